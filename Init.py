@@ -1,0 +1,1 @@
+import keijo  # noqa: F401

@@ -1,0 +1,3 @@
+import keijo.commands.workbench
+
+keijo.commands.workbench.register()

@@ -1,0 +1,286 @@
+#include "fill/displace.hpp"
+
+#include <numeric>
+
+#include "fill/envelope.hpp"
+#include "support/errors.hpp"
+#include "support/simd.hpp"
+
+namespace keijo {
+namespace {
+
+constexpr int kStays = -1;               // in place of the unknown of a pole that does not move
+constexpr double kMaxEntries = 2.5e8;    // of the matrix: 2 GB
+constexpr double kNudgeMass = 0.05;      // resistance to moving, beside 1 for bending
+
+// A penalty on a weighted sum of the movements of up to four poles.
+struct Spring {
+  int count;
+  std::size_t poles[4];
+  double factors[4];
+};
+
+// A run of conditions in one knot cell.
+struct Cell {
+  int first_row, first_column;
+  std::size_t begin, end;
+};
+
+class LeastSquares {
+ public:
+  LeastSquares(const Surface& surface, const std::vector<Condition>& conditions)
+      : surface_(surface),
+        conditions_(conditions),
+        p_(surface.basis(0).degree()),
+        q_(surface.basis(1).degree()),
+        unknown_(surface.poles().size(), kStays) {
+    for (std::size_t k = 0; k < conditions.size(); ++k) {
+      const int i = surface.basis(0).span(conditions[k].uv.x) - p_;
+      const int j = surface.basis(1).span(conditions[k].uv.y) - q_;
+      if (cells_.empty() || cells_.back().first_row != i || cells_.back().first_column != j)
+        cells_.push_back({i, j, k, k});
+      cells_.back().end = k + 1;
+    }
+  }
+
+  template <class Visit>
+  void for_each_cell_pole(const Visit& visit) const {
+    for (const Cell& cell : cells_)
+      for_each_pole(cell, [&](int i, int j) { visit(i, j); });
+  }
+
+  bool moves(std::size_t pole) const { return unknown_[pole] != kStays; }
+
+  void release(std::size_t pole) {
+    if (moves(pole)) return;
+    unknown_[pole] = static_cast<int>(moving_.size());
+    moving_.push_back(pole);
+  }
+
+  const std::vector<std::size_t>& moving() const { return moving_; }
+  void add(const Spring& spring) { springs_.push_back(spring); }
+
+  Surface solve() {
+    EnvelopeMatrix matrix(order_unknowns());
+    std::vector<Vec4> right(moving_.size());
+    vectorised([&] { add_conditions(matrix, right); });
+    for (const Spring& spring : springs_)
+      for (int a = 0; a < spring.count; ++a)
+        for (int b = 0; b <= a; ++b)
+          if (moves(spring.poles[a]) && moves(spring.poles[b]))
+            matrix.at(unknown_[spring.poles[a]], unknown_[spring.poles[b]]) +=
+                spring.factors[a] * spring.factors[b];
+    matrix.solve(right);
+
+    std::vector<Vec4> poles = surface_.poles();
+    for (const std::size_t pole : moving_)
+      poles[pole].add(poles[pole].weight(), right[unknown_[pole]]);
+    return Surface(surface_.basis(0), surface_.basis(1), std::move(poles));
+  }
+
+ private:
+  template <class Visit>
+  void for_each_pole(const Cell& cell, const Visit& visit) const {
+    for (int i = cell.first_row; i <= cell.first_row + p_; ++i)
+      for (int j = cell.first_column; j <= cell.first_column + q_; ++j) visit(i, j);
+  }
+
+  // The first column of each row, were the unknowns numbered in this order.
+  std::vector<int> number(const std::vector<std::size_t>& order) {
+    std::vector<int> first(order.size()), coupled;
+    for (std::size_t k = 0; k < order.size(); ++k)
+      unknown_[order[k]] = first[k] = static_cast<int>(k);
+    const auto collect = [&](std::size_t pole) {
+      if (moves(pole)) coupled.push_back(unknown_[pole]);
+    };
+    const auto couple = [&] {
+      if (coupled.empty()) return;
+      const int lowest = *std::min_element(coupled.begin(), coupled.end());
+      for (const int k : coupled) first[k] = std::min(first[k], lowest);
+      coupled.clear();
+    };
+    for (const Cell& cell : cells_) {
+      for_each_pole(cell, [&](int i, int j) { collect(surface_.index(i, j)); });
+      couple();
+    }
+    for (const Spring& spring : springs_) {
+      std::for_each(spring.poles, spring.poles + spring.count, collect);
+      couple();
+    }
+    return first;
+  }
+
+  // Along the loop suits a wide outline. Across the net suits a sliver, whose sides share poles.
+  std::vector<int> order_unknowns() {
+    const auto entries = [](const std::vector<int>& first) {
+      double sum = 0;
+      for (std::size_t k = 0; k < first.size(); ++k) sum += static_cast<double>(k - first[k] + 1);
+      return sum;
+    };
+    std::vector<int> first = number(moving_);
+    const double narrow = 3.0 * (p_ + 1) * (q_ + 1) * static_cast<double>(moving_.size());
+    const int rows = surface_.basis(0).size(), columns = surface_.basis(1).size();
+    for (int by_rows = 0; by_rows < 2 && entries(first) > narrow; ++by_rows) {
+      std::vector<std::size_t> order;
+      for (int a = 0; a < (by_rows ? rows : columns); ++a)
+        for (int b = 0; b < (by_rows ? columns : rows); ++b) {
+          const std::size_t pole = by_rows ? surface_.index(a, b) : surface_.index(b, a);
+          if (moves(pole)) order.push_back(pole);
+        }
+      if (entries(number(order)) < entries(first)) moving_ = order;
+      first = number(moving_);
+    }
+    require(entries(first) <= kMaxEntries, "The fit needs more than 2 GB. Raise the tolerance.");
+    return first;
+  }
+
+  // How the condition's point or derivative follows each pole of its cell, times its weight.
+  void influence(const Cell& cell, const Condition& condition, double* out) const {
+    BasisValues in_u, in_v;
+    surface_.basis(0).evaluate<1>(cell.first_row + p_, condition.uv.x, in_u);
+    surface_.basis(1).evaluate<1>(cell.first_column + q_, condition.uv.y, in_v);
+    const Vec3 direction = condition.direction;
+    const bool is_point = direction.x == 0 && direction.y == 0;
+    const auto for_each_share = [&](const auto& visit) {
+      for (int a = 0, k = 0; a <= p_; ++a) {
+        const Vec4* row = &surface_.pole(cell.first_row + a, cell.first_column);
+        for (int b = 0; b <= q_; ++b, ++k)
+          visit(k, row[b].weight() * in_u[0][a] * in_v[0][b],
+                row[b].weight() * (direction.x * in_u[1][a] * in_v[0][b] +
+                                   direction.y * in_u[0][a] * in_v[1][b]));
+      }
+    };
+    double total = 0, total_slope = 0;
+    for_each_share([&](int k, double value, double slope) {
+      out[k] = value;
+      total += value;
+      total_slope += slope;
+    });
+    const double scale = condition.weight / total, drift = total_slope / total;
+    if (is_point)
+      for (int k = 0; k < (p_ + 1) * (q_ + 1); ++k) out[k] *= scale;
+    else
+      for_each_share([&](int k, double value, double slope) { out[k] = scale * (slope - drift * value); });
+  }
+
+  void add_conditions(EnvelopeMatrix& matrix, std::vector<Vec4>& right) const {
+    const std::size_t count = (p_ + 1) * (q_ + 1), stride = (count + 3) / 4 * 4;
+    std::vector<double> rows, products(stride);
+    std::vector<int> unknowns;
+    for (const Cell& cell : cells_) {
+      const std::size_t height = cell.end - cell.begin;
+      rows.assign(height * stride, 0.0);
+      for (std::size_t r = 0; r < height; ++r)
+        influence(cell, conditions_[cell.begin + r], &rows[r * stride]);
+      unknowns.clear();
+      for_each_pole(cell, [&](int i, int j) { unknowns.push_back(unknown_[surface_.index(i, j)]); });
+
+      for (std::size_t a = 0; a < count; ++a) {
+        if (unknowns[a] == kStays) continue;
+        for (std::size_t b = 0; b <= a; b += 4) {
+          double sums[4] = {};
+          for (std::size_t r = 0; r < height; ++r)
+            for (int s = 0; s < 4; ++s) sums[s] += rows[r * stride + a] * rows[r * stride + b + s];
+          std::copy_n(sums, 4, &products[b]);
+        }
+        for (std::size_t b = 0; b <= a; ++b)
+          if (unknowns[b] != kStays) matrix.at(unknowns[a], unknowns[b]) += products[b];
+        for (std::size_t r = 0; r < height; ++r) {
+          const Condition& condition = conditions_[cell.begin + r];
+          const Vec3 change = condition.change;
+          right[unknowns[a]].add(rows[r * stride + a] * condition.weight,
+                                 {{change.x, change.y, change.z, 0}});
+        }
+      }
+    }
+  }
+
+  const Surface& surface_;
+  const std::vector<Condition>& conditions_;
+  int p_, q_;
+  std::vector<Cell> cells_;
+  std::vector<int> unknown_;
+  std::vector<std::size_t> moving_;
+  std::vector<Spring> springs_;
+};
+
+// How far a pole lies off the line between its neighbours along one axis, times `scale`.
+Spring bending(std::size_t pole, std::size_t stride, const double* abscissa, double scale) {
+  const double share = (abscissa[0] - abscissa[-1]) / (abscissa[1] - abscissa[-1]);
+  const double after = std::isfinite(share) ? share : 0.5;
+  return {3, {pole - stride, pole, pole + stride}, {scale * (after - 1), scale, -scale * after}};
+}
+
+}  // namespace
+
+Surface bend(const Surface& surface, const std::vector<Condition>& conditions,
+             const std::vector<double>& firmness, double tension) {
+  require(firmness.size() == surface.poles().size(), "The firmness needs one value for each pole.");
+  LeastSquares system(surface, conditions);
+  const int size[2] = {surface.basis(0).size(), surface.basis(1).size()};
+  const std::size_t stride[2] = {surface.index(1, 0), 1};
+  std::vector<double> abscissae[2] = {surface.basis(0).greville_points(),
+                                      surface.basis(1).greville_points()};
+  const double length = std::max(abscissae[0].back() - abscissae[0].front(),
+                                 abscissae[1].back() - abscissae[1].front());
+  for (auto& axis : abscissae)
+    for (double& value : axis) value /= length;
+
+  for (std::size_t pole = 0; pole < surface.poles().size(); ++pole) {
+    system.release(pole);
+    const int at[2] = {static_cast<int>(pole / stride[0]), static_cast<int>(pole % stride[0])};
+    double before[2], after[2];
+    for (int axis = 0; axis < 2; ++axis) {
+      const double* here = &abscissae[axis][at[axis]];
+      before[axis] = at[axis] > 0 ? here[0] - here[-1] : 0;
+      after[axis] = at[axis] + 1 < size[axis] ? here[1] - here[0] : 0;
+    }
+    const double firm = firmness[pole];
+    for (int axis = 0; axis < 2; ++axis) {
+      if (after[axis] <= 0) continue;
+      const double breadth = (before[1 - axis] + after[1 - axis]) / 2;
+      const double pull = std::sqrt(firm * tension * breadth / after[axis]);
+      system.add({2, {pole, pole + stride[axis]}, {pull, -pull}});
+      if (before[axis] <= 0) continue;
+      const double area = breadth * (before[axis] + after[axis]) / 2;
+      system.add(bending(pole, stride[axis], &abscissae[axis][at[axis]],
+                         2 * std::sqrt(firm * area) / (before[axis] * after[axis])));
+    }
+    if (after[0] > 0 && after[1] > 0) {
+      const double twist = std::sqrt(2 * firm / (after[0] * after[1]));
+      system.add({4, {pole, pole + 1, pole + stride[0], pole + stride[0] + 1},
+                  {twist, -twist, -twist, twist}});
+    }
+  }
+  return system.solve();
+}
+
+Surface nudge(const Surface& surface, const std::vector<Condition>& conditions, FixedBorders fixed) {
+  LeastSquares system(surface, conditions);
+  const int size[2] = {surface.basis(0).size(), surface.basis(1).size()};
+  system.for_each_cell_pole([&](int i, int j) {
+    const bool stays = (fixed[0] && j == 0) || (fixed[1] && i + 1 == size[0]) ||
+                       (fixed[2] && j + 1 == size[1]) || (fixed[3] && i == 0);
+    if (!stays) system.release(surface.index(i, j));
+  });
+
+  const std::size_t stride[2] = {surface.index(1, 0), 1};
+  const std::vector<double> abscissae[2] = {surface.basis(0).greville_points(),
+                                            surface.basis(1).greville_points()};
+  for (const std::size_t pole : system.moving()) {
+    system.add({1, {pole}, {kNudgeMass}});
+    const int at[2] = {static_cast<int>(pole / stride[0]), static_cast<int>(pole % stride[0])};
+    for (int axis = 0; axis < 2; ++axis)
+      for (int side = -1; side <= 1; ++side) {
+        // The still poles beside the moving ones resist too, so that the change fades smoothly.
+        const int place = at[axis] + side;
+        if (place < 1 || place + 1 >= size[axis]) continue;
+        const std::size_t centre = pole + side * stride[axis];
+        if (side == 0 || !system.moves(centre))
+          system.add(bending(centre, stride[axis], &abscissae[axis][place], 1));
+      }
+  }
+  return system.solve();
+}
+
+}  // namespace keijo

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstddef>
+
+#include "spline/curve.hpp"
+#include "spline/surface.hpp"
+
+// Evaluation at many parameters. These are clamped to the knot range. The output holds one block
+// of `count` points for each derivative, up to `order` (0 to 2).
+
+namespace keijo {
+
+// Blocks: point, first, second.
+void evaluate(const Curve& curve, const double* t, std::size_t count, int order, double* out);
+
+// Blocks: point, du, dv, duu, duv, dvv.
+void evaluate(const Surface& surface, const double* uv, std::size_t count, int order, double* out);
+
+// The values of the basis functions at the Greville points, as a band matrix in LAPACK's layout:
+// function j at point i is at [degree + i - j][j] of a zeroed (2 degree + 1) x size matrix.
+void collocate(const Basis& basis, double* band);
+
+}  // namespace keijo

@@ -1,0 +1,195 @@
+// The surface is cut into small cells. Each has a box around its Bezier poles, which holds the
+// cell for certain. Newton's method runs in every cell whose box is nearer than the best so far.
+
+#include "spline/project.hpp"
+
+#include <vector>
+
+#include "support/parallel.hpp"
+#include "support/simd.hpp"
+
+namespace keijo {
+namespace {
+
+constexpr int kCellsPerAxis = 24;  // at least, so that a cell holds one local minimum
+constexpr int kNewtonSteps = 40;
+
+// One interval of one axis, and the matrix that gives its Bezier poles.
+struct Strip {
+  double low, high;
+  int first_pole;
+  std::vector<double> to_bezier;
+};
+
+std::vector<Strip> cut_into_strips(const Basis& basis) {
+  const int p = basis.degree();
+  const auto knots = basis.distinct_knots();
+  const int spans = static_cast<int>(knots.size()) - 1;
+  const int parts = std::max(p > 1 ? 2 : 1, (kCellsPerAxis + spans - 1) / spans);
+  std::vector<Strip> strips;
+  for (int s = 0; s < spans; ++s) {
+    const double low = knots[s].value, high = knots[s + 1].value;
+    const int span = basis.span(low);
+    const auto cut = [&](int k) { return k == parts ? high : low + (high - low) * k / parts; };
+    for (int k = 0; k < parts; ++k) {
+      Strip strip{cut(k), cut(k + 1), span - p, std::vector<double>((p + 1) * (p + 1))};
+      // Stay below the next knot, so that a crease is seen from this side.
+      if (k + 1 == parts && s + 1 < spans) strip.high = std::nextafter(high, low);
+      strip.low = std::min(strip.low, strip.high);
+      for (int r = 0; r <= p; ++r) {
+        std::vector<double> arguments(p, strip.low);
+        std::fill_n(arguments.begin(), r, strip.high);
+        basis.blossom(span, arguments.data(), &strip.to_bezier[r * (p + 1)]);
+      }
+      strips.push_back(std::move(strip));
+    }
+  }
+  return strips;
+}
+
+struct Foot {
+  double u = 0, v = 0, squared_distance = kInfinity;
+};
+
+class CellTree {
+ public:
+  explicit CellTree(const Surface& surface)
+      : surface_(surface),
+        strips_{cut_into_strips(surface.basis(0)), cut_into_strips(surface.basis(1))} {
+    const int rows = static_cast<int>(strips_[0].size());
+    const int columns = static_cast<int>(strips_[1].size());
+    nodes_.reserve(2 * strips_[0].size() * strips_[1].size());
+    build(0, rows, 0, columns);
+  }
+
+  Foot nearest(Vec3 target) const {
+    Foot best{strips_[0][0].low, strips_[1][0].low, kInfinity};
+    std::size_t stack[128] = {0};
+    for (int depth = 1; depth > 0;) {
+      const std::size_t at = stack[--depth];
+      const Node& node = nodes_[at];
+      if (node.box.squared_distance(target) >= best.squared_distance) continue;
+      if (node.second_child == 0) {
+        const Foot foot = descend(strips_[0][node.i], strips_[1][node.j], target);
+        if (foot.squared_distance < best.squared_distance) best = foot;
+        continue;
+      }
+      std::size_t nearer = at + 1, farther = node.second_child;
+      if (nodes_[farther].box.squared_distance(target) < nodes_[nearer].box.squared_distance(target))
+        std::swap(nearer, farther);
+      stack[depth++] = farther;
+      stack[depth++] = nearer;
+    }
+    return best;
+  }
+
+ private:
+  struct Node {
+    Box box;
+    std::size_t second_child;  // 0 in a leaf; the first child is the next node
+    int i, j;
+  };
+
+  Box build(int i0, int i1, int j0, int j1) {
+    const std::size_t at = nodes_.size();
+    nodes_.push_back({Box{}, 0, i0, j0});
+    if (i1 - i0 == 1 && j1 - j0 == 1) return nodes_[at].box = cell_box(i0, j0);
+    const bool split_rows = i1 - i0 >= j1 - j0;
+    const int i = (i0 + i1) / 2, j = (j0 + j1) / 2;
+    Box box = split_rows ? build(i0, i, j0, j1) : build(i0, i1, j0, j);
+    nodes_[at].second_child = nodes_.size();
+    const Box other = split_rows ? build(i, i1, j0, j1) : build(i0, i1, j, j1);
+    box.include(other.low);
+    box.include(other.high);
+    return nodes_[at].box = box;
+  }
+
+  Box cell_box(int i, int j) const {
+    const Strip &u = strips_[0][i], &v = strips_[1][j];
+    const int rows = surface_.basis(0).degree() + 1, columns = surface_.basis(1).degree() + 1;
+    Box box;
+    Vec4 row[kMaxDegree + 1];
+    for (int r = 0; r < rows; ++r) {
+      for (int b = 0; b < columns; ++b) {
+        row[b] = Vec4{};
+        for (int a = 0; a < rows; ++a)
+          row[b].add(u.to_bezier[r * rows + a], surface_.pole(u.first_pole + a, v.first_pole + b));
+      }
+      for (int c = 0; c < columns; ++c) {
+        Vec4 pole;
+        for (int b = 0; b < columns; ++b) pole.add(v.to_bezier[c * columns + b], row[b]);
+        box.include(pole.point());
+      }
+    }
+    return box;
+  }
+
+  // Newton's method inside one cell. A parameter that presses against the border is held there.
+  Foot descend(const Strip& in_u, const Strip& in_v, Vec3 target) const {
+    const double width = in_u.high - in_u.low, height = in_v.high - in_v.low;
+    Foot foot{in_u.low + width / 2, in_v.low + height / 2, kInfinity};
+    double u = foot.u, v = foot.v;
+    for (int step = 0; step < kNewtonSteps; ++step) {
+      const SurfacePoint at = surface_.at<2>(u, v);
+      const Vec3 offset = at.point - target;
+      const double squared = dot(offset, offset);
+      if (squared <= foot.squared_distance * (1 + 1e-14)) {
+        foot = {u, v, squared};
+        const double gu = dot(offset, at.du), gv = dot(offset, at.dv);
+        const bool free_u = !(u <= in_u.low && gu > 0) && !(u >= in_u.high && gu < 0);
+        const bool free_v = !(v <= in_v.low && gv > 0) && !(v >= in_v.high && gv < 0);
+        const double e = dot(at.du, at.du), g = dot(at.dv, at.dv);
+        const double a = e + dot(offset, at.duu), c = g + dot(offset, at.dvv);
+        const double b = dot(at.du, at.dv) + dot(offset, at.duv), determinant = a * c - b * b;
+        // Where the distance is not convex, the step runs downhill to the border.
+        const auto alone = [](double slope, double curvature, double room) {
+          return curvature > 0 ? -slope / curvature : -std::copysign(room, slope);
+        };
+        double du = free_u ? alone(gu, a, width) : 0, dv = free_v ? alone(gv, c, height) : 0;
+        if (free_u && free_v && a > 0 && determinant > 1e-12 * e * g) {
+          du = (b * gv - c * gu) / determinant;
+          dv = (b * gu - a * gv) / determinant;
+          // A clipped step must be the best one along that border, or it may run uphill.
+          const double cut_u = std::clamp(du, in_u.low - u, in_u.high - u);
+          const double cut_v = std::clamp(dv, in_v.low - v, in_v.high - v);
+          if (cut_u != du && (cut_v == dv || cut_u / du < cut_v / dv))
+            du = cut_u, dv = -(gv + b * du) / c;
+          else if (cut_v != dv)
+            dv = cut_v, du = -(gu + b * dv) / a;
+        }
+        if (!std::isfinite(du + dv)) break;
+        const auto move = [](double from, double by, const Strip& strip) {
+          return by <= strip.low - from ? strip.low : by >= strip.high - from ? strip.high : from + by;
+        };
+        u = move(u, du, in_u);
+        v = move(v, dv, in_v);
+      } else {
+        u = (u + foot.u) / 2;
+        v = (v + foot.v) / 2;
+      }
+      if (std::abs(u - foot.u) <= 1e-13 * width && std::abs(v - foot.v) <= 1e-13 * height) break;
+    }
+    return foot;
+  }
+
+  const Surface& surface_;
+  std::vector<Strip> strips_[2];
+  std::vector<Node> nodes_;
+};
+
+}  // namespace
+
+void project(const Surface& surface, const double* xyz, std::size_t count, double* uv) {
+  const CellTree tree(surface);
+  parallel_for(count, 64, [&](std::size_t begin, std::size_t end) {
+    vectorised([&] {
+      for (std::size_t i = begin; i < end; ++i) {
+        const Foot foot = tree.nearest({xyz[3 * i], xyz[3 * i + 1], xyz[3 * i + 2]});
+        uv[2 * i] = foot.u;
+        uv[2 * i + 1] = foot.v;
+      }
+    });
+  });
+}
+
+}  // namespace keijo

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace keijo {
+
+constexpr double kPi = 3.14159265358979323846;
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+struct Vec3 {
+  double x = 0, y = 0, z = 0;
+  double operator[](int axis) const { return axis == 0 ? x : axis == 1 ? y : z; }
+};
+
+inline Vec3 operator+(Vec3 a, Vec3 b) { return {a.x + b.x, a.y + b.y, a.z + b.z}; }
+inline Vec3 operator-(Vec3 a, Vec3 b) { return {a.x - b.x, a.y - b.y, a.z - b.z}; }
+inline Vec3 operator*(double s, Vec3 a) { return {s * a.x, s * a.y, s * a.z}; }
+inline double dot(Vec3 a, Vec3 b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+inline double norm(Vec3 a) { return std::sqrt(dot(a, a)); }
+
+inline Vec3 cross(Vec3 a, Vec3 b) {
+  return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
+// The zero vector stays zero.
+inline Vec3 unit(Vec3 a) {
+  const double length = norm(a);
+  return length > 0 ? (1 / length) * a : a;
+}
+
+// Radians, 0 to pi.
+inline double angle_between(Vec3 a, Vec3 b) { return std::atan2(norm(cross(a, b)), dot(a, b)); }
+
+// A homogeneous point (w x, w y, w z, w): one AVX register.
+struct Vec4 {
+  double c[4] = {0, 0, 0, 0};
+
+  static Vec4 weighted(Vec3 p, double w) { return {{w * p.x, w * p.y, w * p.z, w}}; }
+  Vec3 head() const { return {c[0], c[1], c[2]}; }
+  double weight() const { return c[3]; }
+  Vec3 point() const { return {c[0] / c[3], c[1] / c[3], c[2] / c[3]}; }
+
+  void add(double factor, const Vec4& other) {
+    for (int k = 0; k < 4; ++k) c[k] += factor * other.c[k];
+  }
+};
+
+struct Box {
+  Vec3 low{kInfinity, kInfinity, kInfinity}, high{-kInfinity, -kInfinity, -kInfinity};
+
+  void include(Vec3 p) {
+    low = {std::min(low.x, p.x), std::min(low.y, p.y), std::min(low.z, p.z)};
+    high = {std::max(high.x, p.x), std::max(high.y, p.y), std::max(high.z, p.z)};
+  }
+
+  double squared_distance(Vec3 p) const {
+    double sum = 0;
+    for (int k = 0; k < 3; ++k) {
+      const double outside = std::max({low[k] - p[k], p[k] - high[k], 0.0});
+      sum += outside * outside;
+    }
+    return sum;
+  }
+};
+
+}  // namespace keijo

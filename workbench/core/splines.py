@@ -1,0 +1,137 @@
+"""Making and changing the kernel's B-splines."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from scipy.linalg import solve_banded
+
+from ..kernel import native
+from ..kernel.api import Array, Curve, Surface
+from .vectors import norm
+
+STAND_IN_DEGREE = 7  # of the splines that stand in for other curves
+_MAX_SPANS = 8192
+
+
+def steps(first: float, last: float, count: int) -> Array:
+    """`count` equal steps, with both ends exact. np.linspace takes four times as long."""
+    values = np.arange(count + 1.0) * ((last - first) / count) + first
+    values[-1] = last
+    return values
+
+
+def clamped(degree: int, knots: Array) -> Array:
+    """The knots with the first and last repeated to degree + 1."""
+    return np.concatenate(([knots[0]] * degree, knots, [knots[-1]] * degree))
+
+
+def subdivided(breaks: Array, parts: int) -> Array:
+    """The breaks, with every interval cut into equal parts."""
+    return np.interp(steps(0, len(breaks) - 1, (len(breaks) - 1) * parts), np.arange(len(breaks)), breaks)
+
+
+def distinct_knots(knots: Array) -> tuple[Array, Array]:
+    """The values of sorted knots, and how often each stands."""
+    edges = np.concatenate(([True], knots[1:] != knots[:-1], [True])).nonzero()[0]
+    return knots[edges[:-1]], edges[1:] - edges[:-1]  # type: ignore[return-value]
+
+
+def knots_through(
+    degree: int, length: float, breaks: Iterable[tuple[float, int]], spans: int
+) -> Array:
+    """Knots on 0 to `length` that keep only the given continuity at each (place, continuity).
+
+    No span is much longer than `length / spans`.
+    """
+    knots, place, repeats = [0.0], 0.0, 1
+    for following, continuity in [*sorted(breaks), (length, degree - 1)]:
+        needed = max(degree - continuity, 1)
+        if following - place > 1e-11 * length:
+            parts = max(1, round((following - place) / length * spans))
+            knots += steps(place, following, parts)[1:-1].tolist()
+            place, repeats = following, 0
+        if 0 < place < length * (1 - 1e-11):
+            knots += [place] * (needed - repeats)
+            repeats = max(repeats, needed)
+    return clamped(degree, np.array([*knots, length]))
+
+
+def interpolate(degree: int, knots: Array, values: Array) -> Array:
+    """The poles of the spline that has `values` (first axis) at the Greville points."""
+    band = native().collocate(degree, knots)
+    flat = values.reshape(len(values), -1)
+    poles = solve_banded((degree, degree), band, flat, overwrite_ab=True, check_finite=False)
+    return np.asarray(poles).reshape(values.shape)
+
+
+def approximate(
+    function: Callable[[Array], Array], first: float, last: float, tolerance: float, spans: int = 1
+) -> tuple[Curve, float]:
+    """A smooth spline that follows `function` in its own parameter, and its largest error.
+
+    The number of spans doubles until the error is within `tolerance`, or stops falling.
+    """
+    kernel = native()
+    errors = [np.inf] * 3
+    while True:
+        knots = clamped(STAND_IN_DEGREE, steps(first, last, spans))
+        nodes = kernel.greville_points(STAND_IN_DEGREE, knots)
+        nodes[0], nodes[-1] = first, last
+        between = (nodes[1:] + nodes[:-1]) / 2
+        values = function(np.concatenate((nodes, between)))
+        poles = interpolate(STAND_IN_DEGREE, knots, values[: len(nodes)])
+        curve = kernel.Curve(STAND_IN_DEGREE, knots, poles)
+        error = float(norm(curve.evaluate(between)[0] - values[len(nodes) :]).max())
+        stalled = spans >= 256 and error > 0.5 * errors[-3]
+        if error <= tolerance or stalled or 2 * spans > _MAX_SPANS:
+            return curve, error
+        errors.append(error)
+        spans *= 2
+
+
+def line(start: Array, end: Array, first: float, last: float) -> Curve:
+    return native().Curve(1, np.array([first, first, last, last]), np.array([start, end]))
+
+
+def with_poles(curve: Curve, poles: Array) -> Curve:
+    return native().Curve(curve.degree, curve.knots, poles, curve.weights)
+
+
+def reverse(curve: Curve) -> Curve:
+    """The curve with the parameter -t, so that reversing twice loses no digit."""
+    return native().Curve(curve.degree, -curve.knots[::-1], curve.poles[::-1], curve.weights[::-1])
+
+
+def weight_function(curve: Curve) -> Curve:
+    """A curve whose every coordinate is the denominator of `curve`."""
+    return native().Curve(curve.degree, curve.knots, curve.weights[:, None].repeat(3, axis=1))
+
+
+def segment(curve: Curve, first: float, last: float) -> Curve:
+    """The part from `first` to `last`, with the same parameter."""
+    inner = curve.knots[(curve.knots > first) & (curve.knots < last)]
+    knots = clamped(curve.degree, np.concatenate(([first], inner, [last])))
+    nodes = native().greville_points(curve.degree, knots)
+    weights = weight_function(curve).evaluate(nodes)[0, :, :1]
+    poles = interpolate(curve.degree, knots, np.hstack((curve.evaluate(nodes)[0] * weights, weights)))
+    return native().Curve(curve.degree, knots, poles[:, :3] / poles[:, 3:], poles[:, 3])
+
+
+def with_ends_moved(curve: Curve, at_start: Array, at_end: Array) -> Curve:
+    """The curve with its ends moved by these vectors, and all between in proportion."""
+    nodes = native().greville_points(curve.degree, curve.knots)
+    share = ((nodes - curve.first) / (curve.last - curve.first))[:, None]
+    return with_poles(curve, curve.poles + (1 - share) * at_start + share * at_end)
+
+
+def grid(u: Array, v: Array) -> Array:
+    """All pairs (u, v), in an array of shape (len(u), len(v), 2)."""
+    pairs = np.empty((len(u), len(v), 2))
+    pairs[..., 0], pairs[..., 1] = u[:, None], v
+    return pairs
+
+
+def greville_grid(surface: Surface) -> Array:
+    return grid(*map(native().greville_points, surface.degree, surface.knots))

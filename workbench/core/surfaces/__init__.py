@@ -1,0 +1,1 @@
+"""Surfaces from edges, outlines and points."""

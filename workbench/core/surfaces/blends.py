@@ -1,0 +1,120 @@
+"""The Coons, Brown and loft surfaces over four sides, as points on a grid.
+
+The sides run anticlockwise around the unit square: t = 0, s = 1, t = 1, s = 0. Ls and Lt are the
+cubic Hermite lofts from s = 0 to 1 and from t = 0 to 1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...kernel.api import Array
+from .options import Method
+from .side import Side
+from .tangency import turned_into_face
+
+
+class Frame:
+    """The four sides sampled at sorted s and t, each array in the direction of its parameter."""
+
+    def __init__(self, sides: Sequence[Side], s: Array, t: Array) -> None:
+        self.sides, self.s, self.t = sides, s, t
+        places = s, t, 1 - s[::-1], 1 - t[::-1]
+        self._samples = [side.sample(at) for side, at in zip(sides, places, strict=True)]
+        self.points = [_forward(k, side.points) for k, side in enumerate(self._samples)]
+        self.weights = [_forward(k, side.weights) for k, side in enumerate(self._samples)]
+
+    def blend(self, method: Method) -> Array:
+        """Shape (len(s), len(t), 3)."""
+        bottom, right, top, left = self.points
+        if method is Method.LOFT:
+            chords = top - bottom
+            return _loft(self.t, bottom, top, self._turned(0, chords), self._turned(2, -chords))
+        if method is Method.COONS and not any(map(_steers, self.sides)):
+            return self._bilinear()
+        natural = [self._natural_inward(k) for k in range(4)]
+        inward = [self._turned(k, natural[k]) for k in range(4)]
+        if method is Method.COONS:
+            return self._bilinear() + self._bulge([a - b for a, b in zip(inward, natural, strict=True)])
+        along_t = _loft(self.t, bottom, top, inward[0], inward[2])
+        along_s = _loft(self.s, left, right, inward[3], inward[1]).swapaxes(0, 1)
+        in_s, in_t = (self.s * (1 - self.s))[:, None] ** 2, (self.t * (1 - self.t)) ** 2
+        # At a corner this is 0 / 0, and both lofts give the corner.
+        share = (in_s / np.maximum(in_s + in_t, 1e-300))[..., None]
+        return np.asarray(share * along_t + (1 - share) * along_s)
+
+    def _bilinear(self) -> Array:
+        bottom, right, top, left = self.points
+        bulges = [side - _mix(self.s, side[0], side[-1]) for side in (bottom, top)]
+        return _mix(self.s, left, right) + _mix(self.t, *bulges).swapaxes(0, 1)
+
+    def _natural_inward(self, k: int) -> Array:
+        """The derivative of the bilinear Coons surface across side k, pointing into it."""
+        place = self.t if k % 2 else self.s
+        leaving = self.sides[(k + 1) % 4].end_derivatives()[0]
+        arriving = self.sides[k - 1].end_derivatives()[1]
+        ends = (-arriving, leaving) if k < 2 else (leaving, -arriving)
+        at_corners = _mix(place, *ends)
+        chords = self.points[(k + 2) % 4] - self.points[k]
+        return at_corners + chords - _mix(place, chords[0], chords[-1])
+
+    def _turned(self, k: int, inward: Array) -> Array:
+        if self.sides[k].is_point:
+            # Every way out of the point lies in the plane of the two sides, so it has a normal.
+            return _mix(self.t if k % 2 else self.s, inward[0], inward[-1])
+        side = self._samples[k]
+        return _forward(
+            k, turned_into_face(_forward(k, inward), side.tangents, side.normals, side.either_side)
+        )
+
+    def _bulge(self, changes: list[Array]) -> Array:
+        """A surface that is zero on the sides, and has these inward derivatives there."""
+        shapes_t = _leaving(self.t), _leaving(1 - self.t)
+        shapes_s = _leaving(self.s), _leaving(1 - self.s)
+        total = np.zeros((len(self.s), len(self.t), 3))
+        for k, shape in zip((0, 2), shapes_t, strict=True):
+            total += changes[k][:, None] * shape[:, None]
+        for k, shape in zip((3, 1), shapes_s, strict=True):
+            total += shape[:, None, None] * changes[k]
+        for j, k in enumerate((0, 2)):
+            for i, m in enumerate((3, 1)):
+                if _steers(self.sides[k]) and _steers(self.sides[m]):
+                    # Both sides bring the corner's twist, which must count once.
+                    twist = (_end_slope(self.s, changes[k], i) + _end_slope(self.t, changes[m], j)) / 2
+                    total -= np.outer(shapes_s[i], shapes_t[j])[..., None] * twist
+        return total
+
+
+def _steers(side: Side) -> bool:
+    return side.is_point or any(edge.tangency for edge in side.edges)
+
+
+def _forward(k: int, rows: Array) -> Array:
+    return rows if k < 2 else rows[::-1]
+
+
+def _mix(shares: Array, start: Array, end: Array) -> Array:
+    """From `start` to `end` along a new first axis."""
+    return np.asarray(start + np.multiply.outer(shares, end - start))
+
+
+def _leaving(x: Array) -> Array:
+    """The Hermite cubic with slope 1 at 0."""
+    return x * (1 - x) ** 2
+
+
+def _loft(x: Array, start: Array, end: Array, from_start: Array, from_end: Array) -> Array:
+    """Both derivatives point into the loft; x runs along the second axis."""
+    cubic = _mix(x * x * (3 - 2 * x), start, end)
+    cubic += np.multiply.outer(_leaving(x), from_start) + np.multiply.outer(_leaving(1 - x), from_end)
+    return cubic.swapaxes(0, 1)
+
+
+def _end_slope(places: Array, values: Array, end: int) -> Array:
+    """The slope away from that end (0 or 1), of the parabola through the three nearest values."""
+    if end:
+        places, values = 1 - places[::-1], values[::-1]
+    a, b = places[1:3]
+    return np.asarray(((values[1] - values[0]) * b / a - (values[2] - values[0]) * a / b) / (b - a))

@@ -1,0 +1,154 @@
+"""Puts loose edges in order, end to end."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...errors import InputError
+from ...kernel.api import Array
+from ...text import tr
+from ..vectors import norm
+from .edge import Edge
+
+MAX_EDGES = 5000
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Edges that each start where the one before ends."""
+
+    edges: Sequence[Edge]
+    closed: bool
+
+    def reversed(self) -> Chain:
+        return Chain([edge.reversed() for edge in reversed(self.edges)], self.closed)
+
+    def started_at(self, index: int) -> Chain:
+        return Chain([*self.edges[index:], *self.edges[:index]], self.closed)
+
+    def ends(self) -> list[tuple[Edge, Array]]:
+        return [(self.edges[end], self.edges[end].vertices[end]) for end in (0, -1)]
+
+
+def check_edge_count(count: int) -> None:
+    if count > MAX_EDGES:
+        raise InputError(
+            tr(
+                "The boundary has {count} edges, and the limit is {limit}. Join runs of edges "
+                "into splines.",
+                count=count,
+                limit=MAX_EDGES,
+            )
+        )
+
+
+def find_chains(edges: Sequence[Edge], join_tolerance: float) -> list[Chain]:
+    """An edge that is given twice counts once; one shorter than `join_tolerance` is left out."""
+    edges = _without_repeats([edge for edge in edges if edge.length > join_tolerance])
+    if not edges:
+        raise InputError(
+            tr(
+                "The boundary has no edge longer than JoinTolerance ({tolerance:.3g} mm). Select "
+                "edges, wires, sketches or an opening in a shell.",
+                tolerance=join_tolerance,
+            )
+        )
+    partner = _pair_ends(edges, join_tolerance)
+    chains = []
+    unvisited = set(range(len(edges)))
+    free_ends = [end for end in range(2 * len(edges)) if end not in partner]
+    for start in free_ends + list(range(0, 2 * len(edges), 2)):
+        run = []
+        end: int | None = start
+        while end is not None and end // 2 in unvisited:
+            unvisited.remove(end // 2)
+            run.append(edges[end // 2].reversed() if end % 2 else edges[end // 2])
+            end = partner.get(end ^ 1)
+        if run:
+            chains.append(Chain(run, closed=end is not None))
+    return chains
+
+
+def nearest_free_ends(chains: Sequence[Chain]) -> tuple[Edge, Edge, float]:
+    """The two edges whose free ends are nearest to each other, and that distance."""
+    ends = [end for chain in chains if not chain.closed for end in chain.ends()]
+    points = np.array([point for _, point in ends])
+    distances, neighbours = cKDTree(points).query(points, k=2)
+    first = int(np.argmin(distances[:, 1]))
+    return ends[first][0], ends[neighbours[first, 1]][0], float(distances[first, 1])
+
+
+def open_loop_error(chains: Sequence[Chain]) -> InputError:
+    first, second, distance = nearest_free_ends(chains)
+    if first is second:
+        return InputError(
+            tr(
+                "The loop is open by {distance:.3g} mm between the ends of {edge}. Add the edges "
+                "that close it, or a second chain to loft to.",
+                distance=distance,
+                edge=first.name,
+            )
+        )
+    return InputError(
+        tr(
+            "The loop is open by {distance:.3g} mm between {first} and {second}. Close the gap or "
+            "raise JoinTolerance.",
+            distance=distance,
+            first=first.name,
+            second=second.name,
+        )
+    )
+
+
+def format_point(point: Array) -> str:
+    return "({:.6g}, {:.6g}, {:.6g})".format(*(np.round(point, 6) + 0.0))
+
+
+def _without_repeats(edges: list[Edge]) -> list[Edge]:
+    if len(edges) < 2:
+        return edges
+    middles = np.array([(e.points[len(e.points) // 2] + e.points[(len(e.points) - 1) // 2]) / 2 for e in edges])
+    dropped = set()
+    for i, j in cKDTree(middles).query_pairs(1e-7):
+        a, b = edges[i].points, edges[j].points
+        if len(a) == len(b) and min(norm(a - b).max(), norm(a - b[::-1]).max()) <= 1e-7:
+            dropped.add(i if edges[j].tangency and not edges[i].tangency else j)
+    return [edge for i, edge in enumerate(edges) if i not in dropped]
+
+
+def _pair_ends(edges: Sequence[Edge], join_tolerance: float) -> dict[int, int]:
+    """Maps each end (2 i for edge i's start, 2 i + 1 for its end) to the one it meets."""
+    points = np.concatenate([edge.vertices for edge in edges])
+    own = np.array([edge.vertex_tolerances for edge in edges]).ravel()
+    distances, neighbours = cKDTree(points).query(points, k=min(4, len(points)))
+    meetings = sorted(
+        (distance, end, other)
+        for end, row in enumerate(zip(distances.tolist(), neighbours.tolist(), strict=True))
+        for distance, other in zip(*row, strict=True)
+        if other > end and distance <= max(join_tolerance * (1 + 1e-6), own[end] + own[other])
+    )
+    partner: dict[int, int] = {}
+    for distance, end, other in meetings:
+        if end not in partner and other not in partner:
+            partner[end], partner[other] = other, end
+        elif distance <= join_tolerance or end not in partner or other not in partner:
+            # Wide vertex tolerances may span a short edge; that alone is no branch.
+            near = np.flatnonzero(norm(points - points[end]) <= max(join_tolerance, distance))
+            raise _branch_error([edges[k // 2] for k in near], points[end], distance)
+    return partner
+
+
+def _branch_error(edges: list[Edge], point: Array, distance: float) -> InputError:
+    return InputError(
+        tr(
+            "The boundary branches: {edges} end within {distance:.3g} mm of each other at {point}. "
+            "Remove the edges that are not part of the loop.",
+            edges=", ".join(dict.fromkeys(edge.name for edge in edges)),
+            distance=distance,
+            point=format_point(point),
+        )
+    )

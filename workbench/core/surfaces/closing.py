@@ -1,0 +1,61 @@
+"""Closes the small gaps at a loop's joints, by bending copies of the edges."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...kernel.api import Array
+from ..splines import with_ends_moved
+from ..vectors import following, norm, preceding
+from .edge import Edge
+from .loop import Loop
+
+_NEGLIGIBLE = 0.02  # share of the edges' tolerance
+_AFFORDABLE = 0.7
+
+
+def joint_gaps(edges: Sequence[Edge]) -> Array:
+    """At each joint, the vector from the end of the curve before to the start of the next."""
+    ends = np.array([(edge.points[0], edge.points[-1]) for edge in edges])
+    return np.asarray(ends[:, 0] - preceding(ends[:, 1]))
+
+
+def loose_joints(loop: Loop) -> Array:
+    """1 where a vertex's tolerance covers a gap that the edges' own could not, else 0.
+
+    Closing such a gap would make the edges looser than they are.
+    """
+    gaps = norm(joint_gaps(loop.edges))
+    own = np.array([edge.vertex_tolerances for edge in loop.edges])
+    covered = gaps <= own[:, 0] + preceding(own[:, 1])
+    return (covered & (gaps > _AFFORDABLE * (loop.limits + preceding(loop.limits)))).astype(float)
+
+
+def close_joints(edges: Sequence[Edge], gaps: Array, limits: Array) -> list[Edge]:
+    """Each of the two edges takes a share of the gap in proportion to its tolerance."""
+    before = preceding(limits)
+    needed = norm(gaps) > _NEGLIGIBLE * np.minimum(limits, before)
+    if not needed.any():
+        return list(edges)
+    gaps = gaps * needed[:, None]
+    share = (limits / (limits + before))[:, None]
+    at_start, at_end = -share * gaps, following((1 - share) * gaps)
+    return [
+        replace(edge, curve=with_ends_moved(edge.curve, a, b)) if a.any() or b.any() else edge
+        for edge, a, b in zip(edges, at_start, at_end, strict=True)
+    ]
+
+
+def fitting_tolerances(loop: Loop, closed: Sequence[Edge]) -> tuple[Array, Array]:
+    """How near the surface must come to each bent copy, and how near it then is to the edge."""
+    moved = np.array(
+        [
+            0.0 if copy is edge else norm(copy.curve.poles - edge.curve.poles).max()
+            for edge, copy in zip(loop.edges, closed, strict=True)
+        ]
+    )
+    fitting = np.maximum(loop.limits - moved, (1 - _AFFORDABLE) * loop.limits)
+    return fitting, np.maximum(loop.limits, fitting + moved)

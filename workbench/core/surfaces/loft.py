@@ -1,0 +1,149 @@
+"""A loft between two chains, open or closed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...kernel import native
+from ...kernel.api import Array
+from ..splines import line, steps
+from ..vectors import dot, norm, unit
+from .chains import Chain
+from .edge import Edge, Form
+from .loop import Loop, corner_joints, turns_at_joints
+from .options import Options
+from .tangency import turned_into_face
+
+_SAMPLES = 720
+_SNAP = 0.01  # share of a chain's length within which a joint serves in place of a new cut
+
+
+def mean_distance(first: Chain, second: Chain) -> float:
+    """Between two open chains, at equal shares of their lengths."""
+    a, b = _resampled(first), _resampled(second)
+    return float(min(norm(a - b).mean(), norm(a - b[::-1]).mean()))
+
+
+def aligned(first: Chain, second: Chain, options: Options) -> tuple[Chain, Chain]:
+    """The chains in the directions, and from the points, that make the rulings shortest."""
+    if not first.closed:
+        a, b = _resampled(first), _resampled(second)
+        return first, second if dot(a, b).sum() >= dot(a, b[::-1]).sum() else second.reversed()
+    if len(_corners(first, options)) < len(_corners(second, options)):
+        first, second = second, first
+    first = first.started_at(next(iter(_corners(first, options)), 0))
+    _, share, second = max(
+        ((*_best_start(first, chain, options), chain) for chain in (second, second.reversed())),
+        key=lambda start: start[0],
+    )
+    edges, (joint,) = _cut(second.edges, [share])
+    return first, Chain(edges, closed=True).started_at(joint % len(edges))
+
+
+def strips(
+    first: Chain, second: Chain, corners: Sequence[Sequence[int]], options: Options
+) -> list[tuple[Loop, list[int]]]:
+    """A four-sided loop, with its corners, between each two corners of the aligned chains.
+
+    Corners pair off if the chains have equally many. Otherwise each cuts the other chain.
+    """
+    runs = [first.edges, second.edges]
+    cuts = [[joint for joint in joints if joint] for joints in corners]
+    if len(cuts[0]) != len(cuts[1]):
+        shares = sorted(s for run, at in zip(runs, cuts, strict=True) for s in _shares(run)[at])
+        shares = [s for s, before in zip(shares, [0.0, *shares], strict=False) if s - before > 1e-9]
+        snap = min(_SNAP, 0.4 * np.diff([0, *shares, 1]).min())
+        runs, cuts = map(list, zip(*(_cut(run, shares, snap) for run in runs), strict=True))
+    lower, upper = (
+        [run[a:b] for a, b in zip([0, *at], [*at, len(run)], strict=True)]
+        for run, at in zip(runs, cuts, strict=True)
+    )
+    rulings = [_ruling(a[0], b[0], 0) for a, b in zip(lower, upper, strict=True)]
+    rulings.append(rulings[0] if first.closed else _ruling(lower[-1][-1], upper[-1][-1], -1))
+    loops = []
+    for a, b, start, end in zip(lower, upper, rulings, rulings[1:], strict=False):
+        edges = [*a, end, *Chain(b, closed=False).reversed().edges, start.reversed()]
+        loops.append((Loop(edges, options), [0, len(a), len(a) + 1, len(edges) - 1]))
+    return loops
+
+
+def _corners(chain: Chain, options: Options) -> list[int]:
+    return corner_joints(turns_at_joints(chain.edges), options)
+
+
+def _shares(edges: Sequence[Edge]) -> Array:
+    """The share of the whole length at each joint, and 1."""
+    lengths = np.cumsum([0.0, *(edge.length for edge in edges)])
+    return np.asarray(lengths / lengths[-1])
+
+
+def _resampled(chain: Chain) -> Array:
+    shares, places = _shares(chain.edges), steps(0, 1, _SAMPLES)
+    bounds = [0, *np.searchsorted(places, shares[1:-1]).tolist(), len(places)]
+    blocks = [
+        edge.curve.evaluate(edge.parameter_at((places[a:b] - s0) / (s1 - s0) * edge.length))[0]
+        for edge, a, b, s0, s1 in zip(chain.edges, bounds, bounds[1:], shares, shares[1:], strict=False)
+    ]
+    return np.concatenate(blocks)
+
+
+def _best_start(first: Chain, second: Chain, options: Options) -> tuple[float, float]:
+    """How well the second closed chain can match the first, and the share at which to start it."""
+    a, b = (np.fft.rfft(p[:-1] - p[:-1].mean(axis=0), axis=0) for p in map(_resampled, (first, second)))
+    match = np.fft.irfft((a.conj() * b).sum(axis=1), _SAMPLES)
+    corners = _corners(second, options)
+    if corners and len(corners) == len(_corners(first, options)):
+        shares = _shares(second.edges)[corners]
+        matches = match[np.round(shares * _SAMPLES).astype(int) % _SAMPLES]
+        return float(matches.max()), float(shares[matches.argmax()])
+    best = int(match.argmax())
+    before, peak, after = match[best - 1], match[best], match[(best + 1) % _SAMPLES]
+    offset = (before - after) / (2 * min(before - 2 * peak + after, -1e-300))
+    return float(peak), float((best + offset) / _SAMPLES % 1)
+
+
+def _cut(
+    edges: Sequence[Edge], shares: Sequence[float], snap: float = 1e-4
+) -> tuple[list[Edge], list[int]]:
+    """The edges with a joint at each of the sorted shares of their length, and those joints."""
+    edges, joints = list(edges), []
+    for share in shares:
+        present = _shares(edges)
+        joint = int(np.abs(present - share).argmin())
+        if abs(present[joint] - share) > snap:
+            joint = int(np.searchsorted(present, share))
+            edge = edges[joint - 1]
+            part = (share - present[joint - 1]) / (present[joint] - present[joint - 1])
+            edges[joint - 1 : joint] = edge.split(float(edge.parameter_at(part * edge.length)))
+        joints.append(joint)
+    return edges, joints
+
+
+def _ruling(lower: Edge, upper: Edge, end: int) -> Edge:
+    """The new edge between those ends of two edges: straight, or a cubic if either is tangent."""
+    start, stop = lower.points[end], upper.points[end]
+    if lower.tangency or upper.tangency:
+        leaving, arriving = _departure(lower, end, stop - start), _departure(upper, end, start - stop)
+        poles = [start, start + leaving / 3, stop + arriving / 3, stop]
+        curve = native().Curve(3, [0, 0, 0, 0, 1, 1, 1, 1], poles)
+    else:
+        curve = line(start, stop, 0.0, float(norm(stop - start)))
+    edge = Edge(
+        f"{lower.name} - {upper.name}",
+        curve,
+        np.array([lower.vertices[end], upper.vertices[end]]),
+        vertex_tolerances=(lower.vertex_tolerances[end], upper.vertex_tolerances[end]),
+        form=Form.RULING,
+    )
+    return replace(edge, source=curve)
+
+
+def _departure(edge: Edge, end: int, chord: Array) -> Array:
+    if not edge.tangency:
+        return chord
+    normal = unit(edge.tangency.normals.poles[[end]])
+    either_side = np.array([float(edge.tangency.either_side)])
+    return np.asarray(turned_into_face(chord[None], edge.end_tangents[[end]], normal, either_side)[0])

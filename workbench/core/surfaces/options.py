@@ -1,0 +1,25 @@
+"""What the user can choose about a fill."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+
+
+class Method(str, Enum):
+    """The values are stored in documents."""
+
+    AUTOMATIC = "Automatic"
+    COONS = "Coons"
+    BROWN = "Brown"
+    LOFT = "Loft"
+    TRIMMED = "Trimmed"
+
+
+@dataclass(frozen=True)
+class Options:
+    method: Method = Method.AUTOMATIC
+    tolerance: float = 1e-6  # mm
+    join_tolerance: float = 1e-4  # mm
+    angle_tolerance: float = 0.1  # degrees
+    corner_angle: float = 30.0  # degrees; a joint that turns more is a corner

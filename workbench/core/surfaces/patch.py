@@ -1,0 +1,27 @@
+"""What a fill gives: all that the host needs to make one face."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...kernel.api import Array, Curve, Surface
+from .edge import Edge
+
+
+@dataclass(frozen=True)
+class Plane:
+    origin: Array
+    frame: Array  # rows: x, y, normal
+
+
+@dataclass(frozen=True)
+class Patch:
+    """`tracks` and `gaps` have an entry for each edge, loop after loop. A plane needs no tracks."""
+
+    method: str
+    surface: Surface | Plane
+    loops: Sequence[Sequence[Edge]]  # the outer one runs anticlockwise, holes clockwise
+    tracks: Sequence[Curve]
+    gaps: Array  # mm
+    tangent_error: float  # degrees

@@ -1,0 +1,193 @@
+"""A run of edges as one rational spline, which a surface can hold exactly.
+
+A Möbius change of an edge's parameter, x = K y / ((K - 1) y + 1), alters its weights and leaves
+its shape alone. Each edge's K, length and scale are chosen so that speed, weight and the weight's
+slope agree at its start with the edge before. The first K makes the weights at both corners 1.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...kernel import native
+from ...kernel.api import Array, Curve
+from ..splines import approximate, distinct_knots, line, weight_function
+from ..vectors import norm
+from .edge import Edge, Form
+from .side import Side
+
+_MAX_DEGREE = 12
+_MAX_HALF_ANGLE = math.radians(100)  # a longer arc has no positive weights at low degree
+_MAX_UNEVENNESS = 4  # largest over smallest speed; more would distort the surface
+_STRAIGHT = 1e-9  # radians at a joint
+_PLACE_ERROR = 1e-13
+
+
+class _Piece:
+    """One edge in the parameter x, 0 to 1, in which it is rational."""
+
+    def __init__(self, edge: Edge) -> None:
+        self.edge = edge
+        self.first, self.last = edge.curve.first, edge.curve.last
+        self.half = (self.last - self.first) / 2
+        self.is_conic = edge.form in (Form.ELLIPSE, Form.HYPERBOLA)
+        self.degree = 2 if self.is_conic else edge.curve.degree
+        if self.is_conic:
+            circular = edge.form is Form.ELLIPSE
+            self._tan, self._atan = (np.tan, np.arctan) if circular else (np.tanh, np.arctanh)
+            self._middle_weight = math.cos(self.half) if circular else math.cosh(self.half)
+            stretch = 2 * (math.sin(self.half) if circular else math.sinh(self.half))
+            self.end_weights = (1.0, 1.0)
+            self.end_slopes = (2 * (self._middle_weight - 1), 2 * (1 - self._middle_weight))
+        else:
+            stretch = 2 * self.half
+            self._weights = weight_function(edge.curve)
+            weights, slopes = self._weights.evaluate([self.first, self.last], 1)[..., 0]
+            self.end_weights = tuple(weights.tolist())
+            self.end_slopes = tuple((stretch * slopes / weights).tolist())  # relative to the weight
+        speeds = norm(edge.derivatives)
+        self.end_speeds = stretch * float(speeds[0]), stretch * float(speeds[-1])
+
+    def x_at(self, t: Array) -> Array:
+        if not self.is_conic:
+            return (t - self.first) / (2 * self.half)
+        return np.asarray((1 + self._tan((t - self.first - self.half) / 2) / self._tan(self.half / 2)) / 2)
+
+    def locate(self, x: Array) -> tuple[Array, Array]:
+        """The edge's parameters, and the weights."""
+        if not self.is_conic:
+            t = self.first + 2 * self.half * x
+            return t, self._weights.evaluate(t)[0, :, 0]
+        t = self.first + self.half + 2 * self._atan((2 * x - 1) * self._tan(self.half / 2))
+        return t, 1 + 2 * (self._middle_weight - 1) * x * (1 - x)
+
+
+@dataclass(frozen=True)
+class _Changes:
+    factors: list[float]  # K of each piece
+    scales: list[float]  # of its weights
+    joints: Array
+    last_weight: float
+
+
+class RationalSide(Side):
+    exact = True
+
+    def __init__(self, pieces: Sequence[_Piece], degree: int, changes: _Changes) -> None:
+        super().__init__([piece.edge for piece in pieces])
+        self.degree = degree
+        self.joints = changes.joints
+        self._pieces, self._changes = pieces, changes
+
+    @cached_property
+    def places(self) -> list[Curve]:
+        return [self._place(index) for index in range(len(self.edges))]
+
+    def breaks(self) -> list[tuple[float, int]]:
+        found = [(place, 1) for place in self.joints[1:-1].tolist()]
+        for index, piece in enumerate(self._pieces):
+            if not piece.is_conic:
+                knots, repeats = distinct_knots(piece.edge.curve.knots)
+                continuity = (piece.degree - repeats[1:-1]).astype(int).tolist()
+                found += zip(self._place_at(index, knots[1:-1]).tolist(), continuity, strict=True)
+        return found
+
+    def end_derivatives(self) -> Array:
+        lengths, factors = np.diff(self.joints), self._changes.factors
+        start = self._pieces[0].end_speeds[0] * factors[0] / lengths[0]
+        end = self._pieces[-1].end_speeds[1] / factors[-1] / lengths[-1]
+        return np.array([start * self.edges[0].end_tangents[0], end * self.edges[-1].end_tangents[1]])
+
+    def is_even(self) -> bool:
+        speeds = []
+        for index, edge in enumerate(self.edges):
+            places = self._place_at(index, edge.parameters)
+            speeds.append((edge.distances[1:] - edge.distances[:-1]) / (places[1:] - places[:-1]))
+        joined = np.concatenate(speeds)
+        return bool(joined.max() <= _MAX_UNEVENNESS * joined.min())
+
+    def _place_at(self, index: int, t: Array) -> Array:
+        x, factor = self._pieces[index].x_at(t), self._changes.factors[index]
+        start, end = self.joints[index : index + 2]
+        return np.asarray(start + (end - start) * x / (factor - (factor - 1) * x))
+
+    def _place(self, index: int) -> Curve:
+        piece = self._pieces[index]
+        if piece.is_conic:
+            return approximate(
+                lambda t: self._place_at(index, t)[:, None].repeat(3, axis=1),
+                piece.first,
+                piece.last,
+                _PLACE_ERROR,
+                spans=math.ceil(min(piece.half, 3) * 16),
+            )[0]
+        ends = self.joints[index : index + 2, None].repeat(3, axis=1)
+        straight = line(ends[0], ends[1], piece.first, piece.last)
+        return native().Curve(1, straight.knots, ends, [self._changes.factors[index], 1.0])
+
+    def _locate(self, index: int, places: Array) -> tuple[Array, Array | float]:
+        start, end = self.joints[index : index + 2]
+        y, factor = (places - start) / (end - start), self._changes.factors[index]
+        denominator = (factor - 1) * y + 1
+        t, weights = self._pieces[index].locate(factor * y / denominator)
+        return t, self._changes.scales[index] * denominator**self.degree * weights
+
+
+def rational_side(edges: Sequence[Edge]) -> RationalSide | None:
+    """None if no change of weights joins the edges smoothly, at a fairly even speed."""
+    if not all(map(_is_rational, edges)):
+        return None
+    if len(edges) > 1 and Side(edges).kinks.max() > _STRAIGHT:
+        return None
+    pieces = [_Piece(edge) for edge in edges]
+    degree = max(piece.degree for piece in pieces)
+    if edges[0].form in (Form.POINT, Form.RULING):
+        return RationalSide(pieces, degree, _Changes([1.0], [1.0], np.array([0.0, 1.0]), 1.0))
+    for factor in (1.0, 0.3, 3.0, 0.05):
+        trial = _chain(pieces, degree, factor)
+        if trial:
+            # One more change, of the whole side, that brings the last weight to 1.
+            whole = trial.last_weight ** (-1 / degree)
+            changes = _chain(pieces, degree, factor * (1 + (whole - 1) * trial.joints[1]))
+            side = changes and RationalSide(pieces, degree, changes)
+            return side if side and side.is_even() else None
+    return None
+
+
+def _is_rational(edge: Edge) -> bool:
+    curve = edge.curve
+    if edge.form in (Form.ELLIPSE, Form.HYPERBOLA):
+        return curve.last - curve.first <= 2 * _MAX_HALF_ANGLE
+    repeats = distinct_knots(curve.knots)[1][1:-1]
+    smooth = curve.degree <= _MAX_DEGREE and not (repeats >= curve.degree).any()
+    return edge.form is not Form.SAMPLED and smooth
+
+
+def _chain(pieces: Sequence[_Piece], degree: int, factor: float) -> _Changes | None:
+    """The changes that follow from the first piece's K; None if one would need K <= 0."""
+    factors: list[float] = []
+    scales, joints = [], [0.0]
+    weight, slope, speed = 1.0, 0.0, 1.0  # at the end of the piece before
+    for piece in pieces:
+        if min(piece.end_speeds) <= 1e-3 * piece.edge.length:
+            return None
+        if factors:
+            divisor = degree + piece.end_slopes[0] - slope * piece.end_speeds[0] / speed
+            if divisor <= 1e-3:
+                return None
+            factor = degree / divisor
+        length = factor * piece.end_speeds[0] / speed
+        factors.append(factor)
+        scales.append(weight / piece.end_weights[0])
+        joints.append(joints[-1] + length)
+        weight = scales[-1] * factor**degree * piece.end_weights[1]
+        slope = (degree * (factor - 1) + piece.end_slopes[1]) / (factor * length)
+        speed = piece.end_speeds[1] / (factor * length)
+        if not 1e-9 < weight < 1e9:
+            return None
+    return _Changes(factors, scales, np.array(joints) / joints[-1], weight)

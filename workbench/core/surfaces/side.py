@@ -1,0 +1,124 @@
+"""A run of edges as one curve on 0 to 1, parametrised by length."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...kernel.api import Array, Curve
+from ..splines import distinct_knots, with_poles
+from ..vectors import angle_between, distances_along, unit
+from .edge import Edge, Form
+
+KINK = 1e-4  # radians; a joint that turns more would send a crease across the surface
+
+
+@dataclass(frozen=True)
+class SideSamples:
+    points: Array
+    tangents: Array  # unit vectors
+    weights: Array
+    normals: Array  # of the tangent faces; zero along a sharp edge
+    either_side: Array  # 1 where Tangency.either_side holds, else 0
+
+
+class Side:
+    """The general side, which a surface can follow only within a tolerance."""
+
+    exact = False
+    degree = 0  # that a surface needs in order to hold an exact side
+
+    def __init__(self, edges: Sequence[Edge]) -> None:
+        self.edges = edges
+        self.length = sum(edge.length for edge in edges)
+        self.is_point = edges[0].form is Form.POINT
+
+    @cached_property
+    def places(self) -> list[Curve]:
+        """For each edge, its place on the side (every coordinate) by its own parameter.
+
+        The lengths of the control polygon make it exactly as smooth as the edge, with the same
+        speed on both sides of a joint.
+        """
+        runs = [distances_along(edge.curve.poles) for edge in self.edges]
+        starts = np.cumsum([0.0, *(run[-1] for run in runs)])
+        return [
+            with_poles(edge.curve, ((start + run) / starts[-1])[:, None].repeat(3, axis=1))
+            for edge, run, start in zip(self.edges, runs, starts, strict=False)
+        ]
+
+    @cached_property
+    def joints(self) -> Array:
+        """The places at which the edges start, and 1."""
+        return np.array([*(place.poles[0, 0] for place in self.places), 1.0])
+
+    @cached_property
+    def kinks(self) -> Array:
+        """The angles in radians at the inner joints, and at the sharp knots inside the edges."""
+        tangents = np.array([edge.end_tangents for edge in self.edges])
+        angles = [angle_between(tangents[:-1, 1], tangents[1:, 0])]
+        angles += [_turns_at_knots(edge.curve)[1] for edge in self.edges if edge.form is Form.EXACT]
+        return np.concatenate(angles)
+
+    def breaks(self) -> list[tuple[float, int]]:
+        """The (place, continuity) of each joint or knot at which the side is smooth but not fully."""
+        count = len(self.edges) - 1
+        found = [(s, 1) for s in self.joints[1:-1][self.kinks[:count] <= KINK].tolist()]
+        for edge, place in zip(self.edges, self.places, strict=True):
+            knots, repeats = distinct_knots(edge.curve.knots)
+            if edge.form is Form.EXACT and len(knots) > 2:
+                sharp, turns = _turns_at_knots(edge.curve)
+                keep = ~np.isin(knots[1:-1], sharp[turns > KINK])
+                continuity = np.maximum(edge.curve.degree - repeats[1:-1], 1)[keep]
+                places = place.evaluate(knots[1:-1][keep])[0, :, 0]
+                found += zip(places.tolist(), continuity.astype(int).tolist(), strict=True)
+        return found
+
+    def sample(self, places: Array) -> SideSamples:
+        """At sorted places from 0 to 1."""
+        count = len(places)
+        points, tangents, normals = np.zeros((3, count, 3))
+        weights, either_side = np.ones(count), np.zeros(count)
+        bounds = [0, *np.searchsorted(places, self.joints[1:-1]).tolist(), count]
+        for index, edge in enumerate(self.edges):
+            rows = slice(bounds[index], bounds[index + 1])
+            if rows.start == rows.stop:
+                continue
+            t, weights[rows] = self._locate(index, places[rows])
+            points[rows], tangents[rows] = edge.curve.evaluate(t, 1)
+            if edge.tangency:
+                normals[rows] = unit(edge.tangency.normals.evaluate(t)[0])
+                either_side[rows] = edge.tangency.either_side
+        tangents[0], tangents[-1] = self.edges[0].end_tangents[0], self.edges[-1].end_tangents[1]
+        return SideSamples(points, unit(tangents), weights, normals, either_side)
+
+    def end_derivatives(self) -> Array:
+        """By the place, at 0 and at 1."""
+        length = sum(distances_along(edge.curve.poles)[-1] for edge in self.edges)
+        return np.asarray(length * np.array([self.edges[0].end_tangents[0], self.edges[-1].end_tangents[1]]))
+
+    def _locate(self, index: int, places: Array) -> tuple[Array, Array | float]:
+        """The edge's parameters at these places, and the side's weights there."""
+        edge, place = self.edges[index], self.places[index]
+        table = place.evaluate(edge.parameters)[0, :, 0]
+        above = np.clip(np.searchsorted(table, places), 1, len(table) - 1)
+        low, high = edge.parameters[above - 1], edge.parameters[above]
+        t = np.interp(places, table, edge.parameters)
+        for _ in range(5):
+            value, slope = place.evaluate(t, 1)[..., 0]
+            t = np.clip(t + (places - value) / np.maximum(slope, 1e-100), low, high)
+        return t, 1.0
+
+
+def _turns_at_knots(curve: Curve) -> tuple[Array, Array]:
+    """The inner knots of full multiplicity, and the angle by which the curve turns at each."""
+    knots, degree = curve.knots, curve.degree
+    if len(knots) < 3 * degree + 2:
+        return np.empty(0), np.empty(0)
+    poles = curve.poles
+    inner = np.arange(1, len(poles) - 1)
+    at = inner[knots[inner + 1] == knots[inner + degree]]
+    return knots[at + 1], angle_between(poles[at] - poles[at - 1], poles[at + 1] - poles[at])

@@ -1,0 +1,186 @@
+"""One smooth surface through a loop of any shape, to be trimmed by it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...errors import FitError
+from ...kernel import native
+from ...kernel.api import Array, Curve, Surface
+from ...text import tr
+from ..splines import approximate, clamped, greville_grid, grid, steps, with_ends_moved
+from ..vectors import following, preceding, unit
+from .closing import close_joints, joint_gaps, loose_joints
+from .edge import Edge
+from .finishing import check_shape, finish
+from .flattening import encloses, is_simple, shadow_frame, shadows, unfold, upright
+from .loop import Loop
+from .options import Method
+from .patch import Patch
+from .tangency import turned_into_face
+
+_DEGREE = 5
+_SPANS = 8  # along the longer side; half as many again with tangency
+_MARGIN = 0.02  # of the size, around the outline
+_MANY_EDGES = 24  # from here on the net grows in u alone, and so in proportion to the edges
+_GRIP = 300.0  # of the edges on the plate; it then follows waves as short as its spans
+_TENSION = 10.0  # damps the overshoot of a plate
+_UNFOLDED_POINTS = 96
+
+
+def fill_trimmed(loop: Loop) -> Patch:
+    gaps = joint_gaps(loop.edges) * (1 - loose_joints(loop))[:, None]
+    closed = close_joints(loop.edges, gaps, loop.limits)
+    frame = shadow_frame(loop)
+    if frame is not None:
+        return _fill_over_plane(loop, closed, frame)
+    try:
+        return _fill_unfolded(loop, closed)
+    except FitError:
+        frame = shadow_frame(loop, steepest=0.999)
+        if frame is None:
+            raise
+        return _fill_over_plane(loop, closed, frame)
+
+
+def _fill_over_plane(loop: Loop, closed: list[Edge], frame: Array) -> Patch:
+    """Without tangency the surface is a height over the plane, which cannot fold."""
+    samples = loop.samples
+    turn = _upright(loop, samples.points @ frame[:2].T, samples.tangents @ frame[:2].T)
+    frame = np.vstack((turn @ frame[:2], frame[2]))
+    tracks = shadows([edge.curve for edge in closed], frame)
+    uv = samples.points @ frame[:2].T
+    plate = _plate(loop, uv, loop.points @ frame[:2].T, frame[:2], _SPANS)
+    return _finish(loop, closed, tracks, _made_tangent(loop, plate, tracks))
+
+
+def _fill_unfolded(loop: Loop, closed: list[Edge]) -> Patch:
+    samples = loop.samples
+    along = np.cumsum(samples.lengths)
+    picks = np.unique(np.searchsorted(along, steps(0, along[-1], _UNFOLDED_POINTS)[:-1]))
+    flat = unfold(samples.points[picks])
+    uv = np.column_stack([np.interp(along, along[picks], x, period=along[-1]) for x in flat.T])
+    uv = uv @ _upright(loop, uv, following(uv) - preceding(uv)).T
+    slopes = np.linalg.lstsq(uv - uv.mean(axis=0), samples.points, rcond=None)[0]
+    # A map with no inner knot is so smooth that the tracks are as smooth as the edges.
+    chart = _plate(loop, uv, uv, slopes, 1, margin=0.1)
+    tracks = _joined([_track_on(chart, edge, loop.size) for edge in closed])
+    if not is_simple(tracks, loop):
+        raise FitError(
+            tr("The loop winds too much to be laid flat. Fill it in parts, or pick four Corners.")
+        )
+    uv = _along_tracks(tracks, samples.parameters)[0]
+    outline = _along_tracks(tracks, [edge.parameters for edge in closed])[0]
+    plate = _plate(loop, uv, outline, slopes, _SPANS, start=chart)
+    return _finish(loop, closed, tracks, _made_tangent(loop, plate, tracks))
+
+
+def _upright(loop: Loop, outline: Array, tangents: Array) -> Array:
+    """Tries the direction of the middle of each edge."""
+    counts = np.array([len(t) for t in loop.samples.parameters])
+    ends = np.cumsum(counts)
+    middles = tangents[ends - 1 - counts // 2] + tangents[ends - 1 - (counts - 1) // 2]
+    return upright(outline, middles, _spares_v(loop))
+
+
+def _spares_v(loop: Loop) -> bool:
+    return len(loop.edges) >= _MANY_EDGES
+
+
+def _plate(
+    loop: Loop,
+    uv: Array,
+    outline: Array,
+    slopes: Array,
+    spans: int,
+    margin: float = _MARGIN,
+    start: Surface | None = None,
+) -> Surface:
+    """A thin plate over the outline's box, bent to pass near the loop's samples at `uv`."""
+    kernel = native()
+    low, high = outline.min(axis=0), outline.max(axis=0)
+    border = margin * (high - low).max()
+    low, high = low - border, high + border
+    if loop.has_tangency and spans > 1:
+        spans += spans // 2
+    counts = np.maximum(np.round(spans * (high - low) / (high - low).max()), min(spans, 3))
+    u, v = (clamped(_DEGREE, steps(a, b, int(n))) for a, b, n in zip(low, high, counts, strict=True))
+    nodes = grid(kernel.greville_points(_DEGREE, u), kernel.greville_points(_DEGREE, v))
+    points = loop.samples.points
+    poles = points.mean(axis=0) + (nodes - uv.mean(axis=0)) @ slopes
+    flat = kernel.Surface((_DEGREE, _DEGREE), (u, v), poles)
+    changes = points - flat.evaluate(uv)[0]
+    firmness = np.ones(nodes.shape[:2])
+    return kernel.bend(flat, uv, 0 * uv, changes, _grip(loop), firmness, _TENSION)
+
+
+def _grip(loop: Loop) -> Array:
+    return _GRIP * np.sqrt(loop.samples.lengths / loop.size)
+
+
+def _made_tangent(loop: Loop, plate: Surface, tracks: Sequence[Curve]) -> Surface:
+    if not loop.has_tangency:
+        return plate
+    samples = loop.samples
+    uv, directions = _along_tracks(tracks, samples.parameters)
+    inward = unit(directions[:, ::-1] * [-1, 1])
+    points, du, dv = plate.evaluate(uv, 1)
+    natural = inward[:, :1] * du + inward[:, 1:] * dv
+    normals, either_side = [], []
+    for edge, t in zip(loop.edges, samples.parameters, strict=True):
+        tangency = edge.tangency
+        normals.append(unit(tangency.normals.evaluate(t)[0]) if tangency else np.zeros((len(t), 3)))
+        either_side += [float(bool(tangency and tangency.either_side))] * len(t)
+    stacked = np.concatenate(normals)
+    turned = turned_into_face(natural, samples.tangents, stacked, np.array(either_side))
+
+    grip = _grip(loop)
+    nodes = greville_grid(plate)
+    # Were the plate as firm outside the outline, its bending there would ripple inwards.
+    firmness = np.where(encloses(uv, nodes[:, 0, 0], nodes[0, :, 1]), 1.0, 0.01)
+    return native().bend(
+        plate,
+        np.vstack((uv, uv)),
+        np.vstack((0 * uv, inward)),
+        np.vstack((samples.points - points, turned - natural)),
+        10 * np.concatenate((grip, grip * stacked.any(axis=1) * loop.size / 30)),
+        firmness,
+        0.0,
+    )
+
+
+def _finish(loop: Loop, closed: list[Edge], tracks: list[Curve], plate: Surface) -> Patch:
+    gaps = joint_gaps(closed)
+    if loose_joints(loop).any():
+        # The part of a gap that lies in the surface needs no closing.
+        starts = plate.evaluate([track.poles[0, :2] for track in tracks])[0]
+        ends = plate.evaluate([track.poles[-1, :2] for track in tracks])[0]
+        closed = close_joints(closed, gaps - (starts - preceding(ends)), loop.limits)
+    patch = finish(loop, closed, tracks, plate, Method.TRIMMED, spare_v=_spares_v(loop))
+
+    outline = _along_tracks(tracks, [edge.parameters for edge in closed])[0]
+    u, v = (steps(x.min(), x.max(), 64)[1::2] for x in outline.T)
+    assert not isinstance(patch.surface, tuple)
+    check_shape(loop, patch.surface, grid(u, v), encloses(outline, u, v), Method.TRIMMED)
+    return patch
+
+
+def _along_tracks(tracks: Sequence[Curve], parameters: Sequence[Array]) -> Array:
+    """The places in the parameter plane, and the directions there."""
+    blocks = [track.evaluate(t, 1) for track, t in zip(tracks, parameters, strict=True)]
+    return np.concatenate(blocks, axis=1)[..., :2]
+
+
+def _track_on(chart: Surface, edge: Edge, size: float) -> Curve:
+    def place(t: Array) -> Array:
+        return np.column_stack((chart.project(edge.curve.evaluate(t)[0]), 0 * t))
+
+    return approximate(place, edge.curve.first, edge.curve.last, 1e-4 * size)[0]
+
+
+def _joined(tracks: list[Curve]) -> list[Curve]:
+    ends = np.array([track.poles[[0, -1]] for track in tracks])
+    gaps = following(ends[:, 0]) - ends[:, 1]
+    return [with_ends_moved(t, 0 * gap, gap) for t, gap in zip(tracks, gaps, strict=True)]

@@ -1,0 +1,53 @@
+"""Operations on vectors along the last axis of an array."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..kernel.api import Array
+
+_NEXT, _PREVIOUS = np.array([1, 2, 0]), np.array([2, 0, 1])
+
+
+def dot(a: Array, b: Array) -> Array:
+    return np.asarray(np.add.reduce(a * b, axis=-1))
+
+
+def norm(a: Array) -> Array:
+    return np.sqrt(dot(a, a))
+
+
+def unit(a: Array) -> Array:
+    """A zero vector stays zero."""
+    return a / np.maximum(norm(a), 1e-300)[..., None]
+
+
+def cross(a: Array, b: Array) -> Array:
+    """On the few vectors of a loop, np.cross takes five times as long."""
+    return a.take(_NEXT, -1) * b.take(_PREVIOUS, -1) - a.take(_PREVIOUS, -1) * b.take(_NEXT, -1)
+
+
+def angle_between(a: Array, b: Array) -> Array:
+    """Radians, 0 to pi."""
+    return np.arctan2(norm(cross(a, b)), dot(a, b))
+
+
+def following(rows: Array) -> Array:
+    """Each row's successor in a closed loop."""
+    return np.concatenate((rows[1:], rows[:1]))
+
+
+def preceding(rows: Array) -> Array:
+    return np.concatenate((rows[-1:], rows[:-1]))
+
+
+def distances_along(points: Array) -> Array:
+    """The length of the polyline up to each point."""
+    return np.concatenate(([0.0], np.cumsum(norm(points[1:] - points[:-1]))))
+
+
+def frame_around(normal: Array) -> Array:
+    """Rows x, y, z of a right-handed frame whose z is the unit vector `normal`."""
+    x = np.eye(3)[np.argmin(np.abs(normal) > 0.6)]
+    x = unit(x - (x @ normal) * normal)
+    return np.array([x, cross(normal, x), normal])

@@ -1,0 +1,1 @@
+"""Edges and faces as arrays, and patches as faces."""

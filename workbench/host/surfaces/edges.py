@@ -1,0 +1,109 @@
+"""Reads FreeCAD's edges."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import Part
+
+from ...core.splines import approximate, line
+from ...core.surfaces.edge import Edge, Form
+from ...errors import InputError
+from ...kernel import native
+from ...kernel.api import Array, Curve
+from ...text import tr
+from ..arrays import to_array, to_curve
+from ..brep import curve_record, numbers
+
+_SPAN_ANGLE = math.radians(4)  # a stand-in with such spans is off by rounding alone
+_FARTHEST = 1e9  # mm from the origin; there a double's last digit is the host's precision
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """An edge's curve in the host's own terms, so that the face gets that very curve."""
+
+    record: str
+
+
+def read_edge(name: str, edge: Part.Edge) -> Edge:
+    first, last = edge.ParameterRange
+    vertices = edge.firstVertex(), edge.lastVertex()
+    if vertices[0].isNull() or vertices[1].isNull() or not edge.Length < _FARTHEST:
+        raise InputError(tr("{edge} has no ends. Trim it to the length you need.", edge=name))
+    curve, form, record = _read_curve(name, edge, first, last)
+    return Edge(
+        name,
+        curve,
+        to_array(vertex.Point for vertex in vertices),
+        edge.Tolerance,
+        (vertices[0].Tolerance, vertices[1].Tolerance),
+        form,
+        source=Source(record or curve_record(curve)),
+    )
+
+
+def _read_curve(name: str, edge: Part.Edge, first: float, last: float) -> tuple[Curve, Form, str]:
+    try:
+        geometry = edge.Curve
+    except TypeError:  # a kind of curve that has no Python class
+        geometry = None
+    if isinstance(geometry, Part.Line | Part.LineSegment):
+        start, end = to_array((edge.valueAt(first), edge.valueAt(last)))
+        origin, direction = to_array((edge.valueAt(0.0), edge.tangentAt(first)))
+        return line(start, end, first, last), Form.EXACT, "1 " + numbers(origin, direction)
+    if isinstance(geometry, Part.BezierCurve):
+        geometry = _as_spline(geometry)
+    if isinstance(geometry, Part.BSplineCurve):
+        return to_curve(geometry, first, last), Form.EXACT, ""
+    if isinstance(geometry, Part.Conic):
+        return _read_conic(geometry, first, last)
+
+    curve, error = approximate(
+        lambda t: to_array(map(edge.valueAt, t.tolist())), first, last, edge.Tolerance / 10, spans=4
+    )
+    if error > edge.Tolerance:
+        raise InputError(
+            tr(
+                "{edge} cannot be followed nearer than {error:.3g} mm. Convert it to a B-spline.",
+                edge=name,
+                error=error,
+            )
+        )
+    return curve, Form.SAMPLED, ""
+
+
+def _as_spline(bezier: Part.BezierCurve) -> Part.BSplineCurve:
+    spline = Part.BSplineCurve()
+    ends = [bezier.Degree + 1] * 2
+    spline.buildFromPolesMultsKnots(
+        bezier.getPoles(), ends, [0.0, 1.0], False, bezier.Degree, bezier.getWeights()
+    )
+    return spline
+
+
+def _read_conic(conic: Part.Conic, first: float, last: float) -> tuple[Curve, Form, str]:
+    frame = to_array((conic.Location, conic.Axis, conic.XAxis, conic.YAxis))
+    centre, _, x, y = frame
+    if isinstance(conic, Part.Parabola):
+        squares = np.array([first * first, first * last, last * last]) / (4 * conic.Focal)
+        poles = centre + np.outer(squares, x) + np.outer([first, (first + last) / 2, last], y)
+        curve = native().Curve(2, [first] * 3 + [last] * 3, poles)
+        return curve, Form.EXACT, "4 " + numbers(frame, conic.Focal)
+
+    if isinstance(conic, Part.Circle):
+        a = b = conic.Radius
+        record = "2 " + numbers(frame, a)
+    else:
+        a, b = conic.MajorRadius, conic.MinorRadius
+        record = ("3 " if isinstance(conic, Part.Ellipse) else "5 ") + numbers(frame, a, b)
+    form = Form.HYPERBOLA if isinstance(conic, Part.Hyperbola) else Form.ELLIPSE
+    cos, sin = (np.cos, np.sin) if form is Form.ELLIPSE else (np.cosh, np.sinh)
+
+    def points(t: Array) -> Array:
+        return np.asarray(centre + cos(t)[:, None] * (a * x) + sin(t)[:, None] * (b * y))
+
+    spans = math.ceil((last - first) / _SPAN_ANGLE)
+    return approximate(points, first, last, math.inf, spans)[0], form, record

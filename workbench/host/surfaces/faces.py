@@ -1,0 +1,121 @@
+"""Makes FreeCAD's faces from patches."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import Part
+
+from ...core.splines import reverse
+from ...core.surfaces.edge import Edge, Form
+from ...core.surfaces.patch import Patch, Plane
+from ...core.vectors import norm, preceding
+from ...errors import FitError
+from ...kernel.api import Array
+from ...text import tr
+from ..brep import LEAST_TOLERANCE, FaceWriter, curve_record, numbers, plane_record, surface_record
+from .edges import Source
+
+_MARGIN = 1.1  # on measured gaps, for peaks between the samples
+
+# The host's check copies the surface once for each edge. Beyond this many edges times poles it
+# would take longer than the fill, whose own checks cover the same ground.
+_MAX_CHECKED_SIZE = 100_000
+
+
+def make_shape(patches: Sequence[Patch]) -> Part.Shape:
+    """One face, or a shell of several."""
+    faces = [_make_face(patch) for patch in patches]
+    if len(faces) == 1:
+        return faces[0]
+    shell = Part.Compound(faces)
+    shell.sewShape()
+    return shell.Shells[0]
+
+
+def _make_face(patch: Patch) -> Part.Face:
+    surface = patch.surface
+    if isinstance(surface, Plane):
+        writer, size = FaceWriter(plane_record(surface.origin, surface.frame)), 0
+    else:
+        writer, size = FaceWriter(surface_record(surface)), surface.weights.size * len(patch.gaps)
+    wires, start = [], 0
+    for edges in patch.loops:
+        wires.append(_add_loop(writer, patch, edges, start))
+        start += len(edges)
+    face = writer.face(wires)
+    if size <= _MAX_CHECKED_SIZE and not face.isValid():
+        raise FitError(
+            tr(
+                "FreeCAD finds the {method} face on {edges} invalid. Check that these edges do not "
+                "touch each other, or try another Method.",
+                method=patch.method,
+                edges=", ".join(loop[0].name for loop in patch.loops),
+            )
+        )
+    return face
+
+
+def _add_loop(writer: FaceWriter, patch: Patch, edges: Sequence[Edge], start: int) -> int:
+    gaps = patch.gaps[start : start + len(edges)]
+    own = np.array([edge.tolerance for edge in edges])
+    tolerances = np.maximum(np.where(gaps > own / 1.01, _MARGIN * gaps, own), LEAST_TOLERANCE)
+    vertices = _add_vertices(writer, edges, gaps, tolerances)
+
+    # A ruling that stands twice is the seam of a closed loft.
+    uses: dict[object, list[int]] = {}
+    for index, edge in enumerate(edges):
+        uses.setdefault(id(edge.source) if edge.form is Form.RULING else edge, []).append(index)
+    written = {}
+    for indices in uses.values():
+        indices.sort(key=lambda index: edges[index].backwards)
+        edge, index = edges[indices[0]], indices[0]
+        tracks = [patch.tracks[start + i] for i in indices] if patch.tracks else []
+        tracks = [reverse(t) if edges[i].backwards else t for t, i in zip(tracks, indices, strict=False)]
+        span = edge.curve.first, edge.curve.last
+        ends = vertices[index], vertices[(index + 1) % len(edges)]
+        if edge.backwards:
+            span, ends = (-span[1], -span[0]), ends[::-1]
+        number = writer.add_edge(_record(edge), span, ends, tracks, float(tolerances[indices].max()))
+        written.update(dict.fromkeys(indices, number))
+    return writer.add_wire([(written[i], edge.backwards) for i, edge in enumerate(edges)])
+
+
+def _add_vertices(
+    writer: FaceWriter, edges: Sequence[Edge], gaps: Array, tolerances: Array
+) -> list[int]:
+    """The vertex at each edge's start. It covers the ends of both edges, also on the surface."""
+    given = np.array([edge.vertices for edge in edges])
+    points = (given[:, 0] + preceding(given[:, 1])) / 2
+    ends = np.array([(edge.points[0], edge.points[-1]) for edge in edges])
+    own = np.array([edge.vertex_tolerances for edge in edges])
+    reach = np.maximum(
+        norm(ends[:, 0] - points) + gaps, norm(preceding(ends[:, 1]) - points) + preceding(gaps)
+    )
+    radii = np.maximum.reduce([1.01 * reach, own[:, 0], preceding(own[:, 1]), tolerances, preceding(tolerances)])
+
+    # Both ends of a seam, or of a side that shrank to a point, are one vertex.
+    groups = list(range(len(edges)))
+    rulings = [i for i, edge in enumerate(edges) if edge.form is Form.RULING]
+    same = [(i, i + 1) for i, edge in enumerate(edges) if edge.form is Form.POINT]
+    if len(rulings) == 2 and edges[rulings[0]].source is edges[rulings[1]].source:
+        same += [(rulings[0], rulings[1] + 1), (rulings[0] + 1, rulings[1])]
+    for a, b in same:
+        b %= len(edges)
+        groups[a] = b
+        radii[b] = max(radii[b], radii[a] + norm(points[a] - points[b]))
+    written = {g: writer.add_vertex(points[g], float(radii[g])) for g in dict.fromkeys(groups)}
+    return [written[group] for group in groups]
+
+
+def _record(edge: Edge) -> str | None:
+    if isinstance(edge.source, Source):
+        return edge.source.record
+    if edge.form is Form.POINT:
+        return None
+    curve = reverse(edge.curve) if edge.backwards else edge.curve
+    if curve.degree > 1:
+        return curve_record(curve)
+    start, end = curve.poles
+    return "1 " + numbers(start, (end - start) / curve.last)

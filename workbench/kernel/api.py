@@ -1,0 +1,95 @@
+"""The types of the compiled module. The headers in native/src say what each call does."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+
+class Curve(Protocol):
+    """An immutable rational B-spline curve with clamped knots."""
+
+    degree: int
+    first: float
+    last: float
+    knots: Array
+    poles: Array
+    weights: Array
+
+    def evaluate(self, t: ArrayLike, order: int = 0) -> Array:
+        """Shape (order + 1, n, 3): the points, then each derivative."""
+
+
+class Surface(Protocol):
+    """An immutable rational B-spline surface with clamped knots."""
+
+    degree: tuple[int, int]
+    knots: tuple[Array, Array]
+    poles: Array
+    weights: Array
+
+    def evaluate(self, uv: ArrayLike, order: int = 0) -> Array:
+        """Shape (1, 3 or 6, n, 3): the points, du, dv, duu, duv, dvv."""
+
+    def project(self, xyz: ArrayLike) -> Array: ...
+
+
+class Rim(Protocol):
+    """An edge, its track on a surface, the normals to match, and its tolerance."""
+
+
+class Kernel(Protocol):
+    source_hash: str
+    vector_instructions: str
+    max_poles: int
+
+    def Curve(
+        self, degree: int, knots: ArrayLike, poles: ArrayLike, weights: ArrayLike | None = None
+    ) -> Curve: ...
+    def Surface(
+        self,
+        degree: tuple[int, int],
+        knots: tuple[ArrayLike, ArrayLike],
+        poles: ArrayLike,
+        weights: ArrayLike | None = None,
+    ) -> Surface: ...
+    def Rim(self, curve: _Curve, track: _Curve, normals: _Curve | None, tolerance: float) -> Rim: ...
+    def set_thread_count(self, count: int) -> None: ...
+    def thread_count(self) -> int: ...
+    def set_progress(
+        self, function: Callable[[float], None] | None
+    ) -> Callable[[float], None] | None: ...
+    def format_numbers(self, numbers: ArrayLike) -> str: ...
+    def greville_points(self, degree: int, knots: ArrayLike) -> Array: ...
+    def collocate(self, degree: int, knots: ArrayLike) -> Array: ...
+    def bend(
+        self,
+        surface: _Surface,
+        uv: Array,
+        directions: Array,
+        changes: Array,
+        weights: Array,
+        firmness: Array,
+        tension: float,
+    ) -> _Surface: ...
+    def stitch(
+        self,
+        surface: _Surface,
+        rims: Sequence[_Rim],
+        angle_tolerance: float,
+        fixed: Sequence[bool],
+        spare_v: bool,
+    ) -> _Surface: ...
+    def measure(self, surface: _Surface, rims: Sequence[_Rim]) -> Array: ...
+    def find_contact(
+        self, loop: Sequence[_Curve], reach: float
+    ) -> tuple[int, int, tuple[float, float, float], float] | None: ...
+
+
+# Inside Kernel, the constructors hide the classes of the same name.
+_Curve, _Surface, _Rim = Curve, Surface, Rim

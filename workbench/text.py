@@ -1,0 +1,26 @@
+"""Translatable text, for layers that know neither FreeCAD nor Qt."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+CONTEXT = "Keijo"
+
+_translate: Callable[[str, str], str] | None = None
+
+
+def use_translator(translate: Callable[[str, str], str]) -> None:
+    """Send all text through `translate(context, text)` from now on."""
+    global _translate
+    _translate = translate
+
+
+def tr(text: str, /, **values: object) -> str:
+    """Translate `text`, and fill its {fields}. The values themselves are never interpreted."""
+    translated = _translate(CONTEXT, text) if _translate else text
+    return translated.format(**values)
+
+
+def later(text: str) -> str:
+    """Mark text for the translators that is translated where it is shown."""
+    return text
