@@ -42,10 +42,10 @@ def solid_under(top: Part.Shape, edges: Sequence[Part.Edge], floor: float = FLOO
     drop = FreeCAD.Vector(0, 0, 2 * (floor - box.ZMax))
     corner = FreeCAD.Vector(box.XMin - box.XLength, box.YMin - box.YLength, floor)
     ground = Part.makePlane(3 * box.XLength, 3 * box.YLength, corner)
-    pieces = Part.Wire(edges).extrude(drop).generalFuse([ground])[1]
-    walls = [face for piece in pieces[0] for face in piece.Faces if face.CenterOfMass.z > floor]
-    base = min(pieces[1], key=lambda face: face.Area)
-    shell = Part.Compound([top, *walls, base]).copy()
+    pieces = Part.Wire(edges).extrude(drop).generalFuse([ground])[0].Faces
+    walls = [face for face in pieces if face.CenterOfMass.z > floor + 1e-3 * box.XLength]
+    base = next(f for f in pieces if len(f.Wires) == 1 and f.BoundBox.ZLength < 1e-3 * box.XLength)
+    shell = Part.Shell([top.copy(), *walls, base])
     shell.sewShape()
     solid = Part.Solid(shell.Shells[0])
     return solid if solid.Volume > 0 else solid.reversed()

@@ -3,8 +3,6 @@
 
 #include "fill/stitch.hpp"
 
-#include <cstdio>
-#include <cstdlib>
 #include "fill/joints.hpp"
 #include "fill/knot_plan.hpp"
 #include "fill/round_creases.hpp"
@@ -59,7 +57,6 @@ class Stitcher {
                             misses[s].angle / options_.angle_tolerance) / kFitShare;
       worst = std::max(worst, excess_[s]);
     }
-    if (std::getenv("KDEBUG")) { double g=0,a=0; for(auto&m:misses) g=std::max(g,m.gap),a=std::max(a,m.angle); std::printf("  net %dx%d stretches %zu worst %.3g gap %.3g angle %.3g\n", surface_.basis(0).size(), surface_.basis(1).size(), stretches_.size(), worst,g,a*180/kPi);}
     return worst;
   }
 
@@ -120,10 +117,7 @@ class Stitcher {
       const Stretch& stretch = stretches_[s];
       const CurvePoint middle = rims_[stretch.rim].track.at<1>((stretch.begin + stretch.end) / 2);
       const Vec3 direction = unit(middle.first);
-      // The span that holds more of the track is the one that limits the fit.
-      int axis = std::abs(direction.x) * plan.span_length(1, middle.point.y) * 3 >=
-                         std::abs(direction.y) * plan.span_length(0, middle.point.x) ? 0 : 1;
-      axis = crosses_u(direction, options_.spare_v) ? 0 : 1;
+      const int axis = crosses_u(direction, options_.spare_v) ? 0 : 1;
       plan.split(axis, middle.point[axis], 2);
       const double along = plan.span_length(axis, middle.point[axis]);
       const double across = plan.span_length(1 - axis, middle.point[1 - axis]);

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 
 from ...errors import InputError
 from ...kernel.api import Array
-from ...text import tr
+from ...text import later, tr
 from ..vectors import norm
 from .edge import Edge
 
@@ -82,26 +82,17 @@ def nearest_free_ends(chains: Sequence[Chain]) -> tuple[Edge, Edge, float]:
     return ends[first][0], ends[neighbours[first, 1]][0], float(distances[first, 1])
 
 
-def open_loop_error(chains: Sequence[Chain]) -> InputError:
+def gap_text(chains: Sequence[Chain]) -> str:
     first, second, distance = nearest_free_ends(chains)
     if first is second:
-        return InputError(
-            tr(
-                "The loop is open by {distance:.3g} mm between the ends of {edge}. Add the edges "
-                "that close it, or a second chain to loft to.",
-                distance=distance,
-                edge=first.name,
-            )
-        )
-    return InputError(
-        tr(
-            "The loop is open by {distance:.3g} mm between {first} and {second}. Close the gap or "
-            "raise JoinTolerance.",
-            distance=distance,
-            first=first.name,
-            second=second.name,
-        )
-    )
+        text = later("The loop is open by {distance:.3g} mm between the ends of {first}.")
+    else:
+        text = later("The loop is open by {distance:.3g} mm between {first} and {second}.")
+    return tr(text, distance=distance, first=first.name, second=second.name)
+
+
+def open_loop_error(chains: Sequence[Chain]) -> InputError:
+    return InputError(gap_text(chains) + " " + tr("Close the gap or raise JoinTolerance."))
 
 
 def format_point(point: Array) -> str:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...kernel.api import Array
 from ..vectors import cross, dot, norm, unit
+from .edge import Edge, Tangency
 
 _MAX_BOOST = 4
 
@@ -24,3 +27,19 @@ def turned_into_face(inward: Array, tangents: Array, normals: Array, either_side
     boost = 2 / np.maximum(1 + sign * cosine, 2 / _MAX_BOOST)
     turned = along + (sign * boost * norm(across))[:, None] * away
     return np.where(norm(normals)[:, None] > 0, turned, inward)
+
+
+def leading_inwards(edge: Edge, choices: Sequence[Tangency], boundary: Sequence[Edge]) -> Tangency:
+    """Of the faces at an edge, the one that points most nearly at the middle of the boundary."""
+    if len(choices) == 1:
+        return choices[0]
+    middles = np.array([other.points.mean(axis=0) for other in boundary])
+    centre = np.average(middles, axis=0, weights=[other.length for other in boundary])
+    t = [(edge.curve.first + edge.curve.last) / 2]
+    point, tangent = edge.curve.evaluate(t, 1)[:, 0]
+
+    def lead(choice: Tangency) -> float:
+        towards = float(unit(cross(tangent, choice.normals.evaluate(t)[0, 0])) @ (centre - point))
+        return abs(towards) if choice.either_side else towards
+
+    return max(choices, key=lead)

@@ -18,7 +18,7 @@ from .finishing import check_shape, finish
 from .flattening import encloses, is_simple, shadow_frame, shadows, unfold, upright
 from .loop import Loop
 from .options import Method
-from .patch import Patch
+from .patch import Patch, Plane
 from .tangency import turned_into_face
 
 _DEGREE = 5
@@ -73,7 +73,7 @@ def _fill_unfolded(loop: Loop, closed: list[Edge]) -> Patch:
         )
     uv = _along_tracks(tracks, samples.parameters)[0]
     outline = _along_tracks(tracks, [edge.parameters for edge in closed])[0]
-    plate = _plate(loop, uv, outline, slopes, _SPANS, start=chart)
+    plate = _plate(loop, uv, outline, slopes, _SPANS)
     return _finish(loop, closed, tracks, _made_tangent(loop, plate, tracks))
 
 
@@ -96,7 +96,6 @@ def _plate(
     slopes: Array,
     spans: int,
     margin: float = _MARGIN,
-    start: Surface | None = None,
 ) -> Surface:
     """A thin plate over the outline's box, bent to pass near the loop's samples at `uv`."""
     kernel = native()
@@ -162,7 +161,7 @@ def _finish(loop: Loop, closed: list[Edge], tracks: list[Curve], plate: Surface)
 
     outline = _along_tracks(tracks, [edge.parameters for edge in closed])[0]
     u, v = (steps(x.min(), x.max(), 64)[1::2] for x in outline.T)
-    assert not isinstance(patch.surface, tuple)
+    assert not isinstance(patch.surface, Plane)
     check_shape(loop, patch.surface, grid(u, v), encloses(outline, u, v), Method.TRIMMED)
     return patch
 

@@ -29,7 +29,7 @@ def make_shape(patches: Sequence[Patch]) -> Part.Shape:
     faces = [_make_face(patch) for patch in patches]
     if len(faces) == 1:
         return faces[0]
-    shell = Part.Compound(faces)
+    shell = Part.Shell(faces)
     shell.sewShape()
     return shell.Shells[0]
 

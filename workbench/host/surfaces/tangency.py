@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import FreeCAD
 import numpy as np
@@ -12,9 +13,14 @@ import Part
 
 from ...core.splines import approximate
 from ...core.surfaces.edge import Edge, Tangency
+from ...core.surfaces.options import Options
+from ...core.surfaces.tangency import leading_inwards
 from ...core.vectors import cross, unit
+from ...errors import InputError
 from ...kernel.api import Array
+from ...text import tr
 from ..arrays import to_array
+from ..references import Element
 
 Place = Callable[[float], tuple[float, float]]  # an edge's parameter -> the face's
 
@@ -27,21 +33,25 @@ class Neighbour:
 
     def __init__(self, name: str, face: Part.Face) -> None:
         self.name, self._face = name, face
-        self._box = face.BoundBox
-        self._edges = [edge for edge in face.Edges if not edge.Degenerated]
+        box = face.BoundBox
+        box.enlarge(0.05 * box.DiagonalLength)  # a meshed face's box may be too small
+        self.box = (box.XMin, box.YMin, box.ZMin), (box.XMax, box.YMax, box.ZMax)
 
-    def holds(self, edge: Edge, join_tolerance: float) -> bool:
-        reach = max(join_tolerance, 2 * edge.tolerance)
+    @cached_property
+    def _edges(self) -> dict[tuple[float, float], list[Part.Edge]]:
+        by_range: dict[tuple[float, float], list[Part.Edge]] = {}
+        for edge in self._face.Edges:
+            if not edge.Degenerated:
+                by_range.setdefault(edge.ParameterRange, []).append(edge)
+        return by_range
+
+    def holds(self, edge: Edge, reach: float) -> bool:
         points = _points(edge, edge.parameter_at(_PROBES * edge.length))
-        box = FreeCAD.BoundBox(self._box)
-        box.enlarge(reach + 0.05 * box.DiagonalLength)  # a meshed face's box may be too small
-        if not all(map(box.isInside, points)):
-            return False
-        return self._own_edge(edge) is not None or all(self._distance(p) <= reach for p in points)
+        return all(self._distance(point) <= reach for point in points)
 
     def tangency(self, edge: Edge, angle_tolerance: float) -> Tangency:
         """For an edge that the face holds, in its own direction."""
-        own = self._own_edge(edge)
+        own = self.own_edge(edge)
         track = self._face.curveOnSurface(own) if own else None
         if own and track and not own.isSeam(self._face):
             place, side = _along(track[0]), -1 if own.Orientation == "Reversed" else 1
@@ -58,15 +68,14 @@ class Neighbour:
         error = _NORMAL_ERROR * math.radians(angle_tolerance)
         return Tangency(self.name, approximate(normals, first, last, error, 2)[0], not side)
 
-    def _own_edge(self, edge: Edge) -> Part.Edge | None:
+    def own_edge(self, edge: Edge) -> Part.Edge | None:
         """The face's edge with the same curve in the same parameter."""
         span = edge.curve.first, edge.curve.last
         t = span[0] + _PROBES[:3] * (span[1] - span[0])
-        for own in self._edges:
-            if own.ParameterRange == span:
-                offsets = to_array(map(own.valueAt, t.tolist())) - edge.curve.evaluate(t)[0]
-                if np.abs(offsets).max() <= edge.tolerance:
-                    return own
+        for own in self._edges.get(span, []):
+            offsets = to_array(map(own.valueAt, t.tolist())) - edge.curve.evaluate(t)[0]
+            if np.abs(offsets).max() <= edge.tolerance:
+                return own
         return None
 
     def _distance(self, point: FreeCAD.Vector) -> float:
@@ -88,13 +97,41 @@ class Neighbour:
 
 
 def with_tangency(
-    edge: Edge, neighbours: Sequence[Neighbour], join_tolerance: float, angle_tolerance: float
-) -> Edge:
-    """The edge, tangent to the first of the neighbours that holds it."""
-    for neighbour in neighbours:
-        if neighbour.holds(edge, join_tolerance):
-            return replace(edge, tangency=neighbour.tangency(edge, angle_tolerance))
-    return edge
+    edges: Sequence[Edge], sharp: Sequence[bool], picked: Sequence[Element], options: Options
+) -> list[Edge]:
+    """Each edge that is not sharp becomes tangent to the first of the faces that holds it."""
+    edges = list(edges)
+    for element in picked:
+        neighbours = [Neighbour(face.name, face.shape) for face in element.parts("Face")]
+        holders = holding_faces(edges, neighbours, options.join_tolerance)
+        if not any(holders):
+            raise InputError(
+                tr(
+                    "{name} has no face that holds an edge of the boundary. Pick a face next to "
+                    "the boundary, or take it out of TangentTo.",
+                    name=element.name,
+                )
+            )
+        for i, (edge, found) in enumerate(zip(edges, holders, strict=True)):
+            if found and not edge.tangency and not sharp[i]:
+                tangencies = [n.tangency(edge, options.angle_tolerance) for n in found]
+                edges[i] = replace(edge, tangency=leading_inwards(edge, tangencies, edges))
+    return edges
+
+
+def holding_faces(
+    edges: Sequence[Edge], neighbours: Sequence[Neighbour], join_tolerance: float
+) -> list[list[Neighbour]]:
+    """For each edge, the neighbours on which it lies."""
+    boxes = np.array([neighbour.box for neighbour in neighbours]).reshape(-1, 2, 3)
+    holders = []
+    for edge in edges:
+        reach = max(join_tolerance, 2 * edge.tolerance)
+        low, high = edge.points.min(axis=0) + reach, edge.points.max(axis=0) - reach
+        near = np.flatnonzero(((boxes[:, 0] <= low) & (high <= boxes[:, 1])).all(axis=1))
+        owning = [neighbours[k] for k in near if neighbours[k].own_edge(edge)]
+        holders.append(owning or [neighbours[k] for k in near if neighbours[k].holds(edge, reach)])
+    return holders
 
 
 def _points(edge: Edge, t: Array) -> list[FreeCAD.Vector]:

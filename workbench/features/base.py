@@ -1,0 +1,168 @@
+"""What all of Keijo's document objects share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import FreeCAD
+import Part
+
+from .. import features, kernel
+from ..errors import InputError, KeijoError
+from ..host import containers
+from ..host.progress import progress_bar
+from ..host.references import DocumentObject
+from ..host.tracking import Tracker
+from ..text import later, tr
+from .properties import Count, Property, References, Text
+
+_HOST_KEYWORDS = ("Label", "Label2", "Placement", "Visibility")
+
+
+class Feature:
+    """The proxy of a Part::FeaturePython. A subclass declares its properties and has `build`.
+
+    Its module and class name are file format. It holds no state: all of that is in properties.
+    """
+
+    format_version: ClassVar[int] = 1
+    properties: ClassVar[dict[str, Property]]
+
+    Kind = Text(later("What this object is"), group="Keijo", output=True, hidden=True)
+    FormatVersion = Count(later("Version of its stored form"), group="Keijo", output=True, hidden=True)
+    ReferenceMarks = Text(
+        later("Where the referenced elements were"), group="Keijo", output=True, hidden=True
+    )
+
+    def __init_subclass__(cls) -> None:
+        members = (member for base in reversed(cls.__mro__) for member in vars(base).values())
+        cls.properties = {m.name: m for m in members if isinstance(m, Property)}
+
+    def build(self, obj: DocumentObject) -> Part.Shape:
+        """The shape, in the frame of the object's container. Sets the output properties."""
+        raise NotImplementedError
+
+    @classmethod
+    def add_to(cls, document: FreeCAD.Document) -> DocumentObject:
+        """A new object with the default values, not yet computed."""
+        obj = document.addObject("Part::FeaturePython", cls.__name__)
+        for declared in cls.properties.values():
+            declared.add_to(obj)
+        obj.Kind, obj.FormatVersion = cls.__name__, cls.format_version
+        obj.Proxy = cls()
+        _connect(obj)
+        return obj
+
+    @classmethod
+    def make(cls, values: Mapping[str, Any]) -> DocumentObject:
+        """A new, computed object in the active document. If that fails, it is taken out again."""
+        document = FreeCAD.ActiveDocument
+        if document is None:
+            raise InputError(tr("There is no active document. Open or create one."))
+        obj = cls.add_to(document)
+        try:
+            for name, value in values.items():
+                cls._assign(obj, name, value)
+            obj.Proxy.update(obj)
+        except BaseException:
+            document.removeObject(obj.Name)
+            raise
+        return obj
+
+    def update(self, obj: DocumentObject) -> None:
+        """Recomputes the object and its inputs. Unlike the document's recompute, this raises."""
+        if any("Touched" in other.State for other in obj.OutListRecursive):
+            obj.Document.recompute(list(dict.fromkeys(obj.OutList)))
+        self.execute(obj)
+        obj.purgeTouched()
+
+    def tracker(self, obj: DocumentObject) -> Tracker:
+        return Tracker(obj, "ReferenceMarks")
+
+    def execute(self, obj: DocumentObject) -> None:
+        try:
+            self._check(obj)
+            with progress_bar(obj.Label) as report, kernel.reporting(report):
+                shape = self.build(obj)
+        except KeijoError as error:
+            # The message says it all, and FreeCAD would print every frame.
+            raise error.with_traceback(None) from None
+        shape.Placement = obj.Placement
+        obj.Shape = shape
+
+    def onChanged(self, obj: DocumentObject, name: str) -> None:
+        if isinstance(self.properties.get(name), References):
+            self.tracker(obj).note_change(name)
+
+    def onDocumentRestored(self, obj: DocumentObject) -> None:
+        for declared in self.properties.values():
+            if not hasattr(obj, declared.name):
+                declared.add_to(obj)
+        _connect(obj)
+
+    def dumps(self) -> None:
+        return None
+
+    def loads(self, state: object) -> None:
+        return None
+
+    # The names by which FreeCAD 0.20 asks.
+    __getstate__, __setstate__ = dumps, loads
+
+    def _check(self, obj: DocumentObject) -> None:
+        if obj.FormatVersion > self.format_version:
+            raise InputError(
+                tr(
+                    "{label} was saved by a newer Keijo, in format {version}. Update Keijo to edit it.",
+                    label=obj.Label,
+                    version=obj.FormatVersion,
+                )
+            )
+        for declared in self.properties.values():
+            if not declared.output:
+                declared.check(obj)
+
+    @classmethod
+    def _assign(cls, obj: DocumentObject, name: str, value: Any) -> None:
+        inputs = {name: declared for name, declared in cls.properties.items() if not declared.output}
+        if name not in inputs and name not in _HOST_KEYWORDS:
+            raise InputError(
+                tr(
+                    "{kind} has no input {name}. Its inputs are {inputs}.",
+                    kind=cls.__name__,
+                    name=name,
+                    inputs=", ".join(inputs),
+                )
+            )
+        try:
+            if name in inputs:
+                inputs[name].assign(obj, value)
+            else:
+                setattr(obj, name, value)
+        except KeijoError:
+            raise
+        except (TypeError, ValueError, ArithmeticError, OSError, RuntimeError) as error:
+            raise InputError(
+                tr(
+                    "{name} cannot be {value!r}: {reason}. Give a value of the type {type}.",
+                    name=name,
+                    value=value,
+                    reason=str(error).rstrip("."),
+                    type=obj.getTypeIdOfProperty(name).removeprefix("App::Property"),
+                )
+            ) from None
+
+
+def _connect(obj: DocumentObject) -> None:
+    containers.watch(_is_feature)
+    view = obj.ViewObject
+    if view is not None and not view.Proxy:
+        if features.attach_view:
+            features.attach_view(obj)
+        else:
+            view.Proxy = 0  # without any, the object is invisible
+
+
+def _is_feature(obj: DocumentObject) -> bool:
+    return isinstance(getattr(obj, "Proxy", None), Feature)

@@ -1,0 +1,140 @@
+"""The Coons surface: a face that fills a loop of edges, or lofts between two chains."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import Part
+
+from ...core.surfaces.chains import check_edge_count, find_chains, gap_text
+from ...core.surfaces.edge import Edge
+from ...core.surfaces.fill import fill
+from ...core.surfaces.loop import Mark
+from ...core.surfaces.options import Method, Options
+from ...errors import InputError
+from ...host.arrays import to_array
+from ...host.references import DocumentObject, Element, Reference
+from ...host.surfaces.boundary import boundary_edges
+from ...host.surfaces.edges import read_edge
+from ...host.surfaces.faces import make_shape
+from ...host.surfaces.tangency import with_tangency
+from ...host.tracking import LostReference
+from ...text import later
+from ..base import Feature
+from ..properties import Angle, Choice, Count, Length, References, Text
+
+_DEFAULTS = Options()
+
+
+def make_coons_surface(
+    boundary: Iterable[Reference], tangent_to: Iterable[Reference] = (), **properties: Any
+) -> DocumentObject:
+    """Fill `boundary` with a face that continues the faces `tangent_to` smoothly.
+
+    A reference is an object or `(object, ["Edge1", ...])`. Keywords set the properties of
+    `CoonsSurface`. Raises InputError or FitError, and then leaves the document as it was.
+    """
+    return CoonsSurface.make({"Boundary": boundary, "TangentTo": tangent_to, **properties})
+
+
+@dataclass(frozen=True)
+class Inputs:
+    elements: list[Element]
+    edges: list[Edge]  # one for each element
+    options: Options
+    corners: list[Mark]
+
+
+class CoonsSurface(Feature):
+    """A face that fills a closed loop of edges."""
+
+    Boundary = References(later("Edges, wires, sketches or an open shell, in any order"))
+    TangentTo = References(later("Neighbouring faces that the surface continues smoothly"))
+    SharpEdges = References(later("Edges that stay sharp although they lie on a face of TangentTo"))
+    Corners = References(later("Vertices that replace the corners that would be found"))
+    Method = Choice(later("How the loop is filled"), choices=[method.value for method in Method])
+
+    Tolerance = Length(
+        later("Largest allowed gap to the edges, unless their own tolerance is larger"),
+        _DEFAULTS.tolerance,
+        group="Tolerances",
+        least=1e-9,
+        most=1e3,
+    )
+    JoinTolerance = Length(
+        later("Largest gap between the ends of two edges that is closed"),
+        _DEFAULTS.join_tolerance,
+        group="Tolerances",
+        least=0,
+        most=1e3,
+    )
+    AngleTolerance = Angle(
+        later("Largest allowed angle to a face of TangentTo"),
+        _DEFAULTS.angle_tolerance,
+        group="Tolerances",
+        least=1e-4,
+        most=45,
+    )
+    CornerAngle = Angle(
+        later("A joint that turns by more than this is a corner"),
+        _DEFAULTS.corner_angle,
+        group="Tolerances",
+        least=0,
+        most=180,
+    )
+
+    Gap = Length(later("Largest measured gap to the edges"), group="Result", output=True)
+    TangentError = Angle(later("Largest measured angle to TangentTo"), group="Result", output=True)
+    MethodUsed = Text(later("The method that made the face"), group="Result", output=True)
+    Sides = Count(later("Number of sides of the boundary"), group="Result", output=True)
+
+    def build(self, obj: DocumentObject) -> Part.Shape:
+        inputs = self.read(obj)
+        result = fill(inputs.edges, inputs.options, inputs.corners)
+        shape = make_shape(result.patches)
+        obj.Gap = float(max(patch.gaps.max() for patch in result.patches))
+        obj.TangentError = max(patch.tangent_error for patch in result.patches)
+        obj.MethodUsed = ", ".join(dict.fromkeys(patch.method for patch in result.patches))
+        obj.Sides = result.sides
+        return shape
+
+    def read(self, obj: DocumentObject) -> Inputs:
+        options = Options(
+            Method(obj.Method),
+            obj.Tolerance.Value,
+            obj.JoinTolerance.Value,
+            obj.AngleTolerance.Value,
+            obj.CornerAngle.Value,
+        )
+        tracker = self.tracker(obj)
+        try:
+            elements = boundary_edges(tracker.elements("Boundary"))
+        except LostReference as lost:
+            raise InputError(f"{lost} {_what_is_open(lost.remaining, options)}".strip()) from None
+        edges = _read_edges(elements)
+        faces = tracker.elements("TangentTo")
+        if faces:
+            sharp = {e.link for picked in tracker.elements("SharpEdges") for e in picked.parts("Edge")}
+            edges = with_tangency(edges, [e.link in sharp for e in elements], faces, options)
+        return Inputs(elements, edges, options, _corner_marks(tracker.elements("Corners")))
+
+
+def _read_edges(elements: Sequence[Element]) -> list[Edge]:
+    check_edge_count(len(elements))
+    return [read_edge(element.name, element.shape) for element in elements]
+
+
+def _corner_marks(picked: Sequence[Element]) -> list[Mark]:
+    vertices = [vertex for element in picked for vertex in element.parts("Vertex")]
+    points = to_array(vertex.shape.Point for vertex in vertices)
+    return [(vertex.name, point) for vertex, point in zip(vertices, points, strict=True)]
+
+
+def _what_is_open(remaining: Sequence[Element], options: Options) -> str:
+    try:
+        chains = find_chains(_read_edges(boundary_edges(remaining)), options.join_tolerance)
+    except InputError:
+        return ""
+    return "" if all(chain.closed for chain in chains) else gap_text(chains)

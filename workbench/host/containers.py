@@ -1,0 +1,69 @@
+"""The frames of App::Parts and Bodies, on which FreeCAD records no dependency."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import FreeCAD
+
+DocumentObject = Any  # its properties are made at run time, so no stub can know them
+
+
+def containers_of(obj: DocumentObject) -> list[DocumentObject]:
+    """From the nearest outwards."""
+    found = []
+    while (obj := obj.getParentGeoFeatureGroup()) is not None:
+        found.append(obj)
+    return found
+
+
+def frame_change(source: DocumentObject, target: DocumentObject) -> FreeCAD.Placement | None:
+    """From the frame of the container of `source` to that of `target`; None if it is the same."""
+    around_source, around_target = containers_of(source), containers_of(target)
+    if around_source == around_target:
+        return None
+    change = FreeCAD.Placement()
+    for container in around_source:
+        if container not in around_target:
+            change = container.Placement.multiply(change)
+    for container in reversed(around_target):
+        if container not in around_source:
+            change = container.Placement.inverse().multiply(change)
+    return change
+
+
+class _Watcher:
+    """Touches a feature when a container moves it against one of its inputs."""
+
+    def __init__(self, is_feature: Callable[[DocumentObject], bool]) -> None:
+        self._is_feature = is_feature
+
+    def slotBeforeChangeObject(self, changed: DocumentObject, name: str) -> None:
+        if name == "Group":  # afterwards, what was taken out is no longer known
+            self._touch_across(changed)
+
+    def slotChangedObject(self, changed: DocumentObject, name: str) -> None:
+        if name in ("Placement", "Group"):
+            self._touch_across(changed)
+
+    def _touch_across(self, container: DocumentObject) -> None:
+        document = container.Document
+        if not container.hasExtension("App::GeoFeatureGroupExtension"):
+            return
+        if document.Restoring or document.Transacting:
+            return
+        for obj in filter(self._is_feature, document.findObjects("Part::FeaturePython")):
+            inside = container in containers_of(obj)
+            if any((container in containers_of(other)) != inside for other in set(obj.OutList)):
+                obj.touch()
+
+
+_watchers: list[_Watcher] = []
+
+
+def watch(is_feature: Callable[[DocumentObject], bool]) -> None:
+    """Starts at the first call, so that a FreeCAD with no Keijo object pays nothing."""
+    if not _watchers:
+        _watchers.append(_Watcher(is_feature))
+        FreeCAD.addDocumentObserver(_watchers[0])

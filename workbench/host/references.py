@@ -1,0 +1,177 @@
+"""References to objects and their elements, and the shapes that they stand for."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import FreeCAD
+import Part
+
+from ..errors import InputError
+from ..text import tr
+from .containers import DocumentObject, frame_change
+
+__all__ = ["DocumentObject", "Element", "Link", "Owner", "Reference", "links_from", "links_in"]
+
+# An object, or an object and names such as "Edge1". A name may have a path: "Body.Pad.Edge1".
+Reference = DocumentObject | tuple[DocumentObject, str | Sequence[str]]
+Link = tuple[DocumentObject, str]  # with an empty name for the whole object
+
+_LISTS = {"Vertex": "Vertexes", "Edge": "Edges", "Wire": "Wires", "Face": "Faces", "Shell": "Shells"}
+_ELEMENT = re.compile(rf"({'|'.join(_LISTS)})([1-9][0-9]{{0,8}})")
+_FEW = 6  # more elements than this are quicker to fetch all at once
+
+
+def links_from(references: Any, name: str, document: FreeCAD.Document) -> list[Link]:
+    """Checks what a macro gave for the property `name`: references, or a single one."""
+    if _is_object(references) or _is_pair(references) or not isinstance(references, Iterable):
+        references = [] if references is None else [references]
+    links: list[Link] = []
+    for reference in [references] if isinstance(references, str) else references:
+        obj, names = reference if _is_pair(reference) else (reference, "")
+        if not _is_object(obj):
+            raise InputError(
+                tr(
+                    '{name} holds {value!r}. Give document objects, or pairs such as '
+                    '(object, ["Edge1"]). Part.show turns a shape into an object.',
+                    name=name,
+                    value=reference,
+                )
+            )
+        _check_document(obj, name, document)
+        links += [(obj, sub) for sub in ([names] if isinstance(names, str) else names or [""])]
+    return list(dict.fromkeys(links))
+
+
+def links_in(obj: DocumentObject, name: str) -> list[Link]:
+    """The present value of a property, one element at a time."""
+    return [(owner, sub) for owner, subs in getattr(obj, name) for sub in subs or [""]]
+
+
+def split_name(sub: str) -> tuple[str, str]:
+    """The path, with its last dot, and the element. FreeCAD 1.0's mapped names are dropped."""
+    *path, element = sub.split(".")
+    return "".join(f"{step}." for step in path if not step.startswith(";")), element
+
+
+def parse_element(element: str) -> tuple[str, int] | None:
+    """("Edge", 2) for "Edge3"."""
+    match = _ELEMENT.fullmatch(element)
+    return (match[1], int(match[2]) - 1) if match else None
+
+
+class Owner:
+    """The shape at one path of an object, in the frame of the object that refers to it."""
+
+    def __init__(self, obj: DocumentObject, path: str, referrer: DocumentObject) -> None:
+        self.obj, self.path = obj, path
+        leaf = obj.getSubObject(path, retType=1) if path else obj
+        self.label: str = f"{obj.Label}.{path[:-1]}" if leaf is None else leaf.Label
+        self.shape = Part.Shape() if leaf is None else Part.getShape(obj, path)
+        if leaf is not None and not leaf.isValid():
+            raise InputError(tr("{name} failed to recompute. Repair it first.", name=self.label))
+        change = frame_change(obj, referrer)
+        if change and not self.shape.isNull():
+            self.shape = self.shape.transformed(change.toMatrix())
+        self._lists: dict[str, list[Any]] = {}
+        self._fetched = 0
+
+    @cached_property
+    def counts(self) -> list[int]:
+        """Of its vertices, edges and faces."""
+        return [self.count(kind) for kind in ("Vertex", "Edge", "Face")]
+
+    def count(self, kind: str) -> int:
+        return 0 if self.shape.isNull() else self.shape.countElement(kind)
+
+    def all(self, kind: str) -> list[Any]:
+        if kind not in self._lists:
+            self._lists[kind] = [] if self.shape.isNull() else getattr(self.shape, _LISTS[kind])
+        return self._lists[kind]
+
+    def find(self, element: str) -> Any:
+        """The shape of that name, or None. An empty name gives the whole."""
+        parsed = parse_element(element)
+        if not parsed or self.shape.isNull():
+            return None if element or self.shape.isNull() else self.shape
+        kind, index = parsed
+        self._fetched += 1
+        if self._fetched > _FEW or kind in self._lists or kind in ("Wire", "Shell"):
+            return self.all(kind)[index] if index < len(self.all(kind)) else None
+        return self.shape.getElement(element) if index < self.count(kind) else None
+
+
+@dataclass(frozen=True, eq=False)
+class Element:
+    owner: Owner
+    element: str  # empty for the whole
+    shape: Any
+
+    @property
+    def name(self) -> str:
+        """For messages."""
+        return f"{self.owner.label}.{self.element}" if self.element else self.owner.label
+
+    @property
+    def link(self) -> Link:
+        return self.owner.obj, self.owner.path + self.element
+
+    def parts(self, kind: str, within: Part.Shape | None = None) -> list[Element]:
+        """Its edges, faces or vertices, or those of a part of it, by their names in the owner."""
+        if within is None and self.shape.ShapeType == kind and self.element:
+            return [self]
+        every = self.owner.all(kind)
+        indices: Iterable[int] = range(len(every))
+        if within is not None or self.element:
+            index = ShapeIndex(every)
+            indices = map(index.of, getattr(self.shape if within is None else within, _LISTS[kind]))
+        return [Element(self.owner, f"{kind}{i + 1}", every[i]) for i in indices]
+
+
+class ShapeIndex:
+    """Finds a shape's position in a list, whatever its orientation."""
+
+    def __init__(self, shapes: Sequence[Part.Shape]) -> None:
+        self._shapes = shapes
+        self._buckets: dict[int, list[int]] = {}
+        for position, shape in enumerate(shapes):
+            self._buckets.setdefault(shape.hashCode(), []).append(position)
+
+    def of(self, shape: Part.Shape) -> int:
+        return next(i for i in self._buckets[shape.hashCode()] if self._shapes[i].isSame(shape))
+
+
+def _is_object(value: object) -> bool:
+    return isinstance(value, FreeCAD.DocumentObject)
+
+
+def _is_pair(value: Any) -> bool:
+    if not isinstance(value, tuple | list) or len(value) != 2 or not _is_object(value[0]):
+        return False
+    names = value[1]
+    return isinstance(names, str) or (
+        isinstance(names, tuple | list) and all(isinstance(name, str) for name in names)
+    )
+
+
+def _check_document(obj: DocumentObject, name: str, document: FreeCAD.Document) -> None:
+    try:
+        home = obj.Document if obj.Name else None
+    except ReferenceError:
+        home = None
+    if home is None:
+        raise InputError(tr("{name} holds an object that was deleted. Leave it out.", name=name))
+    if home is not document:
+        raise InputError(
+            tr(
+                "{label} is in the document {other}, but {active} is active. Activate {other}, or "
+                "refer to a Link.",
+                label=obj.Label,
+                other=home.Label,
+                active=document.Label,
+            )
+        )

@@ -1,0 +1,77 @@
+"""A B-spline surface that answers many points at once."""
+
+from __future__ import annotations
+
+import numpy as np
+import Part
+from numpy.typing import ArrayLike
+
+from ...core.vectors import cross, unit
+from ...errors import InputError
+from ...kernel.api import Array, Surface
+from ...text import tr
+from ..arrays import to_surface
+
+
+class NurbsSurface:
+    """An immutable copy of a rational B-spline surface, in its own parameters."""
+
+    def __init__(self, surface: Surface, periodic: tuple[bool, bool] = (False, False)) -> None:
+        self._surface, self._periodic = surface, periodic
+
+    @classmethod
+    def from_part(cls, bspline_surface: Part.BSplineSurface) -> NurbsSurface:
+        if not isinstance(bspline_surface, Part.BSplineSurface):
+            raise InputError(
+                tr(
+                    "from_part got a {kind}. Give a Part.BSplineSurface; for a face, that is "
+                    "face.toNurbs().Faces[0].Surface.",
+                    kind=type(bspline_surface).__name__,
+                )
+            )
+        periodic = bspline_surface.isUPeriodic(), bspline_surface.isVPeriodic()
+        return cls(to_surface(bspline_surface), periodic)
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """The lowest and highest u, then v."""
+        u, v = self._surface.knots
+        return float(u[0]), float(u[-1]), float(v[0]), float(v[-1])
+
+    def evaluate(self, uv: ArrayLike) -> Array:
+        """The points, shape (n, 3), at parameters of shape (n, 2)."""
+        return np.asarray(self.derivatives(uv, 0)[0])
+
+    def derivatives(self, uv: ArrayLike, order: int = 1) -> Array:
+        """Shape (3, n, 3): points, du and dv. Order 2 adds duu, duv and dvv."""
+        places = _numbers(uv, "uv", 2)
+        if any(self._periodic) and places.shape[1:] == (2,) and np.isfinite(places).all():
+            low, high = np.reshape(self.bounds, (2, 2)).T
+            outside = self._periodic & ((places < low) | (places > high))
+            places = np.where(outside, low + (places - low) % (high - low), places)
+        return self._surface.evaluate(places, order)
+
+    def normals(self, uv: ArrayLike) -> Array:
+        """Unit vectors along du x dv; zero where that is zero."""
+        _, du, dv = self.derivatives(uv)
+        return unit(cross(du, dv))
+
+    def project(self, xyz: ArrayLike) -> Array:
+        """The parameters, shape (n, 2), of the nearest point to each of shape (n, 3)."""
+        return self._surface.project(_numbers(xyz, "xyz", 3))
+
+
+def _numbers(values: ArrayLike, name: str, columns: int) -> Array:
+    """A single row counts as a list of one, and an empty list as no rows."""
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            tr(
+                "{name} is not an array of numbers: {reason}. Pass an array of shape (n, {columns}).",
+                name=name,
+                reason=str(error).rstrip("."),
+                columns=columns,
+            )
+        ) from None
+    return array.reshape(-1, columns) if array.shape in ((0,), (columns,)) else array
