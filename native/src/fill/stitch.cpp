@@ -13,7 +13,7 @@ namespace keijo {
 namespace {
 
 // Shares of the tolerance. The rest covers peaks between the samples.
-constexpr double kFitShare = 0.6, kRoundingShare = 0.25;
+constexpr double kFitShare = 0.75, kRoundingShare = 0.2;
 
 // Lengths of the spans around a kink, as shares of the size, before the kink itself is let in.
 constexpr double kFadeSpans[] = {1.0 / 24, 1.0 / 72};

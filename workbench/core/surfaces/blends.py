@@ -6,6 +6,7 @@ cubic Hermite lofts from s = 0 to 1 and from t = 0 to 1.
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from ...kernel.api import Array
 from .options import Method
 from .side import Side
+from .softening import Softener
 from .tangency import turned_into_face
 
 
@@ -45,6 +47,26 @@ class Frame:
         share = (in_s / np.maximum(in_s + in_t, 1e-300))[..., None]
         return np.asarray(share * along_t + (1 - share) * along_s)
 
+    def softened_coons(self, softeners: Sequence[Softener]) -> Array:
+        """Shape (len(s), len(t), 4): the points times their weights, and the weights."""
+        soft = copy.copy(self)
+        soft.points = [
+            points if side.is_point else softeners[k % 2].soften(self._place(k), points, _end_derivatives(k, side))
+            for k, (side, points) in enumerate(zip(self.sides, self.points, strict=True))
+        ]
+        grid = np.ones((len(self.s), len(self.t), 4))
+        grid[..., :3] = soft.blend(Method.COONS)
+        bottom, right, top, left = (
+            np.column_stack((points * weights[:, None] - smooth, weights - 1))
+            for points, weights, smooth in zip(self.points, self.weights, soft.points, strict=True)
+        )
+        grid += np.einsum("ki,kjc->ijc", softeners[0].fades(self.s), [left, right])
+        grid += np.einsum("kj,kic->ijc", softeners[1].fades(self.t), [bottom, top])
+        return grid
+
+    def _place(self, k: int) -> Array:
+        return self.t if k % 2 else self.s
+
     def _bilinear(self) -> Array:
         bottom, right, top, left = self.points
         bulges = [side - _mix(self.s, side[0], side[-1]) for side in (bottom, top)]
@@ -52,7 +74,7 @@ class Frame:
 
     def _natural_inward(self, k: int) -> Array:
         """The derivative of the bilinear Coons surface across side k, pointing into it."""
-        place = self.t if k % 2 else self.s
+        place = self._place(k)
         leaving = self.sides[(k + 1) % 4].end_derivatives()[0]
         arriving = self.sides[k - 1].end_derivatives()[1]
         ends = (-arriving, leaving) if k < 2 else (leaving, -arriving)
@@ -63,7 +85,7 @@ class Frame:
     def _turned(self, k: int, inward: Array) -> Array:
         if self.sides[k].is_point:
             # Every way out of the point lies in the plane of the two sides, so it has a normal.
-            return _mix(self.t if k % 2 else self.s, inward[0], inward[-1])
+            return _mix(self._place(k), inward[0], inward[-1])
         side = self._samples[k]
         return _forward(
             k, turned_into_face(_forward(k, inward), side.tangents, side.normals, side.either_side)
@@ -93,6 +115,10 @@ def _steers(side: Side) -> bool:
 
 def _forward(k: int, rows: Array) -> Array:
     return rows if k < 2 else rows[::-1]
+
+
+def _end_derivatives(k: int, side: Side) -> Array:
+    return side.end_derivatives() if k < 2 else -side.end_derivatives()[::-1]
 
 
 def _mix(shares: Array, start: Array, end: Array) -> Array:

@@ -16,6 +16,10 @@ from .loop import Loop
 _NEGLIGIBLE = 0.02  # share of the edges' tolerance
 _AFFORDABLE = 0.7
 
+# Share of the tolerance that a fit aims at. Sewing sets an edge's tolerance from a few samples, and
+# the host's full check then finds the peaks between them, unless they are below its 1e-7 mm.
+_AIM = 0.1
+
 
 def joint_gaps(edges: Sequence[Edge]) -> Array:
     """At each joint, the vector from the end of the curve before to the start of the next."""
@@ -50,7 +54,7 @@ def close_joints(edges: Sequence[Edge], gaps: Array, limits: Array) -> list[Edge
 
 
 def fitting_tolerances(loop: Loop, closed: Sequence[Edge]) -> tuple[Array, Array]:
-    """How near the surface must come to each bent copy, and how near it then is to the edge."""
+    """How near the surface should come to each bent copy, and how near it must be to the edge."""
     moved = np.array(
         [
             0.0 if copy is edge else norm(copy.curve.poles - edge.curve.poles).max()
@@ -58,4 +62,5 @@ def fitting_tolerances(loop: Loop, closed: Sequence[Edge]) -> tuple[Array, Array
         ]
     )
     fitting = np.maximum(loop.limits - moved, (1 - _AFFORDABLE) * loop.limits)
-    return fitting, np.maximum(loop.limits, fitting + moved)
+    aims = np.array([max(edge.tolerance, _AIM * loop.options.tolerance) for edge in loop.edges])
+    return np.minimum(fitting, np.maximum(aims, moved)), np.maximum(loop.limits, fitting + moved)

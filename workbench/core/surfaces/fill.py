@@ -22,9 +22,12 @@ from .loop import Loop, Mark, corner_joints, facing_up, split_into_sides, turns_
 from .options import Method, Options
 from .patch import Patch, Plane
 from .planar import fill_plane
+from .side import KINK
 from .trimmed import fill_trimmed
 
 _LOFT_APART = 0.05  # ends nearer than this share of the chains' distance were meant to meet
+_MAX_COONS_EDGES = 64  # a Coons net grows with the square of the edges
+_HELD_TILT = np.radians(25)  # by which a smooth surface may lean to hold both edges of a kink
 
 
 @dataclass(frozen=True)
@@ -93,13 +96,9 @@ def _fill_curved(loop: Loop, corners: list[int]) -> Patch:
         return FourSided(loop, corners, method).fill()
 
     attempts: list[Callable[[], Patch]] = [partial(fill_trimmed, loop)]
-    if len(corners) == 4:
-        coons = FourSided(loop, corners, Method.COONS)
-        if coons.suits() and not loose_joints(loop).any():
-            frame = None if loop.has_tangency else shadow_frame(loop)
-            attempts.insert(0, partial(coons.fill, None if frame is None else frame[2]))
-        else:
-            attempts.append(coons.fill)
+    if _wants_coons(loop, corners) and (coons := FourSided(loop, corners, Method.COONS)).suits():
+        frame = None if loop.has_tangency else shadow_frame(loop)
+        attempts.insert(0, partial(coons.fill, None if frame is None else frame[2]))
     elif len(corners) >= 2:
         attempts.append(lambda: FourSided(loop, corners, Method.COONS).fill())
     failures = []
@@ -109,6 +108,16 @@ def _fill_curved(loop: Loop, corners: list[int]) -> Patch:
         except FitError as error:
             failures.append(error)
     raise failures[0]
+
+
+def _wants_coons(loop: Loop, corners: list[int]) -> bool:
+    """A trimmed surface is smoother, unless the loop kinks out of it: then it grows heavy."""
+    if not 3 <= len(corners) <= 5 or len(loop.edges) > _MAX_COONS_EDGES or loose_joints(loop).any():
+        return False
+    kinks = [joint for joint in np.flatnonzero(loop.turns > KINK).tolist() if joint not in corners]
+    if not kinks:
+        return len(corners) == 4
+    return not loop.has_tangency and bool(loop.tilts(kinks).max() > _HELD_TILT)
 
 
 def _fill_between(first: Chain, second: Chain, options: Options, marks: Sequence[Mark]) -> Fill:

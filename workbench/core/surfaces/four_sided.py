@@ -20,7 +20,8 @@ from .loop import Loop, split_into_sides
 from .options import Method
 from .patch import Patch
 from .rational_side import rational_side
-from .side import KINK, Side
+from .side import Side
+from .softening import Softener
 
 _DEGREE = 5
 _SPANS = 10
@@ -36,6 +37,7 @@ class FourSided:
 
     def __init__(self, loop: Loop, corners: Sequence[int], method: Method) -> None:
         self.method = method
+        self._softens = method is Method.COONS and not loop.has_tangency
         runs = _four_runs(loop, corners, method)
         self.loop = Loop([edge for run in runs for edge in run], loop.options)
         edges = self.loop.edges
@@ -48,14 +50,15 @@ class FourSided:
         ]
 
     def suits(self) -> bool:
-        """Whether this is a good choice: the sides have no kinks, and the net stays modest."""
-        rows, columns = (_SPANS + sum(max(_DEGREE - c, 1) for _, c in b) for b in self._breaks)
-        smooth = all(side.exact or not (side.kinks > KINK).any() for side in self.sides)
-        return smooth and rows * columns <= _MODEST_NET
+        """Whether this is a good choice: it holds every kink exactly, and the net stays modest."""
+        rows, columns = (_SPANS + sum(_DEGREE - max(c, 1) for _, c in b) for b in self._breaks)
+        held = all(side.exact or not side.is_kinked for side in self.sides)
+        return held and rows * columns <= _MODEST_NET
 
     def fill(self, seen_along: Array | None = None) -> Patch:
         """`seen_along` is a direction from which no part of the surface may turn its back."""
         lengths = [max(a.length, b.length) for a, b in (self.sides[0::2], self.sides[1::2])]
+        lengths = [length or max(lengths) for length in lengths]
         size = np.array([*lengths, 0.0])  # the parameters are about millimetres
         surface = self._first_surface(lengths)
         inner = steps(0, 1, 48)[1::2]
@@ -74,18 +77,22 @@ class FourSided:
         crosses_loft = self.method is Method.LOFT and k % 2 and edges[0].form is Form.EXACT
         if crosses_loft and any(edge.curve.degree > 1 for edge in edges):
             return Side(edges)
-        return rational_side(edges) or Side(edges)
+        return rational_side(edges, kinks_allowed=self._softens) or Side(edges)
 
     def _first_surface(self, lengths: list[float]) -> Surface:
         """The blend, interpolated at the Greville points. Exact sides lie in its spline space."""
         kernel = native()
         plain = self.method is not Method.BROWN and not self.loop.has_tangency
-        degrees, knots = [], []
-        for axis in range(2):
+        soft = self._softens and any(side.is_kinked for side in self.sides)
+        degrees, knots, softeners = [], [], []
+        for axis, breaks in enumerate(self._breaks):
             pair = self.sides[axis::2]
             exact = plain and all(side.exact for side in pair)
             degrees.append(max(3 if exact else _DEGREE, *(side.degree for side in pair)))
-            knots.append(knots_through(degrees[-1], 1.0, self._breaks[axis], 1 if exact else _SPANS))
+            if soft:
+                softeners.append(Softener(degrees[-1], [place for place, _ in breaks]))
+                breaks = breaks + softeners[-1].breaks()
+            knots.append(knots_through(degrees[-1], 1.0, breaks, 1 if exact else _SPANS))
         s, t = map(kernel.greville_points, degrees, knots)
         if len(s) * len(t) > kernel.max_poles:
             raise FitError(
@@ -98,16 +105,15 @@ class FourSided:
                 )
             )
         frame = Frame(self.sides, s, t)
-        weights = _net_weights(frame, degrees, knots)
-        points = frame.blend(self.method)
-        if weights is not None:
-            flat = np.zeros((*weights.shape, 3)) + weights[..., None]
-            denominator = kernel.Surface((degrees[0], degrees[1]), (knots[0], knots[1]), flat)
-            points *= denominator.evaluate(grid(s, t).reshape(-1, 2))[0].reshape(points.shape)
-        poles = interpolate(degrees[0], knots[0], points).swapaxes(0, 1)
-        poles = interpolate(degrees[1], knots[1], poles).swapaxes(0, 1)
-        if weights is not None:
-            poles = poles / weights[..., None]
+        values = frame.softened_coons(softeners) if soft else _weighted(frame, self.method, degrees, knots)
+        net = interpolate(degrees[0], knots[0], values).swapaxes(0, 1)
+        net = interpolate(degrees[1], knots[1], net).swapaxes(0, 1)
+        weights = net[..., 3]
+        if weights.min() <= 0:
+            raise FitError(tr("The sides' weights do not allow one surface. Set Method to Trimmed."))
+        poles = net[..., :3] / net[..., 3:]
+        if np.abs(weights - 1).max() < 1e-13:
+            poles, weights = net[..., :3], np.ones_like(weights)
         for k, border in enumerate((poles[:, 0], poles[-1], poles[:, -1], poles[0])):
             if self.sides[k].is_point:
                 border[:] = frame.points[k][0]
@@ -115,18 +121,21 @@ class FourSided:
         return kernel.Surface((degrees[0], degrees[1]), scaled, poles, weights)
 
 
-def _net_weights(frame: Frame, degrees: list[int], knots: list[Array]) -> Array | None:
-    """Positive weights that are the sides' own on the borders; None if all would be 1."""
+def _weighted(frame: Frame, method: Method, degrees: list[int], knots: list[Array]) -> Array:
+    """The blend's points times weights that are the sides' own on the borders, and those weights."""
+    values = np.ones((len(frame.s), len(frame.t), 4))
+    values[..., :3] = frame.blend(method)
     if all(np.abs(weights - 1).max() < 1e-13 for weights in frame.weights):
-        return None
+        return values
     bottom, right, top, left = (
         interpolate(degrees[k % 2], knots[k % 2], weights) for k, weights in enumerate(frame.weights)
     )
     along_s = np.outer(bottom, 1 - frame.t) + np.outer(top, frame.t)
     along_t = np.outer(1 - frame.s, left) + np.outer(frame.s, right)
-    if min(along_s.min(), along_t.min()) <= 0:
-        raise FitError(tr("The sides' weights do not allow one surface. Set Method to Trimmed."))
-    return np.asarray(along_s * along_t)
+    flat = (along_s * along_t)[..., None].repeat(3, axis=2)
+    denominator = native().Surface((degrees[0], degrees[1]), (knots[0], knots[1]), flat)
+    weights = denominator.evaluate(grid(frame.s, frame.t).reshape(-1, 2))[0, :, 0]
+    return values * weights.reshape(len(frame.s), -1, 1)
 
 
 def _track(place: Curve, start: Array, direction: Array) -> Curve:

@@ -68,6 +68,14 @@ class Loop:
     def corners(self) -> list[int]:
         return corner_joints(self.turns, self.options)
 
+    def tilts(self, joints: Sequence[int]) -> Array:
+        """Radians between the plane of each joint's two edges and the way to the loop's middle."""
+        arriving = np.array([self.edges[joint - 1].end_tangents[1] for joint in joints])
+        leaving = np.array([self.edges[joint].end_tangents[0] for joint in joints])
+        inward = self.points.mean(axis=0) - [self.edges[joint].points[0] for joint in joints]
+        cosines = dot(unit(cross(arriving, leaving)), unit(cross(arriving + leaving, inward)))
+        return np.arccos(np.minimum(np.abs(cosines), 1))
+
     def check_simple(self) -> None:
         # Edges that are looser than they are apart, as at a sliver's tip, do not count as touching.
         contact = native().find_contact([edge.curve for edge in self.edges], self.options.tolerance)

@@ -3,6 +3,7 @@
 A Möbius change of an edge's parameter, x = K y / ((K - 1) y + 1), alters its weights and leaves
 its shape alone. Each edge's K, length and scale are chosen so that speed, weight and the weight's
 slope agree at its start with the edge before. The first K makes the weights at both corners 1.
+A kink starts such a run afresh.
 """
 
 from __future__ import annotations
@@ -73,6 +74,7 @@ class _Changes:
     scales: list[float]  # of its weights
     joints: Array
     last_weight: float
+    continuities: list[int]  # at the inner joints
 
 
 class RationalSide(Side):
@@ -89,7 +91,7 @@ class RationalSide(Side):
         return [self._place(index) for index in range(len(self.edges))]
 
     def breaks(self) -> list[tuple[float, int]]:
-        found = [(place, 1) for place in self.joints[1:-1].tolist()]
+        found = list(zip(self.joints[1:-1].tolist(), self._changes.continuities, strict=True))
         for index, piece in enumerate(self._pieces):
             if not piece.is_conic:
                 knots, repeats = distinct_knots(piece.edge.curve.knots)
@@ -104,6 +106,8 @@ class RationalSide(Side):
         return np.array([start * self.edges[0].end_tangents[0], end * self.edges[-1].end_tangents[1]])
 
     def is_even(self) -> bool:
+        if self.is_point or self.edges[0].form is Form.RULING:
+            return True
         speeds = []
         for index, edge in enumerate(self.edges):
             places = self._place_at(index, edge.parameters)
@@ -138,25 +142,50 @@ class RationalSide(Side):
         return t, self._changes.scales[index] * denominator**self.degree * weights
 
 
-def rational_side(edges: Sequence[Edge]) -> RationalSide | None:
-    """None if no change of weights joins the edges smoothly, at a fairly even speed."""
+def rational_side(edges: Sequence[Edge], kinks_allowed: bool) -> RationalSide | None:
+    """None if no change of weights joins the edges, at a fairly even speed."""
     if not all(map(_is_rational, edges)):
         return None
-    if len(edges) > 1 and Side(edges).kinks.max() > _STRAIGHT:
-        return None
+    starts = [0]
+    if len(edges) > 1:
+        plain = Side(edges)
+        starts += (np.flatnonzero(plain.kinks > _STRAIGHT) + 1).tolist()
+        if len(starts) > 1 and not (kinks_allowed and plain.is_kinked):
+            return None
     pieces = [_Piece(edge) for edge in edges]
     degree = max(piece.degree for piece in pieces)
-    if edges[0].form in (Form.POINT, Form.RULING):
-        return RationalSide(pieces, degree, _Changes([1.0], [1.0], np.array([0.0, 1.0]), 1.0))
+    runs = [pieces[a:b] for a, b in zip(starts, [*starts[1:], len(pieces)], strict=True)]
+    changes = [found for run in runs if (found := _smooth_run(run, degree))]
+    if len(changes) < len(runs):
+        return None
+    lengths = [sum(piece.edge.length for piece in run) for run in runs]
+    side = RationalSide(pieces, degree, changes[0] if len(runs) == 1 else _in_a_row(changes, lengths))
+    return side if side.is_even() else None
+
+
+def _smooth_run(pieces: Sequence[_Piece], degree: int) -> _Changes | None:
+    """Changes that join the pieces smoothly, with the weight 1 at both ends."""
+    if len(pieces) == 1 and pieces[0].end_weights == (1.0, 1.0):
+        return _Changes([1.0], [1.0], np.array([0.0, 1.0]), 1.0, [])
     for factor in (1.0, 0.3, 3.0, 0.05):
         trial = _chain(pieces, degree, factor)
         if trial:
-            # One more change, of the whole side, that brings the last weight to 1.
+            # One more change, of the whole run, that brings the last weight to 1.
             whole = trial.last_weight ** (-1 / degree)
-            changes = _chain(pieces, degree, factor * (1 + (whole - 1) * trial.joints[1]))
-            side = changes and RationalSide(pieces, degree, changes)
-            return side if side and side.is_even() else None
+            return _chain(pieces, degree, factor * (1 + (whole - 1) * trial.joints[1]))
     return None
+
+
+def _in_a_row(runs: Sequence[_Changes], lengths: Sequence[float]) -> _Changes:
+    starts = np.cumsum([0.0, *lengths])
+    joints = [a + length * run.joints[:-1] for run, a, length in zip(runs, starts, lengths, strict=False)]
+    return _Changes(
+        [factor for run in runs for factor in run.factors],
+        [scale for run in runs for scale in run.scales],
+        np.concatenate([*joints, starts[-1:]]) / starts[-1],
+        1.0,
+        [continuity for run in runs for continuity in (0, *run.continuities)][1:],
+    )
 
 
 def _is_rational(edge: Edge) -> bool:
@@ -190,4 +219,4 @@ def _chain(pieces: Sequence[_Piece], degree: int, factor: float) -> _Changes | N
         speed = piece.end_speeds[1] / (factor * length)
         if not 1e-9 < weight < 1e9:
             return None
-    return _Changes(factors, scales, np.array(joints) / joints[-1], weight)
+    return _Changes(factors, scales, np.array(joints) / joints[-1], weight, [1] * (len(pieces) - 1))

@@ -63,6 +63,10 @@ class Side:
         angles += [_turns_at_knots(edge.curve)[1] for edge in self.edges if edge.form is Form.EXACT]
         return np.concatenate(angles)
 
+    @property
+    def is_kinked(self) -> bool:
+        return bool(self.kinks.max(initial=0) > KINK)
+
     def breaks(self) -> list[tuple[float, int]]:
         """The (place, continuity) of each joint or knot at which the side is smooth but not fully."""
         count = len(self.edges) - 1
