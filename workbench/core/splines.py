@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 import numpy as np
-from scipy.linalg import solve_banded
+from scipy.linalg.lapack import dgbsv
 
+from ..errors import FitError
 from ..kernel import native
 from ..kernel.api import Array, Curve, Surface
+from ..text import tr
 from .vectors import norm
 
 STAND_IN_DEGREE = 7  # of the splines that stand in for other curves
@@ -24,18 +26,7 @@ def steps(first: float, last: float, count: int) -> Array:
 
 def clamped(degree: int, knots: Array) -> Array:
     """The knots with the first and last repeated to degree + 1."""
-    return np.concatenate(([knots[0]] * degree, knots, [knots[-1]] * degree))
-
-
-def subdivided(breaks: Array, parts: int) -> Array:
-    """The breaks, with every interval cut into equal parts."""
-    return np.interp(steps(0, len(breaks) - 1, (len(breaks) - 1) * parts), np.arange(len(breaks)), breaks)
-
-
-def distinct_knots(knots: Array) -> tuple[Array, Array]:
-    """The values of sorted knots, and how often each stands."""
-    edges = np.concatenate(([True], knots[1:] != knots[:-1], [True])).nonzero()[0]
-    return knots[edges[:-1]], edges[1:] - edges[:-1]  # type: ignore[return-value]
+    return np.concatenate((knots[:1].repeat(degree), knots, knots[-1:].repeat(degree)))
 
 
 def knots_through(
@@ -62,28 +53,34 @@ def interpolate(degree: int, knots: Array, values: Array) -> Array:
     """The poles of the spline that has `values` (first axis) at the Greville points."""
     band = native().collocate(degree, knots)
     flat = values.reshape(len(values), -1)
-    poles = solve_banded((degree, degree), band, flat, overwrite_ab=True, check_finite=False)
+    # solve_banded calls the same routine, after checks that take ten times as long.
+    *_, poles, failed = dgbsv(degree, degree, band, flat, overwrite_ab=True)
+    if failed:
+        raise FitError(tr("Two knots lie too near to each other. Rebuild the shortest edge."))
     return np.asarray(poles).reshape(values.shape)
+
+
+def follow(function: Callable[[Array], Array], first: float, last: float, spans: int) -> Curve:
+    """A smooth spline that follows `function` in its own parameter."""
+    knots = clamped(STAND_IN_DEGREE, steps(first, last, spans))
+    nodes = native().greville_points(STAND_IN_DEGREE, knots)
+    nodes[0], nodes[-1] = first, last
+    return native().Curve(STAND_IN_DEGREE, knots, interpolate(STAND_IN_DEGREE, knots, function(nodes)))
 
 
 def approximate(
     function: Callable[[Array], Array], first: float, last: float, tolerance: float, spans: int = 1
 ) -> tuple[Curve, float]:
-    """A smooth spline that follows `function` in its own parameter, and its largest error.
+    """Like `follow`, with the largest error.
 
     The number of spans doubles until the error is within `tolerance`, or stops falling.
     """
-    kernel = native()
     errors = [np.inf] * 3
     while True:
-        knots = clamped(STAND_IN_DEGREE, steps(first, last, spans))
-        nodes = kernel.greville_points(STAND_IN_DEGREE, knots)
-        nodes[0], nodes[-1] = first, last
+        curve = follow(function, first, last, spans)
+        nodes = native().greville_points(STAND_IN_DEGREE, curve.knots)
         between = (nodes[1:] + nodes[:-1]) / 2
-        values = function(np.concatenate((nodes, between)))
-        poles = interpolate(STAND_IN_DEGREE, knots, values[: len(nodes)])
-        curve = kernel.Curve(STAND_IN_DEGREE, knots, poles)
-        error = float(norm(curve.evaluate(between)[0] - values[len(nodes) :]).max())
+        error = float(norm(curve.evaluate(between)[0] - function(between)).max())
         stalled = spans >= 256 and error > 0.5 * errors[-3]
         if error <= tolerance or stalled or 2 * spans > _MAX_SPANS:
             return curve, error

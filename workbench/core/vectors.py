@@ -7,10 +7,12 @@ import numpy as np
 from ..kernel.api import Array
 
 _NEXT, _PREVIOUS = np.array([1, 2, 0]), np.array([2, 0, 1])
+_ONES = np.ones(3)
 
 
 def dot(a: Array, b: Array) -> Array:
-    return np.asarray(np.add.reduce(a * b, axis=-1))
+    products = a * b
+    return np.asarray(products.dot(_ONES[: products.shape[-1]]))  # sum takes thrice as long
 
 
 def norm(a: Array) -> Array:

@@ -12,9 +12,8 @@ import numpy as np
 import Part
 from numpy.typing import ArrayLike
 
-from ..core.splines import distinct_knots
 from ..kernel import native
-from ..kernel.api import Array, Curve, Surface
+from ..kernel.api import Array, Breaks, Curve, Surface
 
 LEAST_TOLERANCE = 1e-7  # mm, OpenCASCADE's precision
 
@@ -28,14 +27,14 @@ def numbers(*values: ArrayLike) -> str:
 
 def curve_record(curve: Curve, dimensions: int = 3) -> str:
     rational, poles = _pole_text(curve.poles[:, :dimensions], curve.weights)
-    count, knots = _knot_text(curve.knots)
+    count, knots = _knot_text(curve.breaks)
     return f"7 {rational} 0 {curve.degree} {len(curve.weights)} {count} {poles}\n{knots}"
 
 
 def surface_record(surface: Surface) -> str:
     weights = surface.weights
     rational, poles = _pole_text(surface.poles, weights)
-    (count_u, knots_u), (count_v, knots_v) = map(_knot_text, surface.knots)
+    (count_u, knots_u), (count_v, knots_v) = map(_knot_text, surface.breaks)
     sizes = " ".join(map(str, (*surface.degree, *weights.shape, count_u, count_v)))
     return f"9 {rational} {rational} 0 0 {sizes} {poles}\n{knots_u}\n{knots_v}"
 
@@ -45,15 +44,14 @@ def plane_record(origin: Array, frame: Array) -> str:
 
 
 def _pole_text(poles: Array, weights: Array) -> tuple[int, str]:
-    rational = weights.max() - weights.min() > 1e-14 * weights.max()
+    rational = bool((weights != weights.flat[0]).any())
     table = np.concatenate((poles, weights[..., None]), axis=-1) if rational else poles
     return int(rational), native().format_numbers(table.ravel())
 
 
-def _knot_text(knots: Array) -> tuple[int, str]:
-    values, repeats = distinct_knots(knots)
-    pairs = zip(values.tolist(), repeats.tolist(), strict=True)
-    return len(values), " ".join([f"{value!r} {count}" for value, count in pairs])
+def _knot_text(breaks: Breaks) -> tuple[int, str]:
+    pairs = zip(*breaks, strict=True)
+    return len(breaks[0]), " ".join([f"{value!r} {count}" for value, count in pairs])
 
 
 class FaceWriter:

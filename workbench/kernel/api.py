@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+Breaks = tuple[list[float], list[int]]  # the distinct knots, and how often each stands
 
 
 class Curve(Protocol):
@@ -18,11 +19,15 @@ class Curve(Protocol):
     first: float
     last: float
     knots: Array
+    breaks: Breaks
     poles: Array
     weights: Array
 
     def evaluate(self, t: ArrayLike, order: int = 0) -> Array:
         """Shape (order + 1, n, 3): the points, then each derivative."""
+
+    def survey(self) -> tuple[Array, Array, Array, Array, Array]:
+        """The fields of Survey in survey.hpp."""
 
 
 class Surface(Protocol):
@@ -30,6 +35,7 @@ class Surface(Protocol):
 
     degree: tuple[int, int]
     knots: tuple[Array, Array]
+    breaks: tuple[Breaks, Breaks]
     poles: Array
     weights: Array
 
@@ -66,6 +72,7 @@ class Kernel(Protocol):
     ) -> Callable[[float], None] | None: ...
     def format_numbers(self, numbers: ArrayLike) -> str: ...
     def greville_points(self, degree: int, knots: ArrayLike) -> Array: ...
+    def basis_matrix(self, degree: int, knots: ArrayLike, t: ArrayLike) -> Array: ...
     def collocate(self, degree: int, knots: ArrayLike) -> Array: ...
     def bend(
         self,
@@ -82,6 +89,7 @@ class Kernel(Protocol):
         surface: _Surface,
         rims: Sequence[_Rim],
         angle_tolerance: float,
+        rounding: float,
         fixed: Sequence[bool],
         spare_v: bool,
     ) -> _Surface: ...

@@ -1,6 +1,7 @@
 #include "bindings/arrays.hpp"
 #include "spline/evaluate.hpp"
 #include "spline/project.hpp"
+#include "spline/survey.hpp"
 
 namespace keijo {
 namespace {
@@ -47,6 +48,28 @@ Array array_of(const std::vector<double>& values) {
   return Array(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
+Array array_of(const Vec3* vectors, std::size_t count) {
+  Array rows(Shape{static_cast<py::ssize_t>(count), 3});
+  double* out = rows.mutable_data();
+  for (std::size_t i = 0; i < count; ++i)
+    for (int k = 0; k < 3; ++k) *out++ = vectors[i][k];
+  return rows;
+}
+
+py::tuple survey_arrays(const Curve& curve) {
+  const Survey found = survey(curve);
+  const std::size_t count = found.points.size();
+  return py::make_tuple(array_of(found.parameters), array_of(found.points.data(), count),
+                        array_of(found.derivatives.data(), count), array_of(found.distances),
+                        array_of(found.end_tangents, 2));
+}
+
+py::tuple breaks_of(const Basis& basis) {
+  py::list values, repeats;
+  for (const Knot& knot : basis.distinct_knots()) values.append(knot.value), repeats.append(knot.multiplicity);
+  return py::make_tuple(values, repeats);
+}
+
 Shape net_shape(const Surface& surface) { return {surface.basis(0).size(), surface.basis(1).size()}; }
 
 template <class Spline>
@@ -74,6 +97,8 @@ void bind_curve(py::module_& module) {
       .def_property_readonly("knots", [](const Curve& c) { return array_of(c.basis().knots()); })
       .def_property_readonly("poles", [](const Curve& c) { return points_of(c.poles(), {c.basis().size()}); })
       .def_property_readonly("weights", [](const Curve& c) { return weights_of(c.poles(), {c.basis().size()}); })
+      .def_property_readonly("breaks", [](const Curve& c) { return breaks_of(c.basis()); })
+      .def("survey", &survey_arrays)
       .def("evaluate", [](const Curve& curve, const Array& t, int order) {
              check(t, "t", {kAnyLength});
              check_order(order);
@@ -96,6 +121,9 @@ void bind_surface(py::module_& module) {
       })
       .def_property_readonly("knots", [](const Surface& s) {
         return py::make_tuple(array_of(s.basis(0).knots()), array_of(s.basis(1).knots()));
+      })
+      .def_property_readonly("breaks", [](const Surface& s) {
+        return py::make_tuple(breaks_of(s.basis(0)), breaks_of(s.basis(1)));
       })
       .def_property_readonly("poles", [](const Surface& s) { return points_of(s.poles(), net_shape(s)); })
       .def_property_readonly("weights", [](const Surface& s) { return weights_of(s.poles(), net_shape(s)); })
@@ -123,9 +151,23 @@ void bind_splines(py::module_& module) {
   module.def("greville_points", [](int degree, const Array& knots) {
     return array_of(to_basis(degree, knots).greville_points());
   });
+  module.def("basis_matrix", [](int degree, const Array& knots, const Array& t) {
+    const Basis basis = to_basis(degree, knots);
+    check(t, "t", {kAnyLength});
+    Array matrix(Shape{t.shape(0), basis.size()});
+    std::fill_n(matrix.mutable_data(), matrix.size(), 0.0);
+    BasisValues values;
+    for (py::ssize_t i = 0; i < t.shape(0); ++i) {
+      const double place = basis.clamp(t.at(i));
+      const int span = basis.span(place);
+      basis.evaluate<0>(span, place, values);
+      std::copy_n(values[0], degree + 1, matrix.mutable_data(i, span - degree));
+    }
+    return matrix;
+  });
   module.def("collocate", [](int degree, const Array& knots) {
     const Basis basis = to_basis(degree, knots);
-    Array band(Shape{2 * degree + 1, basis.size()});
+    py::array_t<double, py::array::f_style> band(Shape{3 * degree + 1, basis.size()});
     std::fill_n(band.mutable_data(), band.size(), 0.0);
     collocate(basis, band.mutable_data());
     return band;

@@ -12,8 +12,8 @@
 namespace keijo {
 namespace {
 
-// Shares of the tolerance. The rest covers peaks between the samples.
-constexpr double kFitShare = 0.75, kRoundingShare = 0.2;
+// Share of the tolerance. The rest covers peaks between the samples.
+constexpr double kFitShare = 0.75;
 
 // Lengths of the spans around a kink, as shares of the size, before the kink itself is let in.
 constexpr double kFadeSpans[] = {1.0 / 24, 1.0 / 72};
@@ -41,7 +41,7 @@ class Stitcher {
       fade_kinks();
       converge();
     }
-    return round_creases(surface_, kRoundingShare * tightest_);
+    return round_creases(surface_, options_.rounding);
   }
 
  private:

@@ -11,6 +11,7 @@ constexpr std::size_t kMaxPoles = 4'000'000;
 
 struct StitchOptions {
   double angle_tolerance;  // radians
+  double rounding;         // mm that a pole may move when a crease is rounded
   FixedBorders fixed;
   bool spare_v;  // see crosses_u
 };

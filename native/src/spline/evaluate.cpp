@@ -60,7 +60,7 @@ void collocate(const Basis& basis, double* band) {
     const int span = basis.span(points[i]);
     basis.evaluate<0>(span, points[i], values);
     for (int j = std::max(span, i) - p; j <= std::min(span, i + p); ++j)
-      band[(p + i - j) * points.size() + j] = values[0][j - span + p];
+      band[static_cast<std::size_t>(j) * (3 * p + 1) + (2 * p + i - j)] = values[0][j - span + p];
   }
 }
 

@@ -16,8 +16,8 @@ void evaluate(const Curve& curve, const double* t, std::size_t count, int order,
 // Blocks: point, du, dv, duu, duv, dvv.
 void evaluate(const Surface& surface, const double* uv, std::size_t count, int order, double* out);
 
-// The values of the basis functions at the Greville points, as a band matrix in LAPACK's layout:
-// function j at point i is at [degree + i - j][j] of a zeroed (2 degree + 1) x size matrix.
+// The values of the basis functions at the Greville points, laid out for LAPACK's dgbsv:
+// function j at point i is at [j][2 degree + i - j] of a zeroed size x (3 degree + 1) array.
 void collocate(const Basis& basis, double* band);
 
 }  // namespace keijo

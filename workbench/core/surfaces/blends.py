@@ -12,10 +12,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...kernel.api import Array
+from ..vectors import dot, norm
 from .options import Method
 from .side import Side
 from .softening import Softener
 from .tangency import turned_into_face
+
+_MAX_LEAN = 0.6  # sine; a corner that stands steeper than this to the surface stays a kink
 
 
 class Frame:
@@ -62,7 +65,23 @@ class Frame:
         )
         grid += np.einsum("ki,kjc->ijc", softeners[0].fades(self.s), [left, right])
         grid += np.einsum("kj,kic->ijc", softeners[1].fades(self.t), [bottom, top])
+        for k in range(4):
+            grid[..., :3] += self._levelled(k, soft, softeners[k % 2], softeners[1 - k % 2])
         return grid
+
+    def _levelled(self, k: int, soft: Frame, along: Softener, across: Softener) -> Array | float:
+        """Turns the surface at each corner inside side k into the plane of its two edges."""
+        places, normals = self.sides[k].inner_corners()
+        if not len(places):
+            return 0.0
+        rows = np.abs(self._place(k) - (places if k < 2 else 1 - places)[:, None]).argmin(axis=1)
+        end = int(k in (1, 2))
+        lacking = self.points[k][rows] - soft.points[k][rows]
+        inward = soft._natural_inward(k)[rows] - across.fading_rates[end] * lacking
+        changes = -dot(inward, normals)[:, None] * normals
+        changes[norm(changes) > _MAX_LEAN * norm(inward)] = 0
+        lift = along.spread(self._place(k), rows, changes)[:, None] * across.leaving(self._place(k + 1), end)[:, None]
+        return np.asarray(lift.swapaxes(0, 1) if k % 2 else lift)
 
     def _place(self, k: int) -> Array:
         return self.t if k % 2 else self.s

@@ -53,14 +53,21 @@ def close_joints(edges: Sequence[Edge], gaps: Array, limits: Array) -> list[Edge
     ]
 
 
-def fitting_tolerances(loop: Loop, closed: Sequence[Edge]) -> tuple[Array, Array]:
-    """How near the surface should come to each bent copy, and how near it must be to the edge."""
+def fitting_tolerances(loop: Loop, closed: Sequence[Edge]) -> tuple[Array, float, Array]:
+    """Shares out the tolerances, in mm.
+
+    Gives how near the surface should come to each bent copy, how far it may then move where a
+    crease is rounded, and how near it must be to each edge in the end.
+    """
     moved = np.array(
         [
             0.0 if copy is edge else norm(copy.curve.poles - edge.curve.poles).max()
             for edge, copy in zip(loop.edges, closed, strict=True)
         ]
     )
-    fitting = np.maximum(loop.limits - moved, (1 - _AFFORDABLE) * loop.limits)
+    room = np.maximum(loop.limits - moved, (1 - _AFFORDABLE) * loop.limits)
     aims = np.array([max(edge.tolerance, _AIM * loop.options.tolerance) for edge in loop.edges])
-    return np.minimum(fitting, np.maximum(aims, moved)), np.maximum(loop.limits, fitting + moved)
+    fitting = np.minimum(room, aims)
+    # As much as there is room for: the host's offset fails on much narrower roundings.
+    rounding = float(np.minimum(0.4 * room, room - 0.8 * fitting).min())
+    return fitting, rounding, room + moved

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum
-from functools import cached_property
 
 import numpy as np
 
 from ...kernel.api import Array, Curve
-from ..splines import distinct_knots, reverse, segment, subdivided, with_poles
-from ..vectors import distances_along, norm, unit
+from ..splines import reverse, segment, with_poles
 
 
 class Form(Enum):
@@ -33,8 +31,10 @@ class Tangency:
     either_side: bool = False  # the edge runs through the face, so it has no such direction
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Edge:
+    """Never changed: `replace` makes another."""
+
     name: str
     curve: Curve
     vertices: Array  # (2, 3); in real files they lie up to their tolerance off the curve's ends
@@ -45,43 +45,18 @@ class Edge:
     source: object = None  # whatever the host needs to write the edge again
     backwards: bool = False  # the parameter is the negative of the source's
 
-    @cached_property
-    def parameters(self) -> Array:
-        """Enough of them to see the edge's shape, both ends included."""
-        breaks = distinct_knots(self.curve.knots)[0]
-        if self.curve.degree == 1:
-            return breaks
-        return subdivided(breaks, max(4, -(-24 // (len(breaks) - 1))))
+    # Samples that show the edge's shape, both ends included.
+    parameters: Array = field(init=False)
+    points: Array = field(init=False)
+    derivatives: Array = field(init=False)
+    distances: Array = field(init=False)  # up to each point, good to about 1e-3 of themselves
+    end_tangents: Array = field(init=False)  # unit vectors
+    length: float = field(init=False)
 
-    @cached_property
-    def _probe(self) -> Array:
-        return self.curve.evaluate(self.parameters, 1)
-
-    @property
-    def points(self) -> Array:
-        return np.asarray(self._probe[0])
-
-    @property
-    def derivatives(self) -> Array:
-        return np.asarray(self._probe[1])
-
-    @cached_property
-    def distances(self) -> Array:
-        """The length up to each of `points`, good to about 1e-3 of itself."""
-        return distances_along(self.points)
-
-    @property
-    def length(self) -> float:
-        return float(self.distances[-1])
-
-    @cached_property
-    def end_tangents(self) -> Array:
-        """Unit vectors. Poles give them even where the parameter's speed is zero."""
-        poles = self.curve.poles
-        legs = poles[1:] - poles[:-1]
-        lengths = norm(legs)
-        real = (lengths > 1e-9 * lengths.max()).nonzero()[0]
-        return unit(legs[real[[0, -1]]]) if len(real) else np.zeros((2, 3))
+    def __post_init__(self) -> None:
+        survey = self.curve.survey()
+        self.parameters, self.points, self.derivatives, self.distances, self.end_tangents = survey
+        self.length = float(self.distances[-1])
 
     def parameter_at(self, distance: Array | float) -> Array:
         return np.asarray(np.interp(distance, self.distances, self.parameters))

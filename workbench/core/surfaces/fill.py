@@ -27,6 +27,7 @@ from .trimmed import fill_trimmed
 
 _LOFT_APART = 0.05  # ends nearer than this share of the chains' distance were meant to meet
 _MAX_COONS_EDGES = 64  # a Coons net grows with the square of the edges
+_TIP_TURN = np.radians(60)  # a blunter corner makes a poor point for a side to shrink to
 _HELD_TILT = np.radians(25)  # by which a smooth surface may lean to hold both edges of a kink
 
 
@@ -79,9 +80,11 @@ def _refuse_stray(marks: Sequence[Mark]) -> None:
 
 
 def _fill_loop(loop: Loop, marks: Sequence[Mark]) -> Fill:
-    edges, corners, stray = _marked(loop.edges, loop.options, marks)
-    _refuse_stray(stray)
-    loop = Loop(edges, loop.options) if marks else loop
+    corners = loop.corners()
+    if marks:
+        edges, corners, stray = with_joints_at(loop.edges, marks, loop.options.join_tolerance)
+        _refuse_stray(stray)
+        loop = Loop(edges, loop.options)
     loop.check_simple()
     return Fill([fill_plane([loop]) or _fill_curved(loop, corners)], max(len(corners), 1))
 
@@ -112,11 +115,13 @@ def _fill_curved(loop: Loop, corners: list[int]) -> Patch:
 
 def _wants_coons(loop: Loop, corners: list[int]) -> bool:
     """A trimmed surface is smoother, unless the loop kinks out of it: then it grows heavy."""
-    if not 3 <= len(corners) <= 5 or len(loop.edges) > _MAX_COONS_EDGES or loose_joints(loop).any():
+    if len(corners) < 3 or len(loop.edges) > _MAX_COONS_EDGES or loose_joints(loop).any():
         return False
     kinks = [joint for joint in np.flatnonzero(loop.turns > KINK).tolist() if joint not in corners]
     if not kinks:
         return len(corners) == 4
+    if len(corners) == 3 and loop.turns[corners].max() < _TIP_TURN:
+        return False
     return not loop.has_tangency and bool(loop.tilts(kinks).max() > _HELD_TILT)
 
 

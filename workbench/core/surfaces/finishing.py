@@ -34,9 +34,10 @@ def finish(
 ) -> Patch:
     """`closed` are the loop's edges with their gaps closed. The result is measured on its own."""
     kernel = native()
-    fitting, allowed = fitting_tolerances(loop, closed)
+    fitting, rounding, allowed = fitting_tolerances(loop, closed)
     angle_tolerance = math.radians(loop.options.angle_tolerance)
-    surface = kernel.stitch(surface, _rims(closed, tracks, fitting), angle_tolerance, fixed, spare_v)
+    rims = _rims(closed, tracks, fitting)
+    surface = kernel.stitch(surface, rims, angle_tolerance, rounding, fixed, spare_v)
     gaps, angles = kernel.measure(surface, _rims(loop.edges, tracks, allowed)).T
 
     worst = int(np.argmax(gaps / allowed))

@@ -17,7 +17,7 @@ import numpy as np
 
 from ...kernel import native
 from ...kernel.api import Array, Curve
-from ..splines import approximate, distinct_knots, line, weight_function
+from ..splines import approximate, weight_function
 from ..vectors import norm
 from .edge import Edge, Form
 from .side import Side
@@ -93,10 +93,10 @@ class RationalSide(Side):
     def breaks(self) -> list[tuple[float, int]]:
         found = list(zip(self.joints[1:-1].tolist(), self._changes.continuities, strict=True))
         for index, piece in enumerate(self._pieces):
-            if not piece.is_conic:
-                knots, repeats = distinct_knots(piece.edge.curve.knots)
-                continuity = (piece.degree - repeats[1:-1]).astype(int).tolist()
-                found += zip(self._place_at(index, knots[1:-1]).tolist(), continuity, strict=True)
+            knots, repeats = (inner[1:-1] for inner in piece.edge.curve.breaks)
+            if knots and not piece.is_conic:
+                places = self._place_at(index, np.array(knots)).tolist()
+                found += zip(places, (piece.degree - count for count in repeats), strict=True)
         return found
 
     def end_derivatives(self) -> Array:
@@ -106,7 +106,7 @@ class RationalSide(Side):
         return np.array([start * self.edges[0].end_tangents[0], end * self.edges[-1].end_tangents[1]])
 
     def is_even(self) -> bool:
-        if self.is_point or self.edges[0].form is Form.RULING:
+        if self.edges[0].form in (Form.POINT, Form.RULING):
             return True
         speeds = []
         for index, edge in enumerate(self.edges):
@@ -128,11 +128,11 @@ class RationalSide(Side):
                 piece.first,
                 piece.last,
                 _PLACE_ERROR,
-                spans=math.ceil(min(piece.half, 3) * 16),
+                spans=math.ceil(min(piece.half, 3) * 26),
             )[0]
         ends = self.joints[index : index + 2, None].repeat(3, axis=1)
-        straight = line(ends[0], ends[1], piece.first, piece.last)
-        return native().Curve(1, straight.knots, ends, [self._changes.factors[index], 1.0])
+        knots = [piece.first, piece.first, piece.last, piece.last]
+        return native().Curve(1, knots, ends, [self._changes.factors[index], 1.0])
 
     def _locate(self, index: int, places: Array) -> tuple[Array, Array | float]:
         start, end = self.joints[index : index + 2]
@@ -192,8 +192,7 @@ def _is_rational(edge: Edge) -> bool:
     curve = edge.curve
     if edge.form in (Form.ELLIPSE, Form.HYPERBOLA):
         return curve.last - curve.first <= 2 * _MAX_HALF_ANGLE
-    repeats = distinct_knots(curve.knots)[1][1:-1]
-    smooth = curve.degree <= _MAX_DEGREE and not (repeats >= curve.degree).any()
+    smooth = max(curve.breaks[1][1:-1], default=0) < curve.degree <= _MAX_DEGREE
     return edge.form is not Form.SAMPLED and smooth
 
 

@@ -9,11 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from ...kernel.api import Array, Curve
-from ..splines import distinct_knots, with_poles
-from ..vectors import angle_between, distances_along, unit
+from ..splines import with_poles
+from ..vectors import angle_between, cross, distances_along, unit
 from .edge import Edge, Form
 
 KINK = 1e-4  # radians; a joint that turns more would send a crease across the surface
+_CORNER = np.radians(30)
 
 
 @dataclass(frozen=True)
@@ -67,13 +68,21 @@ class Side:
     def is_kinked(self) -> bool:
         return bool(self.kinks.max(initial=0) > KINK)
 
+    def inner_corners(self) -> tuple[Array, Array]:
+        """The places of the joints that turn as sharply as a corner, and the normals there."""
+        sharp = np.flatnonzero(self.kinks[: len(self.edges) - 1] > _CORNER).tolist()
+        if not sharp:
+            return np.empty(0), np.empty((0, 3))
+        pairs = np.array([(self.edges[i].end_tangents[1], self.edges[i + 1].end_tangents[0]) for i in sharp])
+        return self.joints[1:][sharp], unit(cross(pairs[:, 0], pairs[:, 1]))
+
     def breaks(self) -> list[tuple[float, int]]:
         """The (place, continuity) of each joint or knot at which the side is smooth but not fully."""
         count = len(self.edges) - 1
         found = [(s, 1) for s in self.joints[1:-1][self.kinks[:count] <= KINK].tolist()]
         for edge, place in zip(self.edges, self.places, strict=True):
-            knots, repeats = distinct_knots(edge.curve.knots)
-            if edge.form is Form.EXACT and len(knots) > 2:
+            if edge.form is Form.EXACT and len(edge.curve.breaks[0]) > 2:
+                knots, repeats = map(np.array, edge.curve.breaks)
                 sharp, turns = _turns_at_knots(edge.curve)
                 keep = ~np.isin(knots[1:-1], sharp[turns > KINK])
                 continuity = np.maximum(edge.curve.degree - repeats[1:-1], 1)[keep]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import Part
 
-from ...core.splines import approximate, line
+from ...core.splines import approximate, follow, line
 from ...core.surfaces.edge import Edge, Form
 from ...errors import InputError
 from ...kernel import native
@@ -106,4 +106,4 @@ def _read_conic(conic: Part.Conic, first: float, last: float) -> tuple[Curve, Fo
         return np.asarray(centre + cos(t)[:, None] * (a * x) + sin(t)[:, None] * (b * y))
 
     spans = math.ceil((last - first) / _SPAN_ANGLE)
-    return approximate(points, first, last, math.inf, spans)[0], form, record
+    return follow(points, first, last, spans), form, record

@@ -9,6 +9,7 @@ import Part
 
 from ...core.splines import reverse
 from ...core.surfaces.edge import Edge, Form
+from ...core.surfaces.options import Method
 from ...core.surfaces.patch import Patch, Plane
 from ...core.vectors import norm, preceding
 from ...errors import FitError
@@ -45,7 +46,9 @@ def _make_face(patch: Patch) -> Part.Face:
         wires.append(_add_loop(writer, patch, edges, start))
         start += len(edges)
     face = writer.face(wires)
-    if size <= _MAX_CHECKED_SIZE and not face.isValid():
+    # The wire of an untrimmed patch is the border of its parameters, which needs no check.
+    trimmed = isinstance(surface, Plane) or patch.method == Method.TRIMMED
+    if trimmed and size <= _MAX_CHECKED_SIZE and not face.isValid():
         raise FitError(
             tr(
                 "FreeCAD finds the {method} face on {edges} invalid. Check that these edges do not "
