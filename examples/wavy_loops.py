@@ -36,16 +36,25 @@ def wavy_loop(
     return edges
 
 
-def solid_under(top: Part.Shape, edges: Sequence[Part.Edge], floor: float = FLOOR) -> Part.Solid:
-    """The face `top` sewn to vertical walls under `edges`, and to a floor at that height."""
-    box = Part.Compound(edges).BoundBox
-    drop = FreeCAD.Vector(0, 0, 2 * (floor - box.ZMax))
-    corner = FreeCAD.Vector(box.XMin - box.XLength, box.YMin - box.YLength, floor)
-    ground = Part.makePlane(3 * box.XLength, 3 * box.YLength, corner)
-    pieces = Part.Wire(edges).extrude(drop).generalFuse([ground])[0].Faces
-    walls = [face for face in pieces if face.CenterOfMass.z > floor + 1e-3 * box.XLength]
-    base = next(f for f in pieces if len(f.Wires) == 1 and f.BoundBox.ZLength < 1e-3 * box.XLength)
-    shell = Part.Shell([top.copy(), *walls, base])
+def walls_under(edges: Sequence[Part.Edge], floor: float) -> Part.Shell:
+    """An open tub: vertical walls from the edges down to the height `floor`, and a flat bottom."""
+    walls, feet = [], []
+    for edge in edges:
+        top = edge.Curve.toBSpline(*edge.ParameterRange)
+        foot = top.copy()
+        for index, pole in enumerate(top.getPoles(), 1):
+            foot.setPole(index, FreeCAD.Vector(pole.x, pole.y, floor))
+        feet.append(foot.toShape())
+        walls.append(Part.makeRuledSurface(top.toShape(), feet[-1]))
+    shell = Part.Compound([*walls, Part.Face(Part.Wire(feet))])
+    shell.sewShape()
+    return shell.Shells[0]
+
+
+def sewn_solid(*parts: Part.Shape) -> Part.Solid:
+    shell = Part.Compound(list(parts)).copy()  # sewing changes the edges that it is given
     shell.sewShape()
     solid = Part.Solid(shell.Shells[0])
-    return solid if solid.Volume > 0 else solid.reversed()
+    if solid.Volume < 0:
+        solid.reverse()
+    return solid

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import Part
@@ -37,14 +36,6 @@ def make_coons_surface(
     `CoonsSurface`. Raises InputError or FitError, and then leaves the document as it was.
     """
     return CoonsSurface.make({"Boundary": boundary, "TangentTo": tangent_to, **properties})
-
-
-@dataclass(frozen=True)
-class Inputs:
-    elements: list[Element]
-    edges: list[Edge]  # one for each element
-    options: Options
-    corners: list[Mark]
 
 
 class CoonsSurface(Feature):
@@ -91,8 +82,13 @@ class CoonsSurface(Feature):
     Sides = Count(later("Number of sides of the boundary"), group="Result", output=True)
 
     def build(self, obj: DocumentObject) -> Part.Shape:
-        inputs = self.read(obj)
-        result = fill(inputs.edges, inputs.options, inputs.corners)
+        options, tracker = options_of(obj), self.tracker(obj)
+        try:
+            elements = boundary_edges(tracker.elements("Boundary"))
+        except LostReference as lost:
+            raise InputError(f"{lost} {_what_is_open(lost.remaining, options)}".strip()) from None
+        edges = tangent_edges(elements, tracker.elements("TangentTo"), tracker.elements("SharpEdges"), options)
+        result = fill(edges, options, corner_marks(tracker.elements("Corners")))
         shape = make_shape(result.patches)
         obj.Gap = float(max(patch.gaps.max() for patch in result.patches))
         obj.TangentError = max(patch.tangent_error for patch in result.patches)
@@ -100,33 +96,28 @@ class CoonsSurface(Feature):
         obj.Sides = result.sides
         return shape
 
-    def read(self, obj: DocumentObject) -> Inputs:
-        options = Options(
-            Method(obj.Method),
-            obj.Tolerance.Value,
-            obj.JoinTolerance.Value,
-            obj.AngleTolerance.Value,
-            obj.CornerAngle.Value,
-        )
-        tracker = self.tracker(obj)
-        try:
-            elements = boundary_edges(tracker.elements("Boundary"))
-        except LostReference as lost:
-            raise InputError(f"{lost} {_what_is_open(lost.remaining, options)}".strip()) from None
-        edges = _read_edges(elements)
-        faces = tracker.elements("TangentTo")
-        if faces:
-            sharp = {e.link for picked in tracker.elements("SharpEdges") for e in picked.parts("Edge")}
-            edges = with_tangency(edges, [e.link in sharp for e in elements], faces, options)
-        return Inputs(elements, edges, options, _corner_marks(tracker.elements("Corners")))
+
+def options_of(obj: DocumentObject) -> Options:
+    return Options(
+        Method(obj.Method),
+        obj.Tolerance.Value,
+        obj.JoinTolerance.Value,
+        obj.AngleTolerance.Value,
+        obj.CornerAngle.Value,
+    )
 
 
-def _read_edges(elements: Sequence[Element]) -> list[Edge]:
+def tangent_edges(
+    elements: Sequence[Element], faces: Sequence[Element], sharp: Sequence[Element], options: Options
+) -> list[Edge]:
+    """One for each of the elements."""
     check_edge_count(len(elements))
-    return [read_edge(element.name, element.shape) for element in elements]
+    edges = [read_edge(element.name, element.shape) for element in elements]
+    links = {edge.link for picked in sharp for edge in picked.parts("Edge")}
+    return with_tangency(edges, [element.link in links for element in elements], faces, options)
 
 
-def _corner_marks(picked: Sequence[Element]) -> list[Mark]:
+def corner_marks(picked: Sequence[Element]) -> list[Mark]:
     vertices = [vertex for element in picked for vertex in element.parts("Vertex")]
     points = to_array(vertex.shape.Point for vertex in vertices)
     return [(vertex.name, point) for vertex, point in zip(vertices, points, strict=True)]
@@ -134,7 +125,8 @@ def _corner_marks(picked: Sequence[Element]) -> list[Mark]:
 
 def _what_is_open(remaining: Sequence[Element], options: Options) -> str:
     try:
-        chains = find_chains(_read_edges(boundary_edges(remaining)), options.join_tolerance)
+        edges = tangent_edges(boundary_edges(remaining), [], [], options)
+        chains = find_chains(edges, options.join_tolerance)
     except InputError:
         return ""
     return "" if all(chain.closed for chain in chains) else gap_text(chains)

@@ -30,7 +30,7 @@ def make_shape(patches: Sequence[Patch]) -> Part.Shape:
     faces = [_make_face(patch) for patch in patches]
     if len(faces) == 1:
         return faces[0]
-    shell = Part.Shell(faces)
+    shell = Part.Compound(faces)
     shell.sewShape()
     return shell.Shells[0]
 

@@ -1,0 +1,1 @@
+"""Toolbar commands and task panels."""

@@ -1,0 +1,23 @@
+"""The user's selection as references."""
+
+from __future__ import annotations
+
+import FreeCAD
+import FreeCADGui
+
+from ..host.references import Link, split_name
+
+_UNRESOLVED = 0  # a resolved selection would lose the placement of a Link
+
+
+def selected_links(document: FreeCAD.Document) -> list[Link]:
+    """Containers are cut from the front of each path, so that a feature may live in them too."""
+    links = []
+    for selected in FreeCADGui.Selection.getSelectionEx(document.Name, _UNRESOLVED):
+        for sub in selected.SubElementNames or [""]:
+            obj, (path, element) = selected.Object, split_name(sub)
+            while path and obj.isDerivedFrom("App::GeoFeature") and obj.hasExtension("App::GroupExtension"):
+                step, path = path.split(".", 1)
+                obj = obj.getSubObject(f"{step}.", retType=1)
+            links.append((obj, path + element))
+    return links

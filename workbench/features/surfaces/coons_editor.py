@@ -1,0 +1,149 @@
+"""Edits a Coons surface side by side, also while its boundary is incomplete."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from ...core.surfaces.edge import Edge
+from ...core.surfaces.fill import find_sides
+from ...core.surfaces.tangency import leading_inwards
+from ...errors import InputError
+from ...host.references import DocumentObject, Element, Link, Owner, links_in, split_name
+from ...host.surfaces.boundary import boundary_edges
+from ...host.surfaces.tangency import Neighbour, holding_faces
+from ...host.tracking import LostReference
+from ...text import tr
+from .coons import corner_marks, options_of, tangent_edges
+
+
+@dataclass(frozen=True)
+class Row:
+    """One edge of the boundary."""
+
+    link: Link
+    name: str
+    face: str  # the one that it is tangent to, or empty
+
+
+class CoonsEditor:
+    """A reading of the object as it is now. After a change, make another."""
+
+    def __init__(self, obj: DocumentObject) -> None:
+        self._obj, self._options = obj, options_of(obj)
+        self._elements = self._usable_edges()
+        self._edges = tangent_edges(self._elements, [], [], self._options)
+        self._faces: dict[Link, Element] = {}  # of each tangent edge
+        sharp = self._picked("SharpEdges")
+        for picked in reversed(self._picked("TangentTo")):
+            try:
+                edges = tangent_edges(self._elements, [picked], sharp, self._options)
+            except InputError:
+                continue  # It holds no edge, and goes with the next change.
+            faces = {face.name: face for face in picked.parts("Face")}
+            for element, edge in zip(self._elements, edges, strict=True):
+                if edge.tangency:
+                    self._faces[element.link] = faces[edge.tangency.face]
+
+    def sides(self) -> list[list[Row]]:
+        """If the edges form no chains, each is a side of its own."""
+        rows = {
+            id(edge.source): Row(e.link, e.name, self._faces[e.link].name if e.link in self._faces else "")
+            for e, edge in zip(self._elements, self._edges, strict=True)
+        }
+        try:
+            sides = find_sides(self._edges, self._options, corner_marks(self._picked("Corners")))
+        except InputError:
+            sides = []
+        grouped = [list(dict.fromkeys(rows[id(edge.source)] for edge in side)) for side in sides]
+        placed = {row for side in grouped for row in side}
+        return grouped + [[row] for row in rows.values() if row not in placed]
+
+    def toggle(self, link: Link) -> None:
+        """Adds an edge, a tangent face or a corner, or takes it out if it is there."""
+        path, name = split_name(link[1])
+        owner = Owner(link[0], path, self._obj)
+        picked = Element(owner, name, owner.find(name))
+        if picked.shape is None:
+            raise InputError(tr("{name} has no shape. Pick an edge, a face or a vertex.", name=picked.name))
+        if name.startswith("Vertex"):
+            corners = links_in(self._obj, "Corners")
+            self._obj.Corners = [c for c in corners if c != link] if link in corners else [*corners, link]
+        elif name.startswith("Face"):
+            self._toggle_face(picked)
+        elif any(element.link == picked.link for element in self._elements):
+            self.remove([picked.link])
+        else:
+            boundary_edges([picked])  # refuses what has no edges to give
+            self._obj.Boundary = [*(element.link for element in self._elements), picked.link]
+
+    def remove(self, links: Collection[Link]) -> None:
+        self._obj.Boundary = [e.link for e in self._elements if e.link not in links]
+        self._write_tangency({k: face for k, face in self._faces.items() if k not in links}, links)
+
+    def set_tangent(self, links: Collection[Link], tangent: bool) -> None:
+        """Looks for each edge's face in its own object, then in the other visible ones."""
+        faces = {k: face for k, face in self._faces.items() if tangent or k not in links}
+        for element, edge in zip(self._elements, self._edges, strict=True):
+            if tangent and element.link in links and element.link not in faces:
+                faces[element.link] = self._face_at(element, edge)
+        self._write_tangency(faces)
+
+    def _toggle_face(self, face: Element) -> None:
+        others = {k: other for k, other in self._faces.items() if other.link != face.link}
+        if len(others) == len(self._faces):
+            edges = tangent_edges(self._elements, [face], [], self._options)
+            others |= {e.link: face for e, edge in zip(self._elements, edges, strict=True) if edge.tangency}
+        self._write_tangency(others)
+
+    def _face_at(self, element: Element, edge: Edge) -> Element:
+        for owners in ([element.owner], self._visible_owners()):
+            faces = {f.name: f for o in owners for f in Element(o, "", o.shape).parts("Face")}
+            (found,) = self._holders([edge], list(faces.values()))
+            if found:
+                choices = [n.tangency(edge, self._options.angle_tolerance) for n in found]
+                return faces[leading_inwards(edge, choices, self._edges).face]
+        raise InputError(
+            tr("{edge} lies on no visible face. Show the face that it should continue.", edge=element.name)
+        )
+
+    def _visible_owners(self) -> list[Owner]:
+        dependents = {self._obj, *self._obj.InListRecursive}
+        shown = [
+            other
+            for other in self._obj.Document.Objects
+            if other.Visibility and other.isValid() and other not in dependents
+        ]
+        return [
+            Owner(other, "", self._obj)
+            for other in shown
+            if not other.hasExtension("App::GroupExtension")
+        ]
+
+    def _holders(self, edges: Sequence[Edge], faces: Sequence[Element]) -> list[list[Neighbour]]:
+        neighbours = [Neighbour(face.name, face.shape) for face in faces]
+        return holding_faces(edges, neighbours, self._options.join_tolerance)
+
+    def _write_tangency(self, faces: dict[Link, Element], removed: Collection[Link] = ()) -> None:
+        used = {face.link: face for face in faces.values()}
+        holders = self._holders(self._edges, list(used.values()))
+        self._obj.TangentTo = list(used)
+        self._obj.SharpEdges = [
+            element.link
+            for element, found in zip(self._elements, holders, strict=True)
+            if found and element.link not in faces and element.link not in removed
+        ]
+
+    def _usable_edges(self) -> list[Element]:
+        picked = self._picked("Boundary")
+        try:
+            return boundary_edges(picked)
+        except InputError:
+            return [element for element in picked if element.element.startswith("Edge")]
+
+    def _picked(self, name: str) -> Sequence[Element]:
+        try:
+            elements: Sequence[Element] = self._obj.Proxy.tracker(self._obj).elements(name)
+        except LostReference as lost:
+            elements = lost.remaining
+        return elements

@@ -1,0 +1,1 @@
+"""View providers: how Keijo's objects look in the tree and in the 3D view."""

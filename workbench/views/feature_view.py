@@ -1,0 +1,75 @@
+"""The view provider of every feature. Its module and class name are file format."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import FreeCADGui
+
+from ..paths import icon
+
+_DEFAULT_EDIT = 0
+
+# For each kind of object, the function that makes its task panel. The commands fill this in.
+panels: dict[str, Callable[[Any], object]] = {}
+
+
+class FeatureView:
+    def attach(self, view: Any) -> None:
+        self._object = view.Object
+
+    def getIcon(self) -> str:
+        return icon(getattr(getattr(self, "_object", None), "Kind", "Keijo"))
+
+    def doubleClicked(self, view: Any) -> bool:
+        if not FreeCADGui.Control.activeDialog():
+            view.Document.setEdit(view.Object, _DEFAULT_EDIT)
+        return True
+
+    def setEdit(self, view: Any, mode: int) -> bool | None:
+        """None leaves the other modes, such as Transform, to FreeCAD."""
+        if mode != _DEFAULT_EDIT or view.Object.Kind not in panels:
+            return None
+        self._panel = panels[view.Object.Kind](view.Object)
+        FreeCADGui.Control.showDialog(self._panel)
+        return True
+
+    def unsetEdit(self, view: Any, mode: int) -> bool | None:
+        panel = vars(self).pop("_panel", None)
+        if panel is None:
+            return None
+        panel.release()
+        FreeCADGui.Control.closeDialog()
+        return True
+
+    def dumps(self) -> None:
+        return None
+
+    def loads(self, state: object) -> None:
+        return None
+
+    # The names by which FreeCAD 0.20 asks.
+    __getstate__, __setstate__ = dumps, loads
+
+
+def attach_view(obj: Any) -> None:
+    obj.ViewObject.Proxy = FeatureView()
+
+
+@contextmanager
+def clicks_pass_through(obj: Any) -> Iterator[None]:
+    """A preview lies on the very edges that the user must click."""
+    from pivy import coin
+
+    style, root = coin.SoPickStyle(), obj.ViewObject.RootNode
+    style.style = coin.SoPickStyle.UNPICKABLE
+    style.setOverride(True)
+    root.ref()  # the object may be gone before the panel is
+    root.insertChild(style, 0)
+    try:
+        yield
+    finally:
+        root.removeChild(style)
+        root.unref()
