@@ -1,0 +1,109 @@
+"""Shapes to test with, and measurements of a result that use only the host."""
+
+import math
+
+import FreeCAD
+import numpy as np
+import Part
+
+import keijo
+
+V = FreeCAD.Vector
+SQUARE = [(0, 0, 0), (10, 0, 0), (10, 10, 0), (0, 10, 0)]
+SKEW = [(0, 0, 0), (10, 0, 3), (10, 10, 0), (0, 10, 3)]
+
+
+def line(start, end):
+    return Part.LineSegment(V(*start), V(*end)).toShape()
+
+
+def arc(*points):
+    return Part.Arc(*(V(*point) for point in points)).toShape()
+
+
+def spline(points, closed=False):
+    curve = Part.BSplineCurve()
+    curve.interpolate([V(*point) for point in points], PeriodicFlag=closed)
+    return curve.toShape()
+
+
+def polygon(points):
+    return [line(a, b) for a, b in zip(points, [*points[1:], points[0]], strict=True)]
+
+
+def around(count, point):
+    return [point(2 * math.pi * k / count) for k in range(count)]
+
+
+def show(shape, name="Shape"):
+    obj = FreeCAD.ActiveDocument.addObject("Part::Feature", name)
+    obj.Shape = shape if isinstance(shape, Part.Shape) else Part.Compound(shape)
+    obj.purgeTouched()
+    return obj
+
+
+def fill(edges, tangent_to=(), **properties):
+    """A valid surface, whose reported gap is no less than the host measures."""
+    obj = keijo.make_coons_surface([show(edges)], tangent_to, **properties)
+    assert obj.isValid()
+    assert obj.Shape.isValid()
+    assert gap(obj.Shape, edges) <= 1.1 * obj.Gap.Value + 1e-7
+    return obj
+
+
+def points_on(edge, count=7):
+    first, last = edge.ParameterRange
+    return [edge.valueAt(t) for t in np.linspace(first, last, count)]
+
+
+def gap(shape, edges):
+    """From the faces' surfaces to their own edges, and from those to the given ones."""
+    worst = 0.0
+    for face in shape.Faces:
+        surface = face.Surface
+        for edge in (e for e in face.Edges if not e.Degenerated):
+            track, first, last = face.curveOnSurface(edge)
+            for t in np.linspace(first, last, 61):
+                uv = track.value(t)
+                worst = max(worst, (surface.value(uv.x, uv.y) - edge.valueAt(t)).Length)
+    own = [edge for edge in shape.Edges if not edge.Degenerated]
+    for point in (point for edge in edges[:50] for point in points_on(edge, 5)[1:-1]):
+        near = (e for e in own if _near(e, point))
+        worst = max(worst, min((e.Curve.value(e.Curve.parameter(point)) - point).Length for e in near))
+    return worst
+
+
+def _near(edge, point):
+    box = edge.BoundBox
+    box.enlarge(0.01 * box.DiagonalLength)
+    return box.isInside(point)
+
+
+def normal_at(face, point):
+    return face.normalAt(*face.Surface.parameter(point))
+
+
+def tangent_error(face, neighbour, edge):
+    """Degrees."""
+    angles = [normal_at(face, p).getAngle(normal_at(neighbour, p)) for p in points_on(edge, 11)[1:-1]]
+    return math.degrees(max(min(angle, math.pi - angle) for angle in angles))
+
+
+def inner_samples(face, count=25, margin=0.01):
+    """The parameters of a grid, as far as they lie on the face."""
+    u0, u1, v0, v1 = face.ParameterRange
+    shares = np.linspace(margin, 1 - margin, count)
+    grid = [(u0 + a * (u1 - u0), v0 + b * (v1 - v0)) for a in shares for b in shares]
+    return [uv for uv in grid if face.isPartOfDomain(*uv)]
+
+
+def assert_no_fold(face, direction=(0, 0, 1)):
+    signs = {face.normalAt(*uv).dot(V(*direction)) > 0 for uv in inner_samples(face)}
+    assert len(signs) == 1
+
+
+def overshoot(face, edges):
+    """How far the face leaves the box of the edges, in mm."""
+    rim = np.array([tuple(p) for edge in edges for p in points_on(edge, 21)])
+    inside = np.array([tuple(face.valueAt(*uv)) for uv in inner_samples(face)])
+    return max((inside - rim.max(axis=0)).max(), (rim.min(axis=0) - inside).max())

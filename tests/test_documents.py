@@ -1,0 +1,117 @@
+import zipfile
+from pathlib import Path
+
+import FreeCAD
+import Part
+import pytest
+
+import keijo
+from examples.wavy_loops import wavy_loop
+from keijo.features.surfaces.coons import CoonsSurface
+from tests.shapes import SKEW, V, gap, polygon, show
+
+SAMPLES = Path(__file__).parent / "samples"
+
+
+def reopened(document, path):
+    document.saveAs(str(path))
+    FreeCAD.closeDocument(document.Name)
+    return FreeCAD.openDocument(str(path))
+
+
+def test_undo_and_redo(document):
+    source = show(polygon(SKEW))
+    document.openTransaction("Make")
+    area = keijo.make_coons_surface([source]).Shape.Area
+    document.openTransaction("Edit")
+    document.CoonsSurface.Method = "Trimmed"
+    document.recompute()
+    document.commitTransaction()
+    document.undo()
+    assert (document.CoonsSurface.MethodUsed, document.CoonsSurface.Shape.Area) == ("Coons", area)
+    document.undo()
+    assert document.Objects == [source]
+    document.redo()
+    source.Placement.Base = V(0, 0, 7)
+    document.recompute()
+    assert document.CoonsSurface.Shape.CenterOfMass.z == pytest.approx(8.5)
+
+
+def test_save_reopen_and_edit(document, tmp_path):
+    edges = wavy_loop((3, 2, 5, 1))
+    made = keijo.make_coons_surface([(show(edges), [f"Edge{k}" for k in range(1, 12)])], Label="Lid")
+    area = made.Shape.Area
+    document = reopened(document, tmp_path / "saved.FCStd")
+    surface = document.CoonsSurface
+    assert (surface.Label, surface.State) == ("Lid", ["Up-to-date"])
+    assert surface.Shape.isValid()
+    assert gap(surface.Shape, edges) <= 1e-6
+    assert "ReadOnly" in surface.getTypeOfProperty("Gap")
+
+    # The marks were saved too: the edges are found under their new names.
+    document.Shape.Shape = Part.Compound([Part.makeCircle(1), *edges])
+    document.recompute()
+    assert surface.isValid()
+    assert "Edge12" in surface.Boundary[0][1]
+    assert surface.Shape.Area == pytest.approx(area, rel=1e-9)
+
+
+def test_a_document_names_its_proxy_and_holds_no_state(document, tmp_path):
+    keijo.make_coons_surface([show(polygon(SKEW))])
+    document.saveAs(str(tmp_path / "saved.FCStd"))
+    text = zipfile.ZipFile(tmp_path / "saved.FCStd").read("Document.xml").decode()
+    null = "bnVsbA=="
+    assert f'value="{null}" encoded="yes" module="keijo.features.surfaces.coons" class="CoonsSurface"' in text
+
+
+def test_the_face_survives_step(document, tmp_path):
+    face = keijo.make_coons_surface([show(wavy_loop((2, 3, 1, 2, 3)))]).Shape
+    face.exportStep(str(tmp_path / "face.step"))
+    back = Part.read(str(tmp_path / "face.step"))
+    assert back.isValid()
+    assert back.getTolerance(1) < 1e-5
+    assert back.Area == pytest.approx(face.Area, rel=1e-4)
+
+
+def test_an_expression_drives_a_property(document):
+    box = document.addObject("Part::Box", "Box")
+    surface = keijo.make_coons_surface([show(polygon(SKEW))], Tolerance="0.002 mm")
+    assert surface.Tolerance.Value == pytest.approx(0.002)
+    surface.setExpression("Tolerance", "Box.Length / 1000")
+    box.Length = 0.0
+    box.Length = 5
+    document.recompute()
+    assert surface.Tolerance.Value == pytest.approx(0.005)
+
+
+def test_a_copy_follows_its_own_inputs(document):
+    source = show(polygon(SKEW))
+    surface = keijo.make_coons_surface([(source, ["Edge1", "Edge2", "Edge3", "Edge4"])])
+    copy = document.copyObject(surface, True)
+    copy.Boundary[0][0].Placement.Base = V(0, 0, 7)
+    document.recompute()
+    assert copy.isValid(), copy.getStatusString()
+    assert [obj.Shape.CenterOfMass.z for obj in (surface, copy)] == pytest.approx([1.5, 8.5])
+
+
+def test_a_newer_format_is_not_recomputed(document):
+    surface = keijo.make_coons_surface([show(polygon(SKEW))])
+    surface.FormatVersion = 99
+    surface.touch()
+    document.recompute()
+    assert "format 99. Update Keijo" in surface.getStatusString()
+
+
+@pytest.mark.parametrize("version", range(1, CoonsSurface.format_version + 1))
+def test_the_sample_of_each_format_opens_whole(document, version):
+    sample = FreeCAD.openDocument(str(SAMPLES / f"format-{version}.FCStd"))
+    surfaces = [obj for obj in sample.Objects if hasattr(obj, "Kind")]
+    assert [obj.MethodUsed for obj in surfaces] == ["Coons", "Trimmed", "Brown", "Loft", "Plane"]
+    for obj in surfaces:
+        assert isinstance(obj.Proxy, CoonsSurface)
+        assert set(CoonsSurface.properties) <= set(obj.PropertiesList)
+        area, method = obj.Shape.Area, obj.MethodUsed
+        obj.touch()
+        sample.recompute()
+        assert obj.isValid(), obj.getStatusString()
+        assert (obj.MethodUsed, obj.Shape.Area) == (method, pytest.approx(area, rel=1e-3))

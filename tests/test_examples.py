@@ -1,0 +1,125 @@
+import os
+import re
+import runpy
+import subprocess
+import sys
+
+import numpy as np
+import Part
+import pytest
+
+import keijo
+from examples.refill_face import read_shape, refill, run
+from keijo.paths import ADDON
+from tests.shapes import V
+
+
+def middle(edge):
+    return edge.valueAt(sum(edge.ParameterRange) / 2)
+
+
+def tolerances(shape):
+    """Rows of a point and a tolerance, for all edges and vertices."""
+    rows = [(*middle(edge), edge.Tolerance) for edge in shape.Edges if not edge.Degenerated]
+    return np.array(rows + [(*vertex.Point, vertex.Tolerance) for vertex in shape.Vertexes])
+
+
+def test_every_plain_face_of_the_crank_arm_is_refilled(document, data):
+    crank = read_shape(data / "CrankArm.brep")
+    plain = [
+        f"Face{i}"
+        for i, face in enumerate(crank.Faces, 1)
+        if len(face.Wires) == 1 and not any(edge.isSeam(face) for edge in face.Edges)
+    ]
+    assert len(plain) == 34  # two of them have a degenerate edge
+    before = tolerances(crank)
+    for name in plain:
+        closed = refill(crank, name).shape
+        assert [solid.isValid() and solid.isClosed() for solid in closed.Solids] == [True, True], name
+        assert closed.Volume == pytest.approx(54075.1, rel=1e-3), name
+        after = tolerances(closed)
+        nearest = np.linalg.norm(after[:, None, :3] - before[:, :3], axis=2).argmin(axis=1)
+        assert (after[:, 3] <= 1.5 * before[nearest, 3]).all(), name
+
+
+@pytest.mark.parametrize("name", ["Face1", "Face2", "Face4"])
+def test_faces_with_a_seam_or_a_hole(document, name):
+    tube = Part.makeCylinder(10, 20).cut(Part.makeCylinder(4, 20))
+    closed = refill(tube, name).shape
+    assert closed.isValid()
+    assert closed.Volume == pytest.approx(tube.Volume, rel=1e-5)
+
+
+def test_a_cavity_is_kept(document):
+    hollow = Part.makeBox(10, 10, 10).cut(Part.makeBox(2, 2, 2, V(4, 4, 4)))
+    for name in ("Face1", "Face12"):
+        closed = refill(hollow, name).shape
+        assert closed.isValid()
+        assert closed.Volume == pytest.approx(992)
+
+
+@pytest.mark.parametrize(("source", "target"), [("in.STEP", "out.brep"), ("in 形.brep", "out.stp")])
+def test_the_macro_from_a_shell(tmp_path, source, target):
+    wedge = Part.makeCylinder(10, 20, V(), V(0, 0, 1), 90)
+    (wedge.exportStep if source.endswith("STEP") else wedge.exportBrep)(str(tmp_path / source))
+    macro = ADDON / "examples" / "refill_face.py"
+    subprocess.run([sys.executable, macro, tmp_path / source, "face1", tmp_path / target], check=True)
+    (solid,) = read_shape(tmp_path / target).Solids
+    assert solid.isValid()
+    assert solid.Volume == pytest.approx(wedge.Volume, rel=1e-6)
+
+
+def test_bad_input_to_the_macro_leaves_the_target_alone(document, tmp_path):
+    box, target = tmp_path / "box.brep", tmp_path / "out.step"
+    Part.makeBox(1, 1, 1).exportBrep(str(box))
+    target.write_text("mine")
+    for name in ("junk.step", "junk.brep"):
+        (tmp_path / name).write_text("junk")
+    (tmp_path / "cut.brep").write_text(box.read_text()[:900])
+    for source, face, words in [
+        (box, "Face7", "Give Face1 to Face6"),
+        (tmp_path / "absent.brep", "Face1", "absent.brep cannot be read"),
+        (tmp_path / "junk.step", "Face1", "junk.step"),
+        (tmp_path / "junk.brep", "Face1", "junk.brep"),
+        (tmp_path / "cut.brep", "Face1", "cut.brep"),
+        (tmp_path / "box.stl", "Face1", "must end in"),
+    ]:
+        with pytest.raises(keijo.InputError, match=words):
+            run(source, face, target)
+    assert target.read_text() == "mine"
+
+
+def test_the_sphere_cap_macro(document):
+    runpy.run_path(str(ADDON / "examples" / "sphere_cap.py"), run_name="__main__")
+    assert 0 < document.CoonsSurface.TangentError.Value <= 0.1
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/coons-surface.md", "docs/macros.md"])
+def test_the_code_in_the_manual_runs(document, page, tmp_path):
+    blocks = re.findall(r"```python\n(.*?)```", (ADDON / page).read_text(encoding="utf-8"), re.DOTALL)
+    assert blocks
+    for block in blocks:
+        (tmp_path / "block.py").write_text(block, encoding="utf-8")
+        runpy.run_path(str(tmp_path / "block.py"))
+
+
+def test_the_demo(tmp_path):
+    environment = {k: v for k, v in os.environ.items() if not k.endswith("DISPLAY")}
+    done = subprocess.run(
+        ["bash", ADDON / "scripts" / "demo", tmp_path], env=environment, capture_output=True, text=True, check=False
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert done.stdout.count(" valid\n") == 6
+    assert [solid.isValid() for solid in read_shape(tmp_path / "keijo-demo.step").Solids] == [True] * 6
+    assert (tmp_path / "keijo-demo.FCStd").is_file()
+    assert (tmp_path / "keijo-demo.png").stat().st_size > 20_000
+
+
+def test_install_makes_keijo_importable_in_a_new_freecad(tmp_path):
+    environment = os.environ | {"HOME": str(tmp_path)}
+    for _ in range(2):
+        subprocess.run(["bash", ADDON / "scripts" / "install"], env=environment, check=True)
+    environment["PYTHONPATH"] = os.environ["PYTHONPATH"].split(os.pathsep)[-1]
+    code = "import FreeCAD, sys; print(sys.modules['keijo'].__file__)"
+    found = subprocess.check_output([sys.executable, "-c", code], env=environment, cwd=tmp_path, text=True)
+    assert found.strip().endswith("Mod/Keijo/workbench/__init__.py")
