@@ -7,6 +7,8 @@ In FreeCAD, run it as a macro: it asks for the file and the face. From a shell:
 
 from __future__ import annotations
 
+import codecs
+import re
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,7 +51,7 @@ def refill(shape: Part.Shape, face_name: str) -> Refilled:
     sewn = Part.Compound([opened.Shape, patch.Shape]).copy()
     sewn.sewShape()
     closed = Part.Solid(sewn.Shells[0])
-    if (closed.Volume < 0) != (Part.Solid(shell).Volume < 0):
+    if (closed.Volume > 0) != shell.isSame(solid.OuterShell):
         closed.reverse()
     if len(solid.Shells) > 1:
         shells = [closed.Shells[0] if s.isSame(shell) else s for s in solid.Shells]
@@ -74,12 +76,23 @@ def read_shape(path: Path) -> Part.Shape:
         if kind == "STEP":
             shape.read(str(path))
         else:
-            shape.importBrepFromString(path.read_text(encoding="utf-8-sig"), False)
+            shape.importBrepFromString(complete_brep(path), False)
     except (OSError, UnicodeError, RuntimeError) as error:
         raise keijo.InputError(f"{path} cannot be read: {error}. Give a {kind} file.") from None
     if shape.isNull():
         raise keijo.InputError(f"{path} holds no shape. Give a {kind} file with a solid.")
     return shape
+
+
+def complete_brep(path: Path) -> str:
+    """FreeCAD never returns from a file that is cut short."""
+    raw = path.read_bytes()
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = "\n".join(raw.decode("utf-16" if wide else "utf-8-sig").splitlines()) + "\n"
+    count = re.search(r"^TShapes (\d+)", text, re.MULTILINE)
+    if not count or text.count("*", count.end()) < int(count[1]) or len(text.rpartition("*")[2].split()) < 2:
+        raise OSError("it is incomplete")
+    return text
 
 
 def write_shape(shape: Part.Shape, path: Path) -> None:

@@ -70,7 +70,7 @@ def test_a_binary_of_other_sources_never_runs_and_the_message_gives_the_cure(add
 
 def test_without_a_kernel_a_saved_shape_still_shows(addon):
     code = f"""
-import FreeCAD
+import FreeCAD, keijo
 document = FreeCAD.openDocument({str(ADDON / "tests" / "samples" / "format-1.FCStd")!r})
 obj = document.CoonsSurface
 obj.touch()

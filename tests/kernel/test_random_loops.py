@@ -1,5 +1,6 @@
 """Random loops through the whole fill, measured by the host."""
 
+import itertools
 import math
 
 import numpy as np
@@ -37,6 +38,19 @@ def scrambled(rng, edges):
     return [edges[k].reversed() if rng.random() < 0.5 else edges[k] for k in rng.permutation(len(edges))]
 
 
+def enclosed_area(edges):
+    """By Green's theorem, on directed edges. The host's Area is less exact along splines."""
+    nodes, weights = np.polynomial.legendre.leggauss(8)
+    total = V()
+    for edge in edges:
+        spline = isinstance(edge.Curve, Part.BSplineCurve)
+        for a, b in itertools.pairwise(edge.Curve.getKnots() if spline else edge.ParameterRange):
+            scale = (b - a) / (-4 if edge.Orientation == "Reversed" else 4)
+            for t, weight in zip(a + (b - a) * (nodes + 1) / 2, weights, strict=True):
+                total += edge.valueAt(t).cross(edge.derivative1At(t)) * (scale * weight)
+    return total.Length
+
+
 @given(seeds)
 def test_a_loop_on_a_wavy_ground_is_met_with_no_fold_or_balloon(document, seed):
     rng = np.random.default_rng(seed)
@@ -49,17 +63,17 @@ def test_a_loop_on_a_wavy_ground_is_met_with_no_fold_or_balloon(document, seed):
 
 
 @given(seeds)
-def test_a_flat_loop_in_any_plane_has_the_area_that_the_host_finds(document, seed):
+def test_a_flat_loop_in_any_plane_keeps_its_area(document, seed):
     rng = np.random.default_rng(seed)
     edges = random_loop(rng, height=0)
-    area = Part.Face(Part.Wire(edges)).Area
+    area = enclosed_area(edges)
     axis, angle, shift = V(*rng.normal(size=3)), rng.uniform(0, 360), V(*rng.normal(0, 1e3, 3))
     for edge in edges:
         edge.rotate(V(), axis, angle)
         edge.translate(shift)
     face = fill(scrambled(rng, edges)).Shape
     assert isinstance(face.Surface, Part.Plane)
-    assert face.Area == pytest.approx(area, rel=1e-6)
+    assert enclosed_area(face.Edges) == pytest.approx(area, rel=1e-9)
 
 
 @given(seeds, st.sampled_from(["Automatic", "Coons", "Brown", "Loft", "Trimmed"]))

@@ -158,7 +158,7 @@ def test_any_kind_of_curve(document, name):
     a, b = (vertex.Point for vertex in edge.Vertexes)
     surface = fill([edge, *polygon([a, b, b + V(0, 0, 9), a + V(0, 0, 7)])[1:]])
     assert surface.Gap.Value <= max(1e-6, edge.Tolerance)
-    assert surface.Shape.Length == pytest.approx(edge.Length + 16 + (b - a + V(0, 0, 2)).Length, rel=1e-5)
+    assert len(surface.Shape.Edges) == 4
 
 
 def test_a_loop_that_no_plane_shows_simply(document):

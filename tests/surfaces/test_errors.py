@@ -38,7 +38,7 @@ def test_a_crossing(document):
 
 def test_loops_side_by_side_or_crossing_each_other(document):
     refused("2 separate loops", [show([Part.makeCircle(1), Part.makeCircle(1, V(5, 0, 0))])])
-    refused("Shape001.Edge", [show([Part.makeCircle(5), Part.makeCircle(2, V(-4, 0, 0))])])
+    refused("Shape001.Edge1, Shape001.Edge2 .* touch", [show([Part.makeCircle(5), Part.makeCircle(2, V(-4, 0, 0))])], error=keijo.FitError)
 
 
 def test_things_that_are_no_boundary(document):
@@ -56,7 +56,7 @@ def test_things_that_are_no_boundary(document):
 def test_an_object_of_another_document(document):
     source = show(polygon(SQUARE))
     FreeCAD.newDocument("Other")
-    refused("Shape is in the document Test, but Other is active", [source])
+    refused("Shape is in the document Test, but Other.* is active", [source])
 
 
 @pytest.mark.parametrize(

@@ -108,7 +108,8 @@ def weight_function(curve: Curve) -> Curve:
 
 def segment(curve: Curve, first: float, last: float) -> Curve:
     """The part from `first` to `last`, with the same parameter."""
-    inner = curve.knots[(curve.knots > first) & (curve.knots < last)]
+    margin = 1e-9 * (last - first)  # a nearer knot would make the interpolation singular
+    inner = curve.knots[(curve.knots > first + margin) & (curve.knots < last - margin)]
     knots = clamped(curve.degree, np.concatenate(([first], inner, [last])))
     nodes = native().greville_points(curve.degree, knots)
     weights = weight_function(curve).evaluate(nodes)[0, :, :1]

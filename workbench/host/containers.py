@@ -53,9 +53,13 @@ class _Watcher:
             return
         if document.Restoring or document.Transacting:
             return
+        members = set(container.Group)
+
+        def holds(obj: DocumentObject) -> bool:
+            return not members.isdisjoint([obj, *containers_of(obj)])
+
         for obj in filter(self._is_feature, document.findObjects("Part::FeaturePython")):
-            inside = container in containers_of(obj)
-            if any((container in containers_of(other)) != inside for other in set(obj.OutList)):
+            if len({holds(other) for other in {obj, *obj.OutList}}) > 1:
                 obj.touch()
 
 

@@ -63,6 +63,8 @@ class Tracker:
             return []
 
         records = _parse(stored.get(name))
+        if len(records) == len(groups) and records.keys() != groups.keys():  # a copy has new names
+            records = dict(zip(groups, records.values(), strict=True))
         found: dict[tuple[str, str], list[Element]] = {}
         lost = []
         for key, names in groups.items():

@@ -129,18 +129,23 @@ class CellTree {
     const double width = in_u.high - in_u.low, height = in_v.high - in_v.low;
     Foot foot{in_u.low + width / 2, in_v.low + height / 2, kInfinity};
     double u = foot.u, v = foot.v;
+    const double noise = 4e-15 * norm(target);  // of a distance, from rounding the coordinates
     for (int step = 0; step < kNewtonSteps; ++step) {
+      bool settled = false;
       const SurfacePoint at = surface_.at<2>(u, v);
       const Vec3 offset = at.point - target;
       const double squared = dot(offset, offset);
-      if (squared <= foot.squared_distance * (1 + 1e-14)) {
+      if (std::sqrt(squared) <= std::sqrt(foot.squared_distance) * (1 + 1e-14) + noise) {
         foot = {u, v, squared};
         const double gu = dot(offset, at.du), gv = dot(offset, at.dv);
         const bool free_u = !(u <= in_u.low && gu > 0) && !(u >= in_u.high && gu < 0);
         const bool free_v = !(v <= in_v.low && gv > 0) && !(v >= in_v.high && gv < 0);
         const double e = dot(at.du, at.du), g = dot(at.dv, at.dv);
-        const double a = e + dot(offset, at.duu), c = g + dot(offset, at.dvv);
-        const double b = dot(at.du, at.dv) + dot(offset, at.duv), determinant = a * c - b * b;
+        double a = e + dot(offset, at.duu), c = g + dot(offset, at.dvv);
+        double b = dot(at.du, at.dv) + dot(offset, at.duv);
+        // In a narrow valley that is not convex, the tangent plane still shows the way along it.
+        if (free_u && free_v && a > 0 && c > 0 && a * c <= b * b) a = e, c = g, b = dot(at.du, at.dv);
+        const double determinant = a * c - b * b;
         // Where the distance is not convex, the step runs downhill to the border.
         const auto alone = [](double slope, double curvature, double room) {
           return curvature > 0 ? -slope / curvature : -std::copysign(room, slope);
@@ -161,12 +166,14 @@ class CellTree {
         const auto move = [](double from, double by, const Strip& strip) {
           return by <= strip.low - from ? strip.low : by >= strip.high - from ? strip.high : from + by;
         };
+        settled = norm(at.along({du, dv, 0})) <= noise;
         u = move(u, du, in_u);
         v = move(v, dv, in_v);
       } else {
         u = (u + foot.u) / 2;
         v = (v + foot.v) / 2;
       }
+      if (settled) break;
       if (std::abs(u - foot.u) <= 1e-13 * width && std::abs(v - foot.v) <= 1e-13 * height) break;
     }
     return foot;

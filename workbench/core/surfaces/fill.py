@@ -16,7 +16,7 @@ from . import loft
 from .chains import Chain, find_chains, format_point, nearest_free_ends, open_loop_error
 from .closing import loose_joints
 from .edge import Edge
-from .flattening import encloses, shadow_frame
+from .flattening import encloses
 from .four_sided import FourSided
 from .loop import Loop, Mark, corner_joints, facing_up, split_into_sides, turns_at_joints, with_joints_at
 from .options import Method, Options
@@ -100,8 +100,7 @@ def _fill_curved(loop: Loop, corners: list[int]) -> Patch:
 
     attempts: list[Callable[[], Patch]] = [partial(fill_trimmed, loop)]
     if _wants_coons(loop, corners) and (coons := FourSided(loop, corners, Method.COONS)).suits():
-        frame = None if loop.has_tangency else shadow_frame(loop)
-        attempts.insert(0, partial(coons.fill, None if frame is None else frame[2]))
+        attempts.insert(0, coons.fill)
     elif len(corners) >= 2:
         attempts.append(lambda: FourSided(loop, corners, Method.COONS).fill())
     failures = []

@@ -16,6 +16,7 @@ from .blends import Frame
 from .closing import close_joints, joint_gaps
 from .edge import Edge, Form
 from .finishing import check_shape, finish
+from .flattening import shadow_frame
 from .loop import Loop, split_into_sides
 from .options import Method
 from .patch import Patch
@@ -25,6 +26,7 @@ from .softening import Softener
 
 _DEGREE = 5
 _SPANS = 10
+_SPAN_ANGLE = np.radians(10)
 _MODEST_NET = 40_000  # poles; beyond it a trimmed surface is far lighter
 
 # Where each side starts in the unit square, and its direction.
@@ -36,7 +38,8 @@ class FourSided:
     """With three corners one side shrinks to a point; with two, two do."""
 
     def __init__(self, loop: Loop, corners: Sequence[int], method: Method) -> None:
-        self.method = method
+        self.method, self._given = method, loop
+        self._is_strip = any(edge.form is Form.RULING for edge in loop.edges)
         self._softens = method is Method.COONS and not loop.has_tangency
         runs = _four_runs(loop, corners, method)
         self.loop = Loop([edge for run in runs for edge in run], loop.options)
@@ -55,15 +58,14 @@ class FourSided:
         held = all(side.exact or not side.is_kinked for side in self.sides)
         return held and rows * columns <= _MODEST_NET
 
-    def fill(self, seen_along: Array | None = None) -> Patch:
-        """`seen_along` is a direction from which no part of the surface may turn its back."""
+    def fill(self) -> Patch:
         lengths = [max(a.length, b.length) for a, b in (self.sides[0::2], self.sides[1::2])]
         lengths = [length or max(lengths) for length in lengths]
         size = np.array([*lengths, 0.0])  # the parameters are about millimetres
         surface = self._first_surface(lengths)
         inner = steps(0, 1, 48)[1::2]
         uv = grid(inner * lengths[0], inner * lengths[1])
-        check_shape(self.loop, surface, uv, None, self.method, seen_along)
+        check_shape(self.loop, surface, uv, None, self.method, self._seen_along())
         tracks = [
             _track(place, _STARTS[k] * size, _DIRECTIONS[k] * size)
             for k, side in enumerate(self.sides)
@@ -71,6 +73,11 @@ class FourSided:
         ]
         fixed = [side.exact for side in self.sides]
         return finish(self.loop, self._closed, tracks, surface, self.method, fixed)
+
+    def _seen_along(self) -> Array | None:
+        """A direction from which no part of the surface may turn its back."""
+        frame = None if self.loop.has_tangency or self._is_strip else shadow_frame(self._given)
+        return None if frame is None else frame[2]
 
     def _side(self, k: int, edges: list[Edge]) -> Side:
         # A loft crosses at an even speed, which a straight spline's own parameter may not have.
@@ -92,7 +99,7 @@ class FourSided:
             if soft:
                 softeners.append(Softener(degrees[-1], [place for place, _ in breaks]))
                 breaks = breaks + softeners[-1].breaks()
-            knots.append(knots_through(degrees[-1], 1.0, breaks, 1 if exact else _SPANS))
+            knots.append(knots_through(degrees[-1], 1.0, breaks, 1 if exact else _spans(pair)))
         s, t = map(kernel.greville_points, degrees, knots)
         if len(s) * len(t) > kernel.max_poles:
             raise FitError(
@@ -119,6 +126,12 @@ class FourSided:
                 border[:] = frame.points[k][0]
         scaled = knots[0] * lengths[0], knots[1] * lengths[1]
         return kernel.Surface((degrees[0], degrees[1]), scaled, poles, weights)
+
+
+def _spans(sides: Sequence[Side]) -> int:
+    """Enough that the inside of the surface, too, follows a side that winds a lot."""
+    winding = max(side.winding() for side in sides)
+    return int(np.clip(winding / _SPAN_ANGLE, _SPANS, 10 * _SPANS))
 
 
 def _weighted(frame: Frame, method: Method, degrees: list[int], knots: list[Array]) -> Array:

@@ -68,6 +68,10 @@ class Side:
     def is_kinked(self) -> bool:
         return bool(self.kinks.max(initial=0) > KINK)
 
+    def winding(self) -> float:
+        """The radians by which the edges bend in all, without the kinks between them."""
+        return float(sum(angle_between(e.derivatives[1:], e.derivatives[:-1]).sum() for e in self.edges))
+
     def inner_corners(self) -> tuple[Array, Array]:
         """The places of the joints that turn as sharply as a corner, and the normals there."""
         sharp = np.flatnonzero(self.kinks[: len(self.edges) - 1] > _CORNER).tolist()

@@ -1,0 +1,22 @@
+"""Runs the checks of inside.py in FreeCAD's real window, and reports each on its own."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from scripts.window import run_hidden
+
+INSIDE = Path(__file__).with_name("inside.py")
+CHECKS = re.findall(r"^def (test_\w+)", INSIDE.read_text(encoding="utf-8"), re.MULTILINE)
+
+
+@pytest.fixture(scope="module")
+def report():
+    done = run_hidden([str(INSIDE)], timeout=300)
+    return done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("check", CHECKS)
+def test_in_the_window(report, check):
+    assert re.search(rf"^PASSED \S*::{check}$", report, re.MULTILINE), report[-6000:]
