@@ -49,8 +49,9 @@ def main(folder: Path) -> int:
     document.recompute()
     view: Any = FreeCADGui.activeView()
     view.setAnimationEnabled(False)
-    view.viewIsometric()
+    view.setCameraOrientation(FreeCAD.Rotation(FreeCAD.Vector(1, 0, 0), 50).Q)
     view.fitAll()
+    view.getCameraNode().height = 2.1 * PITCH
     FreeCADGui.updateGui()
     view.saveImage(str(folder / "keijo-demo.png"), 1400, 900, "White")
     document.saveAs(str(folder / "keijo-demo.FCStd"))

@@ -37,8 +37,7 @@ install_packages() {
 
 find_freecad() {
   local folder
-  for folder in "${FREECAD_LIB:-}" /usr/lib/freecad-python3/lib /usr/lib{,64}/freecad/lib{,64} \
-    /usr/local/lib; do
+  for folder in "${FREECAD_LIB:-}" /usr/lib{,64}/freecad/lib{,64} /usr/local/lib; do
     [[ -n $folder && -f $folder/FreeCAD.so ]] && FREECAD_LIB=$folder && break
   done
   : "${FREECAD:=$(command -v freecad || command -v FreeCAD || true)}"

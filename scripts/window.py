@@ -27,12 +27,14 @@ _SETTINGS = """<?xml version="1.0" encoding="UTF-8"?>
 # FreeCAD's own exit code says nothing of a script, and its console swallows the output.
 _MACRO = """
 def run():
-    import os, runpy, sys, traceback
+    import importlib.util, os, sys, traceback
     sys.stdout = open(1, "w", buffering=1, encoding="utf-8", closefd=False)
     sys.stderr = open(2, "w", buffering=1, encoding="utf-8", closefd=False)
     sys.argv, code = {arguments!r}, 0
     try:
-        runpy.run_path(sys.argv[0], run_name="__main__")
+        # runpy would replace the module __main__, in which FreeCAD runs its own commands.
+        spec = importlib.util.spec_from_file_location("__main__", sys.argv[0])
+        spec.loader.exec_module(importlib.util.module_from_spec(spec))
     except SystemExit as stop:
         code = stop.code or 0
     except BaseException:

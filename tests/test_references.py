@@ -75,8 +75,6 @@ def test_a_link_a_path_and_an_array(document):
 
 
 def test_a_feature_inside_a_body(document):
-    import _PartDesign  # noqa: F401  (outside the program, FreeCAD cannot find it by itself)
-
     body = document.addObject("PartDesign::Body", "Body")
     box = body.newObject("PartDesign::AdditiveBox", "Box")
     document.recompute()

@@ -2,8 +2,13 @@
 
 import time
 
+import FreeCAD
 import FreeCADGui
+from pivy import coin
 from PySide import QtCore, QtGui
+
+
+V = FreeCAD.Vector
 
 
 def settle(seconds=0.15):
@@ -12,6 +17,19 @@ def settle(seconds=0.15):
         QtGui.QApplication.processEvents()
         QtGui.QApplication.sendPostedEvents(None, QtCore.QEvent.DeferredDelete)
         time.sleep(0.01)
+
+
+def arrange_window():
+    window = FreeCADGui.getMainWindow()
+    window.showNormal()
+    settle()
+    window.setGeometry(0, 0, 1400, 860)
+    for dock in window.findChildren(QtGui.QDockWidget):
+        if dock.objectName() in ("Report view", "Python console"):
+            dock.hide()
+        elif dock.isVisible():
+            window.resizeDocks([dock], [380], QtCore.Qt.Horizontal)
+    settle()
 
 
 def widget(kind, name):
@@ -46,7 +64,7 @@ def select(obj, *names):
 def look_at_everything():
     view = FreeCADGui.activeView()
     view.setAnimationEnabled(False)
-    view.viewIsometric()
+    view.setCameraOrientation(FreeCAD.Rotation(V(0, 0, 1), 25).multiply(FreeCAD.Rotation(V(1, 0, 0), 58)).Q)
     view.fitAll()
     settle(0.3)
 
@@ -61,8 +79,6 @@ def click(point):
     volume = view.getCameraNode().getViewVolume(width / height)
     if width < height:
         volume.scale(height / width)
-    from pivy import coin
-
     x, y, _ = volume.projectToScreen(coin.SbVec3f(*point)).getValue()
     place = QtCore.QPointF(round(x * width), round((1 - y) * height))
     left, none = QtCore.Qt.LeftButton, QtCore.Qt.NoButton

@@ -19,7 +19,7 @@ from tests.window import driver
 
 @pytest.fixture
 def document():
-    FreeCADGui.getMainWindow().setGeometry(0, 0, 1400, 860)
+    driver.arrange_window()
     FreeCADGui.activateWorkbench("KeijoWorkbench")
     made = FreeCAD.newDocument("Window")
     yield made
@@ -28,6 +28,10 @@ def document():
     for name in FreeCAD.listDocuments():
         FreeCAD.closeDocument(name)
     driver.settle()
+    log = FreeCADGui.getMainWindow().findChild(QtGui.QTextEdit, "Report view")
+    text = log.toPlainText()
+    log.clear()
+    assert "Traceback" not in text
 
 
 def test_the_workbench_has_a_button_with_an_icon_and_builds_nothing(document):

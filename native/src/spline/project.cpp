@@ -13,6 +13,7 @@ namespace {
 
 constexpr int kCellsPerAxis = 24;  // at least, so that a cell holds one local minimum
 constexpr int kNewtonSteps = 40;
+constexpr int kStartsInFold = 4;  // along each axis of a cell that may hold several minima
 
 // One interval of one axis, and the matrix that gives its Bezier poles.
 struct Strip {
@@ -47,6 +48,19 @@ std::vector<Strip> cut_into_strips(const Basis& basis) {
   return strips;
 }
 
+// Whether the legs of a Bezier net swing so far that its two directions might come to meet.
+bool may_fold(const std::vector<Vec3>& net, int rows, int columns) {
+  const Vec3 diagonal = net.back() - net.front(), other = net[net.size() - columns] - net[columns - 1];
+  const Vec3 along[2] = {unit(diagonal + other), unit(diagonal - other)};
+  double swing[2] = {0, 0};  // the largest chord between unit vectors
+  for (int r = 0, k = 0; r < rows; ++r)
+    for (int c = 0; c < columns; ++c, ++k) {
+      if (r > 0) swing[0] = std::max(swing[0], norm(unit(net[k] - net[k - columns]) - along[0]));
+      if (c > 0) swing[1] = std::max(swing[1], norm(unit(net[k] - net[k - 1]) - along[1]));
+    }
+  return swing[0] + swing[1] > 0.7 * norm(cross(along[0], along[1]));
+}
+
 struct Foot {
   double u = 0, v = 0, squared_distance = kInfinity;
 };
@@ -70,8 +84,12 @@ class CellTree {
       const Node& node = nodes_[at];
       if (node.box.squared_distance(target) >= best.squared_distance) continue;
       if (node.second_child == 0) {
-        const Foot foot = descend(strips_[0][node.i], strips_[1][node.j], target);
-        if (foot.squared_distance < best.squared_distance) best = foot;
+        const int starts = node.may_fold ? kStartsInFold : 1;
+        for (int k = 0; k < starts * starts; ++k) {
+          const Foot foot = descend(strips_[0][node.i], strips_[1][node.j], target,
+                                    (k / starts + 0.5) / starts, (k % starts + 0.5) / starts);
+          if (foot.squared_distance < best.squared_distance) best = foot;
+        }
         continue;
       }
       std::size_t nearer = at + 1, farther = node.second_child;
@@ -88,12 +106,13 @@ class CellTree {
     Box box;
     std::size_t second_child;  // 0 in a leaf; the first child is the next node
     int i, j;
+    bool may_fold;
   };
 
   Box build(int i0, int i1, int j0, int j1) {
     const std::size_t at = nodes_.size();
-    nodes_.push_back({Box{}, 0, i0, j0});
-    if (i1 - i0 == 1 && j1 - j0 == 1) return nodes_[at].box = cell_box(i0, j0);
+    nodes_.push_back({Box{}, 0, i0, j0, false});
+    if (i1 - i0 == 1 && j1 - j0 == 1) return examine(nodes_[at]);
     const bool split_rows = i1 - i0 >= j1 - j0;
     const int i = (i0 + i1) / 2, j = (j0 + j1) / 2;
     Box box = split_rows ? build(i0, i, j0, j1) : build(i0, i1, j0, j);
@@ -104,10 +123,10 @@ class CellTree {
     return nodes_[at].box = box;
   }
 
-  Box cell_box(int i, int j) const {
-    const Strip &u = strips_[0][i], &v = strips_[1][j];
+  Box examine(Node& leaf) {
+    const Strip &u = strips_[0][leaf.i], &v = strips_[1][leaf.j];
     const int rows = surface_.basis(0).degree() + 1, columns = surface_.basis(1).degree() + 1;
-    Box box;
+    net_.clear();
     Vec4 row[kMaxDegree + 1];
     for (int r = 0; r < rows; ++r) {
       for (int b = 0; b < columns; ++b) {
@@ -118,16 +137,18 @@ class CellTree {
       for (int c = 0; c < columns; ++c) {
         Vec4 pole;
         for (int b = 0; b < columns; ++b) pole.add(v.to_bezier[c * columns + b], row[b]);
-        box.include(pole.point());
+        net_.push_back(pole.point());
+        leaf.box.include(net_.back());
       }
     }
-    return box;
+    leaf.may_fold = may_fold(net_, rows, columns);
+    return leaf.box;
   }
 
   // Newton's method inside one cell. A parameter that presses against the border is held there.
-  Foot descend(const Strip& in_u, const Strip& in_v, Vec3 target) const {
+  Foot descend(const Strip& in_u, const Strip& in_v, Vec3 target, double share_u, double share_v) const {
     const double width = in_u.high - in_u.low, height = in_v.high - in_v.low;
-    Foot foot{in_u.low + width / 2, in_v.low + height / 2, kInfinity};
+    Foot foot{in_u.low + width * share_u, in_v.low + height * share_v, kInfinity};
     double u = foot.u, v = foot.v;
     const double noise = 4e-15 * norm(target);  // of a distance, from rounding the coordinates
     for (int step = 0; step < kNewtonSteps; ++step) {
@@ -182,6 +203,7 @@ class CellTree {
   const Surface& surface_;
   std::vector<Strip> strips_[2];
   std::vector<Node> nodes_;
+  std::vector<Vec3> net_;  // of the cell that is being examined
 };
 
 }  // namespace

@@ -80,7 +80,7 @@ class CoonsPanel:
         self.tree = QtGui.QTreeWidget(objectName="sides")
         self.tree.setHeaderLabels([tr("Boundary"), tr("Tangent")])
         self.tree.setSelectionMode(QtGui.QAbstractItemView.ExtendedSelection)
-        self.tree.setMinimumHeight(200)
+        self.tree.setMinimumHeight(240)
         self.tree.itemChanged.connect(self._tangency_clicked)
         remove = QtGui.QPushButton(tr("Remove"), objectName="remove")
         remove.setToolTip(tr("Takes the marked sides and edges out of the boundary"))
@@ -100,10 +100,10 @@ class CoonsPanel:
         buttons.addWidget(self.find_corners)
         layout = QtGui.QFormLayout(self.form)
         layout.addRow(QtGui.QLabel(tr(_HINT), wordWrap=True))
+        layout.addRow(self.status)
         layout.addRow(self.tree)
         layout.addRow(buttons)
         layout.addRow(tr("Method"), method)
-        layout.addRow(self.status)
 
     def _take_selection(self) -> None:
         links = selected_links(self._obj.Document) if self._open else []

@@ -1,0 +1,14 @@
+import sys
+
+import FreeCAD
+
+from . import filling, scaling, splines, start
+
+BENCHMARKS = {"filling": filling, "scaling": scaling, "splines": splines, "start": start}
+
+unknown = set(sys.argv[1:]) - set(BENCHMARKS)
+if unknown:
+    sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose from {', '.join(BENCHMARKS)}.")
+print("FreeCAD", ".".join(FreeCAD.Version()[:3]))
+met = [BENCHMARKS[name].run() for name in sys.argv[1:] or BENCHMARKS]
+sys.exit(0 if all(met) else 1)
