@@ -17,7 +17,9 @@ def bumpy_surface() -> Part.BSplineSurface:
     weights = np.random.default_rng(0).uniform(0.5, 2, (50, 50)).tolist()
     knots, repeats = np.linspace(0, 1, 48).tolist(), [4, *[1] * 46, 4]
     surface = Part.BSplineSurface()
-    surface.buildFromPolesMultsKnots(poles, repeats, repeats, knots, knots, False, False, 3, 3, weights)
+    surface.buildFromPolesMultsKnots(
+        poles, repeats, repeats, knots, knots, False, False, 3, 3, weights
+    )
     return surface
 
 
@@ -47,11 +49,24 @@ def run() -> bool:
     )
     jobs = [
         ("Evaluate", medians([lambda: surface.evaluate(uv), evaluate], 5), uv, few_uv, points),
-        ("Project", medians([lambda: surface.project(xyz), project], 3), xyz, few_xyz, (own - other).max()),
+        (
+            "Project",
+            medians([lambda: surface.project(xyz), project], 3),
+            xyz,
+            few_xyz,
+            (own - other).max(),
+        ),
     ]
     met = []
     for name, (ours, theirs), many, few, difference in jobs:
         ours, theirs = 1e6 * ours / len(many), 1e6 * theirs / len(few)
         met.append(ours < theirs and difference < 1e-9)
-        row(name, f"{ours:.3g}", f"{theirs:.0f}" if theirs > 99 else f"{theirs:.3g}", f"{theirs / ours:.0f}", f"{difference:.0e}", verdict(met[-1]))
+        row(
+            name,
+            f"{ours:.3g}",
+            f"{theirs:.0f}" if theirs > 99 else f"{theirs:.3g}",
+            f"{theirs / ours:.0f}",
+            f"{difference:.0e}",
+            verdict(met[-1]),
+        )
     return all(met)

@@ -35,10 +35,17 @@ def run() -> bool:
 
     from .timing import heading, row, verdict
 
-    heading(f"Start: under {TARGET:g} of FreeCAD's own", "Keijo ms", "FreeCAD ms", "Ratio", "Target")
+    heading(
+        f"Start: under {TARGET:g} of FreeCAD's own", "Keijo ms", "FreeCAD ms", "Ratio", "Target"
+    )
     runs = [re.findall(r"seconds (\S+) (\S+)", run_hidden([__file__]).stdout)[0] for _ in range(5)]
     ours, theirs = (statistics.median(map(float, column)) for column in zip(*runs, strict=True))
-    row(f"{1e3 * ours:.0f}", f"{1e3 * theirs:.0f}", f"{ours / theirs:.3f}", verdict(ours < TARGET * theirs))
+    row(
+        f"{1e3 * ours:.0f}",
+        f"{1e3 * theirs:.0f}",
+        f"{ours / theirs:.3f}",
+        verdict(ours < TARGET * theirs),
+    )
     return ours < TARGET * theirs
 
 

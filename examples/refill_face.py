@@ -57,9 +57,13 @@ def refill(shape: Part.Shape, face_name: str) -> Refilled:
         shells = [closed.Shells[0] if s.isSame(shell) else s for s in solid.Shells]
         closed = Part.Solid(Part.Compound(shells))
     if len(sewn.Shells) != 1 or not closed.isClosed() or not closed.isValid():
-        raise keijo.FitError(f"The new {face_name} did not sew into a valid solid. Check the input.")
+        raise keijo.FitError(
+            f"The new {face_name} did not sew into a valid solid. Check the input."
+        )
     solids = [closed if other.isSame(solid) else other for other in shape.Solids]
-    return Refilled(closed if len(solids) == 1 else Part.Compound(solids), patch.Gap.Value, patch.MethodUsed)
+    return Refilled(
+        closed if len(solids) == 1 else Part.Compound(solids), patch.Gap.Value, patch.MethodUsed
+    )
 
 
 def find_face(shape: Part.Shape, name: str) -> Part.Face:
@@ -90,7 +94,11 @@ def complete_brep(path: Path) -> str:
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = "\n".join(raw.decode("utf-16" if wide else "utf-8-sig").splitlines()) + "\n"
     count = re.search(r"^TShapes (\d+)", text, re.MULTILINE)
-    if not count or text.count("*", count.end()) < int(count[1]) or len(text.rpartition("*")[2].split()) < 2:
+    if (
+        not count
+        or text.count("*", count.end()) < int(count[1])
+        or len(text.rpartition("*")[2].split()) < 2
+    ):
         raise OSError("it is incomplete")
     return text
 
@@ -127,7 +135,9 @@ def ask_and_run() -> None:
     from PySide import QtGui
 
     source, _ = QtGui.QFileDialog.getOpenFileName(None, "Solid", "", "*.step *.stp *.brep *.brp")
-    face_name, accepted = QtGui.QInputDialog.getText(None, "Refill", "Face:", text="Face1") if source else ("", False)
+    face_name, accepted = (
+        QtGui.QInputDialog.getText(None, "Refill", "Face:", text="Face1") if source else ("", False)
+    )
     if accepted:
         run(Path(source), face_name)
 

@@ -1,7 +1,7 @@
 """Starts FreeCAD's window in a new home, with this checkout as its only addon.
 
-    window.py --hidden SCRIPT [ARGUMENT...]   runs a script under Xvfb, and exits as it does
-    window.py --open DOCUMENT                 on the user's own display
+window.py --hidden SCRIPT [ARGUMENT...]   runs a script under Xvfb, and exits as it does
+window.py --open DOCUMENT                 on the user's own display
 """
 
 from __future__ import annotations
@@ -18,7 +18,8 @@ SCREEN = "1400x900x24"
 
 # The Start page needs a web engine, which refuses to run as root.
 _SETTINGS = """<?xml version="1.0" encoding="UTF-8"?>
-<FCParameters><FCParamGroup Name="Root"><FCParamGroup Name="BaseApp"><FCParamGroup Name="Preferences">
+<FCParameters><FCParamGroup Name="Root">
+<FCParamGroup Name="BaseApp"><FCParamGroup Name="Preferences">
 <FCParamGroup Name="General"><FCText Name="AutoloadModule">PartWorkbench</FCText>
 <FCBool Name="ShowSplasher" Value="0"/></FCParamGroup>
 </FCParamGroup></FCParamGroup></FCParamGroup></FCParameters>

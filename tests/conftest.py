@@ -1,9 +1,13 @@
 import os
+import sys
 from pathlib import Path
 
 import FreeCAD  # before any test imports Part, which would crash
 import pytest
 from hypothesis import HealthCheck, settings
+
+# Imported as a library, Debian's FreeCAD does not find its own workbenches.
+sys.path.append(os.path.join(FreeCAD.getResourceDir(), "Mod"))
 
 settings.register_profile(
     "seeded",

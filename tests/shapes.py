@@ -69,7 +69,9 @@ def gap(shape, edges):
     own = [edge for edge in shape.Edges if not edge.Degenerated]
     for point in (point for edge in edges[:50] for point in points_on(edge, 5)[1:-1]):
         near = (e for e in own if _near(e, point))
-        worst = max(worst, min((e.Curve.value(e.Curve.parameter(point)) - point).Length for e in near))
+        worst = max(
+            worst, min((e.Curve.value(e.Curve.parameter(point)) - point).Length for e in near)
+        )
     return worst
 
 
@@ -85,7 +87,9 @@ def normal_at(face, point):
 
 def tangent_error(face, neighbour, edge):
     """Degrees."""
-    angles = [normal_at(face, p).getAngle(normal_at(neighbour, p)) for p in points_on(edge, 11)[1:-1]]
+    angles = [
+        normal_at(face, p).getAngle(normal_at(neighbour, p)) for p in points_on(edge, 11)[1:-1]
+    ]
     return math.degrees(max(min(angle, math.pi - angle) for angle in angles))
 
 

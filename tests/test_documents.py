@@ -39,7 +39,9 @@ def test_undo_and_redo(document):
 
 def test_save_reopen_and_edit(document, tmp_path):
     edges = wavy_loop((3, 2, 5, 1))
-    made = keijo.make_coons_surface([(show(edges), [f"Edge{k}" for k in range(1, 12)])], Label="Lid")
+    made = keijo.make_coons_surface(
+        [(show(edges), [f"Edge{k}" for k in range(1, 12)])], Label="Lid"
+    )
     area = made.Shape.Area
     document = reopened(document, tmp_path / "saved.FCStd")
     surface = document.CoonsSurface
@@ -61,7 +63,10 @@ def test_a_document_names_its_proxy_and_holds_no_state(document, tmp_path):
     document.saveAs(str(tmp_path / "saved.FCStd"))
     text = zipfile.ZipFile(tmp_path / "saved.FCStd").read("Document.xml").decode()
     null = "bnVsbA=="
-    assert f'value="{null}" encoded="yes" module="keijo.features.surfaces.coons" class="CoonsSurface"' in text
+    assert (
+        f'value="{null}" encoded="yes" module="keijo.features.surfaces.coons" class="CoonsSurface"'
+        in text
+    )
 
 
 def test_the_face_survives_step(document, tmp_path):

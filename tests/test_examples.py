@@ -35,7 +35,9 @@ def test_every_plain_face_of_the_crank_arm_is_refilled(document, data):
     before = tolerances(crank)
     for name in plain:
         closed = refill(crank, name).shape
-        assert [solid.isValid() and solid.isClosed() for solid in closed.Solids] == [True, True], name
+        assert [solid.isValid() and solid.isClosed() for solid in closed.Solids] == [True, True], (
+            name
+        )
         assert closed.Volume == pytest.approx(54075.1, rel=1e-3), name
         after = tolerances(closed)
         nearest = np.linalg.norm(after[:, None, :3] - before[:, :3], axis=2).argmin(axis=1)
@@ -63,7 +65,9 @@ def test_the_macro_from_a_shell(tmp_path, source, target):
     wedge = Part.makeCylinder(10, 20, V(), V(0, 0, 1), 90)
     (wedge.exportStep if source.endswith("STEP") else wedge.exportBrep)(str(tmp_path / source))
     macro = ADDON / "examples" / "refill_face.py"
-    subprocess.run([sys.executable, macro, tmp_path / source, "face1", tmp_path / target], check=True)
+    subprocess.run(
+        [sys.executable, macro, tmp_path / source, "face1", tmp_path / target], check=True
+    )
     (solid,) = read_shape(tmp_path / target).Solids
     assert solid.isValid()
     assert solid.Volume == pytest.approx(wedge.Volume, rel=1e-6)
@@ -96,7 +100,9 @@ def test_the_sphere_cap_macro(document):
 
 @pytest.mark.parametrize("page", ["README.md", "docs/coons-surface.md", "docs/macros.md"])
 def test_the_code_in_the_manual_runs(document, page, tmp_path):
-    blocks = re.findall(r"```python\n(.*?)```", (ADDON / page).read_text(encoding="utf-8"), re.DOTALL)
+    blocks = re.findall(
+        r"```python\n(.*?)```", (ADDON / page).read_text(encoding="utf-8"), re.DOTALL
+    )
     assert blocks
     for block in blocks:
         (tmp_path / "block.py").write_text(block, encoding="utf-8")
@@ -106,11 +112,17 @@ def test_the_code_in_the_manual_runs(document, page, tmp_path):
 def test_the_demo(tmp_path):
     environment = {k: v for k, v in os.environ.items() if not k.endswith("DISPLAY")}
     done = subprocess.run(
-        ["bash", ADDON / "scripts" / "demo", tmp_path], env=environment, capture_output=True, text=True, check=False
+        ["bash", ADDON / "scripts" / "demo", tmp_path],
+        env=environment,
+        capture_output=True,
+        text=True,
+        check=False,
     )
     assert done.returncode == 0, done.stdout + done.stderr
     assert done.stdout.count(" valid\n") == 6
-    assert [solid.isValid() for solid in read_shape(tmp_path / "keijo-demo.step").Solids] == [True] * 6
+    assert [solid.isValid() for solid in read_shape(tmp_path / "keijo-demo.step").Solids] == [
+        True
+    ] * 6
     assert (tmp_path / "keijo-demo.FCStd").is_file()
     assert (tmp_path / "keijo-demo.png").stat().st_size > 20_000
 
@@ -121,5 +133,7 @@ def test_install_makes_keijo_importable_in_a_new_freecad(tmp_path):
         subprocess.run(["bash", ADDON / "scripts" / "install"], env=environment, check=True)
     environment["PYTHONPATH"] = os.environ["PYTHONPATH"].split(os.pathsep)[-1]
     code = "import FreeCAD, sys; print(sys.modules['keijo'].__file__)"
-    found = subprocess.check_output([sys.executable, "-c", code], env=environment, cwd=tmp_path, text=True)
+    found = subprocess.check_output(
+        [sys.executable, "-c", code], env=environment, cwd=tmp_path, text=True
+    )
     assert found.strip().endswith("Mod/Keijo/workbench/__init__.py")

@@ -26,14 +26,22 @@ def addon(tmp_path):
 
 def python(addon, code):
     """With no compiler on the path."""
-    paths = [str(addon), *(p for p in os.environ["PYTHONPATH"].split(os.pathsep) if p != str(ADDON))]
+    paths = [
+        str(addon),
+        *(p for p in os.environ["PYTHONPATH"].split(os.pathsep) if p != str(ADDON)),
+    ]
     environment = os.environ | {
         "PYTHONPATH": os.pathsep.join(paths),
         "PATH": "",
         "KEIJO_KERNEL_DIR": str(addon.parent / "user"),
     }
     done = subprocess.run(
-        [sys.executable, "-c", code], env=environment, cwd=addon, capture_output=True, text=True, check=False
+        [sys.executable, "-c", code],
+        env=environment,
+        cwd=addon,
+        capture_output=True,
+        text=True,
+        check=False,
     )
     return (done.stdout + done.stderr).strip().splitlines()[-1]
 
@@ -46,7 +54,7 @@ def put_binary(folder, addon):
 
 
 def test_importing_keijo_loads_nothing_heavy(addon):
-    code = "import keijo, sys; print([m for m in ('numpy', 'FreeCAD', 'keijo.kernel') if m in sys.modules])"
+    code = "import keijo, sys; print(list({'numpy', 'FreeCAD', 'keijo.kernel'} & set(sys.modules)))"
     assert python(addon, code) == "[]"
 
 
@@ -76,7 +84,8 @@ obj = document.CoonsSurface
 obj.touch()
 document.recompute()
 import sys; sys.stderr.flush()
-print(len(obj.Shape.Faces), obj.isValid(), "sudo apt install" in obj.getStatusString(), file=sys.stderr)
+cured = "sudo apt install" in obj.getStatusString()
+print(len(obj.Shape.Faces), obj.isValid(), cured, file=sys.stderr)
 """
     assert python(addon, code) == "1 False True"
 

@@ -21,7 +21,9 @@ def centre(surface):
 
 def top_edges(obj):
     top = obj.Shape.BoundBox.ZMax
-    return obj, [f"Edge{i}" for i, e in enumerate(obj.Shape.Edges, 1) if e.BoundBox.ZMin > top - 1e-6]
+    return obj, [
+        f"Edge{i}" for i, e in enumerate(obj.Shape.Edges, 1) if e.BoundBox.ZMin > top - 1e-6
+    ]
 
 
 def add_part(document, placement, *members):
@@ -64,7 +66,9 @@ def test_a_link_a_path_and_an_array(document):
     part = add_part(document, MOVED, link)
     expected = tuple(MOVED.multVec(TURNED.multVec(CENTRE)))
     assert expected == centre(keijo.make_coons_surface([link]))
-    assert expected == centre(keijo.make_coons_surface([(part, [f"Link.Edge{k}" for k in (1, 2, 3, 4)])]))
+    assert expected == centre(
+        keijo.make_coons_surface([(part, [f"Link.Edge{k}" for k in (1, 2, 3, 4)])])
+    )
 
     array = document.addObject("App::Link", "Array")
     array.setLink(link.LinkedObject)
@@ -129,7 +133,9 @@ def test_a_notch_in_the_loop_is_reported(document):
 def test_a_split_edge_is_found_as_its_parts(document):
     source = show(polygon(SQUARE) + polygon([(x + 20, y, z) for x, y, z in SQUARE]))
     surface = keijo.make_coons_surface([(source, ["Edge1", "Edge2", "Edge3", "Edge4"])])
-    source.Shape = Part.Compound(source.Shape.Edges[4:] + polygon([SQUARE[0], (3, 0, 0), *SQUARE[1:]]))
+    source.Shape = Part.Compound(
+        source.Shape.Edges[4:] + polygon([SQUARE[0], (3, 0, 0), *SQUARE[1:]])
+    )
     document.recompute()
     assert centre(surface) == (5, 5, 0)
     assert len(surface.Shape.Edges) == 5
@@ -206,7 +212,9 @@ anything = st.recursive(
 
 @given(st.sampled_from(["picked", "counts", "others", "label", None]), anything)
 def test_damaged_marks_do_no_harm(document, key, value):
-    surface = keijo.make_coons_surface([(show(polygon(SQUARE)), ["Edge1", "Edge2", "Edge3", "Edge4"])])
+    surface = keijo.make_coons_surface(
+        [(show(polygon(SQUARE)), ["Edge1", "Edge2", "Edge3", "Edge4"])]
+    )
     marks = json.loads(surface.ReferenceMarks)
     marks["Boundary"][0][key] = value
     surface.ReferenceMarks = json.dumps(marks if key else value)

@@ -7,7 +7,10 @@ seeds = st.integers(0, 2**32 - 1)
 def random_knots(rng, degree, most_inner=4):
     values = np.sort(rng.choice(np.arange(1, 20), rng.integers(0, most_inner + 1), replace=False))
     inner = np.repeat(values / 20, rng.integers(1, degree + 1, len(values)))
-    return rng.uniform(-3, 3) + rng.uniform(0.5, 5) * np.r_[[0] * (degree + 1), inner, [1] * (degree + 1)]
+    return (
+        rng.uniform(-3, 3)
+        + rng.uniform(0.5, 5) * np.r_[[0] * (degree + 1), inner, [1] * (degree + 1)]
+    )
 
 
 def random_net(seed, most_degree=7):

@@ -65,8 +65,12 @@ def test_a_periodic_surface_keeps_its_parameters_and_wraps():
     assert host.isUPeriodic()
     uv = np.random.default_rng(0).uniform(-7, 14, (50, 2))
     surface = NurbsSurface.from_part(host)
-    assert surface.evaluate(uv) == pytest.approx(np.array([tuple(host.value(*p)) for p in uv]), abs=1e-11)
-    assert surface.normals(uv) == pytest.approx(np.array([tuple(host.normal(*p)) for p in uv]), abs=1e-11)
+    assert surface.evaluate(uv) == pytest.approx(
+        np.array([tuple(host.value(*p)) for p in uv]), abs=1e-11
+    )
+    assert surface.normals(uv) == pytest.approx(
+        np.array([tuple(host.normal(*p)) for p in uv]), abs=1e-11
+    )
 
 
 @given(seeds)
@@ -91,6 +95,8 @@ def test_projection_onto_a_sphere_runs_along_the_radius():
     centre = np.array([1e5, 0, 0])
     ball = Part.makeSphere(10, FreeCAD.Vector(*centre))
     surface = NurbsSurface.from_part(ball.toNurbs().Faces[0].Surface)
-    offsets = np.r_[np.random.default_rng(0).normal(0, 8, (500, 3)), [(0, 0, 15), (0.01, 0, 12), (12, 0, 0)]]
+    offsets = np.r_[
+        np.random.default_rng(0).normal(0, 8, (500, 3)), [(0, 0, 15), (0.01, 0, 12), (12, 0, 0)]
+    ]
     feet = surface.evaluate(surface.project(centre + offsets)) - centre
     assert feet == pytest.approx(10 * offsets / np.linalg.norm(offsets, axis=1)[:, None], abs=1e-6)

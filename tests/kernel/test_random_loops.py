@@ -17,7 +17,12 @@ from tests.shapes import V, arc, assert_no_fold, fill, line, overshoot, polygon,
 def random_loop(rng, height):
     """A star-shaped outline of lines, arcs and splines on a wavy ground."""
     count = rng.integers(3, 10)
-    angles = 2 * math.pi * (np.arange(count + 1) + np.r_[0, rng.uniform(-0.2, 0.2, count - 1), 0]) / count
+    angles = (
+        2
+        * math.pi
+        * (np.arange(count + 1) + np.r_[0, rng.uniform(-0.2, 0.2, count - 1), 0])
+        / count
+    )
     radii = rng.uniform(30, 60, count)
     corners = np.c_[np.cos(angles), np.sin(angles)] * np.r_[radii, radii[0]][:, None]
     phase = rng.uniform(0, 6, 2)
@@ -35,7 +40,9 @@ def random_loop(rng, height):
 
 
 def scrambled(rng, edges):
-    return [edges[k].reversed() if rng.random() < 0.5 else edges[k] for k in rng.permutation(len(edges))]
+    return [
+        edges[k].reversed() if rng.random() < 0.5 else edges[k] for k in rng.permutation(len(edges))
+    ]
 
 
 def enclosed_area(edges):

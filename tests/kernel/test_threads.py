@@ -22,7 +22,13 @@ def test_any_number_of_threads_gives_the_same_bits(surface, document):
         kernel.native().set_thread_count(count)
         points = surface.evaluate(uv)
         face = fill(wavy_loop((3, 2, 4)), Method="Trimmed").Shape
-        answers.append((points.tobytes(), surface.project(points[:2000] + 1).tobytes(), face.Surface.getPoles()))
+        answers.append(
+            (
+                points.tobytes(),
+                surface.project(points[:2000] + 1).tobytes(),
+                face.Surface.getPoles(),
+            )
+        )
     assert answers[0] == answers[1] == answers[2]
 
 

@@ -6,17 +6,53 @@ import pytest
 
 import keijo
 from examples.wavy_loops import FLOOR, LOOPS, sewn_solid, walls_under, wavy_loop
-from tests.shapes import SKEW, V, arc, around, assert_no_fold, fill, inner_samples, line, overshoot, polygon, show, spline
+from tests.shapes import (
+    SKEW,
+    V,
+    arc,
+    around,
+    assert_no_fold,
+    fill,
+    inner_samples,
+    line,
+    overshoot,
+    polygon,
+    show,
+    spline,
+)
 
 LENS = [(0, 0, 0), (5, 3, 1), (10, 0, 0)], [(0, 0, 0), (5, -3, 1), (10, 0, 0)]
 
 OUTLINES = {
-    "one closed curve": (1, lambda: [spline(around(12, lambda a: (10 * math.cos(a), 10 * math.sin(a), 3 * math.cos(2 * a))), True)]),
+    "one closed curve": (
+        1,
+        lambda: [
+            spline(
+                around(12, lambda a: (10 * math.cos(a), 10 * math.sin(a), 3 * math.cos(2 * a))),
+                True,
+            )
+        ],
+    ),
     "lens": (2, lambda: [arc(*LENS[0]), arc(*LENS[1])]),
-    "triangle": (3, lambda: [line((0, 0, 0), (10, 0, 0)), arc((10, 0, 0), (6, 6, 2), (0, 10, 0)), line((0, 10, 0), (0, 0, 0))]),
+    "triangle": (
+        3,
+        lambda: [
+            line((0, 0, 0), (10, 0, 0)),
+            arc((10, 0, 0), (6, 6, 2), (0, 10, 0)),
+            line((0, 10, 0), (0, 0, 0)),
+        ],
+    ),
     "dart": (4, lambda: polygon([(0, 0, 0), (10, 0, 1), (2, 2, 0), (0, 10, 1)])),
-    "pentagon": (5, lambda: polygon(around(5, lambda a: (10 * math.cos(a), 10 * math.sin(a), 2 * math.sin(2 * a))))),
-    "L": (6, lambda: polygon([(0, 0, 0), (20, 0, 1), (20, 5, 0), (5, 5, 2), (5, 20, 0), (0, 20, 1)])),
+    "pentagon": (
+        5,
+        lambda: polygon(
+            around(5, lambda a: (10 * math.cos(a), 10 * math.sin(a), 2 * math.sin(2 * a)))
+        ),
+    ),
+    "L": (
+        6,
+        lambda: polygon([(0, 0, 0), (20, 0, 1), (20, 5, 0), (5, 5, 2), (5, 20, 0), (0, 20, 1)]),
+    ),
 }
 
 
@@ -26,8 +62,14 @@ def crease(face, margin=0.0):
     u0, u1, v0, v1 = surface.bounds()
     step = 1e-5 * (u1 - u0)
     for share in np.linspace(margin, 1 - margin, 15):
-        pairs = [((u - step, v0 + share * (v1 - v0)), (u + step, v0 + share * (v1 - v0))) for u in surface.getUKnots()[1:-1]]
-        pairs += [((u0 + share * (u1 - u0), v - step), (u0 + share * (u1 - u0), v + step)) for v in surface.getVKnots()[1:-1]]
+        pairs = [
+            ((u - step, v0 + share * (v1 - v0)), (u + step, v0 + share * (v1 - v0)))
+            for u in surface.getUKnots()[1:-1]
+        ]
+        pairs += [
+            ((u0 + share * (u1 - u0), v - step), (u0 + share * (u1 - u0), v + step))
+            for v in surface.getVKnots()[1:-1]
+        ]
         for a, b in pairs:
             if face.isPartOfDomain(*a):
                 worst = max(worst, surface.normal(*a).getAngle(surface.normal(*b)))
@@ -65,7 +107,9 @@ def test_size_and_place_change_nothing(document, segments, scale, shift):
     edges = wavy_loop(segments, scale, [shift] * 3)
     surface = fill(edges)
     assert surface.Gap.Value <= 1e-6
-    assert surface.Shape.Area == pytest.approx(fill(wavy_loop(segments)).Shape.Area * scale**2, rel=1e-6)
+    assert surface.Shape.Area == pytest.approx(
+        fill(wavy_loop(segments)).Shape.Area * scale**2, rel=1e-6
+    )
     solid = sewn_solid(surface.Shape, walls_under(edges, FLOOR * scale + shift))
     assert solid.isClosed()
     assert solid.isValid()
@@ -146,7 +190,9 @@ def other_curves():
         "parabola": parabola.toShape(-4, 5),
         "rational Bezier": bezier.toShape(),
         "trimmed spline": Part.Edge(ring, ring.LastParameter * 0.1, ring.LastParameter * 0.4),
-        "spline over its seam": Part.Edge(ring, ring.LastParameter * 0.8, ring.LastParameter * 1.15),
+        "spline over its seam": Part.Edge(
+            ring, ring.LastParameter * 0.8, ring.LastParameter * 1.15
+        ),
         "offset curve": Part.OffsetCurve(bezier, 0.5, V(0, 0, 1)).toShape(),
         "helix": Part.makeHelix(8, 2, 6).Edges[0],
     }
@@ -162,7 +208,18 @@ def test_any_kind_of_curve(document, name):
 
 
 def test_a_loop_that_no_plane_shows_simply(document):
-    edges = polygon([(0, 0, 10), (0, 0, 0), (10, 0, 0), (10, 0, 10), (10, 10, 10), (10, 10, 0), (0, 10, 0), (0, 10, 10)])
+    edges = polygon(
+        [
+            (0, 0, 10),
+            (0, 0, 0),
+            (10, 0, 0),
+            (10, 0, 10),
+            (10, 10, 10),
+            (10, 10, 0),
+            (0, 10, 0),
+            (0, 10, 10),
+        ]
+    )
     surface = fill(edges)
     assert surface.Gap.Value <= 1e-6
     assert surface.Shape.Area < 300  # the three faces of the cube that it could have followed
@@ -200,7 +257,9 @@ def test_a_small_corner_gap_is_closed(document, offset, method):
     surface = fill(edges, Method=method)
     assert surface.Shape.OuterWire.isClosed()
     assert surface.Gap.Value < 5e-5
-    assert surface.Shape.Area == pytest.approx(fill(polygon(SKEW), Method=method).Shape.Area, rel=1e-4)
+    assert surface.Shape.Area == pytest.approx(
+        fill(polygon(SKEW), Method=method).Shape.Area, rel=1e-4
+    )
 
 
 def test_the_inputs_stay_as_they_were(document):

@@ -17,7 +17,10 @@ def refused(words, *arguments, error=keijo.InputError, **properties):
 
 def test_a_gap_names_both_edges_and_the_distance(document):
     edges = show(polygon(SQUARE)[:3], "Sketch"), show(line((0, 10, 0), (0, 0.01, 0)), "Line")
-    refused(r"open by 0.01 mm between Sketch.Edge1 and Line.Edge1. Close the gap or raise JoinTolerance", edges)
+    refused(
+        r"open by 0.01 mm between Sketch.Edge1 and Line.Edge1. Close the gap or raise Join",
+        edges,
+    )
     assert keijo.make_coons_surface(edges, JoinTolerance=0.02).Shape.isValid()
 
 
@@ -28,17 +31,27 @@ def test_two_small_gaps_are_not_taken_for_a_loft(document):
 
 def test_a_branch(document):
     edges = [*polygon(SQUARE), line((10, 0, 0), (15, 0, 4))]
-    refused(r"branches: Shape.Edge1, Shape.Edge2, Shape.Edge5 end within 0 mm .* \(10, 0, 0\)", [show(edges)])
+    refused(
+        r"branches: Shape.Edge1, Shape.Edge2, Shape.Edge5 end within 0 mm .* \(10, 0, 0\)",
+        [show(edges)],
+    )
 
 
 def test_a_crossing(document):
     bow = polygon([(0, 0, 0), (10, 10, 0), (10, 0, 0), (0, 10, 0)])
-    refused(r"crosses itself: Shape.Edge[13] and Shape.Edge[13] are 0 mm apart at \(5, 5, 0\)", [show(bow)])
+    refused(
+        r"crosses itself: Shape.Edge[13] and Shape.Edge[13] are 0 mm apart at \(5, 5, 0\)",
+        [show(bow)],
+    )
 
 
 def test_loops_side_by_side_or_crossing_each_other(document):
     refused("2 separate loops", [show([Part.makeCircle(1), Part.makeCircle(1, V(5, 0, 0))])])
-    refused("Shape001.Edge1, Shape001.Edge2 .* touch", [show([Part.makeCircle(5), Part.makeCircle(2, V(-4, 0, 0))])], error=keijo.FitError)
+    refused(
+        "Shape001.Edge1, Shape001.Edge2 .* touch",
+        [show([Part.makeCircle(5), Part.makeCircle(2, V(-4, 0, 0))])],
+        error=keijo.FitError,
+    )
 
 
 def test_things_that_are_no_boundary(document):
@@ -48,7 +61,10 @@ def test_things_that_are_no_boundary(document):
     refused("Point has no edge", [show(Part.Vertex(V()), "Point")])
     refused("Empty has no shape", [show(Part.Shape(), "Empty")])
     refused("Endless.Edge1 has no ends", [show(Part.Line().toShape(), "Endless")])
-    refused("Shape.Edge9 does not exist: Shape has 8 vertices, 4 edges", [(show(polygon(SQUARE)), ["Edge9"])])
+    refused(
+        "Shape.Edge9 does not exist: Shape has 8 vertices, 4 edges",
+        [(show(polygon(SQUARE)), ["Edge9"])],
+    )
     refused("Part.show turns a shape into an object", polygon(SQUARE))
     refused("Boundary holds 'Edge1'", "Edge1")
 

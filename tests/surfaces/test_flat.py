@@ -75,7 +75,12 @@ def test_the_ways_to_pick_an_opening(document, pick):
     box = Part.makeBox(10, 20, 30)
     shell = show(Part.Shell(box.Faces[:5]))
     rim = [f"Edge{i}" for i, edge in enumerate(shell.Shape.Edges, 1) if edge.BoundBox.ZMin > 29]
-    reference = {"shell": shell, "one edge": (shell, rim[:1]), "all edges": (shell, rim), "face": (show(box), "Face6")}
+    reference = {
+        "shell": shell,
+        "one edge": (shell, rim[:1]),
+        "all edges": (shell, rim),
+        "face": (show(box), "Face6"),
+    }
     surface = keijo.make_coons_surface([reference[pick]])
     assert_plane(surface, 200)
     assert surface.Shape.CenterOfMass.z == pytest.approx(30)

@@ -26,7 +26,11 @@ def test_chains_of_unequal_counts(document):
     surface = fill([*near, spline([(11, 10, 3), (5, 12, 2), (0, 10, 0)])])
     assert surface.Gap.Value <= 1e-6
     assert len(surface.Shape.Faces) == 1
-    assert all(face.normalAt(*uv).z * surface.Shape.normalAt(1, 1).z > 0 for face in surface.Shape.Faces for uv in inner_samples(face))
+    assert all(
+        face.normalAt(*uv).z * surface.Shape.normalAt(1, 1).z > 0
+        for face in surface.Shape.Faces
+        for uv in inner_samples(face)
+    )
 
 
 @pytest.mark.parametrize(("turn", "axis"), [(0, 1), (0, -1), (100, 1), (180, -1)])

@@ -49,7 +49,9 @@ def ramps():
 
 def test_a_loft_is_tangent_on_the_chosen_sides_only(document):
     faces, edges = ramps()
-    both, one = (fill(edges, [show(face) for face in chosen]).Shape for chosen in (faces, faces[:1]))
+    both, one = (
+        fill(edges, [show(face) for face in chosen]).Shape for chosen in (faces, faces[:1])
+    )
     assert max(map(tangent_error, [both] * 2, faces, edges)) <= 0.1
     assert tangent_error(one, faces[0], edges[0]) <= 0.1
     assert tangent_error(one, faces[1], edges[1]) > 5
@@ -71,7 +73,9 @@ def test_a_window_in_a_torus_is_closed_nearly_as_it_was(document, method):
     torus = Part.Toroid()
     torus.MajorRadius, torus.MinorRadius = 30, 10
     cuts_u, cuts_v = [0.1, 0.3, 0.8, 1.0], [0.1, 0.4, 1.3, 1.6]
-    tiles = [torus.toShape(*cuts_u[i : i + 2], *cuts_v[j : j + 2]) for i in range(3) for j in range(3)]
+    tiles = [
+        torus.toShape(*cuts_u[i : i + 2], *cuts_v[j : j + 2]) for i in range(3) for j in range(3)
+    ]
     window = tiles.pop(4)
     face = fill(window.Edges, [show(tiles)], Method=method).Shape
     assert max(tangent_error(face, window, edge) for edge in window.Edges) <= 0.1
@@ -99,14 +103,20 @@ def test_two_pipes_are_joined_smoothly(document):
 
 def test_a_sharp_edge_on_a_tangent_face_stays_sharp(document):
     shell = show(open_sphere(10, 30))
-    name = next(f"Edge{i}" for i, e in enumerate(shell.Shape.Edges, 1) if e.isSame(rim_of(shell.Shape)))
-    assert keijo.make_coons_surface([shell], [shell], SharpEdges=[(shell, name)]).MethodUsed == "Plane"
+    name = next(
+        f"Edge{i}" for i, e in enumerate(shell.Shape.Edges, 1) if e.isSame(rim_of(shell.Shape))
+    )
+    assert (
+        keijo.make_coons_surface([shell], [shell], SharpEdges=[(shell, name)]).MethodUsed == "Plane"
+    )
 
 
 def test_a_tangency_that_the_next_edge_forbids_is_refused(document):
     faces, edges = ramps()
     closing = [line((0, y, 0), (10, y, 0)) for y in (0, 10)]
-    with pytest.raises(keijo.InputError, match=r"tangent to Ramp.Face1 along Shape.Edge1.*26\.6 degrees"):
+    with pytest.raises(
+        keijo.InputError, match=r"tangent to Ramp.Face1 along Shape.Edge1.*26\.6 degrees"
+    ):
         keijo.make_coons_surface([show(edges + closing)], [show(faces[0], "Ramp")])
 
 

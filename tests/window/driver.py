@@ -7,7 +7,6 @@ import FreeCADGui
 from pivy import coin
 from PySide import QtCore, QtGui
 
-
 V = FreeCAD.Vector
 
 
@@ -64,7 +63,9 @@ def select(obj, *names):
 def look_at_everything():
     view = FreeCADGui.activeView()
     view.setAnimationEnabled(False)
-    view.setCameraOrientation(FreeCAD.Rotation(V(0, 0, 1), 25).multiply(FreeCAD.Rotation(V(1, 0, 0), 58)).Q)
+    view.setCameraOrientation(
+        FreeCAD.Rotation(V(0, 0, 1), 25).multiply(FreeCAD.Rotation(V(1, 0, 0), 58)).Q
+    )
     view.fitAll()
     settle(0.3)
 

@@ -49,7 +49,9 @@ def test_one_button_gives_a_face_in_one_undo_step(document, tmp_path):
     assert sorted(side.childCount() for side in driver.sides()) == [1, 2, 3, 4]
     document.CoonsSurface.ViewObject.ShapeColor = (0.35, 0.65, 0.91)
     driver.look_at_everything()
-    picture = driver.screenshot(Path(os.environ.get("KEIJO_PICTURES", tmp_path)) / "coons-surface.png")
+    picture = driver.screenshot(
+        Path(os.environ.get("KEIJO_PICTURES", tmp_path)) / "coons-surface.png"
+    )
     colours = [picture.pixelColor(x, y) for x in range(0, 1400, 20) for y in range(0, 860, 20)]
     assert sum(abs(c.hue() - 208) <= 2 and c.saturation() > 130 for c in colours) > 60
 
@@ -149,7 +151,10 @@ def test_a_saved_document_can_be_edited_again(document, tmp_path):
     keijo.make_coons_surface([show(polygon(SKEW))])
     document.saveAs(str(tmp_path / "saved.FCStd"))
     FreeCAD.closeDocument(document.Name)
-    for path in (tmp_path / "saved.FCStd", Path(__file__).parents[1] / "samples" / "format-1.FCStd"):
+    for path in (
+        tmp_path / "saved.FCStd",
+        Path(__file__).parents[1] / "samples" / "format-1.FCStd",
+    ):
         surface = FreeCAD.openDocument(str(path)).CoonsSurface
         assert surface.ViewObject.Proxy.getIcon().endswith("CoonsSurface.svg")
         surface.ViewObject.doubleClicked()
@@ -180,7 +185,9 @@ def test_escape_cancels_a_long_recompute(document):
         for step in range(200):
             report(step / 200)
             driver.settle(0.03)
-            key = QtGui.QKeyEvent(QtCore.QEvent.KeyPress, QtCore.Qt.Key_Escape, QtCore.Qt.NoModifier)
+            key = QtGui.QKeyEvent(
+                QtCore.QEvent.KeyPress, QtCore.Qt.Key_Escape, QtCore.Qt.NoModifier
+            )
             QtGui.QApplication.postEvent(FreeCADGui.getMainWindow(), key)
 
     timer = QtCore.QTimer(interval=100, timeout=answer_yes)

@@ -16,7 +16,11 @@ def selected_links(document: FreeCAD.Document) -> list[Link]:
     for selected in FreeCADGui.Selection.getSelectionEx(document.Name, _UNRESOLVED):
         for sub in selected.SubElementNames or [""]:
             obj, (path, element) = selected.Object, split_name(sub)
-            while path and obj.isDerivedFrom("App::GeoFeature") and obj.hasExtension("App::GroupExtension"):
+            while (
+                path
+                and obj.isDerivedFrom("App::GeoFeature")
+                and obj.hasExtension("App::GroupExtension")
+            ):
                 step, path = path.split(".", 1)
                 obj = obj.getSubObject(f"{step}.", retType=1)
             links.append((obj, path + element))

@@ -65,7 +65,9 @@ def follow(function: Callable[[Array], Array], first: float, last: float, spans:
     knots = clamped(STAND_IN_DEGREE, steps(first, last, spans))
     nodes = native().greville_points(STAND_IN_DEGREE, knots)
     nodes[0], nodes[-1] = first, last
-    return native().Curve(STAND_IN_DEGREE, knots, interpolate(STAND_IN_DEGREE, knots, function(nodes)))
+    return native().Curve(
+        STAND_IN_DEGREE, knots, interpolate(STAND_IN_DEGREE, knots, function(nodes))
+    )
 
 
 def approximate(
@@ -113,7 +115,9 @@ def segment(curve: Curve, first: float, last: float) -> Curve:
     knots = clamped(curve.degree, np.concatenate(([first], inner, [last])))
     nodes = native().greville_points(curve.degree, knots)
     weights = weight_function(curve).evaluate(nodes)[0, :, :1]
-    poles = interpolate(curve.degree, knots, np.hstack((curve.evaluate(nodes)[0] * weights, weights)))
+    poles = interpolate(
+        curve.degree, knots, np.hstack((curve.evaluate(nodes)[0] * weights, weights))
+    )
     return native().Curve(curve.degree, knots, poles[:, :3] / poles[:, 3:], poles[:, 3])
 
 

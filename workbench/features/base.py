@@ -30,7 +30,9 @@ class Feature:
     properties: ClassVar[dict[str, Property]]
 
     Kind = Text(later("What this object is"), group="Keijo", output=True, hidden=True)
-    FormatVersion = Count(later("Version of its stored form"), group="Keijo", output=True, hidden=True)
+    FormatVersion = Count(
+        later("Version of its stored form"), group="Keijo", output=True, hidden=True
+    )
     ReferenceMarks = Text(
         later("Where the referenced elements were"), group="Keijo", output=True, hidden=True
     )
@@ -114,7 +116,7 @@ class Feature:
         if obj.FormatVersion > self.format_version:
             raise InputError(
                 tr(
-                    "{label} was saved by a newer Keijo, in format {version}. Update Keijo to edit it.",
+                    "{label} is in the newer format {version}. Update Keijo to edit it.",
                     label=obj.Label,
                     version=obj.FormatVersion,
                 )
@@ -125,7 +127,9 @@ class Feature:
 
     @classmethod
     def _assign(cls, obj: DocumentObject, name: str, value: Any) -> None:
-        inputs = {name: declared for name, declared in cls.properties.items() if not declared.output}
+        inputs = {
+            name: declared for name, declared in cls.properties.items() if not declared.output
+        }
         if name not in inputs and name not in _HOST_KEYWORDS:
             raise InputError(
                 tr(

@@ -20,8 +20,10 @@ def to_array(vectors: Iterable[FreeCAD.Vector]) -> Array:
 
 def to_curve(spline: Part.BSplineCurve, first: float, last: float) -> Curve:
     """The part of a spline between two parameters, in the same parameter. Changes `spline`."""
-    if spline.isPeriodic() or (spline.FirstParameter, spline.LastParameter) != (first, last) or (
-        min(spline.getMultiplicity(1), spline.getMultiplicity(spline.NbKnots)) <= spline.Degree
+    if (
+        spline.isPeriodic()
+        or (spline.FirstParameter, spline.LastParameter) != (first, last)
+        or (min(spline.getMultiplicity(1), spline.getMultiplicity(spline.NbKnots)) <= spline.Degree)
     ):
         if not spline.isPeriodic():
             first, last = max(first, spline.FirstParameter), min(last, spline.LastParameter)

@@ -21,8 +21,8 @@ class Mark:
     form: str  # the kind of curve or surface
     points: list[FreeCAD.Vector]
 
-    def matches(self, other: Mark) -> bool:
-        if self.form != other.form or len(self.points) != len(other.points):
+    def matches(self, other: Mark | None) -> bool:
+        if other is None or self.form != other.form or len(self.points) != len(other.points):
             return False
         return any(
             all((a - b).Length <= _SAME for a, b in zip(self.points, points, strict=True))
@@ -30,7 +30,7 @@ class Mark:
         )
 
     def stored(self) -> list[Any]:
-        return [self.form, *(round(x, 8) for point in self.points for x in point)]
+        return [self.form, *(x for point in self.points for x in point)]
 
     @classmethod
     def restored(cls, stored: list[Any]) -> Mark:
@@ -38,14 +38,29 @@ class Mark:
         return cls(form, [FreeCAD.Vector(*x[i : i + 3]) for i in range(0, len(x), 3)])
 
 
-def mark_of(shape: Any, owner: Owner) -> Mark:
-    to_own = owner.shape.Placement.inverse().multVec
+class Marks(dict[str, Mark | None]):
+    """The marks of one owner's elements by name, each made when it is first asked for."""
+
+    def __init__(self, owner: Owner) -> None:
+        self.owner = owner
+
+    def __missing__(self, name: str) -> Mark | None:
+        shape = self.owner.find(name) if name else None
+        self[name] = None if shape is None else _mark_of(shape, self.owner)
+        return self[name]
+
+
+def _mark_of(shape: Any, owner: Owner) -> Mark:
+    to_own = owner.to_own_frame.multVec
     if shape.ShapeType == "Vertex":
         return Mark("Vertex", [to_own(shape.Point)])
     if shape.ShapeType == "Edge":
-        return Mark(_form(shape), [to_own(_point(shape, share)) for share in (0, 0.5, 1)])
-    middles = [to_own(_point(edge, 0.5)) for edge in shape.Edges]
-    return Mark(_form(shape), [pick(middles, key=skew.dot) for skew in _SKEW for pick in (min, max) if middles])
+        return Mark(_form(shape), list(map(to_own, _points(shape))))
+    middles = [to_own(_points(edge)[1]) for edge in shape.Edges]
+    return Mark(
+        _form(shape),
+        [pick(middles, key=skew.dot) for skew in _SKEW for pick in (min, max) if middles],
+    )
 
 
 def continues(mark: Mark, shape: Any, owner: Owner) -> bool:
@@ -63,8 +78,10 @@ def continues(mark: Mark, shape: Any, owner: Owner) -> bool:
         if any((curve.value(curve.parameter(p)) - p).Length > reach for p in points):
             return False
         start, middle, end = points
-        # On a line or a circle, the old edge is all that is no farther from its middle than its ends.
-        inside = (_point(shape, 0.5) - middle).Length < max((p - middle).Length for p in (start, end))
+        # On a line or a circle, the old edge is all that is nearer to its middle than its ends.
+        inside = (_points(shape)[1] - middle).Length < max(
+            (p - middle).Length for p in (start, end)
+        )
         return inside or _distance(shape, middle) <= reach
     except (TypeError, FreeCAD.Base.FreeCADError):  # a kind of geometry that cannot be asked
         return False
@@ -74,11 +91,12 @@ def _distance(shape: Part.Shape, point: FreeCAD.Vector) -> float:
     return float(shape.distToShape(Part.Vertex(point))[0])
 
 
-def _point(edge: Part.Edge, share: float) -> FreeCAD.Vector:
+def _points(edge: Part.Edge) -> list[FreeCAD.Vector]:
+    """The start, the middle and the end."""
     if edge.Degenerated:
-        return edge.Vertexes[0].Point
+        return [edge.Vertexes[0].Point] * 3
     first, last = edge.ParameterRange
-    return edge.valueAt(first + share * (last - first))
+    return [edge.valueAt(t) for t in (first, (first + last) / 2, last)]
 
 
 def _form(shape: Any) -> str:

@@ -21,7 +21,13 @@ __all__ = ["DocumentObject", "Element", "Link", "Owner", "Reference", "links_fro
 Reference = DocumentObject | tuple[DocumentObject, str | Sequence[str]]
 Link = tuple[DocumentObject, str]  # with an empty name for the whole object
 
-_LISTS = {"Vertex": "Vertexes", "Edge": "Edges", "Wire": "Wires", "Face": "Faces", "Shell": "Shells"}
+_LISTS = {
+    "Vertex": "Vertexes",
+    "Edge": "Edges",
+    "Wire": "Wires",
+    "Face": "Faces",
+    "Shell": "Shells",
+}
 _ELEMENT = re.compile(rf"({'|'.join(_LISTS)})([1-9][0-9]{{0,8}})")
 _FEW = 6  # more elements than this are quicker to fetch all at once
 
@@ -36,7 +42,7 @@ def links_from(references: Any, name: str, document: FreeCAD.Document) -> list[L
         if not _is_object(obj):
             raise InputError(
                 tr(
-                    '{name} holds {value!r}. Give document objects, or pairs such as '
+                    "{name} holds {value!r}. Give document objects, or pairs such as "
                     '(object, ["Edge1"]). Part.show turns a shape into an object.',
                     name=name,
                     value=reference,
@@ -78,12 +84,16 @@ class Owner:
         if change and not self.shape.isNull():
             self.shape = self.shape.transformed(change.toMatrix())
         self._lists: dict[str, list[Any]] = {}
-        self._fetched = 0
+        self._found: dict[str, Any] = {}
 
     @cached_property
     def counts(self) -> list[int]:
         """Of its vertices, edges and faces."""
         return [self.count(kind) for kind in ("Vertex", "Edge", "Face")]
+
+    @cached_property
+    def to_own_frame(self) -> FreeCAD.Placement:
+        return self.shape.Placement.inverse()
 
     def count(self, kind: str) -> int:
         return 0 if self.shape.isNull() else self.shape.countElement(kind)
@@ -95,12 +105,16 @@ class Owner:
 
     def find(self, element: str) -> Any:
         """The shape of that name, or None. An empty name gives the whole."""
+        if element not in self._found:
+            self._found[element] = self._fetch(element)
+        return self._found[element]
+
+    def _fetch(self, element: str) -> Any:
         parsed = parse_element(element)
         if not parsed or self.shape.isNull():
             return None if element or self.shape.isNull() else self.shape
         kind, index = parsed
-        self._fetched += 1
-        if self._fetched > _FEW or kind in self._lists or kind in ("Wire", "Shell"):
+        if len(self._found) >= _FEW or kind in self._lists or kind in ("Wire", "Shell"):
             return self.all(kind)[index] if index < len(self.all(kind)) else None
         return self.shape.getElement(element) if index < self.count(kind) else None
 

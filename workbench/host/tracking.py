@@ -11,14 +11,15 @@ stored as JSON in a hidden property:
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ..errors import InputError
 from ..text import tr
-from .marks import Mark, continues, mark_of
+from .marks import Mark, Marks, continues
 from .references import DocumentObject, Element, Owner, links_in, parse_element, split_name
 
 _OTHERS = 8
@@ -47,7 +48,7 @@ class LostReference(InputError):
 class Tracker:
     def __init__(self, obj: DocumentObject, store: str) -> None:
         self._obj, self._store = obj, store
-        self._owners: dict[tuple[str, str], Owner] = {}
+        self._marks: dict[tuple[str, str], Marks] = {}  # by object and path
 
     def elements(self, name: str) -> list[Element]:
         """What the property `name` refers to. Names that have changed are corrected in it."""
@@ -55,26 +56,29 @@ class Tracker:
         groups: dict[tuple[str, str], list[str]] = {}
         for obj, sub in links:
             path, element = split_name(sub)
-            if (obj.Name, path) not in self._owners:
-                self._owners[obj.Name, path] = Owner(obj, path, self._obj)
+            if (obj.Name, path) not in self._marks:
+                self._marks[obj.Name, path] = Marks(Owner(obj, path, self._obj))
             groups.setdefault((obj.Name, path), []).append(element)
-        stored = self._stored()
-        if not links and not stored.get(name):
+        if not links and not self._stored.get(name):
             return []
 
-        records = _parse(stored.get(name))
+        records = _parse(self._stored.get(name))
         if len(records) == len(groups) and records.keys() != groups.keys():  # a copy has new names
             records = dict(zip(groups, records.values(), strict=True))
         found: dict[tuple[str, str], list[Element]] = {}
         lost = []
         for key, names in groups.items():
-            owner, record = self._owners[key], records.pop(key, None)
-            found[key], missing = _Search(owner, names, record).run()
-            lost += [_missing_text(Element(owner, element, None), name, record) for element in missing]
+            owner, record = self._marks[key].owner, records.pop(key, None)
+            found[key], missing = _Search(self._marks[key], names, record).run()
+            lost += [
+                _missing_text(Element(owner, element, None), name, record) for element in missing
+            ]
         for record in records.values():
             element = record.picked[0][0]
             gone = f"{record.label}.{element}" if element else record.label
-            lost.append(tr("{element} was deleted: undo that, or edit {name}.", element=gone, name=name))
+            lost.append(
+                tr("{element} was deleted: undo that, or edit {name}.", element=gone, name=name)
+            )
         elements = [element for group in found.values() for element in group]
         if lost:
             raise LostReference(lost[0], elements)
@@ -82,7 +86,8 @@ class Tracker:
         if any([e.element for e in found[key]] != names for key, names in groups.items()):
             with self._rewrite():
                 setattr(self._obj, name, [element.link for element in elements])
-        self._save(stored | {name: [_entry(group) for group in found.values()]})
+        self._stored[name] = [_entry(self._marks[key], group) for key, group in found.items()]
+        self._save()
         return elements
 
     def note_change(self, name: str) -> None:
@@ -93,12 +98,13 @@ class Tracker:
             return
         if document.Recomputing or document.Importing or "Restore" in obj.State:
             return
-        stored = self._stored()
+        stored = self._stored
         owners = (document.getObject(key[0]) for key in _parse(stored.get(name)))
         if name in stored and not any(owner is not None and owner.Removing for owner in owners):
             del stored[name]
-            self._save(stored)
+            self._save()
 
+    @cached_property
     def _stored(self) -> dict[str, Any]:
         try:
             stored = json.loads(getattr(self._obj, self._store, "") or "{}")
@@ -106,8 +112,8 @@ class Tracker:
             return {}
         return stored if isinstance(stored, dict) else {}
 
-    def _save(self, stored: dict[str, Any]) -> None:
-        text = json.dumps(stored, separators=(",", ":"))
+    def _save(self) -> None:
+        text = json.dumps(self._stored, separators=(",", ":"))
         if text != getattr(self._obj, self._store):
             setattr(self._obj, self._store, text)
 
@@ -123,10 +129,9 @@ class Tracker:
 class _Search:
     """Finds the picked elements of one owner again."""
 
-    def __init__(self, owner: Owner, names: list[str], record: _Record | None) -> None:
-        self._owner, self._names = owner, names
+    def __init__(self, marks: Marks, names: list[str], record: _Record | None) -> None:
+        self._marks, self._owner, self._names = marks, marks.owner, names
         self._record = record if record and len(record.picked) == len(names) else None
-        self._marks: dict[str, list[Mark]] = {}
 
     def run(self) -> tuple[list[Element], list[str]]:
         """The elements, and the names for which there is none."""
@@ -136,14 +141,16 @@ class _Search:
             if not shapes or any(shape is None for shape in shapes):
                 missing.append(name.lstrip("?"))
             else:
-                elements += [Element(self._owner, *pair) for pair in zip(found, shapes, strict=True)]
+                elements += [
+                    Element(self._owner, *pair) for pair in zip(found, shapes, strict=True)
+                ]
         return list({element.element: element for element in elements}.values()), missing
 
     def _new_names(self) -> list[list[str]]:
         record = self._record
         if record is None:
             return [[name] for name in self._names]
-        # A name that differs from the record was followed by FreeCAD itself; a "?" means it gave up.
+        # A name that differs from the record was followed by FreeCAD; a "?" means it gave up.
         picks = [
             (old, mark) if name == old or name.startswith("?") else (name, None)
             for name, (old, mark) in zip(self._names, record.picked, strict=True)
@@ -159,13 +166,11 @@ class _Search:
         ]
 
     def _unchanged(self, name: str, mark: Mark) -> list[str]:
-        shape = self._owner.find(name)
-        if shape is not None and mark.matches(mark_of(shape, self._owner)):
+        if mark.matches(self._marks[name]):
             return [name]
         kind = _kind(name)
-        if kind not in self._marks:
-            self._marks[kind] = [mark_of(shape, self._owner) for shape in self._owner.all(kind)]
-        return [f"{kind}{i + 1}" for i, other in enumerate(self._marks[kind]) if mark.matches(other)][:1]
+        names = (f"{kind}{i + 1}" for i in range(len(self._owner.all(kind))))
+        return next(([other] for other in names if mark.matches(self._marks[other])), [])
 
     def _numbering_holds(
         self, record: _Record, picks: list[tuple[str, Mark | None]], unchanged: list[list[str]]
@@ -177,10 +182,8 @@ class _Search:
         if record.counts != owner.counts:
             return False
         for (name, mark), same in zip(picks, unchanged, strict=True):
-            shape = owner.find(name)
-            if shape is None or same not in ([], [name]):
-                return False
-            if mark and mark.form != mark_of(shape, owner).form:
+            now = self._marks[name]
+            if same not in ([], [name]) or (mark and (now is None or now.form != mark.form)):
                 return False
         return all(self._unchanged(name, mark) in ([], [name]) for name, mark in record.others)
 
@@ -197,12 +200,20 @@ def _kind(name: str) -> str:
 
 def _missing_text(element: Element, name: str, record: _Record | None) -> str:
     if not element.element:
-        return tr("{label} has no shape: give it one, or take it out of {name}.", label=element.name, name=name)
+        return tr(
+            "{label} has no shape: give it one, or take it out of {name}.",
+            label=element.name,
+            name=name,
+        )
     if record:
-        return tr("{element} is no longer there: pick it again in {name}.", element=element.name, name=name)
+        return tr(
+            "{element} is no longer there: pick it again in {name}.",
+            element=element.name,
+            name=name,
+        )
     return tr(
-        "{element} does not exist: {label} has {vertices} vertices, {edges} edges and {faces} faces. "
-        "Correct the name in {name}.",
+        "{element} does not exist: {label} has {vertices} vertices, {edges} edges and {faces} "
+        "faces. Correct the name in {name}.",
         element=element.name,
         label=element.owner.label,
         name=name,
@@ -210,18 +221,21 @@ def _missing_text(element: Element, name: str, record: _Record | None) -> str:
     )
 
 
-def _entry(elements: list[Element]) -> dict[str, Any]:
-    owner = elements[0].owner
-    entry: dict[str, Any] = {"object": owner.obj.Name, "path": owner.path, "label": owner.label}
-    entry["picked"] = [
-        [e.element, mark_of(e.shape, owner).stored() if e.element else None] for e in elements
-    ]
-    picked = {element.element for element in elements}
-    if picked != {""}:
+def _entry(marks: Marks, elements: list[Element]) -> dict[str, Any]:
+    def stored(names: Iterable[str]) -> list[Any]:
+        return [[name, (mark := marks[name]) and mark.stored()] for name in names]
+
+    owner, picked = marks.owner, dict.fromkeys(element.element for element in elements)
+    entry = {
+        "object": owner.obj.Name,
+        "path": owner.path,
+        "label": owner.label,
+        "picked": stored(picked),
+    }
+    if any(picked):
         count = owner.counts[1]
         spread = (f"Edge{i}" for i in range(count, 0, -max(-(-count // _OTHERS), 1)))
-        entry["counts"] = owner.counts
-        entry["others"] = [[n, mark_of(owner.find(n), owner).stored()] for n in spread if n not in picked]
+        entry |= {"counts": owner.counts, "others": stored(n for n in spread if n not in picked)}
     return entry
 
 
@@ -232,7 +246,10 @@ def _parse(entries: Any) -> dict[tuple[str, str], _Record]:
             (str(entry["object"]), str(entry["path"])): _Record(
                 str(entry["label"]),
                 [int(entry.get("counts", [0, 0, 0])[k]) for k in range(3)],
-                [(str(name), Mark.restored(mark) if mark else None) for name, mark in entry["picked"]],
+                [
+                    (str(name), Mark.restored(mark) if mark else None)
+                    for name, mark in entry["picked"]
+                ],
                 [(str(name), Mark.restored(mark)) for name, mark in entry.get("others", [])],
             )
             for entry in entries or []

@@ -61,13 +61,15 @@ void bind_fill(py::module_& module) {
   py::class_<Rim>(module, "Rim", py::module_local()).def(py::init(&make_rim));
   module.def("bend", &bend_to);
   module.def("measure", &measure_rims);
-  module.def("stitch", [](const Surface& surface, const std::vector<Rim>& rims,
-                          double angle_tolerance, double rounding, FixedBorders fixed, bool spare_v) {
-    require(!rims.empty(), "There is no rim to stitch to.");
-    require(angle_tolerance > 0, "The angle tolerance must be positive.");
-    require(rounding > 0 && std::isfinite(rounding), "The rounding must be positive.");
-    return released([&] { return stitch(surface, rims, {angle_tolerance, rounding, fixed, spare_v}); });
-  });
+  module.def(
+      "stitch", [](const Surface& surface, const std::vector<Rim>& rims, double angle_tolerance,
+                   double rounding, FixedBorders fixed, bool spare_v) {
+        require(!rims.empty(), "There is no rim to stitch to.");
+        require(angle_tolerance > 0, "The angle tolerance must be positive.");
+        require(rounding > 0 && std::isfinite(rounding), "The rounding must be positive.");
+        return released(
+            [&] { return stitch(surface, rims, {angle_tolerance, rounding, fixed, spare_v}); });
+      });
   module.def("find_contact", [](const std::vector<Curve>& loop, double reach) -> py::object {
     require(reach >= 0 && std::isfinite(reach), "The reach must not be negative.");
     const auto contact = released([&] { return find_contact(loop, reach); });

@@ -66,11 +66,14 @@ py::tuple survey_arrays(const Curve& curve) {
 
 py::tuple breaks_of(const Basis& basis) {
   py::list values, repeats;
-  for (const Knot& knot : basis.distinct_knots()) values.append(knot.value), repeats.append(knot.multiplicity);
+  for (const Knot& knot : basis.distinct_knots())
+    values.append(knot.value), repeats.append(knot.multiplicity);
   return py::make_tuple(values, repeats);
 }
 
-Shape net_shape(const Surface& surface) { return {surface.basis(0).size(), surface.basis(1).size()}; }
+Shape net_shape(const Surface& surface) {
+  return {surface.basis(0).size(), surface.basis(1).size()};
+}
 
 template <class Spline>
 Array evaluate_all(const Spline& spline, const Array& parameters, int order, int blocks) {
@@ -95,44 +98,56 @@ void bind_curve(py::module_& module) {
       .def_property_readonly("first", [](const Curve& c) { return c.basis().first(); })
       .def_property_readonly("last", [](const Curve& c) { return c.basis().last(); })
       .def_property_readonly("knots", [](const Curve& c) { return array_of(c.basis().knots()); })
-      .def_property_readonly("poles", [](const Curve& c) { return points_of(c.poles(), {c.basis().size()}); })
-      .def_property_readonly("weights", [](const Curve& c) { return weights_of(c.poles(), {c.basis().size()}); })
+      .def_property_readonly(
+          "poles", [](const Curve& c) { return points_of(c.poles(), {c.basis().size()}); })
+      .def_property_readonly(
+          "weights", [](const Curve& c) { return weights_of(c.poles(), {c.basis().size()}); })
       .def_property_readonly("breaks", [](const Curve& c) { return breaks_of(c.basis()); })
       .def("survey", &survey_arrays)
-      .def("evaluate", [](const Curve& curve, const Array& t, int order) {
-             check(t, "t", {kAnyLength});
-             check_order(order);
-             return evaluate_all(curve, t, order, order + 1);
-           },
-           py::arg("t"), py::arg("order") = 0);
+      .def(
+          "evaluate",
+          [](const Curve& curve, const Array& t, int order) {
+            check(t, "t", {kAnyLength});
+            check_order(order);
+            return evaluate_all(curve, t, order, order + 1);
+          },
+          py::arg("t"), py::arg("order") = 0);
 }
 
 void bind_surface(py::module_& module) {
   py::class_<Surface>(module, "Surface", py::module_local())
       .def(py::init([](std::pair<int, int> degree, const std::pair<Array, Array>& knots,
                        const Array& poles, const Weights& weights) {
-             Basis u = to_basis(degree.first, knots.first), v = to_basis(degree.second, knots.second);
+             Basis u = to_basis(degree.first, knots.first),
+                   v = to_basis(degree.second, knots.second);
              auto homogeneous = to_poles(poles, weights, {u.size(), v.size()});
              return Surface(std::move(u), std::move(v), std::move(homogeneous));
            }),
            py::arg("degree"), py::arg("knots"), py::arg("poles"), py::arg("weights") = py::none())
-      .def_property_readonly("degree", [](const Surface& s) {
-        return py::make_tuple(s.basis(0).degree(), s.basis(1).degree());
-      })
-      .def_property_readonly("knots", [](const Surface& s) {
-        return py::make_tuple(array_of(s.basis(0).knots()), array_of(s.basis(1).knots()));
-      })
-      .def_property_readonly("breaks", [](const Surface& s) {
-        return py::make_tuple(breaks_of(s.basis(0)), breaks_of(s.basis(1)));
-      })
-      .def_property_readonly("poles", [](const Surface& s) { return points_of(s.poles(), net_shape(s)); })
-      .def_property_readonly("weights", [](const Surface& s) { return weights_of(s.poles(), net_shape(s)); })
-      .def("evaluate", [](const Surface& surface, const Array& uv, int order) {
-             check(uv, "uv", {kAnyLength, 2});
-             check_order(order);
-             return evaluate_all(surface, uv, order, (order + 1) * (order + 2) / 2);
-           },
-           py::arg("uv"), py::arg("order") = 0)
+      .def_property_readonly(
+          "degree",
+          [](const Surface& s) { return py::make_tuple(s.basis(0).degree(), s.basis(1).degree()); })
+      .def_property_readonly("knots",
+                             [](const Surface& s) {
+                               return py::make_tuple(array_of(s.basis(0).knots()),
+                                                     array_of(s.basis(1).knots()));
+                             })
+      .def_property_readonly("breaks",
+                             [](const Surface& s) {
+                               return py::make_tuple(breaks_of(s.basis(0)), breaks_of(s.basis(1)));
+                             })
+      .def_property_readonly("poles",
+                             [](const Surface& s) { return points_of(s.poles(), net_shape(s)); })
+      .def_property_readonly("weights",
+                             [](const Surface& s) { return weights_of(s.poles(), net_shape(s)); })
+      .def(
+          "evaluate",
+          [](const Surface& surface, const Array& uv, int order) {
+            check(uv, "uv", {kAnyLength, 2});
+            check_order(order);
+            return evaluate_all(surface, uv, order, (order + 1) * (order + 2) / 2);
+          },
+          py::arg("uv"), py::arg("order") = 0)
       .def("project", [](const Surface& surface, const Array& xyz) {
         check(xyz, "xyz", {kAnyLength, 3});
         Array uv(Shape{xyz.shape(0), 2});

@@ -36,7 +36,8 @@ std::vector<Arc> cut_into_arcs(const std::vector<Curve>& loop, double reach) {
           radius = std::max(radius, reach / 2 + 2 * norm(cross(inside - from, unit(to - from))));
         }
         const double a = dot(from, sweep), b = dot(to, sweep);
-        arcs.push_back({c, begin, end, from, to, radius, std::min(a, b) - radius, std::max(a, b) + radius});
+        arcs.push_back(
+            {c, begin, end, from, to, radius, std::min(a, b) - radius, std::max(a, b) + radius});
       }
   }
   return arcs;
@@ -44,7 +45,8 @@ std::vector<Arc> cut_into_arcs(const std::vector<Curve>& loop, double reach) {
 
 // The shares s and t, 0 to 1, at which s * a - t * b comes nearest to `offset`.
 std::pair<double, double> nearest_shares(Vec3 a, Vec3 b, Vec3 offset) {
-  const double aa = dot(a, a), ab = dot(a, b), bb = dot(b, b), ao = dot(a, offset), bo = dot(b, offset);
+  const double aa = dot(a, a), ab = dot(a, b), bb = dot(b, b), ao = dot(a, offset),
+               bo = dot(b, offset);
   const auto share = [](double top, double bottom) {
     return bottom > 0 ? std::clamp(top / bottom, 0.0, 1.0) : 0.5;
   };
@@ -93,7 +95,8 @@ bool is_pinch(const std::vector<Curve>& loop, const std::vector<Arc>& arcs, std:
       const Arc probe{arc.curve, middle, middle, point, point, reach, 0, 0};
       double distance = approach(loop, probe, arcs[partner[forward]]).distance;
       if (ahead != behind)
-        distance = std::min(distance, approach(loop, probe, arcs[forward ? behind : ahead]).distance);
+        distance =
+            std::min(distance, approach(loop, probe, arcs[forward ? behind : ahead]).distance);
       if (distance > 2 * reach) return true;
       if (ahead == behind) return false;
       partner[!forward] = forward ? ahead : behind;
@@ -113,8 +116,10 @@ std::optional<Contact> find_contact(const std::vector<Curve>& loop, double reach
                    [&](std::size_t a, std::size_t b) { return arcs[a].low < arcs[b].low; });
 
   for (std::size_t a = 0; a < order.size(); ++a) {
-    if (a % 1024 == 0) ProgressScope::checkpoint(static_cast<double>(a) / static_cast<double>(order.size()));
-    for (std::size_t b = a + 1; b < order.size() && arcs[order[b]].low <= arcs[order[a]].high; ++b) {
+    if (a % 1024 == 0)
+      ProgressScope::checkpoint(static_cast<double>(a) / static_cast<double>(order.size()));
+    for (std::size_t b = a + 1; b < order.size() && arcs[order[b]].low <= arcs[order[a]].high;
+         ++b) {
       const std::size_t i = std::min(order[a], order[b]), j = std::max(order[a], order[b]);
       if (j - i == 1 || j - i + 1 == arcs.size()) continue;
       const Approach found = approach(loop, arcs[i], arcs[j]);

@@ -9,9 +9,9 @@
 namespace keijo {
 namespace {
 
-constexpr int kStays = -1;               // in place of the unknown of a pole that does not move
-constexpr double kMaxEntries = 2.5e8;    // of the matrix: 2 GB
-constexpr double kNudgeMass = 0.05;      // resistance to moving, beside 1 for bending
+constexpr int kStays = -1;             // in place of the unknown of a pole that does not move
+constexpr double kMaxEntries = 2.5e8;  // of the matrix: 2 GB
+constexpr double kNudgeMass = 0.05;    // resistance to moving, beside 1 for bending
 
 // A penalty on a weighted sum of the movements of up to four poles.
 struct Spring {
@@ -45,8 +45,7 @@ class LeastSquares {
 
   template <class Visit>
   void for_each_cell_pole(const Visit& visit) const {
-    for (const Cell& cell : cells_)
-      for_each_pole(cell, [&](int i, int j) { visit(i, j); });
+    for (const Cell& cell : cells_) for_each_pole(cell, [&](int i, int j) { visit(i, j); });
   }
 
   bool moves(std::size_t pole) const { return unknown_[pole] != kStays; }
@@ -160,7 +159,8 @@ class LeastSquares {
     if (is_point)
       for (int k = 0; k < (p_ + 1) * (q_ + 1); ++k) out[k] *= scale;
     else
-      for_each_share([&](int k, double value, double slope) { out[k] = scale * (slope - drift * value); });
+      for_each_share(
+          [&](int k, double value, double slope) { out[k] = scale * (slope - drift * value); });
   }
 
   void add_conditions(EnvelopeMatrix& matrix, std::vector<Vec4>& right) const {
@@ -173,7 +173,8 @@ class LeastSquares {
       for (std::size_t r = 0; r < height; ++r)
         influence(cell, conditions_[cell.begin + r], &rows[r * stride]);
       unknowns.clear();
-      for_each_pole(cell, [&](int i, int j) { unknowns.push_back(unknown_[surface_.index(i, j)]); });
+      for_each_pole(cell,
+                    [&](int i, int j) { unknowns.push_back(unknown_[surface_.index(i, j)]); });
 
       for (std::size_t a = 0; a < count; ++a) {
         if (unknowns[a] == kStays) continue;
@@ -248,14 +249,16 @@ Surface bend(const Surface& surface, const std::vector<Condition>& conditions,
     }
     if (after[0] > 0 && after[1] > 0) {
       const double twist = std::sqrt(2 * firm / (after[0] * after[1]));
-      system.add({4, {pole, pole + 1, pole + stride[0], pole + stride[0] + 1},
+      system.add({4,
+                  {pole, pole + 1, pole + stride[0], pole + stride[0] + 1},
                   {twist, -twist, -twist, twist}});
     }
   }
   return system.solve();
 }
 
-Surface nudge(const Surface& surface, const std::vector<Condition>& conditions, FixedBorders fixed) {
+Surface nudge(const Surface& surface, const std::vector<Condition>& conditions,
+              FixedBorders fixed) {
   LeastSquares system(surface, conditions);
   const int size[2] = {surface.basis(0).size(), surface.basis(1).size()};
   system.for_each_cell_pole([&](int i, int j) {

@@ -16,7 +16,8 @@ Heading heading(const Surface& surface, const Rim& rim, double t, bool from_belo
   const double side = from_below ? std::nextafter(t, -kInfinity) : t;
   const CurvePoint track = rim.track.on_span<1>(rim.track.basis().span(side), t);
   const CurvePoint curve = rim.curve.on_span<1>(rim.curve.basis().span(side), t);
-  const Vec3 departure = curve.first - surface.at<1>(track.point.x, track.point.y).along(track.first);
+  const Vec3 departure =
+      curve.first - surface.at<1>(track.point.x, track.point.y).along(track.first);
   const double speed = norm(track.first);
   return {track.point, unit(track.first), speed > 0 ? (1 / speed) * departure : Vec3{}};
 }
@@ -44,7 +45,11 @@ std::vector<Joint> find_joints(const Surface& surface, const std::vector<Rim>& r
     const bool kinked = jump * size * 1e-3 > tolerance && !tilt_holds_it;
     continuity = kinked ? 0 : std::max(continuity, 1);
     if (continuity < surface.basis(axis).degree())
-      joints.push_back({{before, after}, {end, start}, 0.5 * (in.uv + out.uv), axis, continuity,
+      joints.push_back({{before, after},
+                        {end, start},
+                        0.5 * (in.uv + out.uv),
+                        axis,
+                        continuity,
                         turn > kLeastTurn});
   };
 

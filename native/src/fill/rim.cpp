@@ -6,8 +6,8 @@
 namespace keijo {
 namespace {
 
-constexpr int kLeastChords = 8;       // of a track, when looking for the knot lines it crosses
-constexpr int kKnotsPerStretch = 8;   // at most, of the edge's own
+constexpr int kLeastChords = 8;      // of a track, when looking for the knot lines it crosses
+constexpr int kKnotsPerStretch = 8;  // at most, of the edge's own
 
 // The parameter in [a, b] at which the track's coordinate is `level`, by false position.
 double crossing(const Curve& track, int axis, double level, double a, double b, double at_a,
@@ -99,7 +99,8 @@ std::vector<Miss> measure(const Surface& surface, const std::vector<Rim>& rims,
         for (const double place : places) {
           const double t = stretch.begin + place * (stretch.end - stretch.begin);
           const Vec3 uv = rim.track.at<0>(t).point;
-          const SurfacePoint at = rim.normals ? surface.at<1>(uv.x, uv.y) : surface.at<0>(uv.x, uv.y);
+          const SurfacePoint at =
+              rim.normals ? surface.at<1>(uv.x, uv.y) : surface.at<0>(uv.x, uv.y);
           const double gap = norm(at.point - rim.curve.at<0>(t).point);
           miss.gap = std::isfinite(gap) ? std::max(miss.gap, gap) : kInfinity;
           const Vec3 normal = cross(at.du, at.dv);

@@ -22,13 +22,16 @@ std::vector<double> fences(const Surface& surface, int axis, double budget) {
     const double before = knot - basis.knots()[i], after = basis.knots()[i + p + 1] - knot;
     double jump = 0;  // in the slope of the net; the surface's is p times that
     for (int j = 0; j < surface.basis(1 - axis).size(); ++j) {
-      const auto pole = [&](int k) { return (axis == 0 ? surface.pole(k, j) : surface.pole(j, k)).point(); };
+      const auto pole = [&](int k) {
+        return (axis == 0 ? surface.pole(k, j) : surface.pole(j, k)).point();
+      };
       jump = std::max(jump, norm((1 / after) * (pole(i + 1) - pole(i)) -
                                  (1 / before) * (pole(i) - pole(i - 1))));
     }
     const double widest = std::min(before, after) / 3;
     const double narrowest = 1e-14 * (basis.last() - basis.first() + std::abs(knot));
-    const double width = jump * widest > 2 * budget ? std::max(2 * budget / jump, narrowest) : widest;
+    const double width =
+        jump * widest > 2 * budget ? std::max(2 * budget / jump, narrowest) : widest;
     added.insert(added.end(), {knot - std::min(width, widest), knot + std::min(width, widest)});
   }
   return added;

@@ -45,7 +45,9 @@ class Stitcher {
   }
 
  private:
-  KnotPlan new_plan() const { return KnotPlan(surface_, std::max(0.01 * tightest_, 1e-13 * size_)); }
+  KnotPlan new_plan() const {
+    return KnotPlan(surface_, std::max(0.01 * tightest_, 1e-13 * size_));
+  }
 
   // Sets each stretch's miss as a multiple of what is allowed, and returns the worst.
   double assess() {
@@ -54,7 +56,8 @@ class Stitcher {
     double worst = 0;
     for (std::size_t s = 0; s < misses.size(); ++s) {
       excess_[s] = std::max(misses[s].gap / rims_[stretches_[s].rim].tolerance,
-                            misses[s].angle / options_.angle_tolerance) / kFitShare;
+                            misses[s].angle / options_.angle_tolerance) /
+                   kFitShare;
       worst = std::max(worst, excess_[s]);
     }
     return worst;
@@ -70,10 +73,12 @@ class Stitcher {
           plan.grade(axis, joint.uv[axis], 2 * share * size_, share * size_);
       if (!refine(plan)) return;
       pull(kSoftGain);
+      if (options_.spare_v) break;  // so many kinks would grade every span
     }
     KnotPlan plan = new_plan();
     for (const Joint& joint : joints_)
-      if (is_kink(joint) || joint.turns) plan.break_at(joint.axis, joint.uv[joint.axis], joint.continuity);
+      if (is_kink(joint) || joint.turns)
+        plan.break_at(joint.axis, joint.uv[joint.axis], joint.continuity);
     if (!refine(plan)) return;
     pull(kHardGain);
     assess();
@@ -95,7 +100,9 @@ class Stitcher {
   }
 
   std::size_t stretch_at(std::size_t rim, double t) const {
-    const auto before = [&](const Stretch& s) { return s.rim < rim || (s.rim == rim && s.end < t); };
+    const auto before = [&](const Stretch& s) {
+      return s.rim < rim || (s.rim == rim && s.end < t);
+    };
     const auto found = std::partition_point(stretches_.begin(), stretches_.end() - 1, before);
     return found - stretches_.begin();
   }
@@ -178,14 +185,15 @@ class Stitcher {
       if (across[axis] != 0) depth = std::min(depth, length / std::abs(across[axis]));
     }
     const Vec3 normal = unit(rim.normals->at<0>(t).point);
-    out.push_back({uv, across, -dot(normal, at.along(across)) * normal, std::min(gain, 10.0) * depth});
+    out.push_back(
+        {uv, across, -dot(normal, at.along(across)) * normal, std::min(gain, 10.0) * depth});
   }
 
   Surface surface_;
   const std::vector<Rim>& rims_;
   StitchOptions options_;
-  double size_ = 0;               // the longer side of the parameter range
-  double tightest_ = kInfinity;   // mm
+  double size_ = 0;              // the longer side of the parameter range
+  double tightest_ = kInfinity;  // mm
   std::vector<Stretch> stretches_;
   std::vector<double> excess_;
   std::vector<Joint> joints_;

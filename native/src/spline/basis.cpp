@@ -22,9 +22,9 @@ Basis::Basis(int degree, std::vector<double> knots) : degree_(degree), knots_(st
   for (std::size_t i = 1; i < distinct.size(); ++i) {
     require(i + 1 == distinct.size() || distinct[i].multiplicity <= degree,
             "An inner knot stands more often than the degree, which would tear the spline.");
-    require(std::isnormal(distinct[i].value - distinct[i - 1].value) &&
-                std::isfinite(last() - first()),
-            "The distances between the knots are outside the range of double precision.");
+    require(
+        std::isnormal(distinct[i].value - distinct[i - 1].value) && std::isfinite(last() - first()),
+        "The distances between the knots are outside the range of double precision.");
   }
 
   reciprocals_.assign(count * degree, 0.0);

@@ -50,7 +50,8 @@ std::vector<Strip> cut_into_strips(const Basis& basis) {
 
 // Whether the legs of a Bezier net swing so far that its two directions might come to meet.
 bool may_fold(const std::vector<Vec3>& net, int rows, int columns) {
-  const Vec3 diagonal = net.back() - net.front(), other = net[net.size() - columns] - net[columns - 1];
+  const Vec3 diagonal = net.back() - net.front(),
+             other = net[net.size() - columns] - net[columns - 1];
   const Vec3 along[2] = {unit(diagonal + other), unit(diagonal - other)};
   double swing[2] = {0, 0};  // the largest chord between unit vectors
   for (int r = 0, k = 0; r < rows; ++r)
@@ -93,7 +94,8 @@ class CellTree {
         continue;
       }
       std::size_t nearer = at + 1, farther = node.second_child;
-      if (nodes_[farther].box.squared_distance(target) < nodes_[nearer].box.squared_distance(target))
+      if (nodes_[farther].box.squared_distance(target) <
+          nodes_[nearer].box.squared_distance(target))
         std::swap(nearer, farther);
       stack[depth++] = farther;
       stack[depth++] = nearer;
@@ -146,7 +148,8 @@ class CellTree {
   }
 
   // Newton's method inside one cell. A parameter that presses against the border is held there.
-  Foot descend(const Strip& in_u, const Strip& in_v, Vec3 target, double share_u, double share_v) const {
+  Foot descend(const Strip& in_u, const Strip& in_v, Vec3 target, double share_u,
+               double share_v) const {
     const double width = in_u.high - in_u.low, height = in_v.high - in_v.low;
     Foot foot{in_u.low + width * share_u, in_v.low + height * share_v, kInfinity};
     double u = foot.u, v = foot.v;
@@ -165,7 +168,8 @@ class CellTree {
         double a = e + dot(offset, at.duu), c = g + dot(offset, at.dvv);
         double b = dot(at.du, at.dv) + dot(offset, at.duv);
         // In a narrow valley that is not convex, the tangent plane still shows the way along it.
-        if (free_u && free_v && a > 0 && c > 0 && a * c <= b * b) a = e, c = g, b = dot(at.du, at.dv);
+        if (free_u && free_v && a > 0 && c > 0 && a * c <= b * b)
+          a = e, c = g, b = dot(at.du, at.dv);
         const double determinant = a * c - b * b;
         // Where the distance is not convex, the step runs downhill to the border.
         const auto alone = [](double slope, double curvature, double room) {
@@ -185,7 +189,9 @@ class CellTree {
         }
         if (!std::isfinite(du + dv)) break;
         const auto move = [](double from, double by, const Strip& strip) {
-          return by <= strip.low - from ? strip.low : by >= strip.high - from ? strip.high : from + by;
+          return by <= strip.low - from    ? strip.low
+                 : by >= strip.high - from ? strip.high
+                                           : from + by;
         };
         settled = norm(at.along({du, dv, 0})) <= noise;
         u = move(u, du, in_u);

@@ -89,8 +89,10 @@ class CoonsPanel:
         self.find_corners.setToolTip(tr("Forgets the corners that you chose"))
         self.find_corners.clicked.connect(lambda: self._set("Corners", []))
         method = QtGui.QComboBox(objectName="method")
-        method.addItems([tr(name) for name in self._obj.getEnumerationsOfProperty("Method")])
-        method.setCurrentIndex(self._obj.getEnumerationsOfProperty("Method").index(self._obj.Method))
+        method.addItems(self._obj.getEnumerationsOfProperty("Method"))
+        method.setCurrentIndex(
+            self._obj.getEnumerationsOfProperty("Method").index(self._obj.Method)
+        )
         method.currentIndexChanged.connect(lambda index: self._set("Method", index))
         self.status = QtGui.QLabel(objectName="status", wordWrap=True)
         self.status.setTextFormat(QtCore.Qt.PlainText)  # it quotes the user's labels
@@ -115,7 +117,10 @@ class CoonsPanel:
     def _toggle(self, editor: CoonsEditor, link: Link) -> None:
         if link[0] is self._obj or link[0] in self._obj.InListRecursive:
             raise InputError(
-                tr("{label} depends on this surface. Pick from another object.", label=link[0].Label)
+                tr(
+                    "{label} depends on this surface. Pick from another object.",
+                    label=link[0].Label,
+                )
             )
         editor.toggle(link)
 

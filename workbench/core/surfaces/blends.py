@@ -42,7 +42,9 @@ class Frame:
         natural = [self._natural_inward(k) for k in range(4)]
         inward = [self._turned(k, natural[k]) for k in range(4)]
         if method is Method.COONS:
-            return self._bilinear() + self._bulge([a - b for a, b in zip(inward, natural, strict=True)])
+            return self._bilinear() + self._bulge(
+                [a - b for a, b in zip(inward, natural, strict=True)]
+            )
         along_t = _loft(self.t, bottom, top, inward[0], inward[2])
         along_s = _loft(self.s, left, right, inward[3], inward[1]).swapaxes(0, 1)
         in_s, in_t = (self.s * (1 - self.s))[:, None] ** 2, (self.t * (1 - self.t)) ** 2
@@ -54,7 +56,9 @@ class Frame:
         """Shape (len(s), len(t), 4): the points times their weights, and the weights."""
         soft = copy.copy(self)
         soft.points = [
-            points if side.is_point else softeners[k % 2].soften(self._place(k), points, _end_derivatives(k, side))
+            points
+            if side.is_point
+            else softeners[k % 2].soften(self._place(k), points, _end_derivatives(k, side))
             for k, (side, points) in enumerate(zip(self.sides, self.points, strict=True))
         ]
         grid = np.ones((len(self.s), len(self.t), 4))
@@ -80,7 +84,10 @@ class Frame:
         inward = soft._natural_inward(k)[rows] - across.fading_rates[end] * lacking
         changes = -dot(inward, normals)[:, None] * normals
         changes[norm(changes) > _MAX_LEAN * norm(inward)] = 0
-        lift = along.spread(self._place(k), rows, changes)[:, None] * across.leaving(self._place(k + 1), end)[:, None]
+        lift = (
+            along.spread(self._place(k), rows, changes)[:, None]
+            * across.leaving(self._place(k + 1), end)[:, None]
+        )
         return np.asarray(lift.swapaxes(0, 1) if k % 2 else lift)
 
     def _place(self, k: int) -> Array:
@@ -123,7 +130,9 @@ class Frame:
             for i, m in enumerate((3, 1)):
                 if _steers(self.sides[k]) and _steers(self.sides[m]):
                     # Both sides bring the corner's twist, which must count once.
-                    twist = (_end_slope(self.s, changes[k], i) + _end_slope(self.t, changes[m], j)) / 2
+                    twist = (
+                        _end_slope(self.s, changes[k], i) + _end_slope(self.t, changes[m], j)
+                    ) / 2
                     total -= np.outer(shapes_s[i], shapes_t[j])[..., None] * twist
         return total
 
@@ -153,7 +162,9 @@ def _leaving(x: Array) -> Array:
 def _loft(x: Array, start: Array, end: Array, from_start: Array, from_end: Array) -> Array:
     """Both derivatives point into the loft; x runs along the second axis."""
     cubic = _mix(x * x * (3 - 2 * x), start, end)
-    cubic += np.multiply.outer(_leaving(x), from_start) + np.multiply.outer(_leaving(1 - x), from_end)
+    cubic += np.multiply.outer(_leaving(x), from_start) + np.multiply.outer(
+        _leaving(1 - x), from_end
+    )
     return cubic.swapaxes(0, 1)
 
 

@@ -102,7 +102,9 @@ def format_point(point: Array) -> str:
 def _without_repeats(edges: list[Edge]) -> list[Edge]:
     if len(edges) < 2:
         return edges
-    middles = np.array([(e.points[len(e.points) // 2] + e.points[(len(e.points) - 1) // 2]) / 2 for e in edges])
+    middles = np.array(
+        [(e.points[len(e.points) // 2] + e.points[(len(e.points) - 1) // 2]) / 2 for e in edges]
+    )
     dropped = set()
     for i, j in cKDTree(middles).query_pairs(1e-7):
         a, b = edges[i].points, edges[j].points

@@ -9,16 +9,23 @@ from functools import partial
 import numpy as np
 
 from ...errors import FitError, InputError
-from ...kernel import native
 from ...text import tr
 from ..vectors import norm
 from . import loft
-from .chains import Chain, find_chains, format_point, nearest_free_ends, open_loop_error
+from .chains import Chain, find_chains, format_point, open_loop_error
 from .closing import loose_joints
 from .edge import Edge
 from .flattening import encloses
 from .four_sided import FourSided
-from .loop import Loop, Mark, corner_joints, facing_up, split_into_sides, turns_at_joints, with_joints_at
+from .loop import (
+    Loop,
+    Mark,
+    corner_joints,
+    facing_up,
+    split_into_sides,
+    turns_at_joints,
+    with_joints_at,
+)
 from .options import Method, Options
 from .patch import Patch, Plane
 from .planar import fill_plane
@@ -49,7 +56,9 @@ def fill(edges: Sequence[Edge], options: Options, corners: Sequence[Mark] = ()) 
     return _plane_with_holes(chains, options) or _refuse_loops(chains)
 
 
-def find_sides(edges: Sequence[Edge], options: Options, corners: Sequence[Mark]) -> list[list[Edge]]:
+def find_sides(
+    edges: Sequence[Edge], options: Options, corners: Sequence[Mark]
+) -> list[list[Edge]]:
     """The edges from corner to corner, also of a boundary that is not complete yet."""
     sides = []
     for chain in find_chains(edges, options.join_tolerance):
@@ -168,7 +177,11 @@ def _plane_with_holes(chains: Sequence[Chain], options: Options) -> Fill | None:
         loop.check_simple()
     for hole in holes:
         u, v = (hole.points[:1] @ axes).T
-        around = [loop for loop in (outer, *holes) if loop is not hole and encloses(loop.points @ axes, u, v)]
+        around = [
+            loop
+            for loop in (outer, *holes)
+            if loop is not hole and encloses(loop.points @ axes, u, v)
+        ]
         if around != [outer]:
             _refuse_loops(chains)
     return Fill([patch], max(len(outer.corners()), 1))

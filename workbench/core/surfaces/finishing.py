@@ -15,7 +15,8 @@ from ...text import tr
 from ..vectors import cross, dot, unit
 from .chains import format_point
 from .closing import fitting_tolerances
-from .edge import Edge
+from .edge import Edge, Form
+from .flattening import shadow_frame
 from .loop import Loop
 from .options import Method
 from .patch import Patch
@@ -44,7 +45,7 @@ def finish(
     if gaps[worst] > allowed[worst]:
         raise FitError(
             tr(
-                "The {method} surface misses {edge} by {gap:.3g} mm, and {limit:.3g} mm is allowed. "
+                "The {method} surface misses {edge} by {gap:.3g} mm; {limit:.3g} mm is allowed. "
                 "Raise Tolerance, or try another Method.",
                 method=method.value,
                 edge=loop.edges[worst].name,
@@ -72,7 +73,6 @@ def check_shape(
     uv: Array,
     inside: NDArray[np.bool_] | None,
     method: Method,
-    seen_along: Array | None = None,
 ) -> None:
     """Looks for a fold or a balloon at those points of a grid of parameters that are inside."""
     points, du, dv = surface.evaluate(uv.reshape(-1, 2), 1).reshape(3, *uv.shape[:2], 3)
@@ -80,19 +80,23 @@ def check_shape(
     if inside is not None:
         normals[~inside] = 0
         points[~inside] = loop.points[0]
-    folded = np.zeros(uv.shape[:2], bool) if seen_along is None else normals @ seen_along < 0
+    folded = normals @ loop.area_vector < 0
+    if folded.any() and not _is_seen_whole(loop):
+        folded[:] = False
     folded[1:] |= dot(normals[1:], normals[:-1]) < 0
     folded[:, 1:] |= dot(normals[:, 1:], normals[:, :-1]) < 0
     if folded.any():
         raise FitError(
             tr(
-                "The {method} surface folds over near {point}. Try another Method or other Corners, "
-                "or fill the loop in parts.",
+                "The {method} surface folds over near {point}. Try another Method or other "
+                "Corners, or fill the loop in parts.",
                 method=method.value,
                 point=format_point(points[folded][0]),
             )
         )
-    overshoot = max((points - loop.points.max(axis=0)).max(), (loop.points.min(axis=0) - points).max())
+    overshoot = max(
+        (points - loop.points.max(axis=0)).max(), (loop.points.min(axis=0) - points).max()
+    )
     if overshoot > _MAX_OVERSHOOT * loop.size and not loop.has_tangency:
         raise FitError(
             tr(
@@ -102,6 +106,14 @@ def check_shape(
                 distance=overshoot,
             )
         )
+
+
+def _is_seen_whole(loop: Loop) -> bool:
+    """Whether no part of the surface may turn its back on the loop's own plane."""
+    if loop.has_tangency or any(edge.form is Form.RULING for edge in loop.edges):
+        return False
+    outline = Loop([edge for edge in loop.edges if edge.form is not Form.POINT], loop.options)
+    return shadow_frame(outline) is not None
 
 
 def _rims(edges: Sequence[Edge], tracks: Sequence[Curve], tolerances: Array) -> list[Rim]:

@@ -17,7 +17,7 @@ _STEEPEST = 0.87  # sine of the largest slope of an edge over the plane: 60 degr
 
 
 def shadow_frame(loop: Loop, steepest: float = _STEEPEST) -> Array | None:
-    """The frame of a plane over which the loop is a simple outline, if its own best plane is one."""
+    """The frame of the loop's best plane, if its shadow there is a simple outline."""
     if norm(loop.area_vector) < 1e-9 * loop.size**2:
         return None
     frame = frame_around(unit(loop.area_vector))

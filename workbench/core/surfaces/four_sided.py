@@ -16,7 +16,6 @@ from .blends import Frame
 from .closing import close_joints, joint_gaps
 from .edge import Edge, Form
 from .finishing import check_shape, finish
-from .flattening import shadow_frame
 from .loop import Loop, split_into_sides
 from .options import Method
 from .patch import Patch
@@ -38,8 +37,7 @@ class FourSided:
     """With three corners one side shrinks to a point; with two, two do."""
 
     def __init__(self, loop: Loop, corners: Sequence[int], method: Method) -> None:
-        self.method, self._given = method, loop
-        self._is_strip = any(edge.form is Form.RULING for edge in loop.edges)
+        self.method = method
         self._softens = method is Method.COONS and not loop.has_tangency
         runs = _four_runs(loop, corners, method)
         self.loop = Loop([edge for run in runs for edge in run], loop.options)
@@ -65,7 +63,7 @@ class FourSided:
         surface = self._first_surface(lengths)
         inner = steps(0, 1, 48)[1::2]
         uv = grid(inner * lengths[0], inner * lengths[1])
-        check_shape(self.loop, surface, uv, None, self.method, self._seen_along())
+        check_shape(self.loop, surface, uv, None, self.method)
         tracks = [
             _track(place, _STARTS[k] * size, _DIRECTIONS[k] * size)
             for k, side in enumerate(self.sides)
@@ -73,11 +71,6 @@ class FourSided:
         ]
         fixed = [side.exact for side in self.sides]
         return finish(self.loop, self._closed, tracks, surface, self.method, fixed)
-
-    def _seen_along(self) -> Array | None:
-        """A direction from which no part of the surface may turn its back."""
-        frame = None if self.loop.has_tangency or self._is_strip else shadow_frame(self._given)
-        return None if frame is None else frame[2]
 
     def _side(self, k: int, edges: list[Edge]) -> Side:
         # A loft crosses at an even speed, which a straight spline's own parameter may not have.
@@ -112,12 +105,18 @@ class FourSided:
                 )
             )
         frame = Frame(self.sides, s, t)
-        values = frame.softened_coons(softeners) if soft else _weighted(frame, self.method, degrees, knots)
+        values = (
+            frame.softened_coons(softeners)
+            if soft
+            else _weighted(frame, self.method, degrees, knots)
+        )
         net = interpolate(degrees[0], knots[0], values).swapaxes(0, 1)
         net = interpolate(degrees[1], knots[1], net).swapaxes(0, 1)
         weights = net[..., 3]
         if weights.min() <= 0:
-            raise FitError(tr("The sides' weights do not allow one surface. Set Method to Trimmed."))
+            raise FitError(
+                tr("The sides' weights do not allow one surface. Set Method to Trimmed.")
+            )
         poles = net[..., :3] / net[..., 3:]
         if np.abs(weights - 1).max() < 1e-13:
             poles, weights = net[..., :3], np.ones_like(weights)
@@ -135,13 +134,14 @@ def _spans(sides: Sequence[Side]) -> int:
 
 
 def _weighted(frame: Frame, method: Method, degrees: list[int], knots: list[Array]) -> Array:
-    """The blend's points times weights that are the sides' own on the borders, and those weights."""
+    """The blend's points times weights, and the weights: on the borders, the sides' own."""
     values = np.ones((len(frame.s), len(frame.t), 4))
     values[..., :3] = frame.blend(method)
     if all(np.abs(weights - 1).max() < 1e-13 for weights in frame.weights):
         return values
     bottom, right, top, left = (
-        interpolate(degrees[k % 2], knots[k % 2], weights) for k, weights in enumerate(frame.weights)
+        interpolate(degrees[k % 2], knots[k % 2], weights)
+        for k, weights in enumerate(frame.weights)
     )
     along_s = np.outer(bottom, 1 - frame.t) + np.outer(top, frame.t)
     along_t = np.outer(1 - frame.s, left) + np.outer(frame.s, right)
@@ -181,7 +181,9 @@ def _point_side(following: Edge) -> Edge:
     point, tolerance = following.points[0], following.vertex_tolerances[0]
     vertices = following.vertices[[0, 0]]
     curve = line(point, point, 0.0, 1.0)
-    return Edge(following.name, curve, vertices, following.tolerance, (tolerance, tolerance), Form.POINT)
+    return Edge(
+        following.name, curve, vertices, following.tolerance, (tolerance, tolerance), Form.POINT
+    )
 
 
 def _rulings_across(loop: Loop, runs: list[list[Edge]]) -> list[list[Edge]]:

@@ -85,14 +85,18 @@ def _resampled(chain: Chain) -> Array:
     bounds = [0, *np.searchsorted(places, shares[1:-1]).tolist(), len(places)]
     blocks = [
         edge.curve.evaluate(edge.parameter_at((places[a:b] - s0) / (s1 - s0) * edge.length))[0]
-        for edge, a, b, s0, s1 in zip(chain.edges, bounds, bounds[1:], shares, shares[1:], strict=False)
+        for edge, a, b, s0, s1 in zip(
+            chain.edges, bounds, bounds[1:], shares, shares[1:], strict=False
+        )
     ]
     return np.concatenate(blocks)
 
 
 def _best_start(first: Chain, second: Chain, options: Options) -> tuple[float, float]:
     """How well the second closed chain can match the first, and the share at which to start it."""
-    a, b = (np.fft.rfft(p[:-1] - p[:-1].mean(axis=0), axis=0) for p in map(_resampled, (first, second)))
+    a, b = (
+        np.fft.rfft(p[:-1] - p[:-1].mean(axis=0), axis=0) for p in map(_resampled, (first, second))
+    )
     match = np.fft.irfft((a.conj() * b).sum(axis=1), _SAMPLES)
     corners = _corners(second, options)
     if corners and len(corners) == len(_corners(first, options)):
@@ -126,7 +130,10 @@ def _ruling(lower: Edge, upper: Edge, end: int) -> Edge:
     """The new edge between those ends of two edges: straight, or a cubic if either is tangent."""
     start, stop = lower.points[end], upper.points[end]
     if lower.tangency or upper.tangency:
-        leaving, arriving = _departure(lower, end, stop - start), _departure(upper, end, start - stop)
+        leaving, arriving = (
+            _departure(lower, end, stop - start),
+            _departure(upper, end, start - stop),
+        )
         poles = [start, start + leaving / 3, stop + arriving / 3, stop]
         curve = native().Curve(3, [0, 0, 0, 0, 1, 1, 1, 1], poles)
     else:
@@ -146,4 +153,6 @@ def _departure(edge: Edge, end: int, chord: Array) -> Array:
         return chord
     normal = unit(edge.tangency.normals.poles[[end]])
     either_side = np.array([float(edge.tangency.either_side)])
-    return np.asarray(turned_into_face(chord[None], edge.end_tangents[[end]], normal, either_side)[0])
+    return np.asarray(
+        turned_into_face(chord[None], edge.end_tangents[[end]], normal, either_side)[0]
+    )

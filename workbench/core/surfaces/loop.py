@@ -148,7 +148,7 @@ def facing_up(chain: Chain, options: Options) -> Loop:
 def with_joints_at(
     edges: Sequence[Edge], marks: Sequence[Mark], join_tolerance: float
 ) -> tuple[list[Edge], list[int], list[Mark]]:
-    """Splits edges where needed. Gives the edges, the marked joints, and the marks off the edges."""
+    """The edges, split where needed; the marked joints; and the marks off the edges."""
     edges, found, elsewhere = list(edges), [], []
     for mark in marks:
         point = mark[1]
@@ -163,7 +163,16 @@ def with_joints_at(
     starts = np.array([*(edge.vertices[0] for edge in edges), edges[-1].vertices[1]])
     closed = norm(starts[-1] - starts[0]) <= max(join_tolerance, *edges[0].vertex_tolerances)
     joints = {int(np.argmin(norm(starts - point))) for point in found}
-    return edges, sorted({joint % len(edges) if closed else 0 if joint == len(edges) else joint for joint in joints}), elsewhere
+    return (
+        edges,
+        sorted(
+            {
+                joint % len(edges) if closed else 0 if joint == len(edges) else joint
+                for joint in joints
+            }
+        ),
+        elsewhere,
+    )
 
 
 def _nearest(edge: Edge, point: Array) -> tuple[float, float]:

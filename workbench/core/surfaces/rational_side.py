@@ -17,7 +17,7 @@ import numpy as np
 
 from ...kernel import native
 from ...kernel.api import Array, Curve
-from ..splines import approximate, weight_function
+from ..splines import approximate, follow, weight_function
 from ..vectors import norm
 from .edge import Edge, Form
 from .side import Side
@@ -57,7 +57,9 @@ class _Piece:
     def x_at(self, t: Array) -> Array:
         if not self.is_conic:
             return (t - self.first) / (2 * self.half)
-        return np.asarray((1 + self._tan((t - self.first - self.half) / 2) / self._tan(self.half / 2)) / 2)
+        return np.asarray(
+            (1 + self._tan((t - self.first - self.half) / 2) / self._tan(self.half / 2)) / 2
+        )
 
     def locate(self, x: Array) -> tuple[Array, Array]:
         """The edge's parameters, and the weights."""
@@ -103,10 +105,12 @@ class RationalSide(Side):
         lengths, factors = np.diff(self.joints), self._changes.factors
         start = self._pieces[0].end_speeds[0] * factors[0] / lengths[0]
         end = self._pieces[-1].end_speeds[1] / factors[-1] / lengths[-1]
-        return np.array([start * self.edges[0].end_tangents[0], end * self.edges[-1].end_tangents[1]])
+        return np.array(
+            [start * self.edges[0].end_tangents[0], end * self.edges[-1].end_tangents[1]]
+        )
 
     def is_even(self) -> bool:
-        if self.edges[0].form in (Form.POINT, Form.RULING):
+        if self.edges[0].form is Form.RULING or (self.degree == 1 and self._changes.factors == [1]):
             return True
         speeds = []
         for index, edge in enumerate(self.edges):
@@ -123,13 +127,14 @@ class RationalSide(Side):
     def _place(self, index: int) -> Curve:
         piece = self._pieces[index]
         if piece.is_conic:
-            return approximate(
-                lambda t: self._place_at(index, t)[:, None].repeat(3, axis=1),
-                piece.first,
-                piece.last,
-                _PLACE_ERROR,
-                spans=math.ceil(min(piece.half, 3) * 26),
-            )[0]
+
+            def place(t: Array) -> Array:
+                return self._place_at(index, t)[:, None].repeat(3, axis=1)
+
+            spans = math.ceil(min(piece.half, 3) * 26)  # enough, unless the parameter was changed
+            if self._changes.factors[index] == 1:
+                return follow(place, piece.first, piece.last, spans)
+            return approximate(place, piece.first, piece.last, _PLACE_ERROR, spans)[0]
         ends = self.joints[index : index + 2, None].repeat(3, axis=1)
         knots = [piece.first, piece.first, piece.last, piece.last]
         return native().Curve(1, knots, ends, [self._changes.factors[index], 1.0])
@@ -159,7 +164,9 @@ def rational_side(edges: Sequence[Edge], kinks_allowed: bool) -> RationalSide | 
     if len(changes) < len(runs):
         return None
     lengths = [sum(piece.edge.length for piece in run) for run in runs]
-    side = RationalSide(pieces, degree, changes[0] if len(runs) == 1 else _in_a_row(changes, lengths))
+    side = RationalSide(
+        pieces, degree, changes[0] if len(runs) == 1 else _in_a_row(changes, lengths)
+    )
     return side if side.is_even() else None
 
 
@@ -178,7 +185,9 @@ def _smooth_run(pieces: Sequence[_Piece], degree: int) -> _Changes | None:
 
 def _in_a_row(runs: Sequence[_Changes], lengths: Sequence[float]) -> _Changes:
     starts = np.cumsum([0.0, *lengths])
-    joints = [a + length * run.joints[:-1] for run, a, length in zip(runs, starts, lengths, strict=False)]
+    joints = [
+        a + length * run.joints[:-1] for run, a, length in zip(runs, starts, lengths, strict=False)
+    ]
     return _Changes(
         [factor for run in runs for factor in run.factors],
         [scale for run in runs for scale in run.scales],

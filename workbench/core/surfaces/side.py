@@ -59,6 +59,8 @@ class Side:
     @cached_property
     def kinks(self) -> Array:
         """The angles in radians at the inner joints, and at the sharp knots inside the edges."""
+        if len(self.edges) == 1:
+            return _turns_at_knots(self.edges[0].curve)[1]
         tangents = np.array([edge.end_tangents for edge in self.edges])
         angles = [angle_between(tangents[:-1, 1], tangents[1:, 0])]
         angles += [_turns_at_knots(edge.curve)[1] for edge in self.edges if edge.form is Form.EXACT]
@@ -66,22 +68,26 @@ class Side:
 
     @property
     def is_kinked(self) -> bool:
-        return bool(self.kinks.max(initial=0) > KINK)
+        return any(angle > KINK for angle in self.kinks.tolist())
 
     def winding(self) -> float:
         """The radians by which the edges bend in all, without the kinks between them."""
-        return float(sum(angle_between(e.derivatives[1:], e.derivatives[:-1]).sum() for e in self.edges))
+        return float(
+            sum(angle_between(e.derivatives[1:], e.derivatives[:-1]).sum() for e in self.edges)
+        )
 
     def inner_corners(self) -> tuple[Array, Array]:
         """The places of the joints that turn as sharply as a corner, and the normals there."""
         sharp = np.flatnonzero(self.kinks[: len(self.edges) - 1] > _CORNER).tolist()
         if not sharp:
             return np.empty(0), np.empty((0, 3))
-        pairs = np.array([(self.edges[i].end_tangents[1], self.edges[i + 1].end_tangents[0]) for i in sharp])
+        pairs = np.array(
+            [(self.edges[i].end_tangents[1], self.edges[i + 1].end_tangents[0]) for i in sharp]
+        )
         return self.joints[1:][sharp], unit(cross(pairs[:, 0], pairs[:, 1]))
 
     def breaks(self) -> list[tuple[float, int]]:
-        """The (place, continuity) of each joint or knot at which the side is smooth but not fully."""
+        """The (place, continuity) of each joint or knot at which the side is partly smooth."""
         count = len(self.edges) - 1
         found = [(s, 1) for s in self.joints[1:-1][self.kinks[:count] <= KINK].tolist()]
         for edge, place in zip(self.edges, self.places, strict=True):
@@ -115,7 +121,9 @@ class Side:
     def end_derivatives(self) -> Array:
         """By the place, at 0 and at 1."""
         length = sum(distances_along(edge.curve.poles)[-1] for edge in self.edges)
-        return np.asarray(length * np.array([self.edges[0].end_tangents[0], self.edges[-1].end_tangents[1]]))
+        return np.asarray(
+            length * np.array([self.edges[0].end_tangents[0], self.edges[-1].end_tangents[1]])
+        )
 
     def _locate(self, index: int, places: Array) -> tuple[Array, Array | float]:
         """The edge's parameters at these places, and the side's weights there."""
@@ -132,10 +140,10 @@ class Side:
 
 def _turns_at_knots(curve: Curve) -> tuple[Array, Array]:
     """The inner knots of full multiplicity, and the angle by which the curve turns at each."""
-    knots, degree = curve.knots, curve.degree
-    if len(knots) < 3 * degree + 2:
+    degree = curve.degree
+    if degree not in curve.breaks[1]:
         return np.empty(0), np.empty(0)
-    poles = curve.poles
+    knots, poles = curve.knots, curve.poles
     inner = np.arange(1, len(poles) - 1)
     at = inner[knots[inner + 1] == knots[inner + degree]]
     return knots[at + 1], angle_between(poles[at] - poles[at - 1], poles[at + 1] - poles[at])

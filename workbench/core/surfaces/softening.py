@@ -39,11 +39,15 @@ class Softener:
         """The nearest smooth spline with the same ends and end derivatives, at the same places."""
         basis = self._basis(places)
         legs = end_derivatives / self.fading_rates[:, None]
-        ends = np.array([points[0], points[0] + legs[0], points[-1] - legs[1], points[-1]]) - points[0]
+        ends = (
+            np.array([points[0], points[0] + legs[0], points[-1] - legs[1], points[-1]]) - points[0]
+        )
         held = basis[:, [0, 1, -2, -1]] @ ends + points[0]
         free = basis[:, 2:-2]
         weighted = free.T * np.gradient(places)
-        return np.asarray(held + free @ np.linalg.solve(weighted @ free, weighted @ (points - held)))
+        return np.asarray(
+            held + free @ np.linalg.solve(weighted @ free, weighted @ (points - held))
+        )
 
     def fades(self, places: Array) -> Array:
         """Two rows: the share that is left of what is added at 0, and at 1."""
@@ -51,7 +55,7 @@ class Softener:
         return np.asarray(np.maximum(left, 0) ** self._degree)
 
     def spread(self, places: Array, rows: NDArray[np.intp], values: Array) -> Array:
-        """The smallest smooth bump, flat at both ends, that has `values` at these rows of `places`."""
+        """The smallest smooth bump, flat at both ends, with `values` at these rows."""
         free = self._basis(places)[:, 2:-2]
         return np.asarray(free @ np.linalg.lstsq(free[rows], values, rcond=0.05)[0])
 

@@ -105,7 +105,9 @@ def _plate(
     if loop.has_tangency and spans > 1:
         spans += spans // 2
     counts = np.maximum(np.round(spans * (high - low) / (high - low).max()), min(spans, 3))
-    u, v = (clamped(_DEGREE, steps(a, b, int(n))) for a, b, n in zip(low, high, counts, strict=True))
+    u, v = (
+        clamped(_DEGREE, steps(a, b, int(n))) for a, b, n in zip(low, high, counts, strict=True)
+    )
     nodes = grid(kernel.greville_points(_DEGREE, u), kernel.greville_points(_DEGREE, v))
     points = loop.samples.points
     poles = points.mean(axis=0) + (nodes - uv.mean(axis=0)) @ slopes

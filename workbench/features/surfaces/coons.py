@@ -87,7 +87,9 @@ class CoonsSurface(Feature):
             elements = boundary_edges(tracker.elements("Boundary"))
         except LostReference as lost:
             raise InputError(f"{lost} {_what_is_open(lost.remaining, options)}".strip()) from None
-        edges = tangent_edges(elements, tracker.elements("TangentTo"), tracker.elements("SharpEdges"), options)
+        edges = tangent_edges(
+            elements, tracker.elements("TangentTo"), tracker.elements("SharpEdges"), options
+        )
         result = fill(edges, options, corner_marks(tracker.elements("Corners")))
         shape = make_shape(result.patches)
         obj.Gap = float(max(patch.gaps.max() for patch in result.patches))
@@ -108,7 +110,10 @@ def options_of(obj: DocumentObject) -> Options:
 
 
 def tangent_edges(
-    elements: Sequence[Element], faces: Sequence[Element], sharp: Sequence[Element], options: Options
+    elements: Sequence[Element],
+    faces: Sequence[Element],
+    sharp: Sequence[Element],
+    options: Options,
 ) -> list[Edge]:
     """One for each of the elements."""
     check_edge_count(len(elements))

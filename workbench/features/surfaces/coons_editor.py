@@ -48,7 +48,9 @@ class CoonsEditor:
     def sides(self) -> list[list[Row]]:
         """If the edges form no chains, each is a side of its own."""
         rows = {
-            id(edge.source): Row(e.link, e.name, self._faces[e.link].name if e.link in self._faces else "")
+            id(edge.source): Row(
+                e.link, e.name, self._faces[e.link].name if e.link in self._faces else ""
+            )
             for e, edge in zip(self._elements, self._edges, strict=True)
         }
         try:
@@ -65,10 +67,14 @@ class CoonsEditor:
         owner = Owner(link[0], path, self._obj)
         picked = Element(owner, name, owner.find(name))
         if picked.shape is None:
-            raise InputError(tr("{name} has no shape. Pick an edge, a face or a vertex.", name=picked.name))
+            raise InputError(
+                tr("{name} has no shape. Pick an edge, a face or a vertex.", name=picked.name)
+            )
         if name.startswith("Vertex"):
             corners = links_in(self._obj, "Corners")
-            self._obj.Corners = [c for c in corners if c != link] if link in corners else [*corners, link]
+            self._obj.Corners = (
+                [c for c in corners if c != link] if link in corners else [*corners, link]
+            )
         elif name.startswith("Face"):
             self._toggle_face(picked)
         elif any(element.link == picked.link for element in self._elements):
@@ -93,7 +99,9 @@ class CoonsEditor:
         others = {k: other for k, other in self._faces.items() if other.link != face.link}
         if len(others) == len(self._faces):
             edges = tangent_edges(self._elements, [face], [], self._options)
-            others |= {e.link: face for e, edge in zip(self._elements, edges, strict=True) if edge.tangency}
+            others |= {
+                e.link: face for e, edge in zip(self._elements, edges, strict=True) if edge.tangency
+            }
         self._write_tangency(others)
 
     def _face_at(self, element: Element, edge: Edge) -> Element:
@@ -104,7 +112,10 @@ class CoonsEditor:
                 choices = [n.tangency(edge, self._options.angle_tolerance) for n in found]
                 return faces[leading_inwards(edge, choices, self._edges).face]
         raise InputError(
-            tr("{edge} lies on no visible face. Show the face that it should continue.", edge=element.name)
+            tr(
+                "{edge} lies on no visible face. Show the face that it should continue.",
+                edge=element.name,
+            )
         )
 
     def _visible_owners(self) -> list[Owner]:

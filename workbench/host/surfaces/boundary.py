@@ -12,7 +12,9 @@ from ..references import Element, ShapeIndex
 
 def boundary_edges(picked: Sequence[Element]) -> list[Element]:
     """A shell gives its opening, a face its outline. So does a lone edge of an opening."""
-    edges = [edge for element in picked for edge in _edges_of(element) if not edge.shape.Degenerated]
+    edges = [
+        edge for element in picked for edge in _edges_of(element) if not edge.shape.Degenerated
+    ]
     if len(edges) == 1 and len(edges[0].shape.Vertexes) == 2 and edges[0].owner.count("Face"):
         whole = Element(edges[0].owner, "", edges[0].owner.shape)
         around = (run for run in openings(whole) if any(e.link == edges[0].link for e in run))

@@ -75,12 +75,16 @@ def _add_loop(writer: FaceWriter, patch: Patch, edges: Sequence[Edge], start: in
         indices.sort(key=lambda index: edges[index].backwards)
         edge, index = edges[indices[0]], indices[0]
         tracks = [patch.tracks[start + i] for i in indices] if patch.tracks else []
-        tracks = [reverse(t) if edges[i].backwards else t for t, i in zip(tracks, indices, strict=False)]
+        tracks = [
+            reverse(t) if edges[i].backwards else t for t, i in zip(tracks, indices, strict=False)
+        ]
         span = edge.curve.first, edge.curve.last
         ends = vertices[index], vertices[(index + 1) % len(edges)]
         if edge.backwards:
             span, ends = (-span[1], -span[0]), ends[::-1]
-        number = writer.add_edge(_record(edge), span, ends, tracks, float(tolerances[indices].max()))
+        number = writer.add_edge(
+            _record(edge), span, ends, tracks, float(tolerances[indices].max())
+        )
         written.update(dict.fromkeys(indices, number))
     return writer.add_wire([(written[i], edge.backwards) for i, edge in enumerate(edges)])
 
@@ -96,7 +100,9 @@ def _add_vertices(
     reach = np.maximum(
         norm(ends[:, 0] - points) + gaps, norm(preceding(ends[:, 1]) - points) + preceding(gaps)
     )
-    radii = np.maximum.reduce([1.01 * reach, own[:, 0], preceding(own[:, 1]), tolerances, preceding(tolerances)])
+    radii = np.maximum.reduce(
+        [1.01 * reach, own[:, 0], preceding(own[:, 1]), tolerances, preceding(tolerances)]
+    )
 
     # Both ends of a seam, or of a side that shrank to a point, are one vertex.
     groups = list(range(len(edges)))

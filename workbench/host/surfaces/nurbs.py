@@ -68,7 +68,7 @@ def _numbers(values: ArrayLike, name: str, columns: int) -> Array:
     except (TypeError, ValueError) as error:
         raise InputError(
             tr(
-                "{name} is not an array of numbers: {reason}. Pass an array of shape (n, {columns}).",
+                "{name} is not an array of numbers: {reason}. Pass one of shape (n, {columns}).",
                 name=name,
                 reason=str(error).rstrip("."),
                 columns=columns,
