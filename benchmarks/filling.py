@@ -33,7 +33,7 @@ def prepared(segments: Sequence[int]) -> tuple[Any, Callable[[], None]]:
     return surface, recompute
 
 
-def gap(face: Any, edges: Sequence[Part.Edge]) -> float:
+def gap(face: Any, edges: Sequence[Any]) -> float:
     """Measured by the host, at 21 points of each edge."""
     surface = face.Surface
     points = [e.valueAt(t) for e in edges for t in np.linspace(*e.ParameterRange, 21).tolist()]

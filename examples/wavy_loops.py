@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import FreeCAD
 import Part
@@ -25,7 +26,7 @@ def wavy_loop(
         x = radius * ((1 - t) * math.cos(a) + t * math.cos(b))
         y = radius * ((1 - t) * math.sin(a) + t * math.sin(b))
         z = 10 * math.sin(x / 30 + 0.5) + 8 * math.cos(y / 25)
-        return FreeCAD.Vector(x, y, z) * scale + FreeCAD.Vector(*shift)
+        return FreeCAD.Vector(x, y, z).multiply(scale).add(FreeCAD.Vector(*shift))
 
     edges: list[Part.Edge] = []
     for side, count in enumerate(segments):
@@ -40,7 +41,8 @@ def walls_under(edges: Sequence[Part.Edge], floor: float) -> Part.Shell:
     """An open tub: vertical walls from the edges down to the height `floor`, and a flat bottom."""
     walls, feet = [], []
     for edge in edges:
-        top = edge.Curve.toBSpline(*edge.ParameterRange)
+        curve: Any = edge.Curve
+        top = curve.toBSpline(*edge.ParameterRange)
         foot = top.copy()
         for index, pole in enumerate(top.getPoles(), 1):
             foot.setPole(index, FreeCAD.Vector(pole.x, pole.y, floor))

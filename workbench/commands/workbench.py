@@ -12,7 +12,7 @@ from ..views import feature_view
 from .surfaces.coons import CoonsCommand, coons_panel
 
 
-class KeijoWorkbench(FreeCADGui.Workbench):  # type: ignore[misc]
+class KeijoWorkbench(FreeCADGui.Workbench):
     def __init__(self) -> None:
         self.MenuText = "Keijo"
         self.ToolTip = tr("Surfaces that sew into solids")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import chain
+from typing import Any, cast
 
-import FreeCAD
 import numpy as np
 import Part
 
@@ -13,9 +13,9 @@ from ..kernel import native
 from ..kernel.api import Array, Curve, Surface
 
 
-def to_array(vectors: Iterable[FreeCAD.Vector]) -> Array:
-    """Shape (n, 3). np.array takes twenty times as long."""
-    return np.fromiter(chain.from_iterable(vectors), float).reshape(-1, 3)
+def to_array(vectors: Iterable[Any]) -> Array:
+    """FreeCAD's vectors in the shape (n, 3). np.array takes twenty times as long."""
+    return np.fromiter(chain.from_iterable(vectors), np.float64).reshape(-1, 3)
 
 
 def to_curve(spline: Part.BSplineCurve, first: float, last: float) -> Curve:
@@ -41,7 +41,7 @@ def to_surface(spline: Part.BSplineSurface) -> Surface:
     ends = [spline.getUMultiplicities()[k] - spline.UDegree for k in (0, -1)]
     ends += [spline.getVMultiplicities()[k] - spline.VDegree for k in (0, -1)]
     if min(ends) < 1:
-        spline = spline.copy()
+        spline = cast(Part.BSplineSurface, spline.copy())
         spline.segment(*spline.bounds())
     knots = (
         np.repeat(spline.getUKnots(), spline.getUMultiplicities()),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import FreeCAD
 import Part
@@ -30,7 +30,7 @@ class Mark:
         )
 
     def stored(self) -> list[Any]:
-        return [self.form, *(x for point in self.points for x in point)]
+        return [self.form, *(x for point in self.points for x in (point.x, point.y, point.z))]
 
     @classmethod
     def restored(cls, stored: list[Any]) -> Mark:
@@ -83,7 +83,7 @@ def continues(mark: Mark, shape: Any, owner: Owner) -> bool:
             (p - middle).Length for p in (start, end)
         )
         return inside or _distance(shape, middle) <= reach
-    except (TypeError, FreeCAD.Base.FreeCADError):  # a kind of geometry that cannot be asked
+    except (TypeError, RuntimeError):  # a kind of geometry that cannot be asked
         return False
 
 
@@ -94,7 +94,7 @@ def _distance(shape: Part.Shape, point: FreeCAD.Vector) -> float:
 def _points(edge: Part.Edge) -> list[FreeCAD.Vector]:
     """The start, the middle and the end."""
     if edge.Degenerated:
-        return [edge.Vertexes[0].Point] * 3
+        return [cast(FreeCAD.Vector, edge.Vertexes[0].Point)] * 3
     first, last = edge.ParameterRange
     return [edge.valueAt(t) for t in (first, (first + last) / 2, last)]
 

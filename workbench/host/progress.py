@@ -31,7 +31,7 @@ class _Bar:
         try:
             for _ in range(count):
                 self._indicator.next(True)
-        except (FreeCAD.Base.FreeCADAbort, RuntimeError):
+        except (FreeCAD.Base.FreeCADAbort, RuntimeError):  # type: ignore[attr-defined]
             raise Cancelled(tr("{work}: cancelled.", work=self._title)) from None
 
     def close(self) -> None:

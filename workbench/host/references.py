@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import FreeCAD
 import Part
@@ -34,10 +34,10 @@ _FEW = 6  # more elements than this are quicker to fetch all at once
 
 def links_from(references: Any, name: str, document: FreeCAD.Document) -> list[Link]:
     """Checks what a macro gave for the property `name`: references, or a single one."""
-    if _is_object(references) or _is_pair(references) or not isinstance(references, Iterable):
+    if _is_pair(references) or isinstance(references, str) or not isinstance(references, Iterable):
         references = [] if references is None else [references]
     links: list[Link] = []
-    for reference in [references] if isinstance(references, str) else references:
+    for reference in references:
         obj, names = reference if _is_pair(reference) else (reference, "")
         if not _is_object(obj):
             raise InputError(
@@ -77,7 +77,7 @@ class Owner:
         self.obj, self.path = obj, path
         leaf = obj.getSubObject(path, retType=1) if path else obj
         self.label: str = f"{obj.Label}.{path[:-1]}" if leaf is None else leaf.Label
-        self.shape = Part.Shape() if leaf is None else Part.getShape(obj, path)
+        self.shape = cast(Part.Shape, Part.Shape() if leaf is None else Part.getShape(obj, path))
         if leaf is not None and not leaf.isValid():
             raise InputError(tr("{name} failed to recompute. Repair it first.", name=self.label))
         change = frame_change(obj, referrer)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -47,6 +47,12 @@ class Surface(Protocol):
 
 class Rim(Protocol):
     """An edge, its track on a surface, the normals to match, and its tolerance."""
+
+
+# Inside Kernel, the constructors hide the classes of the same name.
+_Curve: TypeAlias = Curve
+_Surface: TypeAlias = Surface
+_Rim: TypeAlias = Rim
 
 
 class Kernel(Protocol):
@@ -99,7 +105,3 @@ class Kernel(Protocol):
     def find_contact(
         self, loop: Sequence[_Curve], reach: float
     ) -> tuple[int, int, tuple[float, float, float], float] | None: ...
-
-
-# Inside Kernel, the constructors hide the classes of the same name.
-_Curve, _Surface, _Rim = Curve, Surface, Rim

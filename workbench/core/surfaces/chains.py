@@ -77,7 +77,7 @@ def nearest_free_ends(chains: Sequence[Chain]) -> tuple[Edge, Edge, float]:
     """The two edges whose free ends are nearest to each other, and that distance."""
     ends = [end for chain in chains if not chain.closed for end in chain.ends()]
     points = np.array([point for _, point in ends])
-    distances, neighbours = cKDTree(points).query(points, k=2)
+    distances, neighbours = map(np.asarray, cKDTree(points).query(points, k=2))
     first = int(np.argmin(distances[:, 1]))
     return ends[first][0], ends[neighbours[first, 1]][0], float(distances[first, 1])
 
@@ -117,7 +117,7 @@ def _pair_ends(edges: Sequence[Edge], join_tolerance: float) -> dict[int, int]:
     """Maps each end (2 i for edge i's start, 2 i + 1 for its end) to the one it meets."""
     points = np.concatenate([edge.vertices for edge in edges])
     own = np.array([edge.vertex_tolerances for edge in edges]).ravel()
-    distances, neighbours = cKDTree(points).query(points, k=min(4, len(points)))
+    distances, neighbours = map(np.asarray, cKDTree(points).query(points, k=min(4, len(points))))
     meetings = sorted(
         (distance, end, other)
         for end, row in enumerate(zip(distances.tolist(), neighbours.tolist(), strict=True))
@@ -131,7 +131,7 @@ def _pair_ends(edges: Sequence[Edge], join_tolerance: float) -> dict[int, int]:
         elif distance <= join_tolerance or end not in partner or other not in partner:
             # Wide vertex tolerances may span a short edge; that alone is no branch.
             near = np.flatnonzero(norm(points - points[end]) <= max(join_tolerance, distance))
-            raise _branch_error([edges[k // 2] for k in near], points[end], distance)
+            raise _branch_error([edges[k // 2] for k in near.tolist()], points[end], distance)
     return partner
 
 

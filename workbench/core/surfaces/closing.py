@@ -35,7 +35,8 @@ def loose_joints(loop: Loop) -> Array:
     gaps = norm(joint_gaps(loop.edges))
     own = np.array([edge.vertex_tolerances for edge in loop.edges])
     covered = gaps <= own[:, 0] + preceding(own[:, 1])
-    return (covered & (gaps > _AFFORDABLE * (loop.limits + preceding(loop.limits)))).astype(float)
+    wide = gaps > _AFFORDABLE * (loop.limits + preceding(loop.limits))
+    return np.asarray(covered & wide, dtype=np.float64)
 
 
 def close_joints(edges: Sequence[Edge], gaps: Array, limits: Array) -> list[Edge]:

@@ -165,7 +165,7 @@ def _four_runs(loop: Loop, corners: Sequence[int], method: Method) -> list[list[
                 count=len(corners),
             )
         )
-    sharpest = sorted(sorted(corners, key=lambda joint: -round(loop.turns[joint], 6))[:4])
+    sharpest = sorted(sorted(corners, key=lambda joint: -round(float(loop.turns[joint]), 6))[:4])
     runs = [[loop.edges[i] for i in side] for side in split_into_sides(loop.edges, sharpest)]
     if len(runs) == 2:
         runs = [runs[0], [_point_side(runs[1][0])], runs[1], [_point_side(runs[0][0])]]

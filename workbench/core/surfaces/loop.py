@@ -102,7 +102,9 @@ class Loop:
             ):
                 angle = np.degrees(np.arcsin(min(abs(normal @ tangent), 1.0)))
                 if edge.tangency and other.tangency:
-                    angle = max(angle, np.degrees(np.arcsin(min(norm(cross(*normals)), 1.0))) / 2)
+                    angle = max(
+                        angle, np.degrees(np.arcsin(min(float(norm(cross(*normals))), 1.0))) / 2
+                    )
                 if edge.tangency and angle > self.options.angle_tolerance:
                     raise InputError(
                         tr(

@@ -40,7 +40,8 @@ class _Piece:
         self.degree = 2 if self.is_conic else edge.curve.degree
         if self.is_conic:
             circular = edge.form is Form.ELLIPSE
-            self._tan, self._atan = (np.tan, np.arctan) if circular else (np.tanh, np.arctanh)
+            self._tan: np.ufunc = np.tan if circular else np.tanh
+            self._atan: np.ufunc = np.arctan if circular else np.arctanh
             self._middle_weight = math.cos(self.half) if circular else math.cosh(self.half)
             stretch = 2 * (math.sin(self.half) if circular else math.sinh(self.half))
             self.end_weights = (1.0, 1.0)
@@ -95,10 +96,10 @@ class RationalSide(Side):
     def breaks(self) -> list[tuple[float, int]]:
         found = list(zip(self.joints[1:-1].tolist(), self._changes.continuities, strict=True))
         for index, piece in enumerate(self._pieces):
-            knots, repeats = (inner[1:-1] for inner in piece.edge.curve.breaks)
-            if knots and not piece.is_conic:
-                places = self._place_at(index, np.array(knots)).tolist()
-                found += zip(places, (piece.degree - count for count in repeats), strict=True)
+            knots, repeats = piece.edge.curve.breaks
+            if len(knots) > 2 and not piece.is_conic:
+                places = self._place_at(index, np.array(knots[1:-1])).tolist()
+                found += zip(places, (piece.degree - count for count in repeats[1:-1]), strict=True)
         return found
 
     def end_derivatives(self) -> Array:

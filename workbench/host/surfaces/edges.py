@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import Part
@@ -84,7 +85,7 @@ def _as_spline(bezier: Part.BezierCurve) -> Part.BSplineCurve:
     return spline
 
 
-def _read_conic(conic: Part.Conic, first: float, last: float) -> tuple[Curve, Form, str]:
+def _read_conic(conic: Any, first: float, last: float) -> tuple[Curve, Form, str]:
     frame = to_array((conic.Location, conic.Axis, conic.XAxis, conic.YAxis))
     centre, _, x, y = frame
     if isinstance(conic, Part.Parabola):

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import FreeCAD
 import numpy as np
@@ -82,7 +83,7 @@ class Neighbour:
         return float(self._face.distToShape(Part.Vertex(point))[0])
 
     def _projected(self, edge: Edge) -> Place:
-        surface = self._face.Surface
+        surface: Any = self._face.Surface
         return lambda t: surface.parameter(_points(edge, np.array([t]))[0])
 
     def _outer_side(self, edge: Edge, place: Place) -> int:
@@ -128,7 +129,7 @@ def holding_faces(
     for edge in edges:
         reach = max(join_tolerance, 2 * edge.tolerance)
         low, high = edge.points.min(axis=0) + reach, edge.points.max(axis=0) - reach
-        near = np.flatnonzero(((boxes[:, 0] <= low) & (high <= boxes[:, 1])).all(axis=1))
+        near = np.flatnonzero(((boxes[:, 0] <= low) & (high <= boxes[:, 1])).all(axis=1)).tolist()
         owning = [neighbours[k] for k in near if neighbours[k].own_edge(edge)]
         holders.append(owning or [neighbours[k] for k in near if neighbours[k].holds(edge, reach)])
     return holders
@@ -138,7 +139,7 @@ def _points(edge: Edge, t: Array) -> list[FreeCAD.Vector]:
     return [FreeCAD.Vector(*point) for point in edge.curve.evaluate(t)[0].tolist()]
 
 
-def _along(track: Part.Geom2d.Curve2d) -> Place:
+def _along(track: Any) -> Place:
     def place(t: float) -> tuple[float, float]:
         uv = track.value(t)
         return uv.x, uv.y
