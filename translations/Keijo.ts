@@ -58,6 +58,7 @@
 <message><source>The {method} surface misses {edge} by {gap:.3g} mm; {limit:.3g} mm is allowed. Raise Tolerance, or try another Method.</source><translation type="unfinished"/></message>
 <message><source>The {method} surface swells {distance:.3g} mm beyond its edges. Try another Method, or fill the loop in parts.</source><translation type="unfinished"/></message>
 <message><source>There is no active document. Open or create one.</source><translation type="unfinished"/></message>
+<message><source>To loft between the two chains, set Method to Loft.</source><translation type="unfinished"/></message>
 <message><source>Two knots lie too near to each other. Rebuild the shortest edge.</source><translation type="unfinished"/></message>
 <message><source>Version of its stored form</source><translation type="unfinished"/></message>
 <message><source>Vertices that replace the corners that would be found</source><translation type="unfinished"/></message>

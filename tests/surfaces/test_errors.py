@@ -29,6 +29,12 @@ def test_two_small_gaps_are_not_taken_for_a_loft(document):
     refused("open by 0.01 mm between Shape.Edge2 and Shape.Edge3", [show(edges)])
 
 
+def test_a_side_that_is_short_at_both_ends_is_lofted_only_when_asked(document):
+    source = show([*polygon(SQUARE)[:3], line((0, 9, 0), (0, 2, 0))])
+    refused("open by 1 mm between Shape.Edge3 and Shape.Edge4.* set Method to Loft", [source])
+    assert keijo.make_coons_surface([source], Method="Loft").Shape.Area == pytest.approx(100)
+
+
 def test_a_branch(document):
     edges = [*polygon(SQUARE), line((10, 0, 0), (15, 0, 4))]
     refused(

@@ -21,7 +21,7 @@ class KeijoWorkbench(FreeCADGui.Workbench):
     def Initialize(self) -> None:
         FreeCADGui.addCommand(CoonsCommand.name, CoonsCommand())
         self.appendToolbar("Keijo", [CoonsCommand.name])
-        self.appendMenu("&Keijo", [CoonsCommand.name])
+        self.appendMenu("&Keijo", [CoonsCommand.name])  # type: ignore[no-untyped-call]
 
     def GetClassName(self) -> str:
         return "Gui::PythonWorkbench"

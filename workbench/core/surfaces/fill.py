@@ -32,7 +32,10 @@ from .planar import fill_plane
 from .side import KINK
 from .trimmed import fill_trimmed
 
-_LOFT_APART = 0.05  # ends nearer than this share of the chains' distance were meant to meet
+# Two chains were meant to meet if one pair of ends, or both, is nearer than this share of their
+# mean distance.
+_ONE_GAP, _TWO_GAPS = 0.05, 0.35
+
 _MAX_COONS_EDGES = 64  # a Coons net grows with the square of the edges
 _TIP_TURN = np.radians(60)  # a blunter corner makes a poor point for a side to shrink to
 _HELD_TILT = np.radians(25)  # by which a smooth surface may lean to hold both edges of a kink
@@ -139,9 +142,7 @@ def _fill_between(first: Chain, second: Chain, options: Options, marks: Sequence
         if holed:
             return holed
     elif options.method is not Method.LOFT:
-        gap = min(norm(a - b) for _, a in first.ends() for _, b in second.ends())
-        if gap < _LOFT_APART * loft.mean_distance(first, second):
-            raise open_loop_error([first, second])
+        _refuse_gaps(first, second)
 
     first, second = loft.aligned(first, second, options)
     (lower, at_lower, off_lower), (upper, at_upper, off_upper) = (
@@ -161,6 +162,15 @@ def _fill_between(first: Chain, second: Chain, options: Options, marks: Sequence
             loop.check_tangency()
         patches.append(fill_plane([loop]) or FourSided(loop, corners, Method.LOFT).fill())
     return Fill(patches, 2)
+
+
+def _refuse_gaps(first: Chain, second: Chain) -> None:
+    gaps = np.array([[norm(a - b) for _, a in first.ends()] for _, b in second.ends()])
+    wider = min(gaps.diagonal().max(), gaps[::-1].diagonal().max())
+    apart = loft.mean_distance(first, second)
+    if gaps.min() < _ONE_GAP * apart or wider < _TWO_GAPS * apart:
+        cure = tr("To loft between the two chains, set Method to Loft.")
+        raise InputError(f"{open_loop_error([first, second])} {cure}")
 
 
 def _plane_with_holes(chains: Sequence[Chain], options: Options) -> Fill | None:

@@ -20,8 +20,8 @@ from .edges import Source
 
 _MARGIN = 1.1  # on measured gaps, for peaks between the samples
 
-# The host's check copies the surface once for each edge. Beyond this many edges times poles it
-# would take longer than the fill, whose own checks cover the same ground.
+# The host's check copies the surface once for each edge, and compares all pairs of edges. Beyond
+# this many poles or pairs it would take longer than the fill, whose checks cover the same ground.
 _MAX_CHECKED_SIZE = 100_000
 
 
@@ -38,7 +38,8 @@ def make_shape(patches: Sequence[Patch]) -> Part.Shape:
 def _make_face(patch: Patch) -> Part.Face:
     surface = patch.surface
     if isinstance(surface, Plane):
-        writer, size = FaceWriter(plane_record(surface.origin, surface.frame)), 0
+        writer = FaceWriter(plane_record(surface.origin, surface.frame))
+        size = len(patch.gaps) ** 2 if len(patch.loops) == 1 else 0  # only the host checks holes
     else:
         writer, size = FaceWriter(surface_record(surface)), surface.weights.size * len(patch.gaps)
     wires, start = [], 0
