@@ -36,7 +36,11 @@ def prepared(segments: Sequence[int]) -> tuple[Any, Callable[[], None]]:
 def gap(face: Any, edges: Sequence[Any]) -> float:
     """Measured by the host, at 21 points of each edge."""
     surface = face.Surface
-    points = [e.valueAt(t) for e in edges for t in np.linspace(e.FirstParameter, e.LastParameter, 21).tolist()]
+    points = [
+        e.valueAt(t)
+        for e in edges
+        for t in np.linspace(e.FirstParameter, e.LastParameter, 21).tolist()
+    ]
     return float(max((surface.value(*surface.parameter(p)) - p).Length for p in points))
 
 

@@ -51,7 +51,8 @@ def main(folder: Path) -> int:
     view.setAnimationEnabled(False)
     view.setCameraOrientation(FreeCAD.Rotation(FreeCAD.Vector(1, 0, 0), 50).Q)
     view.fitAll()
-    view.getCameraNode().height = 2.1 * PITCH
+    view.zoomIn()
+    view.zoomIn()
     FreeCADGui.updateGui()
     view.saveImage(str(folder / "keijo-demo.png"), 1400, 900, "White")
     document.saveAs(str(folder / "keijo-demo.FCStd"))

@@ -10,6 +10,7 @@ from __future__ import annotations
 import codecs
 import re
 import sys
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -77,29 +78,36 @@ def read_shape(path: Path) -> Part.Shape:
     kind = file_kind(path)
     shape = Part.Shape()
     try:
-        if kind == "STEP":
-            shape.read(str(path))
+        content = plain_bytes(path)
+        if kind == "BREP":
+            shape.importBrepFromString(complete_brep(content.decode("latin-1")), False)
         else:
-            shape.importBrepFromString(complete_brep(path), False)
+            with tempfile.TemporaryDirectory() as folder:
+                (Path(folder) / "part.step").write_bytes(content)
+                shape.read(str(Path(folder) / "part.step"))
     except (OSError, UnicodeError, RuntimeError) as error:
-        raise keijo.InputError(f"{path} cannot be read: {error}. Give a {kind} file.") from None
+        reason = getattr(error, "strerror", None) or f"it is no complete {kind} file"
+        raise keijo.InputError(f"{path} cannot be read: {reason}. Export it again.") from None
     if shape.isNull():
         raise keijo.InputError(f"{path} holds no shape. Give a {kind} file with a solid.")
     return shape
 
 
-def complete_brep(path: Path) -> str:
+def plain_bytes(path: Path) -> bytes:
+    """Without the byte-order marks and wide letters that an editor may have added."""
+    content = path.read_bytes()
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16").encode()
+    return content.removeprefix(codecs.BOM_UTF8)
+
+
+def complete_brep(text: str) -> str:
     """FreeCAD never returns from a file that is cut short."""
-    raw = path.read_bytes()
-    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = "\n".join(raw.decode("utf-16" if wide else "utf-8-sig").splitlines()) + "\n"
+    text = "".join(line.rstrip() + "\n" for line in text.splitlines())
     count = re.search(r"^TShapes (\d+)", text, re.MULTILINE)
-    if (
-        not count
-        or text.count("*", count.end()) < int(count[1])
-        or len(text.rpartition("*")[2].split()) < 2
-    ):
-        raise OSError("it is incomplete")
+    ending = text.rpartition("*")[2].split()
+    if not count or text.count("*", count.end()) < int(count[1]) or len(ending) < 2:
+        raise OSError
     return text
 
 
@@ -111,7 +119,8 @@ def write_shape(shape: Part.Shape, path: Path) -> None:
         export(str(partial))
         partial.replace(path)
     except (OSError, RuntimeError) as error:
-        raise keijo.InputError(f"{path} cannot be written: {error}. Choose another.") from None
+        reason = getattr(error, "strerror", None) or "its folder is missing or read-only"
+        raise keijo.InputError(f"{path} cannot be written: {reason}. Choose another.") from None
     finally:
         partial.unlink(missing_ok=True)
 

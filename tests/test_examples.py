@@ -9,7 +9,7 @@ import Part
 import pytest
 
 import keijo
-from examples.refill_face import read_shape, refill, run
+from examples.refill_face import read_shape, refill, run, write_shape
 from keijo.paths import ADDON
 from tests.shapes import V
 
@@ -71,6 +71,15 @@ def test_the_macro_from_a_shell(tmp_path, source, target):
     (solid,) = read_shape(tmp_path / target).Solids
     assert solid.isValid()
     assert solid.Volume == pytest.approx(wedge.Volume, rel=1e-6)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("name", ["box.brep", "box.step"])
+def test_a_file_that_an_editor_saved_reads_the_same(tmp_path, name, encoding):
+    path = tmp_path / name
+    write_shape(Part.makeBox(1, 2, 3), path)
+    path.write_bytes(path.read_text().replace("\n", " \r\n").encode(encoding))
+    assert read_shape(path).Volume == pytest.approx(6)
 
 
 def test_bad_input_to_the_macro_leaves_the_target_alone(document, tmp_path):

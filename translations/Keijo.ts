@@ -17,6 +17,7 @@
 <message><source>Fills the selected edges, wires, sketches or opening in a shell with a face. Faces selected with them are continued smoothly.</source><translation type="unfinished"/></message>
 <message><source>Find corners</source><translation type="unfinished"/></message>
 <message><source>Forgets the corners that you chose</source><translation type="unfinished"/></message>
+<message><source>FreeCAD cannot work with an input of {label}: {reason}. Look at the inputs with Part's Check geometry.</source><translation type="unfinished"/></message>
 <message><source>FreeCAD finds the {method} face on {edges} invalid. Check that these edges do not touch each other, or try another Method.</source><translation type="unfinished"/></message>
 <message><source>How the loop is filled</source><translation type="unfinished"/></message>
 <message><source>Keijo built its kernel but cannot load it: {reason}. Restart FreeCAD, and check that the compiler and the Python headers are the ones FreeCAD was built with.</source><translation type="unfinished"/></message>

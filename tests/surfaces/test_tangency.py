@@ -79,9 +79,8 @@ def test_a_window_in_a_torus_is_closed_nearly_as_it_was(document, method):
     window = tiles.pop(4)
     face = fill(window.Edges, [show(tiles)], Method=method).Shape
     assert max(tangent_error(face, window, edge) for edge in window.Edges) <= 0.1
-    sag = 10 * (1 - math.cos(0.45)) + 39 * (1 - math.cos(0.25))  # over the corners' plane
     for x, y, z in (face.valueAt(*uv) for uv in inner_samples(face)):
-        assert math.hypot(math.hypot(x, y) - 30, z) == pytest.approx(10, abs=0.05 * sag)
+        assert math.hypot(math.hypot(x, y) - 30, z) == pytest.approx(10, abs=0.05)
 
 
 def test_the_corner_of_a_rounded_box(document):

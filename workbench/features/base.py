@@ -11,6 +11,7 @@ import Part
 from .. import features, kernel
 from ..errors import InputError, KeijoError
 from ..host import containers
+from ..host.failures import HostError, reason_of
 from ..host.progress import progress_bar
 from ..host.references import DocumentObject
 from ..host.tracking import Tracker
@@ -90,6 +91,15 @@ class Feature:
         except KeijoError as error:
             # The message says it all, and FreeCAD would print every frame.
             raise error.with_traceback(None) from None
+        except HostError as error:
+            raise InputError(
+                tr(
+                    "FreeCAD cannot work with an input of {label}: {reason}. Look at the inputs "
+                    "with Part's Check geometry.",
+                    label=obj.Label,
+                    reason=reason_of(error),
+                )
+            ) from error
         shape.Placement = obj.Placement
         obj.Shape = shape
 
@@ -152,7 +162,7 @@ class Feature:
                     "{name} cannot be {value!r}: {reason}. Give a value of the type {type}.",
                     name=name,
                     value=value,
-                    reason=str(error).rstrip("."),
+                    reason=reason_of(error),
                     type=obj.getTypeIdOfProperty(name).removeprefix("App::Property"),
                 )
             ) from None

@@ -8,6 +8,7 @@ from typing import Any, cast
 import FreeCAD
 import Part
 
+from .failures import HostError
 from .references import Owner
 
 _SAME = 1e-6  # mm
@@ -83,7 +84,7 @@ def continues(mark: Mark, shape: Any, owner: Owner) -> bool:
             (p - middle).Length for p in (start, end)
         )
         return inside or _distance(shape, middle) <= reach
-    except (TypeError, RuntimeError):  # a kind of geometry that cannot be asked
+    except (TypeError, HostError):  # a kind of geometry that cannot be asked
         return False
 
 

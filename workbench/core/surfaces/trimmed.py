@@ -27,6 +27,7 @@ _MARGIN = 0.02  # of the size, around the outline
 _MANY_EDGES = 24  # from here on the net grows in u alone, and so in proportion to the edges
 _GRIP = 300.0  # of the edges on the plate; it then follows waves as short as its spans
 _TENSION = 10.0  # damps the overshoot of a plate
+_OUTER_FIRMNESS = 0.1  # beyond the outline; more makes a cap swell, much less hinges it at the rim
 _UNFOLDED_POINTS = 96
 
 
@@ -52,8 +53,8 @@ def _fill_over_plane(loop: Loop, closed: list[Edge], frame: Array) -> Patch:
     frame = np.vstack((turn @ frame[:2], frame[2]))
     tracks = shadows([edge.curve for edge in closed], frame)
     uv = samples.points @ frame[:2].T
-    plate = _plate(loop, uv, loop.points @ frame[:2].T, frame[:2], _SPANS)
-    return _finish(loop, closed, tracks, _made_tangent(loop, plate, tracks))
+    sheet = _sheet(loop, uv, loop.points @ frame[:2].T, frame[:2], _SPANS)
+    return _finish(loop, closed, tracks, _made_tangent(loop, sheet, uv, tracks))
 
 
 def _fill_unfolded(loop: Loop, closed: list[Edge]) -> Patch:
@@ -65,7 +66,7 @@ def _fill_unfolded(loop: Loop, closed: list[Edge]) -> Patch:
     uv = uv @ _upright(loop, uv, following(uv) - preceding(uv)).T
     slopes = np.linalg.lstsq(uv - uv.mean(axis=0), samples.points, rcond=None)[0]
     # A map with no inner knot is so smooth that the tracks are as smooth as the edges.
-    chart = _plate(loop, uv, uv, slopes, 1, margin=0.1)
+    chart = _bent(loop, _sheet(loop, uv, uv, slopes, 1, margin=0.1), uv)
     tracks = _joined([_track_on(chart, edge, loop.size) for edge in closed])
     if not is_simple(tracks, loop):
         raise FitError(
@@ -73,8 +74,8 @@ def _fill_unfolded(loop: Loop, closed: list[Edge]) -> Patch:
         )
     uv = _along_tracks(tracks, samples.parameters)[0]
     outline = _along_tracks(tracks, [edge.parameters for edge in closed])[0]
-    plate = _plate(loop, uv, outline, slopes, _SPANS)
-    return _finish(loop, closed, tracks, _made_tangent(loop, plate, tracks))
+    sheet = _sheet(loop, uv, outline, slopes, _SPANS)
+    return _finish(loop, closed, tracks, _made_tangent(loop, sheet, uv, tracks))
 
 
 def _upright(loop: Loop, outline: Array, tangents: Array) -> Array:
@@ -89,7 +90,7 @@ def _spares_v(loop: Loop) -> bool:
     return len(loop.edges) >= _MANY_EDGES
 
 
-def _plate(
+def _sheet(
     loop: Loop,
     uv: Array,
     outline: Array,
@@ -97,7 +98,7 @@ def _plate(
     spans: int,
     margin: float = _MARGIN,
 ) -> Surface:
-    """A thin plate over the outline's box, bent to pass near the loop's samples at `uv`."""
+    """A flat surface over the outline's box, around the loop's samples at `uv`."""
     kernel = native()
     low, high = outline.min(axis=0), outline.max(axis=0)
     border = margin * (high - low).max()
@@ -111,24 +112,32 @@ def _plate(
     nodes = grid(kernel.greville_points(_DEGREE, u), kernel.greville_points(_DEGREE, v))
     points = loop.samples.points
     poles = points.mean(axis=0) + (nodes - uv.mean(axis=0)) @ slopes
-    flat = kernel.Surface((_DEGREE, _DEGREE), (u, v), poles)
-    changes = points - flat.evaluate(uv)[0]
-    firmness = np.ones(nodes.shape[:2])
-    return kernel.bend(flat, uv, 0 * uv, changes, _grip(loop), firmness, _TENSION)
+    return kernel.Surface((_DEGREE, _DEGREE), (u, v), poles)
+
+
+def _bent(loop: Loop, sheet: Surface, uv: Array) -> Surface:
+    """A thin plate under tension that passes near the loop's samples at `uv`."""
+    changes = loop.samples.points - sheet.evaluate(uv)[0]
+    firmness = np.ones(sheet.weights.shape)
+    return native().bend(sheet, uv, 0 * uv, changes, _grip(loop), firmness, _TENSION)
 
 
 def _grip(loop: Loop) -> Array:
     return _GRIP * np.sqrt(loop.samples.lengths / loop.size)
 
 
-def _made_tangent(loop: Loop, plate: Surface, tracks: Sequence[Curve]) -> Surface:
+def _made_tangent(loop: Loop, sheet: Surface, uv: Array, tracks: Sequence[Curve]) -> Surface:
+    """The bent sheet. Where the loop is tangent, it is bent anew with its slopes turned."""
+    plate = _bent(loop, sheet, uv)
     if not loop.has_tangency:
         return plate
     samples = loop.samples
     uv, directions = _along_tracks(tracks, samples.parameters)
     inward = unit(directions[:, ::-1] * [-1, 1])
-    points, du, dv = plate.evaluate(uv, 1)
-    natural = inward[:, :1] * du + inward[:, 1:] * dv
+    (_, natural), (points, flat) = (
+        (at, inward[:, :1] * du + inward[:, 1:] * dv)
+        for at, du, dv in (plate.evaluate(uv, 1), sheet.evaluate(uv, 1))
+    )
     normals, either_side = [], []
     for edge, t in zip(loop.edges, samples.parameters, strict=True):
         tangency = edge.tangency
@@ -139,16 +148,15 @@ def _made_tangent(loop: Loop, plate: Surface, tracks: Sequence[Curve]) -> Surfac
 
     grip = _grip(loop)
     nodes = greville_grid(plate)
-    # Were the plate as firm outside the outline, its bending there would ripple inwards.
-    firmness = np.where(encloses(uv, nodes[:, 0, 0], nodes[0, :, 1]), 1.0, 0.01)
+    firmness = np.where(encloses(uv, nodes[:, 0, 0], nodes[0, :, 1]), 1.0, _OUTER_FIRMNESS)
     return native().bend(
-        plate,
+        sheet,
         np.vstack((uv, uv)),
         np.vstack((0 * uv, inward)),
-        np.vstack((samples.points - points, turned - natural)),
+        np.vstack((samples.points - points, turned - flat)),
         10 * np.concatenate((grip, grip * stacked.any(axis=1) * loop.size / 30)),
         firmness,
-        0.0,
+        _TENSION * float(np.average(~stacked.any(axis=1), weights=samples.lengths)) ** 2,
     )
 
 
