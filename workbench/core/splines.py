@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.linalg.lapack import dgbsv
@@ -15,6 +16,7 @@ from .vectors import norm
 
 STAND_IN_DEGREE = 7  # of the splines that stand in for other curves
 _MAX_SPANS = 8192
+_FEW_SPANS = 48  # up to here a stored inverse is quicker than a banded solve
 
 
 def steps(first: float, last: float, count: int) -> Array:
@@ -62,12 +64,18 @@ def interpolate(degree: int, knots: Array, values: Array) -> Array:
 
 def follow(function: Callable[[Array], Array], first: float, last: float, spans: int) -> Curve:
     """A smooth spline that follows `function` in its own parameter."""
-    knots = clamped(STAND_IN_DEGREE, steps(first, last, spans))
+    knots, nodes, to_poles = _even_spline(spans)
+    knots, nodes = (np.where(x < 1, first + x * (last - first), last) for x in (knots, nodes))
+    return native().Curve(STAND_IN_DEGREE, knots, to_poles(function(nodes)))
+
+
+@lru_cache(maxsize=64)
+def _even_spline(spans: int) -> tuple[Array, Array, Callable[[Array], Array]]:
+    """On 0 to 1: the knots, the Greville points, and the map from values there to poles."""
+    knots = clamped(STAND_IN_DEGREE, steps(0, 1, spans))
     nodes = native().greville_points(STAND_IN_DEGREE, knots)
-    nodes[0], nodes[-1] = first, last
-    return native().Curve(
-        STAND_IN_DEGREE, knots, interpolate(STAND_IN_DEGREE, knots, function(nodes))
-    )
+    solve = partial(interpolate, STAND_IN_DEGREE, knots)
+    return knots, nodes, solve(np.eye(len(nodes))).dot if spans <= _FEW_SPANS else solve
 
 
 def approximate(

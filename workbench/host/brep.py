@@ -7,10 +7,10 @@ edge instead, which is slow and widens its tolerance. The text format can say al
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import Part
-from numpy.typing import ArrayLike
 
 from ..kernel import native
 from ..kernel.api import Array, Breaks, Curve, Surface
@@ -21,8 +21,10 @@ LEAST_TOLERANCE = 1e-7  # mm, OpenCASCADE's precision
 _VERTEX_FLAGS, _OPEN_FLAGS, _CLOSED_FLAGS = "0101101", "0101000", "0101100"
 
 
-def numbers(*values: ArrayLike) -> str:
-    return native().format_numbers(np.concatenate(values, axis=None))
+def numbers(*values: Any) -> str:
+    """From floats and from sequences of them, such as vectors."""
+    rows = ((value,) if isinstance(value, float) else value for value in values)
+    return " ".join([repr(float(x)) for row in rows for x in row])
 
 
 def curve_record(curve: Curve, dimensions: int = 3) -> str:
@@ -64,7 +66,9 @@ class FaceWriter:
         self._elements: list[tuple[str, Sequence[tuple[int, bool]]]] = []
 
     def add_vertex(self, point: Array, tolerance: float) -> int:
-        return self._add(f"Ve\n{tolerance!r}\n{numbers(point)}\n0 0\n\n{_VERTEX_FLAGS}", [])
+        return self._add(
+            f"Ve\n{tolerance!r}\n{numbers(point.tolist())}\n0 0\n\n{_VERTEX_FLAGS}", []
+        )
 
     def add_edge(
         self,

@@ -29,7 +29,7 @@ _LISTS = {
     "Shell": "Shells",
 }
 _ELEMENT = re.compile(rf"({'|'.join(_LISTS)})([1-9][0-9]{{0,8}})")
-_FEW = 6  # more elements than this are quicker to fetch all at once
+_FEW = 6  # for more elements than this, or in a small shape, fetching all at once is quicker
 
 
 def links_from(references: Any, name: str, document: FreeCAD.Document) -> list[Link]:
@@ -114,9 +114,12 @@ class Owner:
         if not parsed or self.shape.isNull():
             return None if element or self.shape.isNull() else self.shape
         kind, index = parsed
-        if len(self._found) >= _FEW or kind in self._lists or kind in ("Wire", "Shell"):
+        if kind in self._lists or kind in ("Wire", "Shell") or self._repays_a_list(kind):
             return self.all(kind)[index] if index < len(self.all(kind)) else None
         return self.shape.getElement(element) if index < self.count(kind) else None
+
+    def _repays_a_list(self, kind: str) -> bool:
+        return len(self._found) >= _FEW or self.count(kind) <= _FEW**2
 
 
 @dataclass(frozen=True, eq=False)

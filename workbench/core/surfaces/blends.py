@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...kernel.api import Array
-from ..vectors import dot, norm
+from ..vectors import dot, norm, unit
 from .options import Method
 from .side import Side
 from .softening import Softener
@@ -114,7 +114,10 @@ class Frame:
             return _mix(self._place(k), inward[0], inward[-1])
         side = self._samples[k]
         return _forward(
-            k, turned_into_face(_forward(k, inward), side.tangents, side.normals, side.either_side)
+            k,
+            turned_into_face(
+                _forward(k, inward), unit(side.tangents), side.normals, side.either_side
+            ),
         )
 
     def _bulge(self, changes: list[Array]) -> Array:

@@ -11,10 +11,11 @@ from scipy.spatial import cKDTree
 from ...errors import InputError
 from ...kernel.api import Array
 from ...text import later, tr
-from ..vectors import norm
+from ..vectors import SKEW, norm
 from .edge import Edge
 
 MAX_EDGES = 5000
+_SAME = 1e-7  # mm
 
 
 @dataclass(frozen=True)
@@ -100,16 +101,18 @@ def format_point(point: Array) -> str:
 
 
 def _without_repeats(edges: list[Edge]) -> list[Edge]:
-    if len(edges) < 2:
-        return edges
-    middles = np.array(
-        [(e.points[len(e.points) // 2] + e.points[(len(e.points) - 1) // 2]) / 2 for e in edges]
-    )
+    """Sorted along a skew direction, an edge's repeats come right after it."""
+    places = [float(edge.points.dot(SKEW).sum()) / len(edge.points) for edge in edges]
+    order = sorted(range(len(edges)), key=places.__getitem__)
     dropped = set()
-    for i, j in cKDTree(middles).query_pairs(1e-7):
-        a, b = edges[i].points, edges[j].points
-        if len(a) == len(b) and min(norm(a - b).max(), norm(a - b[::-1]).max()) <= 1e-7:
-            dropped.add(i if edges[j].tangency and not edges[i].tangency else j)
+    for rank, first in enumerate(order):
+        for later_rank in range(rank + 1, len(order)):
+            i, j = sorted((first, order[later_rank]))
+            if abs(places[i] - places[j]) > _SAME:
+                break
+            a, b = edges[i].points, edges[j].points
+            if len(a) == len(b) and min(norm(a - b).max(), norm(a - b[::-1]).max()) <= _SAME:
+                dropped.add(i if edges[j].tangency and not edges[i].tangency else j)
     return [edge for i, edge in enumerate(edges) if i not in dropped]
 
 

@@ -33,6 +33,8 @@ def loose_joints(loop: Loop) -> Array:
     Closing such a gap would make the edges looser than they are.
     """
     gaps = norm(joint_gaps(loop.edges))
+    if gaps.max() <= loop.limits.min():
+        return np.zeros(len(gaps))
     own = np.array([edge.vertex_tolerances for edge in loop.edges])
     covered = gaps <= own[:, 0] + preceding(own[:, 1])
     wide = gaps > _AFFORDABLE * (loop.limits + preceding(loop.limits))

@@ -94,9 +94,7 @@ def check_shape(
                 point=format_point(points[folded][0]),
             )
         )
-    overshoot = max(
-        (points - loop.points.max(axis=0)).max(), (loop.points.min(axis=0) - points).max()
-    )
+    overshoot = max((points - loop.box[1]).max(), (loop.box[0] - points).max())
     if overshoot > _MAX_OVERSHOOT * loop.size and not loop.has_tangency:
         raise FitError(
             tr(

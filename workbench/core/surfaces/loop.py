@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +14,7 @@ from ...kernel import native
 from ...kernel.api import Array
 from ...text import tr
 from ..splines import steps
-from ..vectors import angle_between, cross, dot, following, norm, preceding, unit
+from ..vectors import SKEW, angle_between, cross, dot, norm, preceding, unit
 from .chains import Chain, format_point
 from .edge import Edge
 from .options import Options
@@ -39,15 +40,29 @@ class Loop:
         self.options = options
         self.points = np.concatenate([edge.points for edge in edges])
         self.length = sum(edge.length for edge in edges)
-        self.size = float(norm(self.points.max(axis=0) - self.points.min(axis=0)))
         self.limits = np.array([max(edge.tolerance, options.tolerance) for edge in edges])
         self.has_tangency = any(edge.tangency for edge in edges)
+
+    def started_at(self, index: int) -> Loop:
+        """The same loop, which keeps what it knows of its shape."""
+        loop = Loop([*self.edges[index:], *self.edges[:index]], self.options)
+        loop.area_vector = self.area_vector
+        return loop
+
+    @cached_property
+    def box(self) -> tuple[Array, Array]:
+        return self.points.min(axis=0), self.points.max(axis=0)
+
+    @cached_property
+    def size(self) -> float:
+        return math.dist(*self.box)
 
     @cached_property
     def area_vector(self) -> Array:
         """Along the normal of the plane on which the loop's shadow is largest."""
         points = self.points - self.points[0]
-        return np.asarray(cross(points, following(points)).sum(axis=0) / 2)
+        (_, xy, xz), (yx, _, yz), (zx, zy, _) = (points[:-1].T @ points[1:]).tolist()
+        return np.array([yz - zy, zx - xz, xy - yx]) / 2
 
     @cached_property
     def turns(self) -> Array:
@@ -140,11 +155,10 @@ def split_into_sides(edges: Sequence[Edge], corners: Sequence[int]) -> list[list
 
 def facing_up(chain: Chain, options: Options) -> Loop:
     """The loop in a direction, and from a joint, that do not depend on how it was picked."""
-    skew = np.array([0.2673, 0.5345, 0.8018])  # square to no plane that people draw on
-    if Loop(chain.edges, options).area_vector @ skew < 0:
-        chain = chain.reversed()
-    lowest = np.argmin(np.array([edge.vertices[0] for edge in chain.edges]) @ skew)
-    return Loop(chain.started_at(int(lowest)).edges, options)
+    loop = Loop(chain.edges, options)
+    if loop.area_vector @ SKEW < 0:
+        loop = Loop(chain.reversed().edges, options)
+    return loop.started_at(int(np.argmin(np.array([e.vertices[0] for e in loop.edges]) @ SKEW)))
 
 
 def with_joints_at(

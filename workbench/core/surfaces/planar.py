@@ -16,6 +16,8 @@ _REWEIGHTINGS = 60
 
 def fill_plane(loops: Sequence[Loop]) -> Patch | None:
     """None unless one plane holds every edge within its tolerance, and suits every tangency."""
+    if _is_far_from_flat(loops[0]):
+        return None
     edges = [edge for loop in loops for edge in loop.edges]
     counts = [len(edge.points) for edge in edges]
     points = np.concatenate([loop.points for loop in loops])
@@ -37,6 +39,12 @@ def fill_plane(loops: Sequence[Loop]) -> Patch | None:
     gaps = np.maximum.reduceat(np.abs((points - origin) @ normal), np.cumsum([0, *counts[:-1]]))
     plane = Plane(origin, frame_around(normal))
     return Patch("Plane", plane, [loop.edges for loop in loops], [], gaps, tangent_error)
+
+
+def _is_far_from_flat(loop: Loop) -> bool:
+    """In a flat loop, the tolerance bounds how far the area vector can lean from the normal."""
+    heights = loop.points @ loop.area_vector
+    return bool(heights.max() - heights.min() > 10 * loop.limits.max() * loop.length**2)
 
 
 def _best_plane(points: Array, limits: Array) -> tuple[Array, Array] | None:

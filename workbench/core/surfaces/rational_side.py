@@ -48,12 +48,19 @@ class _Piece:
             self.end_slopes = (2 * (self._middle_weight - 1), 2 * (1 - self._middle_weight))
         else:
             stretch = 2 * self.half
-            self._weights = weight_function(edge.curve)
-            weights, slopes = self._weights.evaluate([self.first, self.last], 1)[..., 0]
-            self.end_weights = tuple(weights.tolist())
-            self.end_slopes = tuple((stretch * slopes / weights).tolist())  # relative to the weight
-        speeds = norm(edge.derivatives)
-        self.end_speeds = stretch * float(speeds[0]), stretch * float(speeds[-1])
+            self.end_weights, self.end_slopes = (1.0, 1.0), (0.0, 0.0)
+            self._weights = None
+            if set(edge.curve.weights.tolist()) != {1.0}:
+                self._weights = weight_function(edge.curve)
+                (a, b), (da, db) = self._weights.evaluate([self.first, self.last], 1)[
+                    ..., 0
+                ].tolist()
+                self.end_weights = a, b
+                self.end_slopes = stretch * da / a, stretch * db / b  # relative to the weight
+        speeds = norm(edge.derivatives).tolist()
+        self.end_speeds = stretch * speeds[0], stretch * speeds[-1]
+        # Whether the speed in x varies by less than a factor of 2.
+        self.is_steady = max(speeds) <= 1.5 * min(speeds) and not (self.is_conic and self.half > 1)
 
     def x_at(self, t: Array) -> Array:
         if not self.is_conic:
@@ -62,11 +69,11 @@ class _Piece:
             (1 + self._tan((t - self.first - self.half) / 2) / self._tan(self.half / 2)) / 2
         )
 
-    def locate(self, x: Array) -> tuple[Array, Array]:
+    def locate(self, x: Array) -> tuple[Array, Array | float]:
         """The edge's parameters, and the weights."""
         if not self.is_conic:
             t = self.first + 2 * self.half * x
-            return t, self._weights.evaluate(t)[0, :, 0]
+            return t, self._weights.evaluate(t)[0, :, 0] if self._weights else 1.0
         t = self.first + self.half + 2 * self._atan((2 * x - 1) * self._tan(self.half / 2))
         return t, 1 + 2 * (self._middle_weight - 1) * x * (1 - x)
 
@@ -111,7 +118,10 @@ class RationalSide(Side):
         )
 
     def is_even(self) -> bool:
-        if self.edges[0].form is Form.RULING or (self.degree == 1 and self._changes.factors == [1]):
+        unchanged = set(self._changes.factors) == {1} and not any(self._changes.continuities)
+        if self.edges[0].form is Form.RULING or (
+            unchanged and all(p.is_steady for p in self._pieces)
+        ):
             return True
         speeds = []
         for index, edge in enumerate(self.edges):
@@ -122,7 +132,7 @@ class RationalSide(Side):
 
     def _place_at(self, index: int, t: Array) -> Array:
         x, factor = self._pieces[index].x_at(t), self._changes.factors[index]
-        start, end = self.joints[index : index + 2]
+        start, end = self.joints[index : index + 2].tolist()
         return np.asarray(start + (end - start) * x / (factor - (factor - 1) * x))
 
     def _place(self, index: int) -> Curve:
@@ -143,6 +153,9 @@ class RationalSide(Side):
     def _locate(self, index: int, places: Array) -> tuple[Array, Array | float]:
         start, end = self.joints[index : index + 2]
         y, factor = (places - start) / (end - start), self._changes.factors[index]
+        if factor == 1:
+            t, weights = self._pieces[index].locate(y)
+            return t, self._changes.scales[index] * weights
         denominator = (factor - 1) * y + 1
         t, weights = self._pieces[index].locate(factor * y / denominator)
         return t, self._changes.scales[index] * denominator**self.degree * weights

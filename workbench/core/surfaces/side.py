@@ -20,7 +20,7 @@ _CORNER = np.radians(30)
 @dataclass(frozen=True)
 class SideSamples:
     points: Array
-    tangents: Array  # unit vectors
+    tangents: Array  # of any length
     weights: Array
     normals: Array  # of the tangent faces; zero along a sharp edge
     either_side: Array  # 1 where Tangency.either_side holds, else 0
@@ -105,7 +105,7 @@ class Side:
         count = len(places)
         points, tangents, normals = np.zeros((3, count, 3))
         weights, either_side = np.ones(count), np.zeros(count)
-        bounds = [0, *np.searchsorted(places, self.joints[1:-1]).tolist(), count]
+        bounds = [0, *places.searchsorted(self.joints[1:-1]).tolist(), count]
         for index, edge in enumerate(self.edges):
             rows = slice(bounds[index], bounds[index + 1])
             if rows.start == rows.stop:
@@ -116,7 +116,7 @@ class Side:
                 normals[rows] = unit(edge.tangency.normals.evaluate(t)[0])
                 either_side[rows] = edge.tangency.either_side
         tangents[0], tangents[-1] = self.edges[0].end_tangents[0], self.edges[-1].end_tangents[1]
-        return SideSamples(points, unit(tangents), weights, normals, either_side)
+        return SideSamples(points, tangents, weights, normals, either_side)
 
     def end_derivatives(self) -> Array:
         """By the place, at 0 and at 1."""

@@ -27,7 +27,7 @@ _MARGIN = 0.02  # of the size, around the outline
 _MANY_EDGES = 24  # from here on the net grows in u alone, and so in proportion to the edges
 _GRIP = 300.0  # of the edges on the plate; it then follows waves as short as its spans
 _TENSION = 10.0  # damps the overshoot of a plate
-_OUTER_FIRMNESS = 0.1  # beyond the outline; more makes a cap swell, much less hinges it at the rim
+_OUTER_FIRMNESS = 0.15  # beyond the outline; more swells a cap, much less hinges it at the rim
 _UNFOLDED_POINTS = 96
 
 

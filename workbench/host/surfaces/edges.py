@@ -53,8 +53,8 @@ def _read_curve(name: str, edge: Part.Edge, first: float, last: float) -> tuple[
         geometry = None
     if isinstance(geometry, Part.Line | Part.LineSegment):
         start, end = to_array((edge.valueAt(first), edge.valueAt(last)))
-        origin, direction = to_array((edge.valueAt(0.0), edge.tangentAt(first)))
-        return line(start, end, first, last), Form.EXACT, "1 " + numbers(origin, direction)
+        record = "1 " + numbers(edge.valueAt(0.0), edge.tangentAt(first))
+        return line(start, end, first, last), Form.EXACT, record
     if isinstance(geometry, Part.BezierCurve):
         geometry = _as_spline(geometry)
     if isinstance(geometry, Part.BSplineCurve):
@@ -86,20 +86,20 @@ def _as_spline(bezier: Part.BezierCurve) -> Part.BSplineCurve:
 
 
 def _read_conic(conic: Any, first: float, last: float) -> tuple[Curve, Form, str]:
-    frame = to_array((conic.Location, conic.Axis, conic.XAxis, conic.YAxis))
-    centre, _, x, y = frame
+    frame = conic.Location, conic.Axis, conic.XAxis, conic.YAxis
+    centre, _, x, y = to_array(frame)
     if isinstance(conic, Part.Parabola):
         squares = np.array([first * first, first * last, last * last]) / (4 * conic.Focal)
         poles = centre + np.outer(squares, x) + np.outer([first, (first + last) / 2, last], y)
         curve = native().Curve(2, [first] * 3 + [last] * 3, poles)
-        return curve, Form.EXACT, "4 " + numbers(frame, conic.Focal)
+        return curve, Form.EXACT, "4 " + numbers(*frame, conic.Focal)
 
     if isinstance(conic, Part.Circle):
         a = b = conic.Radius
-        record = "2 " + numbers(frame, a)
+        record = "2 " + numbers(*frame, a)
     else:
         a, b = conic.MajorRadius, conic.MinorRadius
-        record = ("3 " if isinstance(conic, Part.Ellipse) else "5 ") + numbers(frame, a, b)
+        record = ("3 " if isinstance(conic, Part.Ellipse) else "5 ") + numbers(*frame, a, b)
     form = Form.HYPERBOLA if isinstance(conic, Part.Hyperbola) else Form.ELLIPSE
     cos, sin = (np.cos, np.sin) if form is Form.ELLIPSE else (np.cosh, np.sinh)
 

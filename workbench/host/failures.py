@@ -1,0 +1,15 @@
+"""FreeCAD's own errors."""
+
+from __future__ import annotations
+
+import FreeCAD
+
+# The common base of OCCError and CADKernelError, which the versions raise for the same fault.
+HostError: type[Exception] = FreeCAD.Base.FreeCADError  # type: ignore[attr-defined]
+
+
+def reason_of(error: BaseException) -> str:
+    """FreeCAD often packs its message into a dictionary."""
+    details = error.args[0] if error.args else None
+    text = details.get("sErrMsg", "") if isinstance(details, dict) else error
+    return str(text).strip().rstrip(".")
