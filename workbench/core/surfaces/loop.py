@@ -62,7 +62,7 @@ class Loop:
         """Along the normal of the plane on which the loop's shadow is largest."""
         points = self.points - self.points[0]
         (_, xy, xz), (yx, _, yz), (zx, zy, _) = (points[:-1].T @ points[1:]).tolist()
-        return np.array([yz - zy, zx - xz, xy - yx]) / 2
+        return np.asarray(np.array([yz - zy, zx - xz, xy - yx]) / 2)
 
     @cached_property
     def turns(self) -> Array:
