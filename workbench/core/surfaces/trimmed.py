@@ -11,7 +11,7 @@ from ...kernel import native
 from ...kernel.api import Array, Curve, Surface
 from ...text import tr
 from ..splines import approximate, clamped, greville_grid, grid, steps, with_ends_moved
-from ..vectors import following, preceding, unit
+from ..vectors import dot, following, preceding, unit
 from .closing import close_joints, joint_gaps, loose_joints
 from .edge import Edge
 from .finishing import check_shape, finish
@@ -27,7 +27,7 @@ _MARGIN = 0.02  # of the size, around the outline
 _MANY_EDGES = 24  # from here on the net grows in u alone, and so in proportion to the edges
 _GRIP = 300.0  # of the edges on the plate; it then follows waves as short as its spans
 _TENSION = 10.0  # damps the overshoot of a plate
-_OUTER_FIRMNESS = 0.15  # beyond the outline; more swells a cap, much less hinges it at the rim
+_OUTER_FIRMNESS = 0.15  # beyond the outline; with much less, the plate hinges at the rim
 _UNFOLDED_POINTS = 96
 
 
@@ -148,7 +148,10 @@ def _made_tangent(loop: Loop, sheet: Surface, uv: Array, tracks: Sequence[Curve]
 
     grip = _grip(loop)
     nodes = greville_grid(plate)
-    firmness = np.where(encloses(uv, nodes[:, 0, 0], nodes[0, :, 1]), 1.0, _OUTER_FIRMNESS)
+    # A steep rim curls the part beyond it, which would then swell the cap.
+    shallowness = (1 + float(dot(unit(turned), unit(flat)).mean())) / 2
+    outer = _OUTER_FIRMNESS * shallowness**4 + 1e-4
+    firmness = np.where(encloses(uv, nodes[:, 0, 0], nodes[0, :, 1]), 1.0, outer)
     return native().bend(
         sheet,
         np.vstack((uv, uv)),
