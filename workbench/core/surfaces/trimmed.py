@@ -150,7 +150,7 @@ def _made_tangent(loop: Loop, sheet: Surface, uv: Array, tracks: Sequence[Curve]
     nodes = greville_grid(plate)
     # A steep rim curls the part beyond it, which would then swell the cap.
     shallowness = (1 + float(dot(unit(turned), unit(flat)).mean())) / 2
-    outer = _OUTER_FIRMNESS * shallowness**4 + 1e-4
+    outer = _OUTER_FIRMNESS * max(shallowness, 0.25) ** 1.8
     firmness = np.where(encloses(uv, nodes[:, 0, 0], nodes[0, :, 1]), 1.0, outer)
     return native().bend(
         sheet,
