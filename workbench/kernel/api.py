@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 Breaks = tuple[list[float], list[int]]  # the distinct knots, and how often each stands
 
 
@@ -42,7 +44,11 @@ class Surface(Protocol):
     def evaluate(self, uv: ArrayLike, order: int = 0) -> Array:
         """Shape (1, 3 or 6, n, 3): the points, du, dv, duu, duv, dvv."""
 
+    def evaluate_grid(self, u: ArrayLike, v: ArrayLike, with_normals: bool) -> Array:
+        """Shape (1 or 2, len(u), len(v), 3): the points, then the unit normals."""
+
     def project(self, xyz: ArrayLike) -> Array: ...
+    def distances_near(self, xyz: ArrayLike, uv: ArrayLike) -> Array: ...
 
 
 class Rim(Protocol):
@@ -78,10 +84,18 @@ class Kernel(Protocol):
     def set_progress(
         self, function: Callable[[float], None] | None
     ) -> Callable[[float], None] | None: ...
+    def checkpoint(self, share: float) -> None: ...
     def format_numbers(self, numbers: ArrayLike) -> str: ...
     def greville_points(self, degree: int, knots: ArrayLike) -> Array: ...
     def basis_matrix(self, degree: int, knots: ArrayLike, t: ArrayLike) -> Array: ...
     def collocate(self, degree: int, knots: ArrayLike) -> Array: ...
+    def conversion(
+        self, degree: int, knots: ArrayLike, new_degree: int, new_knots: ArrayLike
+    ) -> tuple[Indices, Array]: ...
+    def normal_equations(
+        self, degree: int, size: tuple[int, int], uv: Array, heights: Array, with_gram: bool
+    ) -> tuple[Array, Array]: ...
+    def height_residuals(self, degree: int, poles: Array, uv: Array, heights: Array) -> Array: ...
     def bend(
         self,
         surface: _Surface,

@@ -27,6 +27,12 @@ inline std::vector<double> to_vector(const Array& array) {
   return {array.data(), array.data() + array.size()};
 }
 
+inline Array zeros(const Shape& shape) {
+  Array array(shape);
+  std::fill_n(array.mutable_data(), array.size(), 0.0);
+  return array;
+}
+
 inline Vec3 row3(const Array& array, py::ssize_t i) {
   const double* at = array.data() + 3 * i;
   return {at[0], at[1], at[2]};
@@ -45,5 +51,6 @@ auto released(const Work& work) {
 
 void bind_splines(py::module_& module);
 void bind_fill(py::module_& module);
+void bind_fit(py::module_& module);
 
 }  // namespace keijo

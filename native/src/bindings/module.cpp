@@ -1,3 +1,5 @@
+#include <atomic>
+
 #include "bindings/arrays.hpp"
 #include "support/simd.hpp"
 #include "support/text.hpp"
@@ -17,6 +19,20 @@ std::string describe(const Shape& shape) {
   return "(" + text + ")";
 }
 
+// Without a branch for each number, this runs at the speed of the memory.
+bool all_in_range(const double* numbers, std::size_t count) {
+  if (count < 1024) return false;  // quicker one by one
+  std::atomic<bool> fine{true};
+  parallel_for(count, 1 << 17, [&](std::size_t begin, std::size_t end) {
+    vectorised([&] {
+      std::size_t good = 0;
+      for (std::size_t i = begin; i < end; ++i) good += std::abs(numbers[i]) <= kLargestNumber;
+      if (good != end - begin) fine = false;
+    });
+  });
+  return fine;
+}
+
 py::object set_progress(py::object function) {
   PyObject* previous = progress_function;
   progress_function = function.is_none() ? nullptr : function.release().ptr();
@@ -32,6 +48,7 @@ void check(const Array& array, const char* name, const Shape& shape) {
     throw BadInput(std::string(name) + " has the shape " + describe(given) +
                    ". Pass an array of shape " + describe(shape) + ".");
   const double* numbers = array.data();
+  if (all_in_range(numbers, array.size())) return;
   for (py::ssize_t i = 0, count = array.size(); i < count; ++i)
     if (!(std::abs(numbers[i]) <= kLargestNumber))
       throw BadInput(std::string(name) + "[" + std::to_string(i / (count / given[0])) + "] holds " +
@@ -66,6 +83,7 @@ PYBIND11_MODULE(keijo_kernel, module) {
   module.def("set_thread_count", &set_thread_count);
   module.def("thread_count", &thread_count);
   module.def("set_progress", &set_progress, "Sets this thread's function; returns the last one.");
+  module.def("checkpoint", &report_to_python, "Reports progress from a loop in Python.");
   module.def("format_numbers", [](const Array& numbers) {
     check(numbers, "numbers", {kAnyLength});
     const auto count = static_cast<std::size_t>(numbers.size());
@@ -73,4 +91,5 @@ PYBIND11_MODULE(keijo_kernel, module) {
   });
   bind_splines(module);
   bind_fill(module);
+  bind_fit(module);
 }

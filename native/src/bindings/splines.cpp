@@ -1,4 +1,5 @@
 #include "bindings/arrays.hpp"
+#include "spline/conversion.hpp"
 #include "spline/evaluate.hpp"
 #include "spline/project.hpp"
 #include "spline/survey.hpp"
@@ -84,6 +85,38 @@ Array evaluate_all(const Spline& spline, const Array& parameters, int order, int
   return out;
 }
 
+Array grid_arrays(const Surface& surface, const Array& u, const Array& v, bool with_normals) {
+  check(u, "u", {kAnyLength});
+  check(v, "v", {kAnyLength});
+  require(u.size() * v.size() <= 500'000'000, "A grid has at most 500 million points.");
+  Array out(Shape{with_normals ? 2 : 1, u.size(), v.size(), 3});
+  double* points = out.mutable_data();
+  double* normals = with_normals ? points + out.size() / 2 : nullptr;
+  const Parameters in_u{u.data(), static_cast<std::size_t>(u.size())};
+  const Parameters in_v{v.data(), static_cast<std::size_t>(v.size())};
+  released([&] { evaluate_grid(surface, in_u, in_v, points, normals); });
+  return out;
+}
+
+Array distances_array(const Surface& surface, const Array& xyz, const Array& uv) {
+  check(xyz, "xyz", {kAnyLength, 3});
+  check(uv, "uv", {xyz.shape(0), 2});
+  Array out(xyz.shape(0));
+  double* data = out.mutable_data();
+  const auto count = static_cast<std::size_t>(xyz.shape(0));
+  released([&] { distances_near(surface, xyz.data(), uv.data(), count, data); });
+  return out;
+}
+
+py::tuple conversion_arrays(int degree, const Array& knots, int new_degree,
+                            const Array& new_knots) {
+  const Basis from = to_basis(degree, knots), to = to_basis(new_degree, new_knots);
+  require(can_convert(from, to), "The new degree and knots cannot hold the spline.");
+  const Conversion conversion(from, to);
+  return py::make_tuple(py::array_t<int>(to.size(), conversion.first.data()),
+                        Array(Shape{to.size(), degree + 1}, conversion.shares.data()));
+}
+
 void check_order(int order) { require(order >= 0 && order <= 2, "The order must be 0, 1 or 2."); }
 
 void bind_curve(py::module_& module) {
@@ -148,6 +181,8 @@ void bind_surface(py::module_& module) {
             return evaluate_all(surface, uv, order, (order + 1) * (order + 2) / 2);
           },
           py::arg("uv"), py::arg("order") = 0)
+      .def("evaluate_grid", &grid_arrays)
+      .def("distances_near", &distances_array)
       .def("project", [](const Surface& surface, const Array& xyz) {
         check(xyz, "xyz", {kAnyLength, 3});
         Array uv(Shape{xyz.shape(0), 2});
@@ -163,14 +198,14 @@ void bind_surface(py::module_& module) {
 void bind_splines(py::module_& module) {
   bind_curve(module);
   bind_surface(module);
+  module.def("conversion", &conversion_arrays);
   module.def("greville_points", [](int degree, const Array& knots) {
     return array_of(to_basis(degree, knots).greville_points());
   });
   module.def("basis_matrix", [](int degree, const Array& knots, const Array& t) {
     const Basis basis = to_basis(degree, knots);
     check(t, "t", {kAnyLength});
-    Array matrix(Shape{t.shape(0), basis.size()});
-    std::fill_n(matrix.mutable_data(), matrix.size(), 0.0);
+    Array matrix = zeros({t.shape(0), basis.size()});
     BasisValues values;
     for (py::ssize_t i = 0; i < t.shape(0); ++i) {
       const double place = basis.clamp(t.at(i));

@@ -52,6 +52,15 @@ std::vector<double> Basis::greville_points() const {
   return points;
 }
 
+std::vector<double> Basis::to_bezier(int span, double low, double high) const {
+  std::vector<double> matrix((degree_ + 1) * (degree_ + 1)), arguments(degree_, low);
+  for (int k = 0; k <= degree_; ++k) {
+    std::fill_n(arguments.begin(), k, high);
+    blossom(span, arguments.data(), &matrix[k * (degree_ + 1)]);
+  }
+  return matrix;
+}
+
 Basis Basis::with_knots(std::vector<double> added) const {
   std::sort(added.begin(), added.end());
   std::vector<double> merged(knots_.size() + added.size());

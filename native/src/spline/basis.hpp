@@ -10,6 +10,8 @@ constexpr int kMaxDegree = 25;  // the host's limit
 // Row k holds the k-th derivatives of the degree + 1 functions that are not zero on a span.
 using BasisValues = double[3][kMaxDegree + 1];
 
+constexpr double binomial(int n, int k) { return k == 0 ? 1 : binomial(n - 1, k - 1) * n / k; }
+
 struct Knot {
   double value;
   int multiplicity;
@@ -62,6 +64,9 @@ class Basis {
     out[0] = 1;
     for (int j = 1; j <= degree_; ++j) raise(span, j, arguments[j - 1], out);
   }
+
+  // Row k gives Bezier pole k of a span's part from `low` to `high`, from the span's poles.
+  std::vector<double> to_bezier(int span, double low, double high) const;
 
  private:
   const double* reciprocals(int j) const { return reciprocals_.data() + (j - 1) * knots_.size(); }

@@ -33,15 +33,11 @@ std::vector<Strip> cut_into_strips(const Basis& basis) {
     const int span = basis.span(low);
     const auto cut = [&](int k) { return k == parts ? high : low + (high - low) * k / parts; };
     for (int k = 0; k < parts; ++k) {
-      Strip strip{cut(k), cut(k + 1), span - p, std::vector<double>((p + 1) * (p + 1))};
+      Strip strip{cut(k), cut(k + 1), span - p, {}};
       // Stay below the next knot, so that a crease is seen from this side.
       if (k + 1 == parts && s + 1 < spans) strip.high = std::nextafter(high, low);
       strip.low = std::min(strip.low, strip.high);
-      for (int r = 0; r <= p; ++r) {
-        std::vector<double> arguments(p, strip.low);
-        std::fill_n(arguments.begin(), r, strip.high);
-        basis.blossom(span, arguments.data(), &strip.to_bezier[r * (p + 1)]);
-      }
+      strip.to_bezier = basis.to_bezier(span, strip.low, strip.high);
       strips.push_back(std::move(strip));
     }
   }
@@ -212,6 +208,34 @@ class CellTree {
   std::vector<Vec3> net_;  // of the cell that is being examined
 };
 
+// Steps to the foot on the tangent plane, and halves a step that leads away.
+double distance_near(const Surface& surface, Vec3 target, double u, double v) {
+  Foot best;
+  double side = 1;
+  for (int step = 0; step < kNewtonSteps; ++step) {
+    u = surface.basis(0).clamp(u), v = surface.basis(1).clamp(v);
+    const SurfacePoint at = surface.at<1>(u, v);
+    const Vec3 offset = target - at.point, normal = cross(at.du, at.dv);
+    const double squared = dot(offset, offset), area = dot(normal, normal);
+    if (!(squared < best.squared_distance)) {
+      u = (u + best.u) / 2, v = (v + best.v) / 2;
+      continue;
+    }
+    const bool stalled = squared > (1 - 1e-9) * best.squared_distance;
+    const double height = dot(offset, normal);
+    best = {u, v, squared};
+    if (step == 0) side = height;
+    if (stalled || !(area > 0) || height * height >= (1 - 1e-8) * squared * area) break;
+    // So near, the surface cannot be told from its tangent plane.
+    if (squared * squared < 1e-28 * area) return height / std::sqrt(area);
+    const double du = dot(cross(offset, at.dv), normal) / area;
+    const double dv = dot(cross(at.du, offset), normal) / area;
+    if (!std::isfinite(du + dv)) break;
+    u += du, v += dv;
+  }
+  return std::copysign(std::sqrt(best.squared_distance), side);
+}
+
 }  // namespace
 
 void project(const Surface& surface, const double* xyz, std::size_t count, double* uv) {
@@ -223,6 +247,17 @@ void project(const Surface& surface, const double* xyz, std::size_t count, doubl
         uv[2 * i] = foot.u;
         uv[2 * i + 1] = foot.v;
       }
+    });
+  });
+}
+
+void distances_near(const Surface& surface, const double* xyz, const double* uv, std::size_t count,
+                    double* out) {
+  parallel_for(count, 1024, [&](std::size_t begin, std::size_t end) {
+    vectorised([&] {
+      for (std::size_t i = begin; i < end; ++i)
+        out[i] = distance_near(surface, {xyz[3 * i], xyz[3 * i + 1], xyz[3 * i + 2]}, uv[2 * i],
+                               uv[2 * i + 1]);
     });
   });
 }

@@ -1,29 +1,11 @@
 #include "spline/surface.hpp"
 
+#include "spline/conversion.hpp"
 #include "support/errors.hpp"
 #include "support/parallel.hpp"
 #include "support/simd.hpp"
 
 namespace keijo {
-namespace {
-
-// Each new pole as a mix of neighbouring old ones (the Oslo algorithm).
-struct Insertion {
-  Insertion(const Basis& from, const Basis& to)
-      : width(from.degree() + 1), first(to.size()), shares(first.size() * width) {
-    for (int i = 0; i < to.size(); ++i) {
-      const int span = from.span(to.knots()[i]);
-      first[i] = span - from.degree();
-      from.blossom(span, &to.knots()[i + 1], &shares[i * width]);
-    }
-  }
-
-  std::size_t width;
-  std::vector<int> first;
-  std::vector<double> shares;
-};
-
-}  // namespace
 
 Surface::Surface(Basis u, Basis v, std::vector<Vec4> poles)
     : bases_{std::move(u), std::move(v)}, poles_(std::move(poles)) {
@@ -33,7 +15,7 @@ Surface::Surface(Basis u, Basis v, std::vector<Vec4> poles)
 
 Surface Surface::refined(const std::array<std::vector<double>, 2>& added) const {
   Basis u = bases_[0].with_knots(added[0]), v = bases_[1].with_knots(added[1]);
-  const Insertion in_u(bases_[0], u), in_v(bases_[1], v);
+  const Conversion in_u(bases_[0], u), in_v(bases_[1], v);
   const std::size_t old_columns = bases_[1].size(), columns = v.size();
   std::vector<Vec4> poles(u.size() * columns);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <limits>
 
 namespace keijo {
@@ -33,6 +34,10 @@ inline Vec3 unit(Vec3 a) {
 // Radians, 0 to pi.
 inline double angle_between(Vec3 a, Vec3 b) { return std::atan2(norm(cross(a, b)), dot(a, b)); }
 
+#if defined(__GNUC__)
+using Lanes = double __attribute__((vector_size(32)));
+#endif
+
 // A homogeneous point (w x, w y, w z, w): one AVX register.
 struct Vec4 {
   double c[4] = {0, 0, 0, 0};
@@ -42,9 +47,28 @@ struct Vec4 {
   double weight() const { return c[3]; }
   Vec3 point() const { return {c[0] / c[3], c[1] / c[3], c[2] / c[3]}; }
 
-  void add(double factor, const Vec4& other) {
-    for (int k = 0; k < 4; ++k) c[k] += factor * other.c[k];
+  void add(double factor, const Vec4& other) { add({{factor, factor, factor, factor}}, other); }
+
+  // Lane by lane. Left to itself, GCC splits these into scalars in the larger loops.
+  void add(const Vec4& factors, const Vec4& other) {
+#if defined(__GNUC__)
+    Lanes a, b, sum;
+    std::memcpy(&a, factors.c, 32), std::memcpy(&b, other.c, 32), std::memcpy(&sum, c, 32);
+    sum += a * b;
+    std::memcpy(c, &sum, 32);
+#else
+    for (int k = 0; k < 4; ++k) c[k] += factors.c[k] * other.c[k];
+#endif
   }
+
+  Vec4 times(const Vec4& factors) const {
+    Vec4 product;
+    product.add(factors, *this);
+    return product;
+  }
+
+  double total() const { return (c[0] + c[2]) + (c[1] + c[3]); }
+  static Vec4 load(const double* at) { return {{at[0], at[1], at[2], at[3]}}; }
 };
 
 struct Box {

@@ -6,6 +6,7 @@ import numpy as np
 import Part
 from numpy.typing import ArrayLike
 
+from ...core.arguments import numbers, rows
 from ...core.vectors import cross, unit
 from ...errors import InputError
 from ...kernel.api import Array, Surface
@@ -44,12 +45,19 @@ class NurbsSurface:
 
     def derivatives(self, uv: ArrayLike, order: int = 1) -> Array:
         """Shape (3, n, 3): points, du and dv. Order 2 adds duu, duv and dvv."""
-        places = _numbers(uv, "uv", 2)
-        if any(self._periodic) and places.shape[1:] == (2,) and np.isfinite(places).all():
-            low, high = np.reshape(self.bounds, (2, 2)).T
-            outside = self._periodic & ((places < low) | (places > high))
-            places = np.where(outside, low + (places - low) % (high - low), places)
+        places = rows(uv, "uv", 2)
+        if any(self._periodic) and places.shape[1:] == (2,):
+            places = np.column_stack([self._wrapped(places[:, axis], axis) for axis in (0, 1)])
         return self._surface.evaluate(places, order)
+
+    def grid(self, u: ArrayLike, v: ArrayLike, normals: bool = False) -> Array:
+        """The points at every pair, shape (len(u), len(v), 3).
+
+        With `normals`, shape (2, len(u), len(v), 3): the points, then the unit normals.
+        """
+        u, v = self._wrapped(numbers(u, "u"), 0), self._wrapped(numbers(v, "v"), 1)
+        found = self._surface.evaluate_grid(u, v, bool(normals))
+        return found if normals else np.asarray(found[0])
 
     def normals(self, uv: ArrayLike) -> Array:
         """Unit vectors along du x dv; zero where that is zero."""
@@ -58,20 +66,10 @@ class NurbsSurface:
 
     def project(self, xyz: ArrayLike) -> Array:
         """The parameters, shape (n, 2), of the nearest point to each of shape (n, 3)."""
-        return self._surface.project(_numbers(xyz, "xyz", 3))
+        return self._surface.project(rows(xyz, "xyz", 3))
 
-
-def _numbers(values: ArrayLike, name: str, columns: int) -> Array:
-    """A single row counts as a list of one, and an empty list as no rows."""
-    try:
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            tr(
-                "{name} is not an array of numbers: {reason}. Pass one of shape (n, {columns}).",
-                name=name,
-                reason=str(error).rstrip("."),
-                columns=columns,
-            )
-        ) from None
-    return array.reshape(-1, columns) if array.shape in ((0,), (columns,)) else array
+    def _wrapped(self, t: Array, axis: int) -> Array:
+        if not self._periodic[axis] or not np.isfinite(t).all():
+            return t
+        low, high = self.bounds[2 * axis : 2 * axis + 2]
+        return np.where((t < low) | (t > high), low + (t - low) % (high - low), t)

@@ -1,0 +1,247 @@
+// A product of two basis functions is a polynomial of twice the degree. So each cell needs only the
+// sums of that degree's Bernstein products over its points: 121 for a quintic, not 666. All terms
+// are positive, so nothing cancels.
+
+#include "fit/heights.hpp"
+
+#include <type_traits>
+#include <vector>
+
+#include "spline/pieces.hpp"
+#include "support/parallel.hpp"
+#include "support/simd.hpp"
+
+namespace keijo {
+namespace {
+
+constexpr std::size_t kBatch = 1 << 18;  // points that are sorted by cell together
+
+Basis even_basis(int degree, int spans) {
+  std::vector<double> knots(degree, 0.0);
+  for (int k = 0; k <= spans; ++k) knots.push_back(static_cast<double>(k) / spans);
+  knots.insert(knots.end(), degree, 1.0);
+  return Basis(degree, std::move(knots));
+}
+
+template <class Body>
+void with_degree(int degree, const Body& body) {
+  if (degree == 2) body(std::integral_constant<int, 2>{});
+  if (degree == 3) body(std::integral_constant<int, 3>{});
+  if (degree == 4) body(std::integral_constant<int, 4>{});
+  if (degree == 5) body(std::integral_constant<int, 5>{});
+}
+
+struct Sample {
+  double x, y, height;  // x and y run from 0 to 1 in the cell
+};
+
+// Sums of weight x^a (1 - x)^(Degree - a) y^b (1 - y)^(Degree - b).
+template <int Degree>
+struct Moments {
+  static constexpr int kPacks = Degree / 4 + 1;
+  Vec4 sums[Degree + 1][kPacks];
+
+  double at(int a, int b) const { return sums[a][b / 4].c[b % 4]; }
+
+  // Four samples fill the lanes at a time.
+  template <bool Weighted>
+  void add(const Sample* samples, std::size_t count) {
+    constexpr std::size_t kGroups = 16;
+    Vec4 in_x[kGroups][Degree + 1], in_y[kGroups][Degree + 1];
+    for (std::size_t start = 0; start < count; start += 4 * kGroups) {
+      const std::size_t groups = std::min(kGroups, (count - start + 3) / 4);
+      for (std::size_t g = 0; g < groups; ++g) {
+        Vec4 x, y, weight;
+        for (std::size_t lane = 0, i = start + 4 * g; lane < 4; ++lane, ++i) {
+          const Sample& sample = samples[std::min(i, count - 1)];
+          x.c[lane] = sample.x, y.c[lane] = sample.y;
+          weight.c[lane] = i >= count ? 0 : Weighted ? sample.height : 1;
+        }
+        fill_products(x, weight, in_x[g]);
+        fill_products(y, {{1, 1, 1, 1}}, in_y[g]);
+      }
+      for (int a = 0; a <= Degree; ++a) {
+        Vec4 row[Degree + 1];
+        for (std::size_t g = 0; g < groups; ++g)
+          for (int b = 0; b <= Degree; ++b) row[b].add(in_x[g][a], in_y[g][b]);
+        for (int b = 0; b <= Degree; ++b) sums[a][b / 4].c[b % 4] += row[b].total();
+      }
+    }
+  }
+
+  static void fill_products(const Vec4& x, Vec4 rising, Vec4* out) {
+    Vec4 rest{{1, 1, 1, 1}}, falling = rest;
+    rest.add(-1, x);
+    for (int k = 0; k <= Degree; ++k) out[k] = rising, rising = rising.times(x);
+    for (int k = Degree; k >= 0; --k) out[k] = out[k].times(falling), falling = falling.times(rest);
+  }
+};
+
+// The functions of one span, and their products, as sums of x^k (1 - x)^(degree - k).
+template <int P>
+struct SpanForms {
+  double single[P + 1][P + 1] = {}, paired[P + 1][P + 1][2 * P + 1] = {};
+
+  SpanForms(const Basis& basis, int index) {
+    const int span = index + P;
+    const auto to_bezier = basis.to_bezier(span, basis.knots()[span], basis.knots()[span + 1]);
+    for (int r = 0; r <= P; ++r)
+      for (int k = 0; k <= P; ++k) single[r][k] = binomial(P, k) * to_bezier[k * (P + 1) + r];
+    for (int r = 0; r <= P; ++r)
+      for (int s = 0; s <= P; ++s)
+        for (int k = 0; k <= P; ++k)
+          for (int l = 0; l <= P; ++l) paired[r][s][k + l] += single[r][k] * single[s][l];
+  }
+};
+
+template <int P>
+class Assembly {
+ public:
+  Assembly(const HeightNet& net, bool with_gram)
+      : net_(net),
+        cells_(static_cast<std::size_t>(net.spans[0]) * net.spans[1]),
+        heights_(cells_),
+        products_(with_gram ? cells_ : 0) {
+    for (int axis = 0; axis < 2; ++axis) {
+      const Basis basis = even_basis(P, net.spans[axis]);
+      for (int k = 0; k < net.spans[axis]; ++k) forms_[axis].emplace_back(basis, k);
+    }
+  }
+
+  void add(Places places, const double* heights) {
+    std::vector<Sample> sorted(std::min(places.count, kBatch));
+    std::vector<std::size_t> ends(cells_ + 1);
+    for (std::size_t first = 0; first < places.count; first += kBatch) {
+      ProgressScope::checkpoint(static_cast<double>(first) / static_cast<double>(places.count));
+      const std::size_t last = std::min(places.count, first + kBatch);
+      std::fill(ends.begin(), ends.end(), 0);
+      Sample sample{};
+      for (std::size_t i = first; i < last; ++i) ++ends[locate(places.uv + 2 * i, sample) + 1];
+      for (std::size_t cell = 0; cell < cells_; ++cell) ends[cell + 1] += ends[cell];
+      for (std::size_t i = first; i < last; ++i) {
+        const std::size_t cell = locate(places.uv + 2 * i, sample);
+        sorted[ends[cell]++] = {sample.x, sample.y, heights[i]};
+      }
+      parallel_for(cells_, 4096 * cells_ / (last - first), [&](std::size_t begin, std::size_t end) {
+        vectorised([&] {
+          for (std::size_t cell = begin; cell < end; ++cell) {
+            const std::size_t start = cell ? ends[cell - 1] : 0, count = ends[cell] - start;
+            heights_[cell].template add<true>(sorted.data() + start, count);
+            if (!products_.empty())
+              products_[cell].template add<false>(sorted.data() + start, count);
+          }
+        });
+      });
+    }
+  }
+
+  // Each row of poles collects from its own cells, so no two threads write to one place.
+  void write(double* right, double* gram) const {
+    const std::size_t columns = net_.poles(1);
+    parallel_for(net_.poles(0), 64 / columns, [&](std::size_t begin, std::size_t end) {
+      vectorised([&] {
+        for (std::size_t i = begin; i < end; ++i)
+          for (int r = 0; r <= P; ++r) {
+            const int row = static_cast<int>(i) - r;
+            if (row < 0 || row >= net_.spans[0]) continue;
+            for (int column = 0; column < net_.spans[1]; ++column) {
+              collect_right(row, column, r, right + i * columns);
+              if (gram) collect_gram(row, column, r, gram + i * (P + 1) * columns * (2 * P + 1));
+            }
+          }
+      });
+    });
+  }
+
+ private:
+  std::size_t locate(const double* uv, Sample& sample) const {
+    const double x = std::min(std::max(uv[0], 0.0), 1.0) * net_.spans[0];
+    const double y = std::min(std::max(uv[1], 0.0), 1.0) * net_.spans[1];
+    const int row = std::min(static_cast<int>(x), net_.spans[0] - 1);
+    const int column = std::min(static_cast<int>(y), net_.spans[1] - 1);
+    sample.x = x - row, sample.y = y - column;
+    return cell_at(row, column);
+  }
+
+  std::size_t cell_at(int row, int column) const {
+    return static_cast<std::size_t>(row) * net_.spans[1] + column;
+  }
+
+  void collect_right(int row, int column, int r, double* right) const {
+    const Moments<P>& moments = heights_[cell_at(row, column)];
+    for (int b = 0; b <= P; ++b) {
+      double sum = 0;
+      for (int a = 0; a <= P; ++a) sum += forms_[0][row].single[r][a] * moments.at(a, b);
+      for (int s = 0; s <= P; ++s) right[column + s] += forms_[1][column].single[s][b] * sum;
+    }
+  }
+
+  void collect_gram(int row, int column, int r, double* gram) const {
+    const Moments<2 * P>& moments = products_[cell_at(row, column)];
+    if (moments.at(0, 0) + moments.at(0, 2 * P) + moments.at(2 * P, 0) + moments.at(2 * P, 2 * P) ==
+        0)
+      return;  // an empty cell
+    for (int other = r; other <= P; ++other) {
+      Vec4 sums[Moments<2 * P>::kPacks];
+      for (int a = 0; a <= 2 * P; ++a)
+        for (int pack = 0; pack < Moments<2 * P>::kPacks; ++pack)
+          sums[pack].add(forms_[0][row].paired[r][other][a], moments.sums[a][pack]);
+      double* out = gram + ((other - r) * net_.poles(1) + column) * (2 * P + 1);
+      for (int s = 0; s <= P; ++s)
+        for (int t = s; t <= P; ++t) {
+          double sum = 0;
+          for (int b = 0; b <= 2 * P; ++b)
+            sum += forms_[1][column].paired[s][t][b] * sums[b / 4].c[b % 4];
+          out[s * (2 * P + 1) + P + t - s] += sum;
+          if (t > s) out[t * (2 * P + 1) + P + s - t] += sum;
+        }
+    }
+  }
+
+  HeightNet net_;
+  std::size_t cells_;
+  std::vector<SpanForms<P>> forms_[2];
+  std::vector<Moments<P>> heights_;
+  std::vector<Moments<2 * P>> products_;
+};
+
+}  // namespace
+
+void add_normal_equations(const HeightNet& net, Places places, const double* heights, double* right,
+                          double* gram) {
+  with_degree(net.degree, [&](auto degree) {
+    Assembly<decltype(degree)::value> assembly(net, gram != nullptr);
+    assembly.add(places, heights);
+    assembly.write(right, gram);
+  });
+}
+
+void residuals(const HeightNet& net, const double* poles, Places places, const double* heights,
+               double* out) {
+  const std::size_t columns = net.poles(1);
+  std::vector<double> padded(poles, poles + net.poles(0) * columns);
+  padded.resize(padded.size() + 4);  // the spare lanes read past the last pole
+  with_degree(net.degree, [&](auto degree) {
+    constexpr int kDegree = decltype(degree)::value;
+    const Pieces<kDegree> in_u(even_basis(kDegree, net.spans[0]));
+    const Pieces<kDegree> in_v(even_basis(kDegree, net.spans[1]));
+    parallel_for(places.count, 8192, [&](std::size_t begin, std::size_t end) {
+      vectorised([&] {
+        for (std::size_t i = begin; i < end; ++i) {
+          const auto u = in_u.at(places.uv[2 * i]), v = in_v.at(places.uv[2 * i + 1]);
+          const double* corner = padded.data() + u.first_pole * columns + v.first_pole;
+          Vec4 height;
+          for (int pack = 0; pack < Pieces<kDegree>::kPacks; ++pack) {
+            Vec4 sum;
+            for (int r = 0; r <= kDegree; ++r)
+              sum.add(u[r], Vec4::load(corner + r * columns + 4 * pack));
+            height.add(sum, v.packs[pack]);
+          }
+          out[i] = heights[i] - height.total();
+        }
+      });
+    });
+  });
+}
+
+}  // namespace keijo

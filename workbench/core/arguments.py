@@ -1,0 +1,71 @@
+"""What a macro gave, as arrays of numbers."""
+
+from __future__ import annotations
+
+import operator
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..kernel.api import Array
+from ..text import tr
+
+
+def numbers(values: Any, name: str) -> Array:
+    try:
+        if isinstance(values, np.ndarray) and values.dtype.kind == "c":
+            raise TypeError(tr("they are complex"))
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(
+            tr(
+                "{name} is not an array of numbers: {reason}. Pass numbers, in rows of one length.",
+                name=name,
+                reason=str(error).rstrip("."),
+            )
+        ) from None
+
+
+def rows(values: Any, name: str, columns: int) -> Array:
+    """A single row counts as a list of one, and an empty list as no rows."""
+    array = numbers(values, name)
+    return array.reshape(-1, columns) if array.shape in ((0,), (columns,)) else array
+
+
+def finite(values: Any, name: str, *shape: int | None) -> Array:
+    """None in `shape` stands for any length."""
+    array = numbers(values, name)
+    if array.ndim != len(shape) or any(
+        wanted not in (None, given) for wanted, given in zip(shape, array.shape, strict=True)
+    ):
+        raise InputError(
+            tr(
+                "{name} has the shape {given}. Pass an array of shape {wanted}.",
+                name=name,
+                given=array.shape,
+                wanted=str(shape).replace("None", "n"),
+            )
+        )
+    if not -1e100 < array.min(initial=0) <= array.max(initial=0) < 1e100:
+        index = np.unravel_index(np.argmin(np.abs(array) < 1e100), array.shape)
+        raise InputError(
+            tr(
+                "{name}{index} is {value}. Give a finite number.",
+                name=name,
+                index="".join(f"[{k}]" for k in index),
+                value=array[index],
+            )
+        )
+    return array
+
+
+def whole_pair(value: Any, name: str) -> tuple[int, int]:
+    """One number stands for both."""
+    try:
+        first, second = (value, value) if np.ndim(value) == 0 else value
+        return operator.index(first), operator.index(second)
+    except (TypeError, ValueError):
+        raise InputError(
+            tr("{name} is {value!r}. Give a whole number, or two.", name=name, value=value)
+        ) from None

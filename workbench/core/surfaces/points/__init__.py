@@ -1,0 +1,1 @@
+"""A surface from scattered points, as a height function over a base plane."""

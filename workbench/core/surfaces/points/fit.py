@@ -1,0 +1,147 @@
+"""From points to a surface, with its deviations."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from ....errors import FitError, InputError
+from ....kernel.api import Array, Mask, Surface
+from ....text import tr
+from ...vectors import SKEW, norm
+from .base_plane import find_frame
+from .block import DEFAULT_NET, StripCurve, fit_blocks
+from .outliers import find_outliers
+from .plan import HeightFunction, Plan, sample_of
+from .smooth import MAX_POLES, fit_smooth
+
+MAX_POINTS = 50_000_000
+MAX_NET = 1000  # poles each way
+_SORTABLE = 250_000  # points; no net can interpolate more, so their repeats do no harm
+
+
+class PointMethod(str, Enum):
+    SMOOTH = "Smooth"
+    BLOCK = "Block"
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    method: PointMethod = PointMethod.SMOOTH
+    degree: int = 5
+    net: tuple[int, int] | None = None
+    tolerance: float = 0.0  # mm; 0 leaves the smoothing to the points
+    normal: Array | None = None  # of the base plane
+    margin: float = 0.0  # mm by which the surface goes on beyond the points
+    skip_outliers: bool = True
+    strip_curve: StripCurve = StripCurve.FERGUSON
+
+
+@dataclass(frozen=True)
+class PointFit:
+    surface: Surface
+    plan: Plan
+    outliers: Mask
+
+    def deviations(self, points: Array) -> Array:
+        """The distance of each of the fitted points, positive above the surface."""
+        return self.surface.distances_near(points, self.plan.uv)
+
+
+def fit_points(points: Array, options: FitOptions, origin: str = "") -> PointFit:
+    """`origin` tells in messages where the points are from, such as the lines of a file."""
+    origin = f" ({origin})" if origin else ""
+    _check_points(points, origin)
+    _check_net(options)
+    plan = Plan.of(points, find_frame(points, options.normal), options.margin)
+    outliers = np.zeros(len(plan), bool)
+    if options.skip_outliers and options.method is PointMethod.SMOOTH:
+        outliers = find_outliers(plan, options.tolerance)
+    used = plan.only(~outliers) if outliers.any() else plan
+    function = _height_function(_without_repeats(used), options)
+    return PointFit(plan.surface(function), plan, outliers)
+
+
+def check_tolerance(fit: PointFit, deviations: Array, options: FitOptions) -> None:
+    misses = np.where(fit.outliers, 0, np.abs(deviations))
+    worst = int(np.argmax(misses))
+    if options.tolerance and misses[worst] > options.tolerance:
+        rows, columns = fit.surface.weights.shape
+        raise FitError(
+            tr(
+                "Point {number} stays {distance:.3g} mm from a surface of {rows} x {columns} poles. "
+                "Raise Tolerance above the points' noise, or allow a larger net size.",
+                number=worst + 1,
+                distance=misses[worst],
+                rows=rows,
+                columns=columns,
+            )
+        )
+
+
+def _height_function(plan: Plan, options: FitOptions) -> HeightFunction:
+    net = options.net
+    if options.method is PointMethod.BLOCK:
+        return fit_blocks(plan, net or DEFAULT_NET, options.strip_curve)
+    degree = min(options.degree, min(net) - 1) if net else options.degree
+    # The equations' band is as wide as a row of the net, so the rows run the short way.
+    if net[1] > net[0] if net else plan.size[1] > plan.size[0]:
+        turned = Plan(plan.origin, plan.frame, plan.size[::-1], plan.uv[:, ::-1].copy(), plan.heights)
+        function = fit_smooth(turned, degree, net and (net[1], net[0]), options.tolerance)
+        return HeightFunction(degree, function.poles.T)
+    return fit_smooth(plan, degree, net, options.tolerance)
+
+
+def _without_repeats(plan: Plan) -> Plan:
+    """A point that stands twice would seem to prove that there is no noise."""
+    if len(plan) > _SORTABLE:
+        return plan
+    keys = plan.uv @ SKEW[:2] + plan.heights * (SKEW[2] / plan.size.max())
+    first = np.unique(keys, return_index=True)[1]
+    return plan if len(first) == len(plan) else plan.only(np.sort(first))
+
+
+def _check_points(points: Array, origin: str) -> None:
+    if not 3 <= len(points) <= MAX_POINTS:
+        raise InputError(
+            tr(
+                "There are {count} points{origin}. A surface needs from 3 to {most} of them.",
+                count=len(points),
+                origin=origin,
+                most=MAX_POINTS,
+            )
+        )
+    if _are_collinear(points[sample_of(len(points), 1000)]):
+        raise InputError(
+            tr(
+                "The {count} points{origin} lie on one line. Add points beside it, or check which "
+                "columns are read.",
+                count=len(points),
+                origin=origin,
+            )
+        )
+
+
+def _are_collinear(points: Array) -> bool:
+    """Within a millionth of their length, which allows for the rounding in a file."""
+    centred = points - points.mean(axis=0)
+    direction = np.linalg.svd(centred, full_matrices=False)[2][0]
+    along = centred @ direction
+    return bool(norm(centred - np.outer(along, direction)).max() <= 1e-6 * np.ptp(along) + 1e-7)
+
+
+def _check_net(options: FitOptions) -> None:
+    net = options.net
+    if net and not (3 <= min(net) <= max(net) <= MAX_NET and net[0] * net[1] <= MAX_POLES):
+        raise InputError(
+            tr(
+                "The net size is {rows} x {columns}. Give 3 to {most} each way and at most {total} "
+                "in all, or 0 x 0 to have it chosen.",
+                rows=net[0],
+                columns=net[1],
+                most=MAX_NET,
+                total=MAX_POLES,
+            )
+        )

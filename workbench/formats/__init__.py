@@ -1,0 +1,1 @@
+"""Files that Keijo reads and writes."""

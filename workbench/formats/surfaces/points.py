@@ -1,0 +1,233 @@
+"""Which numbers of a table are the points."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import Enum
+
+import numpy as np
+
+from ...errors import InputError
+from ...kernel.api import Array, Indices
+from ...text import tr
+from ..tables import Table, read_table
+
+_NAMES = (
+    {"x", "e", "east", "easting", "rechtswert", "lon", "longitude"},
+    {"y", "n", "north", "northing", "hochwert", "lat", "latitude"},
+    {"z", "h", "height", "elev", "elevation", "alt", "altitude", "höhe", "hoehe", "level"},
+)
+_ID_NAMES = {"", "id", "no", "nr", "point", "pt", "index", "number", "name"}
+_WIDEST_ROW = 12  # of numbers for one point: an id, a place, a normal, a colour and two more
+_LOOKED_AT = 2000  # rows
+
+
+class Layout(str, Enum):
+    AUTOMATIC = "Automatic"
+    COLUMNS = "Columns"
+    MATRIX = "Height matrix"
+
+
+@dataclass(frozen=True)
+class Reading:
+    points: Array
+    columns: list[int]  # of x, y and maybe z; none for a matrix
+    summary: str  # what was taken, in words
+    origin: str  # the file and its lines; empty for an array
+    lines: Indices  # of each point; empty unless it has one to itself
+
+
+def read_points(
+    path: str | os.PathLike[str],
+    columns: Sequence[int | str] = (),
+    layout: str = "Automatic",
+    decimal: str | None = None,
+) -> Array:
+    """The points of a text file, in the shape (n, 3).
+
+    `columns` are those of x, y and z, by their names or counted from 1; with two, z is 0. `layout`
+    is "Columns" or "Height matrix", and `decimal` is "." or ",". All three are found if left out.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(tr("The path is {path!r}. Give a file's path.", path=path))
+    chosen = [one for one in Layout if one.value.lower() == str(layout).lower()]
+    if not chosen:
+        raise InputError(
+            tr('layout is {value!r}. Give "Columns" or "Height matrix".', value=layout)
+        )
+    table = read_table(path, decimal)
+    return points_of(table, column_numbers(table, columns), chosen[0]).points
+
+
+def column_numbers(table: Table, columns: Sequence[int | str]) -> list[int]:
+    by_name = dict(zip((name.lower() for name in table.names), table.columns, strict=False))
+    wanted = list(columns) if np.ndim(columns) == 1 else [columns]
+    found = [by_name.get(c.lower()) if isinstance(c, str) else c for c in wanted]
+    numbers = [int(c) for c in found if isinstance(c, int | np.integer) and c in table.columns]
+    if wanted and not (len(set(numbers)) == len(wanted) and len(wanted) in (2, 3)):
+        raise InputError(
+            tr(
+                "The columns are {wanted!r}. Give two or three different ones of {known}.",
+                wanted=wanted,
+                known=", ".join(column_title(table, c) for c in table.columns[:_WIDEST_ROW]),
+            )
+        )
+    return numbers
+
+
+def column_title(table: Table, column: int) -> str:
+    name = table.names[table.columns.index(column)] if table.names else ""
+    return f"{column} ({name})" if name else str(column)
+
+
+def points_of(table: Table, columns: Sequence[int], layout: Layout) -> Reading:
+    if layout is Layout.MATRIX or (layout is Layout.AUTOMATIC and not columns and _is_matrix(table)):
+        return _from_matrix(table)
+    table = _without_numbered_title(table)
+    columns = list(columns) or _named_columns(table) or _likely_columns(table)
+    places = [table.columns.index(column) for column in columns]
+    points = table.values
+    if places != list(range(points.shape[1])) or len(places) == 2:
+        points = np.zeros((len(points), 3))
+        for axis, place in enumerate(places):
+            points[:, axis] = table.values[:, place]
+    if np.isnan(points.sum()):
+        row, axis = np.argwhere(np.isnan(points))[0]
+        raise _unreadable(table, int(table.lines[row]), columns[axis])
+    x, y, *z = (tr("column {column}", column=column_title(table, c)) for c in columns)
+    summary = tr("x: {x}, y: {y}, z: {z}", x=x, y=y, z=z[0] if z else "0")
+    return Reading(points, columns, summary, _origin(table), table.lines)
+
+
+def _origin(table: Table) -> str:
+    if not len(table.lines):
+        return ""
+    first, last = table.lines[[0, -1]]
+    return tr("{file}, lines {first} to {last}", file=table.file, first=first, last=last)
+
+
+def _unreadable(table: Table, line: int, column: int) -> InputError:
+    at, text = table.unreadable.get(column, (0, ""))
+    return InputError(
+        tr(
+            "{file}, line {line}: column {column} holds {cell}. Put a number there, or put # before "
+            "the row.",
+            file=table.file,
+            line=line,
+            column=column,
+            cell=f'"{text}"' if at == line else tr("no number"),
+        )
+    )
+
+
+def _without_numbered_title(table: Table) -> Table:
+    """Column numbers as pandas writes them, or the two counts of a Lednicer airfoil file."""
+    if not len(table.lines) or len(table.values) < 4:
+        return table
+    first, rest = table.values[0], table.values[1:_LOOKED_AT]
+    shown = first[~np.isnan(first)]
+    numbering = shown.tolist() == list(range(max(len(shown), 3)))
+    counts = len(first) == 2 and first.sum() == len(table.values) - 1 and first.min() > rest.max()
+    if counts or (numbering and ((rest[:, -3:] % 1 != 0).mean(axis=0) > 0.9).all()):
+        return replace(table, values=table.values[1:], lines=table.lines[1:])
+    return table
+
+
+def _named_columns(table: Table) -> list[int]:
+    words = [set(re.findall(r"[^\W\d_]+", name.lower())) for name in table.names]
+    found: list[int] = []
+    for names in _NAMES:
+        fitting = [
+            (len(own), column)
+            for own, column in zip(words, table.columns, strict=False)
+            if own & names and column not in found
+        ]
+        if not fitting:
+            break
+        found.append(min(fitting)[1])
+    if len(found) == 2:  # whatever follows x and y is the height
+        found += [column for column in table.columns if column > max(found)][:1]
+    return found if len(found) > 1 else []
+
+
+def _likely_columns(table: Table) -> list[int]:
+    named_id = bool(table.names) and table.names[0].lower().strip(".# ") in _ID_NAMES
+    skip = (named_id and len(table.columns) > 2) or (
+        len(table.columns) > 3 and _are_ids(table.values[:_LOOKED_AT, 0])
+    )
+    return table.columns[skip : skip + 3]
+
+
+def _are_ids(values: Array) -> bool:
+    """Whole numbers that are mostly different and mostly rise. A grid's x repeats itself."""
+    values = values[~np.isnan(values)]
+    if len(values) < 2 or (values % 1).any() or len(np.unique(values)) <= 0.6 * len(values):
+        return False
+    return bool((np.diff(values) > 0).mean() > 0.7 or np.ptp(values) < 1.2 * len(values))
+
+
+def _is_matrix(table: Table) -> bool:
+    """Heights change little from a cell to the next, in both directions. Coordinates do not."""
+    if _named_columns(table) or len(table.columns) < 4:
+        return "cellsize" in _grid_header(table)
+    if len(table.columns) > _WIDEST_ROW or "cellsize" in _grid_header(table):
+        return True
+    values = np.nan_to_num(table.values[:_LOOKED_AT])
+    values = values if _top_row(table) is None else values[1:, 1:]
+    if min(values.shape) < 3 or len(table.values) > 8 * values.shape[1] or _are_ids(values[:, 0]):
+        return False
+    bends = [np.abs(np.diff(values, 2, axis=axis)).mean(axis=1 - axis).max() for axis in (0, 1)]
+    return bool(max(bends) <= 0.25 * np.ptp(values))
+
+
+def _grid_header(table: Table) -> dict[str, float]:
+    """The lines of an ESRI ASCII grid, such as "cellsize 10"."""
+    pattern = r"\s*([a-z_]+)\s+(-?\d{1,40}(?:[.,]\d*)?(?:e[+-]?\d\d?)?)\s*"
+    pairs = (re.fullmatch(pattern, line.lower()) for line in table.title)
+    return {pair[1]: float(pair[2].replace(",", ".")) for pair in pairs if pair}
+
+
+def _from_matrix(table: Table) -> Reading:
+    """x runs along a row and y down a column, from 0 in steps of 1, unless the file says more."""
+    top = _top_row(table)
+    for column, (line, _) in sorted(table.unreadable.items(), key=lambda item: item[1]):
+        if top is None or (line, column) != (table.lines[0], table.columns[0]):
+            raise _unreadable(table, line, column)
+    heights, header = table.values, _grid_header(table)
+    x, y = np.array(table.columns, float) - table.columns[0], np.arange(float(len(heights)))
+    if "cellsize" in header:
+        if (header.get("nrows"), header.get("ncols")) != heights.shape:
+            raise InputError(
+                tr(
+                    "{origin} hold {rows} x {columns} heights, which ncols and nrows deny. Export "
+                    "the grid again, with one line for each row.",
+                    origin=_origin(table),
+                    rows=len(y),
+                    columns=len(x),
+                )
+            )
+        step = header["cellsize"]
+        x, y = (
+            header.get(f"{axis}llcenter", header.get(f"{axis}llcorner", 0) + step / 2) + step * t
+            for axis, t in (("x", x), ("y", y[::-1]))
+        )
+        heights = np.where(heights == header.get("nodata_value", np.nan), np.nan, heights)
+    elif top is not None:
+        x, y, heights = top, heights[1:, 0], heights[1:, 1:]
+    elif len(x) > 3 and any(np.array_equal(heights[0], x + first) for first in (0, 1)):
+        if np.abs(heights[1] - heights[0]).mean() > 10 * np.abs(heights[-1] - heights[-2]).mean():
+            heights = heights[1:]  # numbered columns
+    rows, columns = np.nonzero(~np.isnan(heights) & ~np.isnan(y[: len(heights), None]))
+    points = np.column_stack((x[columns], y[rows], heights[rows, columns]))
+    summary = tr("heights: {rows} rows of {columns}", rows=len(heights), columns=len(x))
+    return Reading(points, [], summary, _origin(table), table.lines[:0])
+
+
+def _top_row(table: Table) -> Array | None:
+    """The x of each column, if the corner holds no number and the first column holds y."""
+    top, left = table.values[0, 1:], table.values[1:, 0]
+    steady = all((np.diff(axis) > 0).all() or (np.diff(axis) < 0).all() for axis in (top, left))
+    return top if np.isnan(table.values[0, 0]) and steady and len(table.lines) > 2 else None
