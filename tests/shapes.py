@@ -111,3 +111,21 @@ def overshoot(face, edges):
     rim = np.array([tuple(p) for edge in edges for p in points_on(edge, 21)])
     inside = np.array([tuple(face.valueAt(*uv)) for uv in inner_samples(face)])
     return max((inside - rim.max(axis=0)).max(), (rim.min(axis=0) - inside).max())
+
+
+def snapshot(obj):
+    """All that a document saves of an object, and its state."""
+    return obj.Content, obj.State, [getattr(obj, name, None) for name in ("Poles", "Weights")]
+
+
+def on_grid(face, count=9):
+    """Points of a face's surface by the host, in the shape (count, count, 3)."""
+    u0, u1, v0, v1 = face.ParameterRange
+    u, v = np.linspace(u0, u1, count), np.linspace(v0, v1, count)
+    return np.array([[tuple(face.valueAt(a, b)) for b in v] for a in u])
+
+
+def distance(face, points):
+    """The largest, by the host."""
+    points = np.reshape(points, (-1, 3)).tolist()
+    return max(face.distToShape(Part.Vertex(V(*point)))[0] for point in points)

@@ -1,6 +1,8 @@
 """Uses FreeCAD's window as a person does."""
 
+import os
 import time
+from contextlib import contextmanager
 
 import FreeCAD
 import FreeCADGui
@@ -23,6 +25,7 @@ def arrange_window():
     window.showNormal()
     settle()
     window.setGeometry(0, 0, 1400, 860)
+    settle()
     for dock in window.findChildren(QtGui.QDockWidget):
         if dock.objectName() in ("Report view", "Python console"):
             dock.hide()
@@ -36,9 +39,9 @@ def widget(kind, name):
     return found
 
 
-def press_toolbar_button():
+def press_toolbar_button(text="Coons surface"):
     bar = widget(QtGui.QToolBar, "Keijo")
-    (action,) = bar.actions()
+    (action,) = (action for action in bar.actions() if action.text() == text)
     deadline = time.monotonic() + 10
     while not action.isEnabled() and time.monotonic() < deadline:  # FreeCAD asks on a timer
         FreeCADGui.updateGui()
@@ -47,10 +50,11 @@ def press_toolbar_button():
     settle()
 
 
-def press(button):
+def press(*names):
+    """The first of these buttons that the panel has."""
     boxes = FreeCADGui.getMainWindow().findChildren(QtGui.QDialogButtonBox)
     (box,) = (box for box in boxes if box.isVisible())
-    box.button(getattr(QtGui.QDialogButtonBox, button)).click()
+    next(filter(None, (box.button(getattr(QtGui.QDialogButtonBox, n)) for n in names))).click()
     settle()
 
 
@@ -70,28 +74,85 @@ def look_at_everything():
     settle(0.3)
 
 
-def click(point):
-    """Real mouse events, at a point of the model."""
-    view = FreeCADGui.activeView()
+def viewport():
     area = FreeCADGui.getMainWindow().findChild(QtGui.QMdiArea).currentSubWindow()
-    viewport = area.findChild(QtGui.QGraphicsView).viewport()
+    return area.findChild(QtGui.QGraphicsView).viewport()
+
+
+def pixel_of(point):
     # The camera's own projection; getPointOnScreen ignores the window's shape on FreeCAD 0.20.
-    width, height = viewport.width(), viewport.height()
-    volume = view.getCameraNode().getViewVolume(width / height)
+    width, height = viewport().width(), viewport().height()
+    volume = FreeCADGui.activeView().getCameraNode().getViewVolume(width / height)
     if width < height:
         volume.scale(height / width)
     x, y, _ = volume.projectToScreen(coin.SbVec3f(*point)).getValue()
-    place = QtCore.QPointF(round(x * width), round((1 - y) * height))
+    return QtCore.QPointF(round(x * width), round((1 - y) * height))
+
+
+def mouse(action, point, control=False):
+    """A real mouse event, at a point of the model."""
     left, none = QtCore.Qt.LeftButton, QtCore.Qt.NoButton
-    for kind, button, held in (
-        (QtCore.QEvent.MouseMove, none, none),
-        (QtCore.QEvent.MouseButtonPress, left, left),
-        (QtCore.QEvent.MouseButtonRelease, left, none),
-    ):
-        event = QtGui.QMouseEvent(kind, place, button, held, QtCore.Qt.NoModifier)
-        QtGui.QApplication.sendEvent(viewport, event)
-        settle(0.05)
-    settle(0.5)  # longer than a double click
+    kind, button, held = {
+        "hover": (QtCore.QEvent.MouseMove, none, none),
+        "press": (QtCore.QEvent.MouseButtonPress, left, left),
+        "drag": (QtCore.QEvent.MouseMove, none, left),
+        "release": (QtCore.QEvent.MouseButtonRelease, left, none),
+    }[action]
+    keys = QtCore.Qt.ControlModifier if control else QtCore.Qt.NoModifier
+    QtGui.QApplication.sendEvent(
+        viewport(), QtGui.QMouseEvent(kind, pixel_of(point), button, held, keys)
+    )
+    settle(0.5 if action == "release" else 0.05)  # longer than a double click
+
+
+def click(point, control=False):
+    for action in ("hover", "press", "release"):
+        mouse(action, point, control)
+
+
+def drag(*points):
+    mouse("hover", points[0])
+    mouse("press", points[0])
+    for point in points[1:]:
+        mouse("drag", point)
+    mouse("release", points[-1])
+
+
+def enter(name, value):
+    """Types a number into a box of the panel."""
+    box = widget(QtGui.QDoubleSpinBox, name)
+    box.selectAll()
+    box.findChild(QtGui.QLineEdit).insert(str(value))
+    box.interpretText()
+    settle()
+
+
+def choose(name, text):
+    box = widget(QtGui.QComboBox, name)
+    assert box.findText(text) >= 0
+    box.setCurrentIndex(box.findText(text))
+    settle()
+
+
+def push(name):
+    widget(QtGui.QPushButton, name).click()
+    settle()
+
+
+@contextmanager
+def answering(answer):
+    """Calls `answer(dialog)` for each dialog that blocks the window."""
+
+    def look():
+        if dialog := QtGui.QApplication.activeModalWidget():
+            answer(dialog)
+
+    timer = QtCore.QTimer(interval=100, timeout=look)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.stop()
 
 
 def status():
@@ -103,9 +164,17 @@ def sides():
     return [tree.topLevelItem(k) for k in range(tree.topLevelItemCount())]
 
 
-def screenshot(path):
+def screenshot(name):
+    """The window's pixels, every tenth each way. KEIJO_PICTURES names a folder to keep it in."""
     window = FreeCADGui.getMainWindow()
+    window.statusBar().clearMessage()
     settle(0.5)
     picture = QtGui.QApplication.primaryScreen().grabWindow(window.winId())
-    assert picture.save(str(path))
-    return picture.toImage()
+    if folder := os.environ.get("KEIJO_PICTURES"):
+        assert picture.save(os.path.join(folder, f"{name}.png"))
+    image, corner = picture.toImage(), viewport().mapTo(window, QtCore.QPoint())
+    return [
+        image.pixelColor(corner.x() + x, corner.y() + y)
+        for x in range(0, viewport().width(), 10)
+        for y in range(0, viewport().height(), 10)
+    ]

@@ -1,4 +1,4 @@
-"""Runs the checks of inside.py in FreeCAD's real window, and reports each on its own."""
+"""Runs the checks of the files check_*.py in FreeCAD's real window, and reports each on its own."""
 
 import re
 from pathlib import Path
@@ -8,12 +8,16 @@ import pytest
 from scripts.window import run_hidden
 
 INSIDE = Path(__file__).with_name("inside.py")
-CHECKS = re.findall(r"^def (test_\w+)", INSIDE.read_text(encoding="utf-8"), re.MULTILINE)
+CHECKS = [
+    name
+    for file in sorted(INSIDE.parent.glob("check_*.py"))
+    for name in re.findall(r"^def (test_\w+)", file.read_text(encoding="utf-8"), re.MULTILINE)
+]
 
 
 @pytest.fixture(scope="module")
 def report():
-    done = run_hidden([str(INSIDE)], timeout=300)
+    done = run_hidden([str(INSIDE)], timeout=600)
     return done.stdout + done.stderr
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import FreeCAD
 import FreeCADGui
 
@@ -9,7 +11,7 @@ from .. import features, text
 from ..paths import ADDON, icon
 from ..text import tr
 from ..views import feature_view
-from .surfaces.coons import CoonsCommand, coons_panel
+from .surfaces.commands import ANALYSING, MAKING
 
 
 class KeijoWorkbench(FreeCADGui.Workbench):
@@ -19,18 +21,31 @@ class KeijoWorkbench(FreeCADGui.Workbench):
         self.Icon = icon("Keijo")
 
     def Initialize(self) -> None:
-        FreeCADGui.addCommand(CoonsCommand.name, CoonsCommand())
-        self.appendToolbar("Keijo", [CoonsCommand.name])
-        self.appendMenu("&Keijo", [CoonsCommand.name])  # type: ignore[no-untyped-call]
+        for command in (*MAKING, *ANALYSING):
+            FreeCADGui.addCommand(command.name, command)
+        names = [*(c.name for c in MAKING), "Separator", *(c.name for c in ANALYSING)]
+        self.appendToolbar("Keijo", names)
+        self.appendMenu("&Keijo", names)  # type: ignore[no-untyped-call]
 
     def GetClassName(self) -> str:
         return "Gui::PythonWorkbench"
+
+
+def _attach_view(obj: Any) -> None:
+    from ..views.drawn_view import AnalysisView, PointsView
+
+    if not obj.isDerivedFrom("Part::Feature"):
+        obj.ViewObject.Proxy = AnalysisView()
+    else:
+        obj.ViewObject.Proxy = (
+            PointsView() if obj.Kind == "PointSurface" else feature_view.FeatureView()
+        )
 
 
 def register() -> None:
     """Objects can then be shown and edited from any workbench."""
     FreeCADGui.addLanguagePath(str(ADDON / "translations"))
     text.use_translator(FreeCAD.Qt.translate)
-    features.attach_view = feature_view.attach_view
-    feature_view.panels["CoonsSurface"] = coons_panel
+    features.attach_view = _attach_view
+    feature_view.panels |= {command.kind: command.panel_for for command in (*MAKING, *ANALYSING)}
     FreeCADGui.addWorkbench(KeijoWorkbench())

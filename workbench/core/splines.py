@@ -7,12 +7,14 @@ from functools import lru_cache, partial
 
 import numpy as np
 from scipy.linalg.lapack import dgbsv
+from scipy.sparse import csc_matrix, csr_matrix
+from scipy.spatial import cKDTree
 
 from ..errors import FitError
 from ..kernel import native
 from ..kernel.api import Array, Curve, Surface
 from ..text import tr
-from .vectors import norm
+from .vectors import dot, norm
 
 STAND_IN_DEGREE = 7  # of the splines that stand in for other curves
 _MAX_SPANS = 8192
@@ -29,6 +31,59 @@ def steps(first: float, last: float, count: int) -> Array:
 def clamped(degree: int, knots: Array) -> Array:
     """The knots with the first and last repeated to degree + 1."""
     return np.concatenate((knots[:1].repeat(degree), knots, knots[-1:].repeat(degree)))
+
+
+def even_knots(degree: int, poles: int) -> Array:
+    return clamped(degree, steps(0, 1, poles - degree))
+
+
+def raised_knots(knots: Array) -> Array:
+    """For the same continuity at the next higher degree."""
+    return np.sort(np.concatenate((knots, np.unique(knots))))
+
+
+def homogeneous(spline: Curve | Surface) -> Array:
+    """The poles times their weights, and the weights as a fourth coordinate."""
+    weights = spline.weights[..., None]
+    return np.concatenate((spline.poles * weights, weights), axis=-1)
+
+
+def conversion(degree: int, knots: Array, new_degree: int, new_knots: Array) -> csr_matrix:
+    """From a spline's poles to those with more knots, or one degree more."""
+    first, shares = native().conversion(degree, knots, new_degree, new_knots)
+    columns, starts = (
+        first[:, None] + np.arange(degree + 1),
+        np.arange(len(first) + 1) * (degree + 1),
+    )
+    return csr_matrix(
+        (shares.ravel(), columns.ravel(), starts), (len(first), len(knots) - degree - 1)
+    )
+
+
+def converted(matrix: csr_matrix | csc_matrix, poles: Array) -> Array:
+    """The matrix applied along the first axis."""
+    return np.asarray(matrix @ poles.reshape(len(poles), -1)).reshape(-1, *poles.shape[1:])
+
+
+def nearest_parameters(curve: Curve, points: Array) -> Array:
+    surveyed = curve.survey()[0]
+    table = np.interp(
+        steps(0, len(surveyed) - 1, 4 * len(surveyed)), range(len(surveyed)), surveyed
+    )
+    # From the middles, since the two ends of a closed curve are one point.
+    middles = (table[1:] + table[:-1]) / 2
+    index = np.asarray(cKDTree(curve.evaluate(middles)[0]).query(points)[1])
+    t, low, high = (
+        middles[index],
+        table[np.maximum(index - 1, 0)],
+        table.take(index + 2, mode="clip"),
+    )
+    for _ in range(6):
+        at, first, second = curve.evaluate(t, 2)
+        speeds = dot(first, first)
+        slopes = np.maximum(speeds + dot(at - points, second), 0.1 * speeds + 1e-100)
+        t = np.clip(t + dot(points - at, first) / slopes, low, high)
+    return np.asarray(t)
 
 
 def knots_through(

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import reprlib
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, ClassVar
 
 import FreeCAD
@@ -22,11 +24,12 @@ _HOST_KEYWORDS = ("Label", "Label2", "Placement", "Visibility")
 
 
 class Feature:
-    """The proxy of a Part::FeaturePython. A subclass declares its properties and has `build`.
+    """The proxy of a document object. A subclass declares its properties and has `compute`.
 
     Its module and class name are file format. It holds no state: all of that is in properties.
     """
 
+    type_id: ClassVar[str] = "App::FeaturePython"
     format_version: ClassVar[int] = 1
     properties: ClassVar[dict[str, Property]]
 
@@ -42,14 +45,14 @@ class Feature:
         members = (member for base in reversed(cls.__mro__) for member in vars(base).values())
         cls.properties = {m.name: m for m in members if isinstance(m, Property)}
 
-    def build(self, obj: DocumentObject) -> Part.Shape:
-        """The shape, in the frame of the object's container. Sets the output properties."""
+    def compute(self, obj: DocumentObject) -> None:
+        """Sets the output properties, in the frame of the object's container."""
         raise NotImplementedError
 
     @classmethod
     def add_to(cls, document: FreeCAD.Document) -> DocumentObject:
         """A new object with the default values, not yet computed."""
-        obj = document.addObject("Part::FeaturePython", cls.__name__)
+        obj = document.addObject(cls.type_id, cls.__name__)
         for declared in cls.properties.values():
             declared.add_to(obj)
         obj.Kind, obj.FormatVersion = cls.__name__, cls.format_version
@@ -58,15 +61,17 @@ class Feature:
         return obj
 
     @classmethod
-    def make(cls, values: Mapping[str, Any]) -> DocumentObject:
+    def make(
+        cls, values: Mapping[str, Any], prepare: Callable[[DocumentObject], None] | None = None
+    ) -> DocumentObject:
         """A new, computed object in the active document. If that fails, it is taken out again."""
-        document = FreeCAD.ActiveDocument
-        if document is None:
-            raise InputError(tr("There is no active document. Open or create one."))
+        document = active_document()
         obj = cls.add_to(document)
         try:
             for name, value in values.items():
-                cls._assign(obj, name, value)
+                cls.assign(obj, name, value)
+            if prepare:
+                prepare(obj)
             obj.Proxy.update(obj)
         except BaseException:
             document.removeObject(obj.Name)
@@ -78,7 +83,11 @@ class Feature:
         if any("Touched" in other.State for other in obj.OutListRecursive):
             obj.Document.recompute(list(dict.fromkeys(obj.OutList)))
         self.execute(obj)
+        if not obj.isValid():
+            obj.recompute()  # only FreeCAD can take back its mark of an earlier failure
         obj.purgeTouched()
+        for dependent in obj.InList:
+            dependent.touch()
 
     def tracker(self, obj: DocumentObject) -> Tracker:
         return Tracker(obj, "ReferenceMarks")
@@ -87,7 +96,7 @@ class Feature:
         try:
             self._check(obj)
             with progress_bar(obj.Label) as report, kernel.reporting(report):
-                shape = self.build(obj)
+                self.compute(obj)
         except KeijoError as error:
             # The message says it all, and FreeCAD would print every frame.
             raise error.with_traceback(None) from None
@@ -100,8 +109,6 @@ class Feature:
                     reason=reason_of(error),
                 )
             ) from error
-        shape.Placement = obj.Placement
-        obj.Shape = shape
 
     def onChanged(self, obj: DocumentObject, name: str) -> None:
         if isinstance(self.properties.get(name), References):
@@ -136,7 +143,7 @@ class Feature:
                 declared.check(obj)
 
     @classmethod
-    def _assign(cls, obj: DocumentObject, name: str, value: Any) -> None:
+    def assign(cls, obj: DocumentObject, name: str, value: Any) -> None:
         inputs = {
             name: declared for name, declared in cls.properties.items() if not declared.output
         }
@@ -159,13 +166,64 @@ class Feature:
         except (TypeError, ValueError, ArithmeticError, OSError, RuntimeError) as error:
             raise InputError(
                 tr(
-                    "{name} cannot be {value!r}: {reason}. Give a value of the type {type}.",
+                    "{name} cannot be {value}: {reason}. Give a value of the type {type}.",
                     name=name,
-                    value=value,
+                    value=reprlib.repr(value),
                     reason=reason_of(error),
                     type=obj.getTypeIdOfProperty(name).removeprefix("App::Property"),
                 )
             ) from None
+
+
+class ShapeFeature(Feature):
+    """A feature whose result is a shape. A subclass has `build`."""
+
+    type_id = "Part::FeaturePython"
+
+    def build(self, obj: DocumentObject) -> Part.Shape:
+        """The shape, before the object's Placement. Sets the output properties."""
+        raise NotImplementedError
+
+    def compute(self, obj: DocumentObject) -> None:
+        shape = self.build(obj)
+        shape.Placement = obj.Placement
+        obj.Shape = shape
+
+
+def active_document() -> FreeCAD.Document:
+    if FreeCAD.ActiveDocument is None:
+        raise InputError(tr("There is no active document. Open or create one."))
+    return FreeCAD.ActiveDocument
+
+
+@contextmanager
+def editing(obj: DocumentObject) -> Iterator[Callable[[str, Any], None]]:
+    """Gives a function that sets an input. Then recomputes, or else puts everything back."""
+    before: dict[str, Any] = {}
+    was_touched, marks = "Touched" in obj.State, obj.ReferenceMarks
+
+    def assign(name: str, value: Any) -> None:
+        before.setdefault(name, getattr(obj, name))
+        obj.Proxy.assign(obj, name, value)
+
+    try:
+        yield assign
+        obj.Proxy.update(obj)
+    except BaseException:
+        for name, value in before.items():
+            setattr(obj, name, value)
+        obj.ReferenceMarks = marks
+        if not was_touched:
+            obj.purgeTouched()
+        raise
+    if obj.InList:
+        obj.Document.recompute(obj.InListRecursive)
+
+
+def change(obj: DocumentObject, values: Mapping[str, Any]) -> None:
+    with editing(obj) as assign:
+        for name, value in values.items():
+            assign(name, value)
 
 
 def _connect(obj: DocumentObject) -> None:

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import FreeCAD
 
+from ..core.arguments import finite, numbers
 from ..errors import InputError
+from ..host.arrays import to_vectors
 from ..host.references import DocumentObject, links_from
 from ..text import tr
 
@@ -48,8 +51,50 @@ class Text(Property):
     type_id = "App::PropertyString"
 
 
-class Count(Property):
-    type_id = "App::PropertyInteger"
+class Texts(Property):
+    type_id = "App::PropertyStringList"
+
+
+class Flag(Property):
+    type_id = "App::PropertyBool"
+
+
+class Counts(Property):
+    type_id = "App::PropertyIntegerList"
+
+    def assign(self, obj: DocumentObject, value: Any) -> None:
+        setattr(obj, self.name, list(map(operator.index, value)))
+
+
+class Numbers(Property):
+    type_id = "App::PropertyFloatList"
+
+    def assign(self, obj: DocumentObject, value: Any) -> None:
+        setattr(obj, self.name, numbers(value, self.name).ravel().tolist())
+
+
+class Vector(Property):
+    type_id = "App::PropertyVector"
+
+    def assign(self, obj: DocumentObject, value: Any) -> None:
+        setattr(obj, self.name, FreeCAD.Vector(*finite(value, self.name, 3)))
+
+
+class Vectors(Property):
+    type_id = "App::PropertyVectorList"
+
+    def assign(self, obj: DocumentObject, value: Any) -> None:
+        setattr(obj, self.name, to_vectors(finite(value, self.name, None, 3)))
+
+
+class Link(Property):
+    """One whole object, in any container."""
+
+    type_id = "App::PropertyLinkGlobal"
+
+    def assign(self, obj: DocumentObject, value: Any) -> None:
+        links = links_from(value, self.name, obj.Document)
+        setattr(obj, self.name, links[0][0] if links else None)
 
 
 class References(Property):
@@ -88,34 +133,48 @@ class Choice(Property):
 
 
 @dataclass
-class Quantity(Property):
+class Number(Property):
     least: float = -math.inf
     most: float = math.inf
 
-    unit: ClassVar[str]
+    type_id = "App::PropertyFloat"
+    unit: ClassVar[str] = ""
 
     def assign(self, obj: DocumentObject, value: Any) -> None:
-        # FreeCAD would clamp a number that is out of range, so it is checked first.
-        if not isinstance(value, str | FreeCAD.Units.Quantity):
-            value = float(value)
-            self._check(value)
-        setattr(obj, self.name, value)
+        # FreeCAD would clamp some numbers that are out of range, so they are checked first.
+        self._check(float(value))
+        setattr(obj, self.name, float(value))
 
     def check(self, obj: DocumentObject) -> None:
-        self._check(getattr(obj, self.name).Value)
+        self._check(float(getattr(obj, self.name)))
 
     def _check(self, value: float) -> None:
         if not self.least <= value <= self.most:
             raise InputError(
                 tr(
-                    "{name} is {value:g} {unit}. Give a value from {least:g} to {most:g} {unit}.",
+                    "{name} is {value}. Give a value from {least:g} to {most}.",
                     name=self.name,
-                    value=value,
-                    unit=self.unit,
+                    value=f"{value:g} {self.unit}".strip(),
                     least=self.least,
-                    most=self.most,
+                    most=f"{self.most:g} {self.unit}".strip(),
                 )
             )
+
+
+class Count(Number):
+    type_id = "App::PropertyInteger"
+
+    def assign(self, obj: DocumentObject, value: Any) -> None:
+        self._check(operator.index(value))
+        setattr(obj, self.name, operator.index(value))
+
+
+class Quantity(Number):
+    def assign(self, obj: DocumentObject, value: Any) -> None:
+        if isinstance(value, str | FreeCAD.Units.Quantity):
+            setattr(obj, self.name, value)
+        else:
+            super().assign(obj, value)
 
 
 class Length(Quantity):

@@ -18,6 +18,10 @@ _THOUSAND_OR_NOT = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _SNIFFED = 5000  # characters of a line
 
 
+class AmbiguousComma(InputError):
+    """Only the user knows the decimal mark."""
+
+
 @dataclass(frozen=True)
 class Dialect:
     separator: str | None  # None for runs of blanks
@@ -29,7 +33,9 @@ class Dialect:
             line = _TRAILING_COMMENT.sub("", line)
         if '"' not in line:
             return [cell.strip() for cell in line.split(self.separator)]
-        found = self._quoted.findall(self.separator + line) if self.separator else _WORD.findall(line)
+        found = (
+            self._quoted.findall(self.separator + line) if self.separator else _WORD.findall(line)
+        )
         return [cell.strip().strip('"').strip() for cell in found]
 
     def number(self, cell: str) -> float | None:
@@ -99,7 +105,7 @@ def _check_commas(lines: Sequence[tuple[int, str]], dialect: Dialect, file: str)
         if "," in cell and dialect.number(cell) is not None
     ]
     if with_comma and all(_THOUSAND_OR_NOT.fullmatch(cell) for _, cell in with_comma):
-        raise InputError(
+        raise AmbiguousComma(
             tr(
                 '{file}, line {line}: in "{cell}" the comma may mark decimals or thousands. Give '
                 "the decimal mark, or save the file with semicolons between its columns.",

@@ -24,7 +24,7 @@ _SAMPLE_LINES = 400  # so long may a title be, less a few rows
 _SAMPLE_CHARACTERS = 60_000
 _UNIT = re.compile(r"\s*(\[[^\]]*\]|\([^)]*\))")
 _NO_VALUE = ("", "nan", "na", "n/a", "null")
-_BLANK = " \t,;|\"\f"
+_BLANK = ' \t,;|"\f'
 
 Line = tuple[int, str]  # counted from 1
 
@@ -51,7 +51,9 @@ def read_table(path: str | os.PathLike[str], decimal: str | None = None) -> Tabl
         head.append(block)
         if sum(len(lines) for _, lines in head) >= _SAMPLE_LINES or len(head) > 8:
             break
-    opening = [line for numbers, lines in head for line in zip(numbers.tolist(), lines, strict=True)]
+    opening = [
+        line for numbers, lines in head for line in zip(numbers.tolist(), lines, strict=True)
+    ]
     reader = _Reader(file, opening, decimal)
     parts, line_numbers, cells = [], [], 0
     for numbers, lines in itertools.chain(head, blocks):
@@ -63,7 +65,11 @@ def read_table(path: str | os.PathLike[str], decimal: str | None = None) -> Tabl
             cells += parts[-1].size
         if cells > MAX_CELLS:
             raise InputError(
-                tr("{file} has over {most} numbers. Thin it or split it.", file=file, most=MAX_CELLS)
+                tr(
+                    "{file} has over {most} numbers. Thin it or split it.",
+                    file=file,
+                    most=MAX_CELLS,
+                )
             )
     columns = [k + 1 for k in reader.columns]
     values, lines_read = np.concatenate(parts), np.concatenate(line_numbers)
@@ -142,7 +148,9 @@ class _Reader:
     def _read_row(self, number: int, line: str) -> list[float]:
         cells, read = self._dialect.cells(line), self._dialect.number
         # Without separators, a missing cell would move all later ones into the wrong column.
-        short = len(cells) < self._shortest and (self._dialect.separator is None or self._all_numbers)
+        short = len(cells) < self._shortest and (
+            self._dialect.separator is None or self._all_numbers
+        )
         if short or (len(cells) > self._widest and read(cells[self._widest]) is not None):
             raise InputError(
                 tr(

@@ -22,7 +22,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # What word processors and spreadsheets put in place of a minus, a space or a quote.
-_PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019\u201c\u201d", "--   '\"\"", "\ufeff\u200b")
+_PLAIN = str.maketrans(
+    "\u2212\u2013\u00a0\u202f\u2009\u2019\u201c\u201d", '--   \'""', "\ufeff\u200b"
+)
 _PLAIN |= {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width ASCII
 
 

@@ -6,16 +6,30 @@ from collections.abc import Iterable
 from itertools import chain
 from typing import Any, cast
 
+import FreeCAD
 import numpy as np
 import Part
 
+from ..errors import InputError
 from ..kernel import native
 from ..kernel.api import Array, Curve, Surface
+from ..text import tr
+from .failures import HostError, reason_of
 
 
 def to_array(vectors: Iterable[Any]) -> Array:
     """FreeCAD's vectors in the shape (n, 3). np.array takes twenty times as long."""
     return np.fromiter(chain.from_iterable(vectors), np.float64).reshape(-1, 3)
+
+
+def to_vectors(points: Array) -> list[tuple[float, float, float]]:
+    """As a list of vectors takes them: it refuses lists and arrays."""
+    return list(zip(*points.T.tolist(), strict=True))
+
+
+def placed(points: Array, matrix: FreeCAD.Matrix) -> Array:
+    rows = np.reshape(matrix.A, (4, 4))
+    return np.asarray(points @ rows[:3, :3].T + rows[:3, 3])
 
 
 def to_curve(spline: Part.BSplineCurve, first: float, last: float) -> Curve:
@@ -49,3 +63,42 @@ def to_surface(spline: Part.BSplineSurface) -> Surface:
     )
     poles = to_array(chain.from_iterable(spline.getPoles())).reshape(spline.NbUPoles, -1, 3)
     return native().Surface((spline.UDegree, spline.VDegree), knots, poles, spline.getWeights())
+
+
+def surface_of_face(name: str, face: Part.Face) -> Surface:
+    """As far as the face's parameters reach, with du x dv along its normal."""
+    try:
+        converted = (
+            face if isinstance(face.Surface, Part.BSplineSurface) else face.toNurbs().Faces[0]
+        )
+        spline = cast(Part.BSplineSurface, converted.Surface)
+        reach, whole = (
+            np.reshape(converted.ParameterRange, (2, 2)),
+            np.reshape(spline.bounds(), (2, 2)),
+        )
+        for axis, periodic in enumerate((spline.isUPeriodic(), spline.isVPeriodic())):
+            reach[axis] = reach[axis] if periodic else np.clip(reach[axis], *whole[axis])
+        if (np.abs(reach - whole) > 1e-7 * np.ptp(whole, axis=1)[:, None]).any():
+            spline.segment(*reach.ravel().tolist())
+    except HostError as error:
+        raise InputError(
+            tr(
+                "FreeCAD cannot turn {face} into a B-spline: {reason}. Pick a face with a border.",
+                face=name,
+                reason=reason_of(error),
+            )
+        ) from None
+    if converted.Orientation == "Reversed":
+        spline.exchangeUV()
+    return to_surface(spline)
+
+
+def face_of(surface: Surface) -> Part.Face:
+    """The whole surface. FreeCAD finds its seams and the sides that have shrunk to a point."""
+    (u, in_u), (v, in_v) = surface.breaks
+    weights = surface.weights
+    spline = Part.BSplineSurface()
+    spline.buildFromPolesMultsKnots(
+        surface.poles, in_u, in_v, u, v, False, False, *surface.degree, weights
+    )
+    return cast(Part.Face, spline.toShape())

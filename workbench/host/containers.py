@@ -18,9 +18,9 @@ def containers_of(obj: DocumentObject) -> list[DocumentObject]:
     return found
 
 
-def frame_change(source: DocumentObject, target: DocumentObject) -> FreeCAD.Placement | None:
+def frame_change(source: DocumentObject, target: DocumentObject | None) -> FreeCAD.Placement | None:
     """From the frame of the container of `source` to that of `target`; None if it is the same."""
-    around_source, around_target = containers_of(source), containers_of(target)
+    around_source, around_target = containers_of(source), containers_of(target) if target else []
     if around_source == around_target:
         return None
     change = FreeCAD.Placement()
@@ -58,7 +58,7 @@ class _Watcher:
         def holds(obj: DocumentObject) -> bool:
             return not members.isdisjoint([obj, *containers_of(obj)])
 
-        for obj in filter(self._is_feature, document.findObjects("Part::FeaturePython")):
+        for obj in filter(self._is_feature, document.Objects):
             if len({holds(other) for other in {obj, *obj.OutList}}) > 1:
                 obj.touch()
 

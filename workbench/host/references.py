@@ -73,7 +73,7 @@ def parse_element(element: str) -> tuple[str, int] | None:
 class Owner:
     """The shape at one path of an object, in the frame of the object that refers to it."""
 
-    def __init__(self, obj: DocumentObject, path: str, referrer: DocumentObject) -> None:
+    def __init__(self, obj: DocumentObject, path: str, referrer: DocumentObject | None) -> None:
         self.obj, self.path = obj, path
         leaf = obj.getSubObject(path, retType=1) if path else obj
         self.label: str = f"{obj.Label}.{path[:-1]}" if leaf is None else leaf.Label
@@ -84,6 +84,7 @@ class Owner:
         if change and not self.shape.isNull():
             self.shape = self.shape.transformed(change.toMatrix())
         self._lists: dict[str, list[Any]] = {}
+        self._indices: dict[str, ShapeIndex] = {}
         self._found: dict[str, Any] = {}
 
     @cached_property
@@ -102,6 +103,11 @@ class Owner:
         if kind not in self._lists:
             self._lists[kind] = [] if self.shape.isNull() else getattr(self.shape, _LISTS[kind])
         return self._lists[kind]
+
+    def index(self, kind: str) -> ShapeIndex:
+        if kind not in self._indices:
+            self._indices[kind] = ShapeIndex(self.all(kind))
+        return self._indices[kind]
 
     def find(self, element: str) -> Any:
         """The shape of that name, or None. An empty name gives the whole."""
@@ -144,9 +150,33 @@ class Element:
         every = self.owner.all(kind)
         indices: Iterable[int] = range(len(every))
         if within is not None or self.element:
-            index = ShapeIndex(every)
+            index = self.owner.index(kind)
             indices = map(index.of, getattr(self.shape if within is None else within, _LISTS[kind]))
         return [Element(self.owner, f"{kind}{i + 1}", every[i]) for i in indices]
+
+
+def elements_now(
+    references: Any, name: str, document: FreeCAD.Document, referrer: DocumentObject | None = None
+) -> list[Element]:
+    """What a macro gave, read once and not tracked. Without a referrer, in the global frame."""
+    links, owners, elements = links_from(references, name, document), {}, []
+    for obj, sub in links:
+        if referrer and (obj is referrer or referrer in obj.OutListRecursive):
+            raise InputError(
+                tr("{label} depends on this surface. Pick from another object.", label=obj.Label)
+            )
+        if any("Touched" in other.State for other in (obj, *obj.OutListRecursive)):
+            document.recompute([obj])
+        path, element = split_name(sub)
+        if (obj, path) not in owners:
+            owners[obj, path] = Owner(obj, path, referrer)
+        found = Element(owners[obj, path], element, owners[obj, path].find(element))
+        if found.shape is None:
+            raise InputError(
+                tr("{element} does not exist. Correct it in {name}.", element=found.name, name=name)
+            )
+        elements.append(found)
+    return elements
 
 
 class ShapeIndex:

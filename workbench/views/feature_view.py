@@ -1,4 +1,4 @@
-"""The view provider of every feature. Its module and class name are file format."""
+"""The view provider of a feature. Its module and class name are file format."""
 
 from __future__ import annotations
 
@@ -52,10 +52,6 @@ class FeatureView:
 
     # The names by which FreeCAD 0.20 asks.
     __getstate__, __setstate__ = dumps, loads
-
-
-def attach_view(obj: Any) -> None:
-    obj.ViewObject.Proxy = FeatureView()
 
 
 @contextmanager

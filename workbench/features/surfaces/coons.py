@@ -21,7 +21,7 @@ from ...host.surfaces.faces import make_shape
 from ...host.surfaces.tangency import with_tangency
 from ...host.tracking import LostReference
 from ...text import later
-from ..base import Feature
+from ..base import ShapeFeature
 from ..properties import Angle, Choice, Count, Length, References, Text
 
 _DEFAULTS = Options()
@@ -38,7 +38,7 @@ def make_coons_surface(
     return CoonsSurface.make({"Boundary": boundary, "TangentTo": tangent_to, **properties})
 
 
-class CoonsSurface(Feature):
+class CoonsSurface(ShapeFeature):
     """A face that fills a closed loop of edges."""
 
     Boundary = References(later("Edges, wires, sketches or an open shell, in any order"))

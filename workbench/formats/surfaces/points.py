@@ -11,7 +11,7 @@ from enum import Enum
 import numpy as np
 
 from ...errors import InputError
-from ...kernel.api import Array, Indices
+from ...kernel.api import Array
 from ...text import tr
 from ..tables import Table, read_table
 
@@ -37,7 +37,6 @@ class Reading:
     columns: list[int]  # of x, y and maybe z; none for a matrix
     summary: str  # what was taken, in words
     origin: str  # the file and its lines; empty for an array
-    lines: Indices  # of each point; empty unless it has one to itself
 
 
 def read_points(
@@ -84,7 +83,9 @@ def column_title(table: Table, column: int) -> str:
 
 
 def points_of(table: Table, columns: Sequence[int], layout: Layout) -> Reading:
-    if layout is Layout.MATRIX or (layout is Layout.AUTOMATIC and not columns and _is_matrix(table)):
+    if layout is Layout.MATRIX or (
+        layout is Layout.AUTOMATIC and not columns and _is_matrix(table)
+    ):
         return _from_matrix(table)
     table = _without_numbered_title(table)
     columns = list(columns) or _named_columns(table) or _likely_columns(table)
@@ -99,7 +100,7 @@ def points_of(table: Table, columns: Sequence[int], layout: Layout) -> Reading:
         raise _unreadable(table, int(table.lines[row]), columns[axis])
     x, y, *z = (tr("column {column}", column=column_title(table, c)) for c in columns)
     summary = tr("x: {x}, y: {y}, z: {z}", x=x, y=y, z=z[0] if z else "0")
-    return Reading(points, columns, summary, _origin(table), table.lines)
+    return Reading(points, columns, summary, _origin(table))
 
 
 def _origin(table: Table) -> str:
@@ -223,7 +224,7 @@ def _from_matrix(table: Table) -> Reading:
     rows, columns = np.nonzero(~np.isnan(heights) & ~np.isnan(y[: len(heights), None]))
     points = np.column_stack((x[columns], y[rows], heights[rows, columns]))
     summary = tr("heights: {rows} rows of {columns}", rows=len(heights), columns=len(x))
-    return Reading(points, [], summary, _origin(table), table.lines[:0])
+    return Reading(points, [], summary, _origin(table))
 
 
 def _top_row(table: Table) -> Array | None:

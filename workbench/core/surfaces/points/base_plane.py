@@ -15,7 +15,7 @@ from ....text import tr
 from ...vectors import frame_around, unit
 from ..chains import format_point
 from .neighbourhoods import NEIGHBOURS, judge, nearest, tree_of
-from .plan import sample_of
+from .plan import Plan, covered, sample_of
 
 _SAMPLE = 1500
 _MOST_DOUBLED = 0.04  # the share of points that may seem to lie over others
@@ -31,6 +31,10 @@ class _View:
     roughness: float  # the mean miss of the neighbours' quadratics, in point spacings
     doubled: float  # the share of points whose neighbours lie on another sheet
     worst: Array  # the point that shows this best
+
+    def rank(self, discount: float = 1) -> tuple[bool, float]:
+        """Less is better."""
+        return self.doubled > _MOST_DOUBLED, discount * self.roughness
 
 
 class _Sample:
@@ -50,7 +54,7 @@ class _Sample:
         self._local = self.points - self.points.mean(axis=0)
         self.axes = np.linalg.svd(np.vstack((self._local, np.zeros((3, 3)))), False)[2]
 
-    def view(self, normal: Array, chosen: bool = False) -> _View:
+    def view(self, normal: Array) -> _View:
         local = self._local @ frame_around(normal).T
         places, heights = local[:, :2], local[:, 2]
         if _on_a_line(places):
@@ -63,12 +67,12 @@ class _Sample:
         verdicts = judge(places[near] - places[:, None], heights[near] - heights[:, None])
         misses = verdicts.misses / self._spacings
         # Noise makes the cloud thick wherever one looks. Two sheets are thin, and far apart.
-        apart = np.maximum(0.8 * self._spacings, 6 * self._thickness)
+        apart = np.maximum(0.8 * self._spacings, max(6 * self._thickness, 0.15 * heights.std()))
         doubled = np.minimum(verdicts.misses, verdicts.scatter) > apart
         steepness = np.minimum(verdicts.slopes / _EDGE_ON, 1) ** 2
         roughness = float((np.minimum(misses, 2) + steepness).mean())
         # Seen edge-on, even a pipe passes for a height function.
-        edge_on = float(np.median(steepness)) == 1 and not chosen
+        edge_on = float(np.median(steepness)) == 1 and covered(Plan.of(local, np.eye(3))) < 0.5
         worst = self.points[np.argmax(misses)]
         return _View(normal, roughness, max(float(doubled.mean()), edge_on / 2), worst)
 
@@ -76,7 +80,7 @@ class _Sample:
 def find_frame(points: Array, normal: Array | None) -> Array:
     """Rows u, v and the normal. Raises InputError if the points lie over each other."""
     sample = _Sample(points)
-    view = _best_view(sample) if normal is None else sample.view(unit(normal), chosen=True)
+    view = _best_view(sample) if normal is None else sample.view(unit(normal))
     if view.doubled > _MOST_DOUBLED:
         place = format_point(view.worst)
         if normal is not None:
@@ -103,19 +107,19 @@ def _best_view(sample: _Sample) -> _View:
     """The XY plane wins unless the cloud is clearly tilted, since most heights are meant as z."""
     level, own = sample.view(_UP), sample.view(_upwards(sample.axes[2]))
     tilt = math.degrees(math.acos(min(own.normal[2], 1)))
-    if level.doubled <= _MOST_DOUBLED and (tilt < 25 or level.roughness < 0.7 * own.roughness):
+    if level.doubled <= _MOST_DOUBLED and (tilt < 25 or level.rank() < own.rank(0.7)):
         return level
     if own.roughness < 0.01:
         return own
     others = (np.dot(mix, sample.axes) for mix in itertools.product((0, 1), (-1, 0, 1), (-1, 0, 1)))
     views = [own, level, *(sample.view(_upwards(d)) for d in list(others)[5:])]
-    best = min(views, key=lambda view: view.roughness)
+    best = min(views, key=_View.rank)
     for step in (0.3, 0.3, 0.15, 0.08, 0.04):  # radians
         x, y, _ = frame_around(best.normal)
         tilted = (sample.view(_upwards(best.normal + step * d)) for d in (x, -x, y, -y))
-        better = min(tilted, key=lambda view: view.roughness)
-        best = better if better.roughness < 0.97 * best.roughness else best
-    return own if own.doubled <= best.doubled and own.roughness < 1.3 * best.roughness else best
+        better = min(tilted, key=_View.rank)
+        best = better if better.rank() < best.rank(0.97) else best
+    return own if own.rank() < best.rank(1.3) else best
 
 
 def _upwards(direction: Array) -> Array:

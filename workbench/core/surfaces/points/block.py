@@ -12,15 +12,16 @@ from ....errors import InputError
 from ....kernel import native
 from ....kernel.api import Array
 from ....text import tr
-from .plan import HeightFunction, Plan, even_knots
+from ...splines import even_knots
+from .plan import HeightFunction, Plan
 
 DEFAULT_NET = (13, 13)
 
 
 class StripCurve(str, Enum):
+    FERGUSON = "Ferguson"
     LINEAR = "Linear"
     CUBIC = "Cubic B-spline"
-    FERGUSON = "Ferguson"
 
 
 def fit_blocks(plan: Plan, net: tuple[int, int], curve: StripCurve) -> HeightFunction:

@@ -19,6 +19,7 @@ from .smooth import MAX_POLES, fit_smooth
 
 MAX_POINTS = 50_000_000
 MAX_NET = 1000  # poles each way
+_FARTHEST = 1e10  # mm
 _SORTABLE = 250_000  # points; no net can interpolate more, so their repeats do no harm
 
 
@@ -34,6 +35,7 @@ class FitOptions:
     net: tuple[int, int] | None = None
     tolerance: float = 0.0  # mm; 0 leaves the smoothing to the points
     normal: Array | None = None  # of the base plane
+    is_grid: bool = False  # the points are known to be heights over the XY plane
     margin: float = 0.0  # mm by which the surface goes on beyond the points
     skip_outliers: bool = True
     strip_curve: StripCurve = StripCurve.FERGUSON
@@ -55,12 +57,12 @@ def fit_points(points: Array, options: FitOptions, origin: str = "") -> PointFit
     origin = f" ({origin})" if origin else ""
     _check_points(points, origin)
     _check_net(options)
-    plan = Plan.of(points, find_frame(points, options.normal), options.margin)
+    frame = np.eye(3) if options.is_grid else find_frame(points, options.normal)
+    plan = Plan.of(points, frame, options.margin)
     outliers = np.zeros(len(plan), bool)
     if options.skip_outliers and options.method is PointMethod.SMOOTH:
         outliers = find_outliers(plan, options.tolerance)
-    used = plan.only(~outliers) if outliers.any() else plan
-    function = _height_function(_without_repeats(used), options)
+    function = _height_function(_without_repeats(plan.without(outliers)), options)
     return PointFit(plan.surface(function), plan, outliers)
 
 
@@ -88,7 +90,9 @@ def _height_function(plan: Plan, options: FitOptions) -> HeightFunction:
     degree = min(options.degree, min(net) - 1) if net else options.degree
     # The equations' band is as wide as a row of the net, so the rows run the short way.
     if net[1] > net[0] if net else plan.size[1] > plan.size[0]:
-        turned = Plan(plan.origin, plan.frame, plan.size[::-1], plan.uv[:, ::-1].copy(), plan.heights)
+        turned = Plan(
+            plan.origin, plan.frame, plan.size[::-1], plan.uv[:, ::-1].copy(), plan.heights
+        )
         function = fit_smooth(turned, degree, net and (net[1], net[0]), options.tolerance)
         return HeightFunction(degree, function.poles.T)
     return fit_smooth(plan, degree, net, options.tolerance)
@@ -103,17 +107,31 @@ def _without_repeats(plan: Plan) -> Plan:
     return plan if len(first) == len(plan) else plan.only(np.sort(first))
 
 
-def _check_points(points: Array, origin: str) -> None:
-    if not 3 <= len(points) <= MAX_POINTS:
+def check_count(count: int, origin: str) -> None:
+    if not 3 <= count <= MAX_POINTS:
         raise InputError(
             tr(
                 "There are {count} points{origin}. A surface needs from 3 to {most} of them.",
-                count=len(points),
+                count=count,
                 origin=origin,
                 most=MAX_POINTS,
             )
         )
-    if _are_collinear(points[sample_of(len(points), 1000)]):
+
+
+def _check_points(points: Array, origin: str) -> None:
+    check_count(len(points), origin)
+    farthest = max(-points.min(), points.max())
+    if farthest > _FARTHEST:
+        raise InputError(
+            tr(
+                "The points{origin} reach {distance:.3g} mm from the origin, and the limit is 1e10. "
+                "Set MoveToOrigin, or a smaller Scale.",
+                origin=origin,
+                distance=farthest,
+            )
+        )
+    if _are_collinear(points[sample_of(len(points), 1000)]) and _are_collinear(points):
         raise InputError(
             tr(
                 "The {count} points{origin} lie on one line. Add points beside it, or check which "

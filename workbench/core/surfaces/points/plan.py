@@ -8,7 +8,7 @@ import numpy as np
 
 from ....kernel import native
 from ....kernel.api import Array, Indices, Mask, Surface
-from ...splines import clamped, grid, steps
+from ...splines import even_knots, grid
 
 _CHUNK = 1 << 14  # points; their working copies stay in the processor's cache
 
@@ -44,6 +44,9 @@ class Plan:
 
     def only(self, chosen: Mask | Indices) -> Plan:
         return replace(self, uv=self.uv[chosen], heights=self.heights[chosen])
+
+    def without(self, dropped: Mask) -> Plan:
+        return self.only(~dropped) if dropped.any() else self
 
     def cells(self, counts: tuple[int, int]) -> Indices:
         """For each point, the number of its cell in a grid of these counts."""
@@ -83,12 +86,15 @@ class HeightFunction:
         return -native().height_residuals(self.degree, self.poles, uv, np.zeros(len(uv)))
 
 
-def even_knots(degree: int, poles: int) -> Array:
-    return clamped(degree, steps(0, 1, poles - degree))
-
-
 def pole_places(degree: int, net: tuple[int, ...]) -> Array:
     return grid(*(native().greville_points(degree, even_knots(degree, count)) for count in net))
+
+
+def covered(plan: Plan) -> float:
+    """The share of the rectangle that has points near it."""
+    few = plan.only(sample_of(len(plan), 20_000))
+    counts = few.square_cells(len(few) / 4)
+    return len(np.unique(few.cells(counts))) / (counts[0] * counts[1])
 
 
 def sample_of(count: int, most: int) -> Indices:

@@ -12,8 +12,8 @@ from scipy.ndimage import distance_transform_edt
 from ....errors import FitError
 from ....kernel.api import Array
 from ....text import tr
-from .likelihood import LEAST_WEIGHT, NetFit, Smoothness, Trial
-from .plan import HeightFunction, Plan, pole_places, sample_of
+from .likelihood import NetFit, Smoothness, Trial
+from .plan import HeightFunction, Plan, covered, pole_places, sample_of
 from .stencils import tension
 
 MAX_POLES = 256 * 256
@@ -94,19 +94,12 @@ def _most_likely_on_each(
 
 
 def _nets(plan: Plan, degree: int, up_to_limit: bool) -> Iterator[tuple[int, int]]:
-    useful = max(6 * len(plan), 200) / _covered(plan)
+    useful = max(6 * len(plan), 200) / covered(plan)
     most = 0.9 * MAX_POLES if up_to_limit else min(useful, _AUTOMATIC_CELLS)
     least = min(len(plan) / 8, 36) if not up_to_limit else 4
     for k in range(math.floor(math.log(most / max(least, 4), _GROWTH)), -1, -1):
         rows, columns = plan.square_cells(most / _GROWTH**k, 1000 - degree)
         yield rows + degree, columns + degree
-
-
-def _covered(plan: Plan) -> float:
-    """The share of the rectangle that has points near it."""
-    few = plan.only(sample_of(len(plan), 20_000))
-    counts = few.square_cells(len(few) / 4)
-    return len(np.unique(few.cells(counts))) / (counts[0] * counts[1])
 
 
 def _has_pattern(plan: Plan, residuals: Array) -> bool:
@@ -171,6 +164,6 @@ def _remoteness(fit: NetFit, nodes: Array) -> Array:
     empty = np.bincount(plan.cells(counts), minlength=counts[0] * counts[1]).reshape(counts) == 0
     distances = np.asarray(distance_transform_edt(empty, plan.size / counts)).ravel()
     at_nodes = distances[replace(plan, uv=nodes).cells(counts)].reshape(fit.net)
-    spacing = math.sqrt(_covered(plan) * plan.size.prod() / len(plan))
+    spacing = math.sqrt(covered(plan) * plan.size.prod() / len(plan))
     spacing = max(spacing, (plan.size / fit.net).max())
     return np.asarray(np.clip(at_nodes / spacing / 2 - 0.4, 0, 1))

@@ -14,7 +14,7 @@ from scipy.interpolate import BSpline
 from scipy.linalg.lapack import dpbtrf, dpbtrs
 
 from ....kernel.api import Array
-from .plan import even_knots
+from ...splines import even_knots
 
 
 class Factor:

@@ -1,0 +1,83 @@
+"""A task panel that edits the real object, which is its preview. A visit is one undo step."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from typing import Any
+
+import FreeCAD
+import FreeCADGui
+
+from ..errors import KeijoError
+from ..host.references import DocumentObject
+from ..text import tr
+from .command import begin_transaction
+from .widgets import Status, form, property_box
+
+
+class PreviewPanel:
+    """A subclass adds its widgets to `layout`, says what came out, and then calls `refresh`."""
+
+    def __init__(self, obj: DocumentObject, title: str) -> None:
+        begin_transaction(obj.Document, tr("Edit {label}", label=obj.Label))
+        self.obj, self.is_open, self.cleanup = obj, True, ExitStack()
+        self.form, self.layout = form(title, obj.Kind)
+        self.status = Status()
+        self.layout.addRow(self.status)
+        self._computed, self._was_visible = False, obj.Visibility
+
+    def result_text(self) -> str:
+        raise NotImplementedError
+
+    def missing_input(self) -> str:
+        """What the user must give before there is anything to compute."""
+        return ""
+
+    def add_properties(self, labels: Mapping[str, str]) -> None:
+        for name, label in labels.items():
+            self.layout.addRow(label, property_box(self.obj, name, self.set))
+
+    def set(self, name: str, value: Any) -> None:
+        if self.is_open:
+            setattr(self.obj, name, value)
+            self.refresh()
+
+    def refresh(self) -> None:
+        obj, missing = self.obj, self.missing_input()
+        self._computed = False
+        try:
+            if not missing and obj.State != ["Up-to-date"]:
+                obj.Proxy.update(obj)
+            self._computed = not missing
+            self.status.say(missing or self.result_text())
+        except KeijoError as error:
+            self.status.say(str(error), is_error=True)
+        obj.Visibility = self._computed  # the last good result would mislead
+
+    def accept(self) -> bool:
+        """A result that failed cannot be accepted: the message stays in view."""
+        if self._computed:
+            document = self.obj.Document
+            self.release()
+            document.recompute()
+            self.obj.ViewObject.Document.resetEdit()
+            FreeCAD.closeActiveTransaction()
+        return self._computed
+
+    def reject(self) -> bool:
+        document, gui_document = self.obj.Document, self.obj.ViewObject.Document
+        self.release()
+        # Leaving the edit mode would commit the transaction, so that is undone first.
+        FreeCAD.closeActiveTransaction(True)
+        gui_document.resetEdit()
+        FreeCADGui.Control.closeDialog()
+        document.recompute()
+        return True
+
+    def release(self) -> None:
+        """Also called when FreeCAD ends the edit itself."""
+        if self.is_open:
+            self.is_open = False
+            self.cleanup.close()
+            self.obj.Visibility = self._was_visible

@@ -1,0 +1,168 @@
+"""Choosing and dragging a patch's poles with the mouse. It only calls the macro API."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from enum import Enum
+from typing import Any
+
+import numpy as np
+from pivy import coin
+from PySide import QtCore
+
+from ...core.surfaces.nets.moving import pole_normals
+from ...core.vectors import norm, unit
+from ...errors import KeijoError
+from ...features.surfaces.patch import net_of
+from ...features.surfaces.patch_edits import PoleDrag
+from ...host.arrays import placed
+from ...host.references import DocumentObject
+from ...kernel.api import Array, Mask, Surface
+from ...text import later, tr
+from ...views.surfaces.net_scene import NORMAL, NetScene, on_view
+
+_NEAR = 12  # pixels
+
+
+class Choosing(str, Enum):
+    POLE = later("One pole")
+    ALONG_U = later("Row along u")
+    ALONG_V = later("Row along v")
+    BOX = later("Box")
+
+
+class NetEditor:
+    """`changed(error)` is called whenever the net or the choice has changed."""
+
+    def __init__(self, obj: DocumentObject, view: Any, changed: Callable[[str], None]) -> None:
+        self.choosing, self.falloff = Choosing.POLE, 0.0
+        self.net: Surface | None = None
+        self.chosen: Mask = np.zeros((0, 0), bool)
+        self._obj, self._view, self._changed = obj, view, changed
+        self._drag: PoleDrag | None = None
+        self._offset: Array | float | None = None  # of a move that is not yet applied
+        self._pressed: Array | None = None  # pixels, while a click or a box is ours
+        self._open, self._error = True, ""
+        self._scene = NetScene(view, self._dragged, lambda: QtCore.QTimer.singleShot(0, self._drop))
+        self._events = [
+            (kind, view.addEventCallbackPivy(kind, handler))
+            for kind, handler in (
+                (coin.SoMouseButtonEvent.getClassTypeId(), self._clicked),
+                (coin.SoLocation2Event.getClassTypeId(), self._pointed),
+            )
+        ]
+        self._zoom = QtCore.QTimer(interval=100, timeout=self._follow_zoom)
+        self._zoom.start()
+
+    def close(self) -> None:
+        self._drop()
+        self._open = False
+        self._zoom.stop()
+        try:
+            for kind, handle in self._events:
+                self._view.removeEventCallbackPivy(kind, handle)
+        except (RuntimeError, ReferenceError):
+            pass  # the view was closed
+        self._scene.close()
+
+    def refresh(self, error: str = "") -> None:
+        if not self._open:
+            return
+        try:
+            self.net = net_of(self._obj)
+        except KeijoError as fault:
+            self.net, error = None, str(fault)
+        poles = self.net.poles if self.net else np.zeros((0, 0, 3))
+        if self.chosen.shape != poles.shape[:2]:
+            self.chosen = np.zeros(poles.shape[:2], bool)
+        self._scene.show_net(poles, self.chosen, self._obj.getGlobalPlacement())
+        if self._drag is None:
+            if self.net and self.chosen.any():
+                normals = pole_normals(self.net)[self.chosen]
+                mean = normals.mean(axis=0)
+                normal = unit(mean) if norm(mean) > 0.1 else normals[0]
+                self._scene.show_arrows(poles[self.chosen].mean(axis=0), normal)
+            else:
+                self._scene.show_arrows(None, np.zeros(3))
+        self._changed(error or self._error)
+
+    def _follow_zoom(self) -> None:
+        try:
+            self._scene.follow_zoom()
+        except (RuntimeError, ReferenceError):
+            self._zoom.stop()  # the view was closed
+
+    def _dragged(self, arrow: int, distance: float) -> None:
+        # The scene is being traversed, and must not change yet. Of several moves, the last counts.
+        if self._offset is None:
+            QtCore.QTimer.singleShot(0, self._apply)
+        self._offset = distance if arrow == NORMAL else distance * np.eye(3)[arrow]
+
+    def _apply(self) -> None:
+        offset, self._offset = self._offset, None
+        if offset is None or not self._open:
+            return
+        if self._drag is None:
+            self._obj.Document.openTransaction(tr("Drag poles"))
+            self._drag = PoleDrag(self._obj, self.chosen, self.falloff)
+        try:
+            self._drag.move_to(offset)
+            self._error = ""
+        except KeijoError as error:
+            self._error = str(error)
+        self.refresh()
+
+    def _drop(self) -> None:
+        self._apply()
+        if self._drag is not None:
+            self._drag = None
+            self._obj.Document.commitTransaction()
+        self.refresh()
+        self._error = ""
+
+    def _clicked(self, callback: Any) -> None:
+        event = callback.getEvent()
+        if event.getButton() != coin.SoMouseButtonEvent.BUTTON1 or self.net is None:
+            return
+        pixel, size = _pixel_and_size(callback)
+        poles = placed(self.net.poles, self._obj.getGlobalPlacement().toMatrix())
+        pixels, depths = on_view(self._view, poles, size)
+        near = norm(pixels - pixel) <= _NEAR
+        if event.getState() == coin.SoButtonEvent.DOWN:
+            ours = near.any() or self.choosing is Choosing.BOX
+            free = not self._scene.has_arrow_at(callback.getPickedPoint())
+            self._pressed = pixel if ours and free else None
+        elif self._pressed is not None:
+            if self.choosing is Choosing.BOX and norm(pixel - self._pressed) > _NEAR / 2:
+                low, high = np.sort([self._pressed, pixel], axis=0)
+                found = ((low <= pixels) & (pixels <= high)).all(axis=2)
+            else:
+                found = self._picked(near, norm(pixels - pixel) // 3 + 0.4 * depths)
+            if event.wasCtrlDown():
+                found = self.chosen & ~found if self.chosen[found].all() else self.chosen | found
+            self.chosen, self._pressed = found, None
+            QtCore.QTimer.singleShot(0, lambda: (self._scene.show_band(None), self.refresh()))
+            callback.setHandled()
+        if self._pressed is not None:
+            callback.setHandled()
+
+    def _picked(self, near: Mask, ranks: Array) -> Mask:
+        found = np.zeros_like(near)
+        if near.any():
+            i, j = np.unravel_index(np.argmin(np.where(near, ranks, np.inf)), near.shape)
+            rows = slice(None) if self.choosing is Choosing.ALONG_U else i
+            found[rows, slice(None) if self.choosing is Choosing.ALONG_V else j] = True
+        return found
+
+    def _pointed(self, callback: Any) -> None:
+        if self._pressed is not None and self.choosing is Choosing.BOX:
+            pixel, size = _pixel_and_size(callback)
+            self._scene.show_band(np.array([self._pressed, pixel]) / size * 2 - 1)
+            callback.setHandled()
+
+
+def _pixel_and_size(callback: Any) -> tuple[Array, Array]:
+    size = callback.getAction().getViewportRegion().getViewportSizePixels()
+    return np.array(callback.getEvent().getPosition().getValue(), float), np.array(
+        size.getValue(), float
+    )

@@ -1,0 +1,59 @@
+"""The task panel of an outline surface."""
+
+from __future__ import annotations
+
+import FreeCAD
+import FreeCADGui
+from PySide import QtCore, QtGui
+
+from ...errors import InputError
+from ...features.surfaces.outline import OutlineSurface
+from ...host.references import DocumentObject, Link
+from ...text import tr
+from ..preview_panel import PreviewPanel
+from ..widgets import button
+
+
+class OutlinePanel(PreviewPanel):
+    @staticmethod
+    def start(document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
+        owners = list(dict.fromkeys(obj for obj, _ in links))
+        if len(links) != 2 and len(owners) != 2:
+            raise InputError(tr("Select two curves that cross: two edges, wires or sketches."))
+        obj = OutlineSurface.add_to(document)
+        obj.UOutline = links[:1] if len(links) == 2 else [k for k in links if k[0] is owners[0]]
+        obj.VOutline = links[1:] if len(links) == 2 else [k for k in links if k[0] is owners[1]]
+        return obj
+
+    def __init__(self, obj: DocumentObject) -> None:
+        super().__init__(obj, tr("Outline surface"))
+        slider = QtGui.QSlider(QtCore.Qt.Horizontal, objectName="ratio", maximum=100)
+        slider.setValue(round(100 * obj.VWeight / ((obj.UWeight + obj.VWeight) or 1)))
+        slider.setToolTip(tr("From a sweep of the first outline to a sweep of the second"))
+        slider.valueChanged.connect(self._steer)
+        self.layout.addRow(tr("Weights"), slider)
+        self.add_properties({"ThroughOutlines": tr("Through the outlines")})
+        tip = tr("Ends here, and goes on with a copy whose poles you can drag")
+        self.layout.addRow(button("toPatch", tr("Turn into a patch"), self._turn_into_patch, tip))
+        self.refresh()
+
+    def result_text(self) -> str:
+        return tr(
+            "Weights {u:g} : {v:g}. Distance from the outlines: {distance:.2g} mm.",
+            u=self.obj.UWeight,
+            v=self.obj.VWeight,
+            distance=self.obj.Deviation.Value,
+        )
+
+    def _steer(self, percent: int) -> None:
+        self.obj.UWeight = (100 - percent) / 50
+        self.set("VWeight", percent / 50)
+
+    def _turn_into_patch(self) -> None:
+        def go_on() -> None:
+            FreeCADGui.Selection.clearSelection()
+            FreeCADGui.Selection.addSelection(self.obj)
+            FreeCADGui.runCommand("Keijo_NurbsPatch")
+
+        if self.accept():
+            QtCore.QTimer.singleShot(0, go_on)

@@ -1,0 +1,130 @@
+"""The task panel of a surface from points."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+import FreeCAD
+import FreeCADGui
+from PySide import QtGui
+
+from ...features.surfaces.points import PointSurface
+from ...formats.dialects import AmbiguousComma
+from ...formats.surfaces.points import column_title
+from ...formats.tables import Table, read_table
+from ...host.references import DocumentObject, Link
+from ...host.stored_tables import store_table, stored_table
+from ...text import tr
+from ..preview_panel import PreviewPanel
+from ..widgets import NumberBox, combo, property_box, show_quietly, side_by_side
+
+_SHOWN_ROWS, _SHOWN_COLUMNS = 3, 12
+_FAR = 1e4  # times its size from the origin; there the 3D view's single precision shows
+
+
+class PointsPanel(PreviewPanel):
+    @staticmethod
+    def start(document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
+        table = None if links else _chosen_file()
+        if not links and table is None:
+            return None
+        obj = PointSurface.add_to(document)
+        if table is None:
+            obj.Source = links[0][0]
+            obj.Source.Visibility = False
+        else:
+            store_table(obj, table)
+        return obj
+
+    def __init__(self, obj: DocumentObject) -> None:
+        super().__init__(obj, tr("Surface from points"))
+        self._columns: list[int] = []
+        self._axes: list[QtGui.QComboBox] = []
+        table = None if obj.Source else stored_table(obj)
+        if table and table.file:
+            self._add_file(table)
+        scales = [NumberBox(f"scale{axis}") for axis in "XYZ"]
+        for box, value in zip(scales, obj.Scale, strict=True):
+            box.setValue(value)
+            box.valueChanged.connect(lambda _: self.set("Scale", tuple(b.value() for b in scales)))
+        self.layout.addRow(tr("Scale"), side_by_side(*scales))
+        self.add_properties({"Method": tr("Method"), "Tolerance": tr("Tolerance")})
+        sizes = (property_box(obj, name, self.set) for name in ("NetSizeU", "NetSizeV"))
+        self.layout.addRow(tr("Net size"), side_by_side(*sizes))
+        self.add_properties(
+            {
+                "BasePlane": tr("Base plane"),
+                "Trim": tr("Trim"),
+                "SkipOutliers": tr("Skip outliers"),
+                "MoveToOrigin": tr("Move to origin"),
+            }
+        )
+        self.refresh()
+
+    def result_text(self) -> str:
+        obj = self.obj
+        for box, column in zip(self._axes, [*obj.ColumnsTaken, 0, 0, 0], strict=False):
+            show_quietly(
+                box,
+                [*self._columns, 0].index(column)
+                if column in self._columns
+                else len(self._columns),
+            )
+        text = tr(
+            "{count} points, {net} poles. Deviation: {most:.3g} mm at most, {rms:.3g} mm RMS.",
+            count=obj.PointCount,
+            net=obj.NetUsed,
+            most=obj.MaxDeviation.Value,
+            rms=obj.RmsDeviation.Value,
+        )
+        if obj.ColumnsUsed:
+            text = f"{obj.ColumnsUsed}.\n{text}"
+        if obj.Outliers:
+            text += " " + tr(
+                "Left out: {count}, up to {most:.3g} mm off.",
+                count=len(obj.Outliers),
+                most=obj.OutlierDeviation.Value,
+            )
+        box = obj.Shape.BoundBox
+        if box.Center.Length > _FAR * box.DiagonalLength:
+            text += " " + tr("So far from the origin, the view shows steps; the face has none.")
+        return text
+
+    def _add_file(self, table: Table) -> None:
+        self._columns = table.columns[:_SHOWN_COLUMNS]
+        titles = [column_title(table, column) for column in self._columns]
+        preview = QtGui.QTreeWidget(objectName="rows", rootIsDecorated=False, maximumHeight=110)
+        preview.setHeaderLabels(titles)
+        for row in table.values[:_SHOWN_ROWS, :_SHOWN_COLUMNS].tolist():
+            QtGui.QTreeWidgetItem(preview, ["" if math.isnan(x) else f"{x:.12g}" for x in row])
+        for column in range(len(titles)):
+            preview.resizeColumnToContents(column)
+        self._axes = [
+            combo(f"column{axis}", [*titles, "-"], partial(self._choose, k), min(k, len(titles)))
+            for k, axis in enumerate("XYZ")
+        ]
+        self.layout.addRow(preview)
+        self.add_properties({"Layout": tr("Layout")})
+        self.layout.addRow("x, y, z", side_by_side(*self._axes))
+
+    def _choose(self, axis: int, index: int) -> None:
+        """A column that another axis had changes places with this one's."""
+        before = self.obj.Columns or self.obj.ColumnsTaken
+        for other, box in enumerate(self._axes):
+            if other != axis and box.currentIndex() == index and axis < len(before):
+                show_quietly(box, self._columns.index(before[axis]))
+        indices = [box.currentIndex() for box in self._axes]
+        self.set("Columns", [self._columns[k] for k in indices if k < len(self._columns)])
+
+
+def _chosen_file() -> Table | None:
+    window = FreeCADGui.getMainWindow()
+    kinds = tr("Points (*.xyz *.csv *.asc *.txt *.dat *.pts *.tsv);;All files (*)")
+    path = QtGui.QFileDialog.getOpenFileName(window, tr("Points to fit"), "", kinds)[0]
+    try:
+        return read_table(path) if path else None
+    except AmbiguousComma as doubt:
+        answers = [tr("The comma marks decimals"), tr("The comma marks thousands")]
+        answer, agreed = QtGui.QInputDialog.getItem(window, "Keijo", str(doubt), answers, 0, False)
+        return read_table(path, ",."[answers.index(answer)]) if agreed else None

@@ -1,0 +1,96 @@
+"""The parts of task panels."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide import QtCore, QtGui
+
+from ..features import properties
+from ..host.references import DocumentObject
+from ..paths import icon
+from ..text import tr
+
+Widget = Any
+
+_ERROR_STYLE = "color: #202020; background: #ffd9d0; padding: 4px"  # legible on every theme
+
+
+class Status(QtGui.QLabel):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__(objectName="status", wordWrap=True)
+        self.setTextFormat(QtCore.Qt.PlainText)  # it quotes the user's labels
+
+    def say(self, text: str, is_error: bool = False) -> None:
+        self.setText(text)
+        self.setStyleSheet(_ERROR_STYLE if is_error else "")
+
+
+class NumberBox(QtGui.QDoubleSpinBox):  # type: ignore[misc]
+    """Shows as many digits as its number has, and reports only a finished entry."""
+
+    def __init__(self, name: str, least: float = -1e9, most: float = 1e9, unit: str = "") -> None:
+        super().__init__(objectName=name, decimals=12, keyboardTracking=False)
+        self.setRange(least, most)
+        self.setSuffix(f" {unit}".rstrip())
+        self.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Fixed)
+        self.setMinimumWidth(60)
+
+    def textFromValue(self, value: float) -> str:
+        text = f"{float(f'{value:.9g}'):.12f}".rstrip("0").rstrip(".")
+        return text.replace(".", str(self.locale().decimalPoint()))
+
+
+def form(title: str, picture: str) -> tuple[Widget, Widget]:
+    """One box of a task panel, and its layout."""
+    widget = QtGui.QWidget(windowTitle=title, windowIcon=QtGui.QIcon(icon(picture)))
+    return widget, QtGui.QFormLayout(widget)
+
+
+def side_by_side(*widgets: Widget) -> Widget:
+    layout = QtGui.QHBoxLayout()
+    for widget in widgets:
+        layout.addWidget(widget, 1)
+    return layout
+
+
+def button(name: str, text: str, clicked: Callable[[], object], tip: str = "") -> Widget:
+    made = QtGui.QPushButton(text, objectName=name, toolTip=tip, autoDefault=False)
+    made.clicked.connect(lambda *_: clicked())
+    return made
+
+
+def combo(
+    name: str, items: Sequence[str], chosen: Callable[[int], object], index: int = 0
+) -> Widget:
+    made = QtGui.QComboBox(objectName=name)
+    made.addItems(list(items))
+    made.setCurrentIndex(index)
+    made.currentIndexChanged.connect(chosen)
+    return made
+
+
+def show_quietly(widget: Widget, value: float) -> None:
+    """Without the signal that a user's entry gives."""
+    widget.blockSignals(True)
+    (widget.setCurrentIndex if isinstance(widget, QtGui.QComboBox) else widget.setValue)(value)
+    widget.blockSignals(False)
+
+
+def property_box(obj: DocumentObject, name: str, entered: Callable[[str, Any], None]) -> Widget:
+    """An editor for a choice, a flag or a number."""
+    declared, value = obj.Proxy.properties[name], getattr(obj, name)
+    if isinstance(declared, properties.Choice):
+        choices = list(declared.choices)
+        made = combo(name, choices, lambda k: entered(name, choices[k]), choices.index(value))
+    elif isinstance(declared, properties.Flag):
+        made = QtGui.QCheckBox(objectName=name, checked=value)
+        made.toggled.connect(lambda on: entered(name, bool(on)))
+    else:
+        made = NumberBox(name, declared.least, declared.most, declared.unit)
+        made.setValue(float(value))
+        kind = round if isinstance(declared, properties.Count) else float
+        made.valueChanged.connect(lambda number: entered(name, kind(number)))
+    made.setToolTip(tr(declared.description))
+    return made

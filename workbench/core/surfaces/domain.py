@@ -1,0 +1,62 @@
+"""The part of a surface's parameters that a face covers, and an even mesh of it.
+
+The host's mesher gives long triangles where a face is flat, and no parameters for their corners.
+Colours and stripes need both an even mesh and exact values at its corners.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import Delaunay, QhullError, cKDTree
+
+from ...kernel.api import Array, Indices, Mask
+from ..splines import grid
+
+_PAIRS = 2_000_000  # of points and segments, tested at a time
+
+
+class Domain:
+    def __init__(self, polylines: Sequence[Array]) -> None:
+        """The face's edges in its parameters, in any order."""
+        ends = np.array([line[k] for line in polylines for k in (0, -1)])
+        self.low, self.high = (f(np.concatenate(polylines), axis=0) for f in (np.min, np.max))
+        self.extent = np.maximum(self.high - self.low, 1e-300)
+        # Ends that should meet may be a tolerance apart, and a ray could slip through.
+        pairs = np.asarray(cKDTree(ends / self.extent).query(ends / self.extent, 2)[1])
+        joined = ends[pairs.min(axis=1)].reshape(-1, 2, 2)
+        lines = [
+            np.vstack((a, line[1:-1], b)) for line, (a, b) in zip(polylines, joined, strict=True)
+        ]
+        self._starts = np.concatenate([line[:-1] for line in lines])
+        self._ends = np.concatenate([line[1:] for line in lines])
+
+    def contains(self, uv: Array) -> Mask:
+        (u0, v0), (u1, v1) = self._starts.T, self._ends.T
+        slopes = (v1 - v0) / np.where(u1 == u0, 1, u1 - u0)
+        inside = []
+        for chunk in np.array_split(uv, len(uv) * len(u0) // _PAIRS + 1):
+            point, segment = np.nonzero((u0 <= chunk[:, :1]) != (u1 <= chunk[:, :1]))
+            u, v = chunk[point].T
+            below = v0[segment] + (u - u0[segment]) * slopes[segment] < v
+            inside.append(np.bincount(point[below], minlength=len(chunk)) % 2 == 1)
+        return np.concatenate(inside)
+
+    def mesh(self, cells: Array) -> tuple[Array, Indices]:
+        """Parameters and anticlockwise triangles, on a grid of `cells` along u and v."""
+        step = self.extent / cells
+        rim = np.unique(np.vstack((self._starts, self._ends)), axis=0)
+        u, v = (a + (np.arange(n) + 0.5) * h for a, n, h in zip(self.low, cells, step, strict=True))
+        inner = grid(u, v).reshape(-1, 2)
+        inner = inner[self.contains(inner)]
+        # With the inner points clear of the rim, Delaunay's triangles follow it.
+        inner = inner[np.asarray(cKDTree(rim / step).query(inner / step)[0]) > 0.45]
+        uv = np.vstack((rim, inner))
+        try:
+            triangles = Delaunay((uv - self.low) / step).simplices.astype(np.intp)
+        except QhullError:
+            return uv, np.empty((0, 3), np.intp)
+        doubtful = np.flatnonzero((triangles < len(rim)).any(axis=1))
+        outside = doubtful[~self.contains(uv[triangles[doubtful]].mean(axis=1))]
+        return uv, np.delete(triangles, outside, axis=0)

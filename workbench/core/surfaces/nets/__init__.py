@@ -1,0 +1,1 @@
+"""Shaping a rational B-spline surface by its net of poles."""

@@ -1,0 +1,185 @@
+"""Other knots, degrees and weights for the same shape."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import LinAlgError, solveh_banded
+from scipy.sparse import csr_matrix
+
+from ....errors import InputError
+from ....kernel import native
+from ....kernel.api import Array, Surface
+from ....text import tr
+from ...splines import conversion, converted, homogeneous, raised_knots
+from ...vectors import norm
+from .checks import AXES, LEAST_SPAN, check_size
+
+
+def transposed(surface: Surface) -> Surface:
+    poles, weights = surface.poles.transpose(1, 0, 2), surface.weights.T
+    return native().Surface(surface.degree[::-1], surface.knots[::-1], poles, weights)
+
+
+def with_knots(surface: Surface, axis: int, added: Array) -> Surface:
+    knots, degree = surface.knots[axis], surface.degree[axis]
+    if not len(added):
+        return surface
+    _check_growth(surface, axis, degree, len(added))
+    near = 10 * LEAST_SPAN * (knots[-1] - knots[0])
+    for value in added.tolist():
+        nearest = knots[np.abs(knots - value).argmin()]
+        value = nearest if abs(nearest - value) <= near else value
+        if not knots[0] < value < knots[-1] or (knots == value).sum() >= degree:
+            raise InputError(
+                tr(
+                    "The knot {value:g} cannot be inserted in {axis}. Give one between {first:g} "
+                    "and {last:g} that stands fewer than {degree} times.",
+                    value=value,
+                    axis=AXES[axis],
+                    first=knots[0],
+                    last=knots[-1],
+                    degree=degree,
+                )
+            )
+        knots = np.insert(knots, knots.searchsorted(value), value)
+    return _in_basis(surface, axis, degree, knots)
+
+
+def with_degree(surface: Surface, axis: int, degree: int) -> Surface:
+    """A degree that is not higher changes nothing."""
+    rise = max(degree - surface.degree[axis], 0)
+    _check_growth(
+        surface, axis, surface.degree[axis] + rise, rise * (len(surface.breaks[axis][0]) - 1)
+    )
+    for p in range(surface.degree[axis], degree):
+        surface = _in_basis(surface, axis, p + 1, raised_knots(surface.knots[axis]))
+    return surface
+
+
+def reparametrised(surface: Surface, axis: int, factors: Array) -> Surface:
+    """Nakamura's (1993) change of weights: t = K s / ((K - 1) s + 1), with one K for each piece.
+
+    A single factor takes all as one piece. Else the pieces end at the knots of full multiplicity.
+    """
+    if axis:
+        return transposed(_reparametrised(transposed(surface), factors, "V"))
+    return _reparametrised(surface, factors, "U")
+
+
+def _reparametrised(surface: Surface, factors: Array, axis: str) -> Surface:
+    knots, degree = surface.knots[0], surface.degree[0]
+    values, repeats = map(np.array, surface.breaks[0])
+    ends = values[repeats >= degree]
+    if len(factors) not in (1, len(ends) - 1) or not ((factors >= 1e-3) & (factors <= 1e3)).all():
+        raise InputError(
+            tr(
+                "The factors in {axis} are {factors}. Give one from 0.001 to 1000, or one for each "
+                "of the {count} pieces.",
+                axis=axis,
+                factors=factors.tolist(),
+                count=len(ends) - 1,
+            )
+        )
+    ends = ends if len(factors) > 1 else ends[[0, -1]]
+    piece = np.minimum(ends.searchsorted(knots, "right"), len(factors)) - 1
+    low, high, k = ends[piece], ends[piece + 1], factors[piece]
+    old = (knots - low) / (high - low)
+    new = old / (k - (k - 1) * old)
+    stretch = np.cumprod([1.0, *factors])[piece] * ((k - 1) * new + 1)
+    gains = np.lib.stride_tricks.sliding_window_view(stretch[1:-1], degree).prod(axis=1)
+    knots = np.where(old < 1, low + new * (high - low), high)
+    weights = surface.weights * gains[:, None]
+    return native().Surface(surface.degree, (knots, surface.knots[1]), surface.poles, weights)
+
+
+def without_knots(surface: Surface, tolerance: float) -> tuple[Surface, float]:
+    """With as few knots as keep every point within `tolerance`, and a bound on its movement."""
+    centre = surface.poles.mean(axis=(0, 1))
+    moved = native().Surface(surface.degree, surface.knots, surface.poles - centre, surface.weights)
+    # Half is kept back for v, and what v leaves goes to u again.
+    result, spent = moved, 0.0
+    for turn, share in enumerate((0.5, 1.0, 1.0, 1.0)):
+        if turn < 3:
+            result, bound = _thinned(result, share * tolerance - spent)
+            spent += bound
+        result = transposed(result)
+    if result.weights.shape == surface.weights.shape:
+        return surface, 0.0
+    return native().Surface(
+        result.degree, result.knots, result.poles + centre, result.weights
+    ), spent
+
+
+def _thinned(surface: Surface, tolerance: float) -> tuple[Surface, float]:
+    """In u. Every trial is measured against the given poles, so that errors do not pile up."""
+    degree, knots = surface.degree[0], surface.knots[0]
+    given = homogeneous(surface)
+    rational = np.ptp(surface.weights) > 0
+    kept = np.ones(len(knots), bool)
+    best = surface, 0.0
+    # Odd places go first, then those between them, which leaves the rest evenly spread.
+    inner = sorted(range(1, len(knots) - 2 * degree - 1), key=lambda k: k & -k)
+    for done, k in enumerate(inner):
+        native().checkpoint(done / len(inner))
+        kept[degree + k] = False
+        matrix = conversion(degree, knots[kept], degree, knots)
+        poles = _least_squares(matrix, given, degree)
+        poles[..., 3] = poles[..., 3] if rational else given[0, 0, 3]
+        bound = _movement(surface, converted(matrix, poles))
+        if bound <= tolerance and poles[..., 3].min() > 1e-3 * surface.weights.min():
+            best = _from_homogeneous(surface.degree, (knots[kept], surface.knots[1]), poles), bound
+        else:
+            kept[degree + k] = True
+    return best
+
+
+def _least_squares(matrix: csr_matrix, given: Array, degree: int) -> Array:
+    """The first and last rows stay as they are."""
+    poles = np.zeros((matrix.shape[1], *given.shape[1:]))
+    poles[[0, -1]] = given[[0, -1]]
+    free = matrix[:, 1:-1]
+    count = free.shape[1]
+    if not count:
+        return poles
+    gram = free.T @ free
+    band = [np.pad(gram.diagonal(k), (0, k)) for k in range(min(degree + 1, count))]
+    try:
+        for _ in range(2):  # the second round wins back the digits that the squares cost
+            right = converted(free.T, given - converted(matrix, poles)).reshape(count, -1)
+            poles[1:-1] += solveh_banded(band, right, lower=True).reshape(poles[1:-1].shape)
+    except LinAlgError:
+        pass  # the measured movement rejects these poles
+    return poles
+
+
+def _movement(surface: Surface, changed: Array) -> float:
+    """No point moves farther, since each lies in the hull of the poles."""
+    if changed[..., 3].min() <= 0:
+        return np.inf
+    poles, weights = surface.poles, surface.weights
+    size = float(norm(np.ptp(poles, axis=(0, 1))))
+    shifts = norm(changed[..., :3] / changed[..., 3:] - poles)
+    return float((shifts + size * np.abs(1 - weights / changed[..., 3])).max())
+
+
+def _in_basis(surface: Surface, axis: int, degree: int, knots: Array) -> Surface:
+    if axis:
+        return transposed(_in_basis(transposed(surface), 0, degree, knots))
+    matrix = conversion(surface.degree[0], surface.knots[0], degree, knots)
+    poles = converted(matrix, homogeneous(surface))
+    if not np.ptp(surface.weights):
+        poles[..., 3] = surface.weights[0, 0]  # rounding would make the surface rational
+    return _from_homogeneous((degree, surface.degree[1]), (knots, surface.knots[1]), poles)
+
+
+def _from_homogeneous(degree: tuple[int, int], knots: Sequence[Array], poles: Array) -> Surface:
+    points = poles[..., :3] / poles[..., 3:]
+    return native().Surface(degree, (knots[0], knots[1]), points, poles[..., 3])
+
+
+def _check_growth(surface: Surface, axis: int, degree: int, added: int) -> None:
+    degrees, counts = list(surface.degree), list(surface.weights.shape)
+    degrees[axis], counts[axis] = degree, counts[axis] + added
+    check_size(degrees, counts)

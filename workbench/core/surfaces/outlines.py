@@ -1,0 +1,231 @@
+"""A surface from two crossing outlines, after Shiotani (1987)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import InputError
+from ...kernel import native
+from ...kernel.api import Array, Curve, Surface
+from ...text import tr
+from ..splines import (
+    approximate,
+    conversion,
+    converted,
+    follow,
+    homogeneous,
+    raised_knots,
+    steps,
+    with_poles,
+)
+from ..vectors import cross, frame_around, norm, unit
+from .chains import find_chains, gap_text
+from .edge import Edge, Form
+from .nets.checks import check_size
+from .nets.refinement import with_knots
+from .side import Side
+
+_JOIN = 1e-4  # mm
+_FOLLOWED = 1e-5  # of its length; so near does a spline follow an outline that is none
+_MOST_POLES = 520
+_UP = np.array([0.0, 0.0, 1.0])
+
+
+@dataclass(frozen=True)
+class Outline:
+    """The formula folds a surface along an outline of many poles, so it gets the coarse one."""
+
+    name: str
+    coarse: Curve
+    fine: Curve  # on the same knots, and maybe more
+    points: Array  # of the given edges
+
+    @classmethod
+    def of(cls, name: str, edges: Sequence[Edge]) -> Outline:
+        chains = find_chains(edges, _JOIN)
+        if len(chains) > 1 or chains[0].closed:
+            gap = gap_text(chains) if sum(not chain.closed for chain in chains) > 1 else ""
+            raise InputError(
+                tr("{name} is not one open chain of edges. Pick one.", name=name)
+                + f" {gap}".rstrip()
+            )
+        edges = chains[0].edges
+        curve, side = edges[0].curve, Side(edges)
+        points = side.sample(steps(0, 1, 100)).points
+        is_smooth = max(curve.breaks[1][1:-1], default=0) < curve.degree
+        if len(edges) == 1 and edges[0].form is Form.EXACT and is_smooth:
+            while curve.degree < 3:
+                curve = _raised(curve)
+            return cls(name, curve, curve, points)
+
+        def along(t: Array) -> Array:
+            return side.sample(t).points
+
+        fine = approximate(along, 0, 1, _FOLLOWED * side.length)[0]
+        fine = fine if len(fine.poles) <= _MOST_POLES else follow(along, 0, 1, 512)
+        return cls(name, follow(along, 0, 1, 1), fine, points)
+
+
+def outline_surface(
+    first: Outline, second: Outline, weights: tuple[float, float], through: bool
+) -> tuple[Surface, float]:
+    """With the largest distance from the outlines whose weight is not 0.
+
+    Without `through`, the poles are those of the published formula.
+    """
+    check_size((1, 1), (len(first.fine.poles), len(second.fine.poles)))
+    frame, crossing = _frame_and_crossing(first, second)
+    origin = first.fine.evaluate(crossing[:1])[0, 0]
+
+    def local(curve: Curve) -> Curve:
+        return with_poles(curve, (curve.poles - origin) @ frame.T)
+
+    u, v = local(first.coarse), local(second.coarse)
+    place = _polygon_crossing(u.poles[:, :2], v.poles[:, :2]) if not through else None
+    centre = np.zeros(2) if place is None else _at(u.poles, place[0])[:2]
+    surface = _formula(u, v, centre, weights)
+    if through:
+        surface = _through(surface, local(first.fine), local(second.fine), crossing, weights)
+    poles = origin + surface.poles @ frame
+    surface = native().Surface(surface.degree, surface.knots, poles, surface.weights)
+    points = np.vstack([o.points for o, w in zip((first, second), weights, strict=True) if w])
+    return surface, float(norm(surface.evaluate(surface.project(points))[0] - points).max())
+
+
+def _formula(u: Curve, v: Curve, centre: Array, weights: tuple[float, float]) -> Surface:
+    plan = u.poles[:, None, :2] + v.poles[:, :2] - centre
+    # In the plan, pole (k, l) is as far from u's pole k as v's pole l is from the crossing.
+    pull_u = weights[0] * norm(u.poles[:, None, :2] - centre)
+    pull_v = weights[1] * norm(v.poles[None, :, :2] - centre)
+    total = pull_u + pull_v
+    plain = np.full_like(total, weights[0] / sum(weights))
+    share = np.divide(pull_u, total, out=plain, where=total > 1e-9 * total.max())
+    heights = share * u.poles[:, None, 2] + (1 - share) * v.poles[:, 2]
+    return native().Surface(
+        (u.degree, v.degree),
+        (u.knots, v.knots),
+        np.dstack((plan, heights)),
+        np.outer(u.weights, v.weights),
+    )
+
+
+def _through(
+    surface: Surface, u: Curve, v: Curve, crossing: Array, weights: tuple[float, float]
+) -> Surface:
+    """Adds what each outline still misses, faded out over half the other's length."""
+    for axis, curve in enumerate((u, v)):
+        surface = with_knots(surface, axis, np.setdiff1d(curve.knots, surface.knots[axis]))
+    shares, bells = zip(*map(_share_and_bell, (u, v), crossing), strict=True)
+    heights, own = surface.poles[..., 2], [u.poles[:, 2], v.poles[:, 2]]
+    if all(weights):
+        # Outlines that pass over each other meet at their weighted mean.
+        at_crossing = np.array([shares[0] @ own[0], shares[1] @ own[1]])
+        lifts = np.average(at_crossing, weights=weights) - at_crossing
+        own = [z + lift * bell for z, lift, bell in zip(own, lifts, bells, strict=True)]
+    if weights[0]:
+        heights = heights + np.outer(own[0] - heights @ shares[1], bells[1])
+    if weights[1]:
+        heights = heights + np.outer(bells[0], own[1] - shares[0] @ heights)
+    poles = np.dstack((u.poles[:, None, :2] + v.poles[:, :2], heights))
+    return native().Surface(surface.degree, surface.knots, poles, surface.weights)
+
+
+def _share_and_bell(curve: Curve, t: float) -> tuple[Array, Array]:
+    """What each pole adds to the point at t, and the poles of a bell that is 1 there."""
+    shares = native().basis_matrix(curve.degree, curve.knots, [t])[0] * curve.weights
+    shares /= shares.sum()
+    offsets = (native().greville_points(curve.degree, curve.knots) - t) / (curve.last - curve.first)
+    bell = np.exp(-16 * offsets**2)
+    return shares, bell / (shares @ bell)
+
+
+def _frame_and_crossing(first: Outline, second: Outline) -> tuple[Array, Array]:
+    """A frame in which both are single-valued in z, and the parameters at which they cross."""
+    for up in _directions(first.points, second.points):
+        frame = frame_around(up if up[np.abs(up).argmax()] > 0 else -up)
+        if all(_is_single_valued(outline.points @ frame[:2].T) for outline in (first, second)):
+            crossing = _crossing(first.fine, second.fine, frame[:2])
+            if crossing is not None:
+                return frame, crossing
+    raise InputError(
+        tr(
+            "{first} and {second} do not cross in any view in which each is single-valued; they "
+            "come within {distance:.3g} mm. Lengthen or move one, or cut off what turns back.",
+            first=first.name,
+            second=second.name,
+            distance=norm(first.points[:, None] - second.points).min(),
+        )
+    )
+
+
+def _directions(a: Array, b: Array) -> Iterator[Array]:
+    """Candidates for z: in both outlines' planes, the world's own, and square to both chords."""
+    (size_a, axes_a), (size_b, axes_b) = (np.linalg.svd(p - p.mean(0), False)[1:] for p in (a, b))
+    if all(size[2] < 1e-6 * size[1] and size[1] > 1e-6 * size[0] for size in (size_a, size_b)):
+        common = cross(axes_a[2], axes_b[2])
+        if norm(common) > 0.1:
+            yield unit(common)
+    yield _UP
+    square = cross(unit(a[-1] - a[0]), unit(b[-1] - b[0]))
+    if norm(square) > 1e-6:
+        yield unit(square)
+    yield from np.eye(3)[:2]
+
+
+def _is_single_valued(plan: Array) -> bool:
+    """The plan may bend, but not double back on itself."""
+    legs = np.diff(plan, axis=0)
+    if norm(plan[-1] - plan[0]) <= 1e-6 * norm(legs).sum() + 1e-7:
+        return False
+    legs = unit(legs[norm(legs) > 1e-9 * norm(legs).sum()])
+    return bool(((legs[1:] * legs[:-1]).sum(axis=1) > -0.9).all())
+
+
+def _crossing(u: Curve, v: Curve, plane: Array) -> Array | None:
+    ranges = [steps(curve.first, curve.last, 200) for curve in (u, v)]
+    place = _polygon_crossing(
+        u.evaluate(ranges[0])[0] @ plane.T, v.evaluate(ranges[1])[0] @ plane.T
+    )
+    if place is None:
+        return None
+    t = np.array([_at(values, at) for values, at in zip(ranges, place, strict=True)])
+    for _ in range(6):
+        (a, da), (b, db) = (
+            c.evaluate([x], 1)[:, 0] @ plane.T for c, x in zip((u, v), t, strict=True)
+        )
+        t = t + np.linalg.lstsq(np.column_stack((da, -db)), b - a, rcond=None)[0]
+        t = np.clip(t, [u.first, v.first], [u.last, v.last])
+    return t
+
+
+def _polygon_crossing(a: Array, b: Array) -> tuple[float, float] | None:
+    """In legs from each start. Ends that touch count; of several, the one nearest the middles."""
+
+    def area(x: Array, y: Array) -> Array:
+        return np.asarray(x[..., 0] * y[..., 1] - x[..., 1] * y[..., 0])
+
+    legs_a, legs_b, offsets = np.diff(a, axis=0)[:, None], np.diff(b, axis=0), b[:-1] - a[:-1, None]
+    turns = area(legs_a, legs_b)
+    slanted = np.abs(turns) > 1e-3 * norm(legs_a) * norm(legs_b)
+    s, t = (area(offsets, legs) / np.where(slanted, turns, 1) for legs in (legs_b, legs_a))
+    i, j = np.nonzero(slanted & (np.abs(s - 0.5) <= 0.501) & (np.abs(t - 0.5) <= 0.501))
+    if not len(i):
+        return None
+    k = np.argmin(np.abs(i / len(a) - 0.5) + np.abs(j / len(b) - 0.5))
+    return float(i[k] + s[i[k], j[k]]), float(j[k] + t[i[k], j[k]])
+
+
+def _at(values: Array, place: float) -> Array:
+    index = min(max(int(place), 0), len(values) - 2)
+    return np.asarray(values[index] + (place - index) * (values[index + 1] - values[index]))
+
+
+def _raised(curve: Curve) -> Curve:
+    knots = raised_knots(curve.knots)
+    poles = converted(
+        conversion(curve.degree, curve.knots, curve.degree + 1, knots), homogeneous(curve)
+    )
+    return native().Curve(curve.degree + 1, knots, poles[:, :3] / poles[:, 3:], poles[:, 3])

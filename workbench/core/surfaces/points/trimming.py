@@ -1,0 +1,34 @@
+"""A fitted surface, cut along a polygon in its parameters."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from ....kernel.api import Array, Surface
+from ...splines import approximate, line
+from ...vectors import following
+from ..edge import Edge
+from ..options import Method
+from ..patch import Patch
+
+_GAP = 1e-7  # mm
+
+
+def trimmed_patch(surface: Surface, corners: Array) -> Patch:
+    points = surface.evaluate(corners)[0]
+    aim = max(_GAP / 2, 1e-14 * np.abs(points).max())
+    edges, tracks, gaps = [], [], []
+    for start, end, *ends in zip(
+        corners, following(corners), points, following(points), strict=True
+    ):
+        curve, gap = approximate(partial(_along, surface, start, end), 0, 1, aim)
+        edges.append(Edge("Trim", curve, np.array(ends), _GAP))
+        tracks.append(line(np.append(start, 0), np.append(end, 0), 0, 1))
+        gaps.append(2 * gap)  # it was measured only between the nodes
+    return Patch(Method.TRIMMED.value, surface, [edges], tracks, np.array(gaps), 0.0)
+
+
+def _along(surface: Surface, start: Array, end: Array, t: Array) -> Array:
+    return np.asarray(surface.evaluate(start + t[:, None] * (end - start))[0])

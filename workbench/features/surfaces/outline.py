@@ -1,0 +1,59 @@
+"""The outline surface: a first face from two crossing curves."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import Part
+
+from ...core.surfaces.chains import check_edge_count
+from ...core.surfaces.outlines import Outline, outline_surface
+from ...errors import InputError
+from ...host.arrays import face_of
+from ...host.references import DocumentObject, Element, Reference
+from ...host.surfaces.edges import read_edge
+from ...text import later, tr
+from ..base import ShapeFeature
+from ..properties import Flag, Length, Number, References
+
+
+def make_outline_surface(
+    u_outline: Reference, v_outline: Reference, **properties: Any
+) -> DocumentObject:
+    """A surface through two curves that cross. Each is an edge, or an open chain of edges."""
+    return OutlineSurface.make({"UOutline": u_outline, "VOutline": v_outline, **properties})
+
+
+class OutlineSurface(ShapeFeature):
+    """A face that blends the heights of two outlines."""
+
+    UOutline = References(later("The curve along u"))
+    VOutline = References(later("The curve along v, which crosses it"))
+    UWeight = Number(later("How strongly the u outline shapes the surface"), 1.0, least=0, most=1e6)
+    VWeight = Number(later("How strongly the v outline shapes the surface"), 1.0, least=0, most=1e6)
+    ThroughOutlines = Flag(later("Bend the blend so that it holds both outlines"), True)
+
+    Deviation = Length(
+        later("Largest measured distance from an outline that has weight"),
+        group="Result",
+        output=True,
+    )
+
+    def build(self, obj: DocumentObject) -> Part.Shape:
+        if not obj.UWeight and not obj.VWeight:
+            raise InputError(tr("UWeight and VWeight are both 0. Raise one of them."))
+        tracker = self.tracker(obj)
+        u, v = (_outline(name, tracker.elements(name)) for name in ("UOutline", "VOutline"))
+        surface, deviation = outline_surface(u, v, (obj.UWeight, obj.VWeight), obj.ThroughOutlines)
+        face = face_of(surface)
+        obj.Deviation = deviation
+        return face
+
+
+def _outline(name: str, picked: list[Element]) -> Outline:
+    edges = [edge for element in picked for edge in element.parts("Edge")]
+    if not edges:
+        raise InputError(tr("{name} holds no edge. Pick an edge, a wire or a sketch.", name=name))
+    check_edge_count(len(edges))
+    read = [read_edge(edge.name, edge.shape) for edge in edges if not edge.shape.Degenerated]
+    return Outline.of(picked[0].name, read)

@@ -1,0 +1,78 @@
+"""The view providers of objects that draw more than a shape. Their names are file format."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pivy import coin
+from PySide import QtCore
+
+from ..text import tr
+from .feature_view import FeatureView
+from .surfaces.drawings import DRAWINGS
+
+_MODE = "Analysis"
+COVERING = ("Zebra", "CurvatureMap")  # these are drawn in place of their shapes
+
+
+class _Drawn(FeatureView):
+    def attach(self, view: Any) -> None:
+        super().attach(view)
+        self._switch, self._pending = coin.SoSwitch(), False
+        self._switch.whichChild = coin.SO_SWITCH_ALL
+        self.updateData(view.Object, "")
+
+    def updateData(self, obj: Any, name: str) -> None:
+        # A result is several properties, which a recompute or an undo sets one by one.
+        if hasattr(self, "_switch") and not self._pending:
+            self._pending = True
+            QtCore.QTimer.singleShot(0, self._redraw)
+
+    def _redraw(self) -> None:
+        try:
+            document = self._object.Document
+            if document.Restoring or document.Recomputing:  # a progress bar lets timers run
+                QtCore.QTimer.singleShot(100, self._redraw)
+                return
+            draw, result = DRAWINGS[self._object.Kind]
+        except (ReferenceError, AttributeError):  # deleted meanwhile
+            self._pending = False
+            return
+        self._pending = False
+        self._switch.removeAllChildren()
+        if getattr(self._object, result):
+            self._switch.addChild(draw(self._object))
+
+
+class AnalysisView(_Drawn):
+    def attach(self, view: Any) -> None:
+        super().attach(view)
+        view.addDisplayMode(self._switch, _MODE)
+
+    def getDisplayModes(self, view: Any) -> list[str]:
+        return [_MODE]
+
+    def getDefaultDisplayMode(self) -> str:
+        return _MODE
+
+    def onDelete(self, view: Any, elements: object) -> bool:
+        if view.Object.Kind in COVERING:
+            for source in view.Object.OutList:
+                source.Visibility = True
+        return True
+
+
+class PointsView(_Drawn):
+    def attach(self, view: Any) -> None:
+        super().attach(view)
+        view.RootNode.addChild(self._switch)
+        if not hasattr(view, "ShowPoints"):
+            tip = tr("Show the points, coloured by their deviation")
+            view.addProperty("App::PropertyBool", "ShowPoints", "Keijo", tip)
+            view.ShowPoints = True
+        self.onChanged(view, "Visibility")
+
+    def onChanged(self, view: Any, name: str) -> None:
+        if name in ("Visibility", "ShowPoints") and hasattr(self, "_switch"):
+            shown = view.Visibility and getattr(view, "ShowPoints", True)
+            self._switch.whichChild = coin.SO_SWITCH_ALL if shown else coin.SO_SWITCH_NONE

@@ -1,0 +1,43 @@
+"""A colour scale for signed values, and its legend."""
+
+from __future__ import annotations
+
+import numpy as np
+from pivy import coin
+
+from ..kernel.api import Array
+from .scene import Node, facets, filled, group, node, on_screen, painted
+
+# From negative to positive. Blue against orange also reads with poor colour vision.
+_SCALE = np.array(
+    [(0.13, 0.2, 0.62), (0.3, 0.62, 0.87), (0.93, 0.95, 0.88), (0.98, 0.65, 0.25), (0.7, 0.05, 0.1)]
+)
+_WIDTH, _BOTTOM, _TOP = 0.36, -0.8, 0.05  # on a screen from -1 to 1
+
+
+def colours_of(values: Array, limit: float) -> Array:
+    stops = np.linspace(-limit, limit, len(_SCALE))
+    return np.column_stack([np.interp(values, stops, channel) for channel in _SCALE.T])
+
+
+def legend(title: str, unit: str, limit: float, left: float) -> Node:
+    """Its sheet is opaque, so that of two legends in one place, one can be read."""
+    heights = np.linspace(_BOTTOM + 0.05, _TOP - 0.2, len(_SCALE))
+    sheet = [(left + x, y, 0) for y in (_BOTTOM, _TOP) for x in (0, _WIDTH)]
+    bar = [(left + x, y, 0) for y in heights for x in (0.03, 0.09)]
+    quads = np.array([0, 1, 3, 2]) + 2 * np.arange(len(_SCALE) - 1)[:, None]
+    values = np.linspace(-limit, limit, len(_SCALE))
+    texts = [(0.03, _TOP - 0.07, title), (0.03, _TOP - 0.13, unit)]
+    texts += [(0.11, y - 0.015, f"{value:.3g}") for y, value in zip(heights, values, strict=True)]
+    return on_screen(
+        facets(np.array(sheet), quads[:1], painted((0.98, 0.98, 0.98))),
+        facets(np.array(bar), quads, painted(_SCALE.repeat(2, axis=0))),
+        painted((0.1, 0.1, 0.1)),
+        node(coin.SoFont, size=13, name="Sans"),
+        *(_text(left + x, y, words) for x, y, words in texts),
+    )
+
+
+def _text(x: float, y: float, words: str) -> Node:
+    place = node(coin.SoTranslation, translation=(float(x), float(y), 0))
+    return group(place, filled(coin.SoText2, "string", [words]))

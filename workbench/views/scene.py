@@ -1,0 +1,91 @@
+"""Small parts of a scene graph."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pivy import coin
+
+from ..kernel.api import Array
+
+Node = Any
+Colour = tuple[float, float, float]
+
+
+def node(kind: Any, **fields: Any) -> Node:
+    made = kind()
+    for name, value in fields.items():
+        getattr(made, name).setValue(value)
+    return made
+
+
+def group(*children: Node, kind: Any = coin.SoSeparator) -> Node:
+    made = kind()
+    for child in children:
+        made.addChild(child)
+    return made
+
+
+def filled(kind: Any, field: str, values: ArrayLike) -> Node:
+    made, rows = kind(), np.asarray(values).tolist()
+    getattr(made, field).setValues(0, len(rows), rows)
+    getattr(made, field).setNum(len(rows))
+    return made
+
+
+def coordinates(points: ArrayLike) -> Node:
+    return filled(coin.SoCoordinate3, "point", points)
+
+
+def unlit() -> Node:
+    return node(coin.SoLightModel, model=coin.SoLightModel.BASE_COLOR)
+
+
+def unpickable() -> Node:
+    return node(coin.SoPickStyle, style=coin.SoPickStyle.UNPICKABLE)
+
+
+def painted(colours: ArrayLike) -> Node:
+    """One colour, or one for each point."""
+    rows = np.reshape(colours, (-1, 3))
+    binding = coin.SoMaterialBinding
+    value = binding.OVERALL if len(rows) == 1 else binding.PER_VERTEX_INDEXED
+    material = filled(coin.SoMaterial, "diffuseColor", rows)
+    return group(material, node(binding, value=value), kind=coin.SoGroup)
+
+
+def lines(points: Array, runs: Sequence[int], colour: Colour, width: float) -> Node:
+    """`runs` are the numbers of points of each polyline."""
+    style, shape = (
+        node(coin.SoDrawStyle, lineWidth=width),
+        filled(coin.SoLineSet, "numVertices", runs),
+    )
+    return group(unlit(), painted(colour), style, coordinates(points), shape)
+
+
+def dots(points: Array, colours: ArrayLike, size: float) -> Node:
+    style = node(coin.SoDrawStyle, pointSize=size)
+    return group(unlit(), painted(colours), style, coordinates(points), coin.SoPointSet())
+
+
+def facets(points: Array, corners: ArrayLike, *style: Node) -> Node:
+    """`corners` has a row for each facet."""
+    indices = np.pad(np.asarray(corners), ((0, 0), (0, 1)), constant_values=-1).ravel()
+    return group(*style, coordinates(points), filled(coin.SoIndexedFaceSet, "coordIndex", indices))
+
+
+def beside_the_model(*children: Node) -> Node:
+    """Drawn over everything else, and left out of Fit all."""
+    skipped = coin.SoType.fromName("SoSkipBoundingGroup").createInstance()
+    skipped.addChild(group(*children, kind=coin.SoAnnotation))
+    return skipped
+
+
+def on_screen(*children: Node) -> Node:
+    """For coordinates that run from -1 to 1 across the view."""
+    camera = node(coin.SoOrthographicCamera, viewportMapping=coin.SoCamera.LEAVE_ALONE)
+    camera.nearDistance = 0.5
+    return beside_the_model(unpickable(), coin.SoResetTransform(), camera, unlit(), *children)

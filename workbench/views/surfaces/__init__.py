@@ -1,0 +1,1 @@
+"""What the surface features draw in the 3D view."""

@@ -1,0 +1,96 @@
+"""What each kind of object draws from its stored results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pivy import coin
+
+from ...host.arrays import to_array
+from ...text import later, tr
+from ..legend import colours_of, legend
+from ..scene import Node, dots, facets, filled, group, lines, node, painted, unlit, unpickable
+
+GRADE_COLOURS = {
+    "Open": (0.85, 0.1, 0.75),
+    "G0": (0.9, 0.15, 0.1),
+    "G1": (1.0, 0.75, 0.1),
+    "G2": (0.1, 0.7, 0.9),
+}
+_QUANTITIES = {
+    "Gaussian": later("Gaussian curvature"),
+    "Mean": later("Mean curvature"),
+    "Largest": later("Largest curvature"),
+    "Smallest": later("Smallest curvature"),
+}
+_TEXTURE = 1024  # pixels each way
+
+
+def zebra(obj: Any) -> Node:
+    """The texture is a mirror ball in a room of stripes, which OpenGL maps by the reflected ray."""
+    x, y = np.meshgrid(*[np.linspace(-1, 1, _TEXTURE)] * 2)
+    rise = 2 * (x if obj.Vertical else y) * np.sqrt(np.maximum(1 - x * x - y * y, 0))
+    wave = np.sin(2 * obj.Stripes * np.arcsin(np.clip(rise, -1, 1)))
+    grey = np.clip(135 + 600 * wave, 20, 250).astype(np.uint8)
+    texture = coin.SoTexture2()
+    texture.image.setValue(coin.SbVec2s(_TEXTURE, _TEXTURE), 1, grey.tobytes())
+    return _skin(obj, painted((1, 1, 1)), texture, coin.SoTextureCoordinateEnvironment())
+
+
+def curvature_map(obj: Any) -> Node:
+    unit = "1/mm^2" if obj.Quantity == "Gaussian" else "1/mm"
+    return group(
+        _skin(obj, painted(colours_of(np.array(obj.Values), obj.RangeUsed))),
+        legend(tr(_QUANTITIES[obj.Quantity]), unit, obj.RangeUsed, 0.62),
+    )
+
+
+def curvature_comb(obj: Any) -> Node:
+    roots, tips = to_array(obj.Roots), to_array(obj.Tips)
+    teeth = np.stack((roots, tips), axis=1).reshape(-1, 3)
+    return group(
+        unpickable(),
+        lines(teeth, [2] * len(roots), (1.0, 0.7, 0.2), 1),
+        lines(tips, obj.Runs, (0.9, 0.2, 0.1), 2),
+    )
+
+
+def continuity_report(obj: Any) -> Node:
+    points, runs, grades = to_array(obj.Points), np.array(obj.Runs, int), np.array(obj.Grades)
+    drawn = [
+        lines(points[grades.repeat(runs) == grade], runs[grades == grade].tolist(), colour, 6)
+        for grade, colour in GRADE_COLOURS.items()
+        if grade in obj.Grades
+    ]
+    return group(unpickable(), *drawn)
+
+
+def deviations(obj: Any) -> Node:
+    limit = max(obj.MaxDeviation.Value, 1e-6)  # mm; rounding gets no colour
+    colours = colours_of(np.array(obj.ShownDeviations), limit)
+    points = to_array(obj.ShownPoints)
+    # Half of the points lie just under the face, which must not hide them.
+    nearer = node(coin.SoDepthBuffer, range=(0, 0.99))
+    return group(
+        unpickable(),
+        group(nearer, dots(points, colours, 6 if len(points) < 3000 else 3)),
+        legend(tr("Deviation"), "mm", limit, -0.98),
+    )
+
+
+def _skin(obj: Any, *style: Node) -> Node:
+    normals = filled(coin.SoNormal, "vector", to_array(obj.Normals))
+    corners = np.reshape(obj.Triangles, (-1, 3))
+    return facets(to_array(obj.Points), corners, unlit(), normals, *style)
+
+
+# With the property that is empty before the first result.
+DRAWINGS: dict[str, tuple[Callable[[Any], Node], str]] = {
+    "Zebra": (zebra, "Triangles"),
+    "CurvatureMap": (curvature_map, "Triangles"),
+    "CurvatureComb": (curvature_comb, "Runs"),
+    "ContinuityReport": (continuity_report, "Runs"),
+    "PointSurface": (deviations, "ShownDeviations"),
+}
