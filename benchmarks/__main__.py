@@ -2,9 +2,12 @@ import sys
 
 import FreeCAD
 
-from . import filling, scaling, splines, start
+from . import accuracy, clouds, filling, scaling, splines, start
 
-BENCHMARKS = {"filling": filling, "scaling": scaling, "splines": splines, "start": start}
+BENCHMARKS = {
+    module.__name__.rpartition(".")[2]: module
+    for module in (filling, scaling, splines, accuracy, clouds, start)
+}
 
 unknown = set(sys.argv[1:]) - set(BENCHMARKS)
 if unknown:

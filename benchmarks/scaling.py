@@ -2,23 +2,15 @@
 
 from __future__ import annotations
 
-import re
 import subprocess
 import sys
 from pathlib import Path
 
 from .filling import prepared
-from .timing import heading, medians, row, verdict
+from .timing import heading, medians, resident, row, verdict
 
 TARGET = 15.0  # "about ten times"
 NOISE = 1.0  # MB; a smaller growth cannot be told from the allocator's own
-
-
-def resident(field: str) -> float:
-    """MB, from Linux's own account."""
-    found = re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())
-    assert found
-    return int(found[1]) / 1024
 
 
 def measure(per_side: int) -> tuple[float, float]:

@@ -1,72 +1,101 @@
-"""Evaluation and projection on a rational bicubic surface of 50 x 50 poles, beside the host."""
+"""A rational bicubic surface of 50 x 50 poles, beside scipy, numpy and the host."""
 
 from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
 
 import FreeCAD
 import numpy as np
 import Part
+from numpy.typing import NDArray
+from scipy.interpolate import BSpline
 
 import keijo
 
 from .timing import heading, medians, row, verdict
 
+Array = NDArray[np.float64]
 
-def bumpy_surface() -> Part.BSplineSurface:
-    x, y = np.meshgrid(*[np.linspace(0, 100, 50)] * 2, indexing="ij")
-    poles = np.stack([x, y, 5 * np.sin(x / 10) * np.cos(y / 10)], axis=-1).tolist()
-    weights = np.random.default_rng(0).uniform(0.5, 2, (50, 50)).tolist()
-    knots, repeats = np.linspace(0, 1, 48).tolist(), [4, *[1] * 46, 4]
-    surface = Part.BSplineSurface()
-    surface.buildFromPolesMultsKnots(
-        poles, repeats, repeats, knots, knots, False, False, 3, 3, weights
+KNOTS = np.r_[[0.0] * 3, np.linspace(0, 1, 48), [1.0] * 3]
+X, Y = np.meshgrid(*[np.linspace(0, 100, 50)] * 2, indexing="ij")
+POLES = np.dstack((X, Y, 5 * np.sin(X / 10) * np.cos(Y / 10)))
+WEIGHTS = np.random.default_rng(0).uniform(0.5, 2, (50, 50))
+HOMOGENEOUS = np.dstack((POLES * WEIGHTS[..., None], WEIGHTS))
+
+
+def report(
+    job: str, peer: str, target: int, times: tuple[float, float], difference: float
+) -> bool:
+    """`times` are in seconds for a million points."""
+    ratio = times[1] / times[0]
+    met = ratio >= target and difference < 1e-9
+    milliseconds = (f"{float(f'{1e3 * t:.3g}'):.10g}" for t in times)
+    row(job, peer, *milliseconds, f"{ratio:.0f}", f"{difference:.0e}", f"{target}: {verdict(met)}")
+    return met
+
+
+def compare(job: str, peer: str, target: int, *calls: Callable[[], Array]) -> bool:
+    ours, theirs = medians(calls, 9)
+    return report(job, peer, target, (ours, theirs), float(np.abs(calls[0]() - calls[1]()).max()))
+
+
+def scattered(surface: keijo.NurbsSurface) -> bool:
+    from scipy.interpolate import NdBSpline
+
+    uv = np.random.default_rng(1).random((1_000_000, 2))
+    spline: Any = NdBSpline((KNOTS, KNOTS), HOMOGENEOUS, 3)
+
+    def peer() -> Array:
+        weighted = spline(uv)
+        return np.asarray(weighted[:, :3] / weighted[:, 3:])
+
+    return compare("Scattered", "scipy NdBSpline", 10, lambda: surface.evaluate(uv), peer)
+
+
+def grid(surface: keijo.NurbsSurface) -> bool:
+    t = np.linspace(0, 1, 1000)
+    planes = np.ascontiguousarray(HOMOGENEOUS.transpose(2, 0, 1))
+
+    def peer() -> Array:
+        values, slopes = (BSpline(KNOTS, np.eye(50), 3)(t, nu=k) for k in (0, 1))
+        at, du, dv = (a @ planes @ b.T for a, b in ((values, values), (slopes, values), (values, slopes)))
+        out = np.empty((2, 3, len(t), len(t)))
+        points, normals = out
+        np.divide(at[:3], at[3], out=points)
+        a, b = du[:3] - du[3] * points, dv[:3] - dv[3] * points
+        for k in range(3):
+            np.subtract(a[k - 2] * b[k - 1], a[k - 1] * b[k - 2], out=normals[k])
+        normals /= np.sqrt(np.einsum("kij,kij->ij", normals, normals))
+        return out.transpose(0, 2, 3, 1)
+
+    return compare("Grid with normals", "numpy products", 3, lambda: surface.grid(t, t, True), peer)
+
+
+def projection(surface: keijo.NurbsSurface, host: Part.BSplineSurface) -> bool:
+    """The difference is by how much Keijo's foot is farther than the host's."""
+    rng = np.random.default_rng(1)
+    xyz = surface.evaluate(rng.random((50_000, 2))) + rng.uniform(-1.15, 1.15, (50_000, 3))
+    few = [FreeCAD.Vector(*point) for point in xyz[:100].tolist()]
+
+    def peer() -> list[tuple[float, float]]:
+        return [host.parameter(point) for point in few]
+
+    own, other = (
+        np.linalg.norm(surface.evaluate(feet) - xyz[:100], axis=1)
+        for feet in (surface.project(xyz[:100]), peer())
     )
-    return surface
+    ours, theirs = medians([lambda: surface.project(xyz), peer], 3)
+    times = 1e6 * ours / len(xyz), 1e6 * theirs / len(few)
+    return report("Projection", "the host", 500, times, float((own - other).max()))
 
 
 def run() -> bool:
     heading(
-        "Splines: faster than the host, with the same answers",
-        *("Job", "Keijo µs a point", "Host µs a point", "Ratio", "Difference mm", "Target"),
+        "Splines: times for a million points",
+        *("Job", "Peer", "Keijo ms", "Peer ms", "Ratio", "Difference mm", "Target"),
     )
-    host = bumpy_surface()
+    FreeCAD.newDocument()
+    host = keijo.make_nurbs_patch(POLES, WEIGHTS).Shape.Surface
     surface = keijo.NurbsSurface.from_part(host)
-    rng = np.random.default_rng(1)
-    uv = rng.random((1_000_000, 2))
-    few_uv = uv[:50_000].tolist()
-    xyz = surface.evaluate(uv[:50_000]) + rng.uniform(-1, 1, (50_000, 3))
-    few_xyz = [FreeCAD.Vector(*point) for point in xyz[:30].tolist()]
-
-    def evaluate() -> list[FreeCAD.Vector]:
-        return [host.value(u, v) for u, v in few_uv]
-
-    def project() -> list[tuple[float, float]]:
-        return [host.parameter(point) for point in few_xyz]
-
-    points = np.abs(surface.evaluate(few_uv) - np.array(evaluate())).max()
-    own, other = (
-        np.linalg.norm(surface.evaluate(feet) - xyz[:30], axis=1)
-        for feet in (surface.project(xyz[:30]), np.array(project()))
-    )
-    jobs = [
-        ("Evaluate", medians([lambda: surface.evaluate(uv), evaluate], 5), uv, few_uv, points),
-        (
-            "Project",
-            medians([lambda: surface.project(xyz), project], 3),
-            xyz,
-            few_xyz,
-            (own - other).max(),
-        ),
-    ]
-    met = []
-    for name, (ours, theirs), many, few, difference in jobs:
-        ours, theirs = 1e6 * ours / len(many), 1e6 * theirs / len(few)
-        met.append(ours < theirs and difference < 1e-9)
-        row(
-            name,
-            f"{ours:.3g}",
-            f"{theirs:.0f}" if theirs > 99 else f"{theirs:.3g}",
-            f"{theirs / ours:.0f}",
-            f"{difference:.0e}",
-            verdict(met[-1]),
-        )
-    return all(met)
+    return all([scattered(surface), grid(surface), projection(surface, host)])

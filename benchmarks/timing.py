@@ -1,10 +1,12 @@
-"""Timing and tables."""
+"""Time, memory and tables."""
 
 from __future__ import annotations
 
+import re
 import statistics
 import time
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 
 def medians(jobs: Sequence[Callable[[], object]], rounds: int) -> list[float]:
@@ -16,6 +18,13 @@ def medians(jobs: Sequence[Callable[[], object]], rounds: int) -> list[float]:
             job()
             taken.append(time.perf_counter() - start)
     return [statistics.median(taken[1:]) for taken in times]
+
+
+def resident(field: str) -> float:
+    """MB, from Linux's own account."""
+    found = re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())
+    assert found
+    return int(found[1]) / 1024
 
 
 def heading(title: str, *columns: str) -> None:

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).absolute().parent.parent
-SCREEN = "1400x900x24"
+SCREEN = "1600x1000x24"
 
 # The Start page needs a web engine, which refuses to run as root.
 _SETTINGS = """<?xml version="1.0" encoding="UTF-8"?>

@@ -66,6 +66,8 @@ def combo(
 ) -> Widget:
     made = QtGui.QComboBox(objectName=name)
     made.addItems(list(items))
+    made.setMinimumContentsLength(4)  # so that long names do not widen the panel
+    made.setSizeAdjustPolicy(QtGui.QComboBox.AdjustToMinimumContentsLengthWithIcon)
     made.setCurrentIndex(index)
     made.currentIndexChanged.connect(chosen)
     return made

@@ -22,6 +22,7 @@ from ...text import later, tr
 from ...views.surfaces.net_scene import NORMAL, NetScene, on_view
 
 _NEAR = 12  # pixels
+_POLL = 20  # ms
 
 
 class Choosing(str, Enum):
@@ -40,10 +41,11 @@ class NetEditor:
         self.chosen: Mask = np.zeros((0, 0), bool)
         self._obj, self._view, self._changed = obj, view, changed
         self._drag: PoleDrag | None = None
-        self._offset: Array | float | None = None  # of a move that is not yet applied
+        self._pull: tuple[int, float] | None = None  # the last one that was applied
         self._pressed: Array | None = None  # pixels, while a click or a box is ours
-        self._open, self._error = True, ""
-        self._scene = NetScene(view, self._dragged, lambda: QtCore.QTimer.singleShot(0, self._drop))
+        self._open = True
+        self.error = ""  # why the last edit was refused
+        self._scene = NetScene(view)
         self._events = [
             (kind, view.addEventCallbackPivy(kind, handler))
             for kind, handler in (
@@ -51,13 +53,14 @@ class NetEditor:
                 (coin.SoLocation2Event.getClassTypeId(), self._pointed),
             )
         ]
-        self._zoom = QtCore.QTimer(interval=100, timeout=self._follow_zoom)
-        self._zoom.start()
+        self._timer = QtCore.QTimer(interval=_POLL, timeout=self._poll)
+        self._timer.start()
 
     def close(self) -> None:
-        self._drop()
+        if self._drag is not None:
+            self._obj.Document.commitTransaction()
         self._open = False
-        self._zoom.stop()
+        self._timer.stop()
         try:
             for kind, handle in self._events:
                 self._view.removeEventCallbackPivy(kind, handle)
@@ -65,18 +68,18 @@ class NetEditor:
             pass  # the view was closed
         self._scene.close()
 
-    def refresh(self, error: str = "") -> None:
+    def refresh(self) -> None:
         if not self._open:
             return
         try:
-            self.net = net_of(self._obj)
+            self.net, error = net_of(self._obj), self.error
         except KeijoError as fault:
             self.net, error = None, str(fault)
         poles = self.net.poles if self.net else np.zeros((0, 0, 3))
         if self.chosen.shape != poles.shape[:2]:
             self.chosen = np.zeros(poles.shape[:2], bool)
         self._scene.show_net(poles, self.chosen, self._obj.getGlobalPlacement())
-        if self._drag is None:
+        if self._drag is None and not self._scene.is_dragging:
             if self.net and self.chosen.any():
                 normals = pole_normals(self.net)[self.chosen]
                 mean = normals.mean(axis=0)
@@ -84,41 +87,34 @@ class NetEditor:
                 self._scene.show_arrows(poles[self.chosen].mean(axis=0), normal)
             else:
                 self._scene.show_arrows(None, np.zeros(3))
-        self._changed(error or self._error)
+        self._changed(error)
 
-    def _follow_zoom(self) -> None:
+    def _poll(self) -> None:
+        dragging, pull = self._scene.is_dragging, self._scene.pull()
+        if pull != self._pull:
+            self._pull = pull
+            self._apply(*pull or (0, 0.0))
+        if dragging:
+            return
+        if self._drag is not None:
+            self._drag = self._pull = None
+            self._obj.Document.commitTransaction()
+            self.refresh()
         try:
             self._scene.follow_zoom()
         except (RuntimeError, ReferenceError):
-            self._zoom.stop()  # the view was closed
+            self._timer.stop()  # the view was closed
 
-    def _dragged(self, arrow: int, distance: float) -> None:
-        # The scene is being traversed, and must not change yet. Of several moves, the last counts.
-        if self._offset is None:
-            QtCore.QTimer.singleShot(0, self._apply)
-        self._offset = distance if arrow == NORMAL else distance * np.eye(3)[arrow]
-
-    def _apply(self) -> None:
-        offset, self._offset = self._offset, None
-        if offset is None or not self._open:
-            return
+    def _apply(self, arrow: int, distance: float) -> None:
         if self._drag is None:
             self._obj.Document.openTransaction(tr("Drag poles"))
             self._drag = PoleDrag(self._obj, self.chosen, self.falloff)
         try:
-            self._drag.move_to(offset)
-            self._error = ""
+            self._drag.move_to(distance if arrow == NORMAL else distance * np.eye(3)[arrow])
+            self.error = ""
         except KeijoError as error:
-            self._error = str(error)
+            self.error = str(error)
         self.refresh()
-
-    def _drop(self) -> None:
-        self._apply()
-        if self._drag is not None:
-            self._drag = None
-            self._obj.Document.commitTransaction()
-        self.refresh()
-        self._error = ""
 
     def _clicked(self, callback: Any) -> None:
         event = callback.getEvent()
@@ -140,7 +136,7 @@ class NetEditor:
                 found = self._picked(near, norm(pixels - pixel) // 3 + 0.4 * depths)
             if event.wasCtrlDown():
                 found = self.chosen & ~found if self.chosen[found].all() else self.chosen | found
-            self.chosen, self._pressed = found, None
+            self.chosen, self._pressed, self.error = found, None, ""
             QtCore.QTimer.singleShot(0, lambda: (self._scene.show_band(None), self.refresh()))
             callback.setHandled()
         if self._pressed is not None:

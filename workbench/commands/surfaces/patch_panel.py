@@ -61,6 +61,7 @@ class PatchPanel:
 
     def reject(self) -> bool:
         self._obj.ViewObject.Document.resetEdit()
+        self._obj.Document.recompute()
         return True
 
     def release(self) -> None:
@@ -76,14 +77,11 @@ class PatchPanel:
     def _catch_up(self) -> None:
         """After an undo, a macro or an entry in the property editor."""
         self._waiting = False
-        if self._open:
-            self._editor.refresh(
-                self._status.text() if self._status.styleSheet() and self._failed else ""
-            )
+        self._editor.refresh()
 
     def _poles_box(self) -> Any:
         box, layout = form(tr("Poles"), "NurbsPatch")
-        self._status, self._failed = Status(), False
+        self._status = Status()
         self._place = [NumberBox(axis) for axis in "xyz"]
         for axis, entry in enumerate(self._place):
             entry.valueChanged.connect(partial(self._move_along, axis))
@@ -166,8 +164,8 @@ class PatchPanel:
         except KeijoError as error:
             document.abortTransaction()
             message = str(error)
-        self._failed = bool(message)
-        self._editor.refresh(message)
+        self._editor.error = message
+        self._editor.refresh()
 
     def _move(self, offset: object) -> None:
         editor = self._editor

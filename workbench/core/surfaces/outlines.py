@@ -15,8 +15,10 @@ from ..splines import (
     approximate,
     conversion,
     converted,
+    even_knots,
     follow,
     homogeneous,
+    interpolate,
     raised_knots,
     steps,
     with_poles,
@@ -25,7 +27,7 @@ from ..vectors import cross, frame_around, norm, unit
 from .chains import find_chains, gap_text
 from .edge import Edge, Form
 from .nets.checks import check_size
-from .nets.refinement import with_knots
+from .nets.refinement import with_degree, with_knots
 from .side import Side
 
 _JOIN = 1e-4  # mm
@@ -40,7 +42,7 @@ class Outline:
 
     name: str
     coarse: Curve
-    fine: Curve  # on the same knots, and maybe more
+    fine: Curve  # of the same degree and knots, or more
     points: Array  # of the given edges
 
     @classmethod
@@ -66,7 +68,9 @@ class Outline:
 
         fine = approximate(along, 0, 1, _FOLLOWED * side.length)[0]
         fine = fine if len(fine.poles) <= _MOST_POLES else follow(along, 0, 1, 512)
-        return cls(name, follow(along, 0, 1, 1), fine, points)
+        knots = even_knots(3, 4)
+        cubic = native().Curve(3, knots, interpolate(3, knots, along(steps(0, 1, 3))))
+        return cls(name, cubic, fine, points)
 
 
 def outline_surface(
@@ -117,6 +121,7 @@ def _through(
 ) -> Surface:
     """Adds what each outline still misses, faded out over half the other's length."""
     for axis, curve in enumerate((u, v)):
+        surface = with_degree(surface, axis, curve.degree)
         surface = with_knots(surface, axis, np.setdiff1d(curve.knots, surface.knots[axis]))
     shares, bells = zip(*map(_share_and_bell, (u, v), crossing), strict=True)
     heights, own = surface.poles[..., 2], [u.poles[:, 2], v.poles[:, 2]]
@@ -125,10 +130,10 @@ def _through(
         at_crossing = np.array([shares[0] @ own[0], shares[1] @ own[1]])
         lifts = np.average(at_crossing, weights=weights) - at_crossing
         own = [z + lift * bell for z, lift, bell in zip(own, lifts, bells, strict=True)]
-    if weights[0]:
         heights = heights + np.outer(own[0] - heights @ shares[1], bells[1])
-    if weights[1]:
         heights = heights + np.outer(bells[0], own[1] - shares[0] @ heights)
+    else:
+        heights = 0 * heights + (own[0][:, None] if weights[0] else own[1])
     poles = np.dstack((u.poles[:, None, :2] + v.poles[:, :2], heights))
     return native().Surface(surface.degree, surface.knots, poles, surface.weights)
 

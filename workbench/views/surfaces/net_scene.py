@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import FreeCAD
@@ -31,12 +30,8 @@ _CHOSEN = (1.0, 0.9, 0.1)
 
 
 class NetScene:
-    """`dragged(arrow, distance)` comes with every move, and `dropped()` at the end of a drag."""
-
-    def __init__(
-        self, view: Any, dragged: Callable[[int, float], None], dropped: Callable[[], None]
-    ) -> None:
-        self._view, self._dragged, self._dropped = view, dragged, dropped
+    def __init__(self, view: Any) -> None:
+        self._view = view
         self._placement, self._place, self._size = (
             coin.SoTransform(),
             coin.SoTranslation(),
@@ -45,9 +40,6 @@ class NetScene:
         self._net, self._band = coin.SoSeparator(), coin.SoSeparator()
         self._turns = [coin.SoRotation() for _ in _COLOURS]
         self._draggers = list(map(_arrow_dragger, _COLOURS))
-        for arrow, dragger in enumerate(self._draggers):
-            dragger.addMotionCallback(self._moved, arrow)
-            dragger.addFinishCallback(self._finished, arrow)
         on_top = node(coin.SoPickStyle, style=coin.SoPickStyle.SHAPE_ON_TOP)
         arrows = map(group, self._turns, self._draggers)
         self._arrows = group(group(on_top, self._place, self._size, *arrows), kind=coin.SoSwitch)
@@ -112,12 +104,15 @@ class NetScene:
             outline = np.array([(a, b, 0), (c, b, 0), (c, d, 0), (a, d, 0), (a, b, 0)])
             self._band.addChild(on_screen(lines(outline, [5], _CHOSEN, 1.5)))
 
-    def _moved(self, arrow: int, _: object) -> None:
-        along = self._draggers[arrow].translation.getValue()[0]
-        self._dragged(arrow, along * self._size.scaleFactor.getValue()[0])
+    def pull(self) -> tuple[int, float] | None:
+        """The arrow that has been dragged since the arrows were placed, and by how many mm.
 
-    def _finished(self, arrow: int, _: object) -> None:
-        self._dropped()
+        It is asked for, since pivy runs a dragger's callbacks without Python's lock, and crashes.
+        """
+        for arrow, dragger in enumerate(self._draggers):
+            if along := dragger.translation.getValue()[0]:
+                return arrow, along * self._size.scaleFactor.getValue()[0]
+        return None
 
 
 def on_view(view: Any, points: Array, size: Array) -> tuple[Array, Array]:

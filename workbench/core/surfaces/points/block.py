@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from enum import Enum
 
 import numpy as np
@@ -46,32 +45,37 @@ def _grid_heights(
     strips = np.rint(across * (len(nodes) - 1)).astype(np.intp)
     order = np.argsort(strips, kind="stable")
     members = np.split(order, np.flatnonzero(np.diff(strips[order])) + 1)
-    crossings = np.array(
-        [_curve(along[k], np.column_stack((across[k], heights[k])), kind)(planes) for k in members]
-    )
+    points = np.column_stack((along, across, heights))
+    crossings = np.array([_crossings(points[k], planes, kind) for k in members])
     if len(crossings) < 2:
         raise InputError(tr("All points lie in one strip. Choose a larger net size."))
     # A curve may swing out of its strip, and would then pass its neighbour.
     centres = nodes[np.unique(strips)][:, None]
     half = 0.4 / (len(nodes) - 1)
-    places = np.clip(crossings[..., 0], centres - half, centres + half)
-    return np.array(
-        [_curve(places[:, k], crossings[:, k, 1:], kind)(nodes)[:, 0] for k in range(len(planes))]
+    crossings[..., 1] = np.clip(crossings[..., 1], centres - half, centres + half)
+    sections = crossings[..., [1, 0, 2]].transpose(1, 0, 2)
+    return np.array([_crossings(section, nodes, kind)[:, 2] for section in sections])
+
+
+def _crossings(points: Array, planes: Array, kind: StripCurve) -> Array:
+    """Where the space curve through the points, in the order of x, has these x; or else its end."""
+    places, group = np.unique(np.round(points[:, :2] @ [1, 1j], 9), return_inverse=True)
+    points = np.column_stack([np.bincount(group, x) / np.bincount(group) for x in points.T])
+    if kind is StripCurve.LINEAR or len(points) < 3:
+        return np.column_stack([np.interp(planes, points[:, 0], x) for x in points.T])
+    chords = np.append(0, np.cumsum(np.abs(np.diff(places))))
+    index = np.arange(len(points))
+    before, after = np.maximum(index - 1, 0), np.minimum(index + 1, len(points) - 1)
+    slopes = (points[after] - points[before]) / (chords[after] - chords[before])[:, None]
+    curve = (
+        CubicSpline(chords, points, bc_type="natural")
+        if kind is StripCurve.CUBIC
+        else CubicHermiteSpline(chords, points, slopes)
     )
-
-
-def _curve(x: Array, values: Array, kind: StripCurve) -> Callable[[Array], Array]:
-    """Through the values in the order of x; level beyond the ends. Repeats count by their mean."""
-    x, group = np.unique(np.round(x, 9), return_inverse=True)
-    means = np.column_stack([np.bincount(group, y) / np.bincount(group) for y in values.T])
-    if kind is StripCurve.LINEAR or len(x) < 3:
-        return lambda t: np.column_stack([np.interp(t, x, y) for y in means.T])
-    spline: Callable[[Array], Array]
-    if kind is StripCurve.CUBIC:
-        spline = CubicSpline(x, means, bc_type="natural")
-    else:
-        index = np.arange(len(x))
-        before, after = np.maximum(index - 1, 0), np.minimum(index + 1, len(x) - 1)
-        slopes = (means[after] - means[before]) / (x[after] - x[before])[:, None]
-        spline = CubicHermiteSpline(x, means, slopes)
-    return lambda t: spline(np.clip(t, x[0], x[-1]))
+    beyond = points[:, 0].searchsorted(planes)
+    low, high = chords[np.maximum(beyond - 1, 0)], chords.take(beyond, mode="clip")
+    for _ in range(40):
+        middle = (low + high) / 2
+        short = curve(middle)[:, 0] < planes
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    return np.asarray(curve(high))
