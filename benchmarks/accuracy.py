@@ -40,7 +40,14 @@ def error(fit: Callable[[Array], Array], heights: Heights, count: int) -> float:
 def run() -> bool:
     heading(
         "Accuracy: the default's mean error is no larger than the quintic's",
-        *("Points", "Function", "Default", "Quintic RBF", *(f"Block, {c}" for c in CURVES), "Target"),
+        *(
+            "Points",
+            "Function",
+            "Default",
+            "Quintic RBF",
+            *(f"Block, {c}" for c in CURVES),
+            "Target",
+        ),
     )
     FreeCAD.newDocument()
     fits = [partial(own, Margin=MARGIN), quintic]

@@ -22,8 +22,8 @@ NET = 44, 44
 MOST_MEMORY = 2000  # MB, for ten million points
 
 
-def speed(noise: float) -> bool:
-    heights = HILLS["F4"]
+def speed(name: str, noise: float) -> bool:
+    heights = HILLS[name]
     points = scattered(heights, 1_000_000, noise=noise)
     knots = np.linspace(0, 10, NET[0] - 2)[1:-1]
     start = time.perf_counter()
@@ -37,7 +37,13 @@ def speed(noise: float) -> bool:
     for job, ours, target in zip(("Fit", "make_point_surface"), times, (100, 10), strict=True):
         met.append(theirs / ours >= target and errors[0] <= 1.05 * errors[1])
         figures = f"{ours:.3f}", f"{theirs:.1f}", f"{theirs / ours:.0f}"
-        row(job, f"{noise:g}", *figures, *(f"{e:.1e}" for e in errors), f"{target}: {verdict(met[-1])}")
+        row(
+            job,
+            f"{name}, {noise:g}",
+            *figures,
+            *(f"{e:.1e}" for e in errors),
+            f"{target}: {verdict(met[-1])}",
+        )
     return all(met)
 
 
@@ -53,10 +59,19 @@ def measure_memory() -> None:
 def run() -> bool:
     heading(
         "A million points",
-        *("Job", "Noise mm", "Keijo s", "Peer s", "Ratio", "Keijo error", "Peer error", "Target"),
+        *(
+            "Job",
+            "Function, noise",
+            "Keijo s",
+            "Peer s",
+            "Ratio",
+            "Keijo error",
+            "Peer error",
+            "Target",
+        ),
     )
     FreeCAD.newDocument()
-    met = [speed(noise) for noise in (0, 0.01)]
+    met = [speed("F1", 0), speed("F3", 0), speed("F4", 0.01)]
     heading(f"Ten million points, in under {MOST_MEMORY} MB", "s", "MB", "RMS mm", "Target")
     output = subprocess.check_output([sys.executable, "-m", __name__], text=True)
     seconds, memory, deviation = map(float, output.split()[-3:])

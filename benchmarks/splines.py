@@ -24,9 +24,7 @@ WEIGHTS = np.random.default_rng(0).uniform(0.5, 2, (50, 50))
 HOMOGENEOUS = np.dstack((POLES * WEIGHTS[..., None], WEIGHTS))
 
 
-def report(
-    job: str, peer: str, target: int, times: tuple[float, float], difference: float
-) -> bool:
+def report(job: str, peer: str, target: int, times: tuple[float, float], difference: float) -> bool:
     """`times` are in seconds for a million points."""
     ratio = times[1] / times[0]
     met = ratio >= target and difference < 1e-9
@@ -59,7 +57,9 @@ def grid(surface: keijo.NurbsSurface) -> bool:
 
     def peer() -> Array:
         values, slopes = (BSpline(KNOTS, np.eye(50), 3)(t, nu=k) for k in (0, 1))
-        at, du, dv = (a @ planes @ b.T for a, b in ((values, values), (slopes, values), (values, slopes)))
+        at, du, dv = (
+            a @ planes @ b.T for a, b in ((values, values), (slopes, values), (values, slopes))
+        )
         out = np.empty((2, 3, len(t), len(t)))
         points, normals = out
         np.divide(at[:3], at[3], out=points)

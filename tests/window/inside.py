@@ -29,7 +29,16 @@ def document():
 
 
 if __name__ == "__main__":
-    options = ["-q", "-rpfE", "--tb=short", "--show-capture=no", "--capture=sys", "--noconftest", "-p", "no:faulthandler"]
+    options = [
+        "-q",
+        "-rpfE",
+        "--tb=short",
+        "--show-capture=no",
+        "--capture=sys",
+        "--noconftest",
+        "-p",
+        "no:faulthandler",
+    ]
     files = sorted(map(str, Path(__file__).parent.glob("check_*.py")))
     plugin = type("Fixtures", (), {"document": staticmethod(document)})
     sys.exit(pytest.main([*files, *options, "--color=no", *sys.argv[1:]], [plugin]))

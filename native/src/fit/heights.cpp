@@ -5,6 +5,7 @@
 #include "fit/heights.hpp"
 
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "spline/pieces.hpp"
@@ -15,6 +16,7 @@ namespace keijo {
 namespace {
 
 constexpr std::size_t kBatch = 1 << 18;  // points that are sorted by cell together
+constexpr std::size_t kSlice = 1 << 14;  // of a batch, for one thread
 
 Basis even_basis(int degree, int spans) {
   std::vector<double> knots(degree, 0.0);
@@ -110,19 +112,11 @@ class Assembly {
 
   void add(Places places, const double* heights) {
     std::vector<Sample> sorted(std::min(places.count, kBatch));
-    std::vector<std::size_t> ends(cells_ + 1);
     for (std::size_t first = 0; first < places.count; first += kBatch) {
       ProgressScope::checkpoint(static_cast<double>(first) / static_cast<double>(places.count));
-      const std::size_t last = std::min(places.count, first + kBatch);
-      std::fill(ends.begin(), ends.end(), 0);
-      Sample sample{};
-      for (std::size_t i = first; i < last; ++i) ++ends[locate(places.uv + 2 * i, sample) + 1];
-      for (std::size_t cell = 0; cell < cells_; ++cell) ends[cell + 1] += ends[cell];
-      for (std::size_t i = first; i < last; ++i) {
-        const std::size_t cell = locate(places.uv + 2 * i, sample);
-        sorted[ends[cell]++] = {sample.x, sample.y, heights[i]};
-      }
-      parallel_for(cells_, 4096 * cells_ / (last - first), [&](std::size_t begin, std::size_t end) {
+      const std::size_t size = std::min(places.count - first, kBatch);
+      const auto ends = sort_by_cell(places.uv + 2 * first, heights + first, size, sorted);
+      parallel_for(cells_, 4096 * cells_ / size, [&](std::size_t begin, std::size_t end) {
         vectorised([&] {
           for (std::size_t cell = begin; cell < end; ++cell) {
             const std::size_t start = cell ? ends[cell - 1] : 0, count = ends[cell] - start;
@@ -154,13 +148,44 @@ class Assembly {
   }
 
  private:
-  std::size_t locate(const double* uv, Sample& sample) const {
-    const double x = std::min(std::max(uv[0], 0.0), 1.0) * net_.spans[0];
-    const double y = std::min(std::max(uv[1], 0.0), 1.0) * net_.spans[1];
-    const int row = std::min(static_cast<int>(x), net_.spans[0] - 1);
-    const int column = std::min(static_cast<int>(y), net_.spans[1] - 1);
-    sample.x = x - row, sample.y = y - column;
-    return cell_at(row, column);
+  // A stable counting sort, in slices. Returns where each cell's samples end.
+  std::vector<unsigned> sort_by_cell(const double* uv, const double* heights, std::size_t count,
+                                     std::vector<Sample>& sorted) const {
+    const std::size_t slices = (count + kSlice - 1) / kSlice;
+    const double spans[2] = {static_cast<double>(net_.spans[0]),
+                             static_cast<double>(net_.spans[1])};
+    const auto scaled = [=](std::size_t i, int axis) {
+      const double above = uv[2 * i + axis] > 0 ? uv[2 * i + axis] : 0;
+      return (above < 1 ? above : 1) * spans[axis];
+    };
+    const auto span_of = [=](double t, int axis) {
+      return static_cast<int>(t < spans[axis] - 0.5 ? t : spans[axis] - 0.5);
+    };
+    std::vector<unsigned> places(count), next(slices * cells_);
+    parallel_for(count, kSlice, [&](std::size_t begin, std::size_t end) {
+      vectorised([&] {
+        const int columns = net_.spans[1];
+        for (std::size_t i = begin; i < end; ++i)
+          places[i] = span_of(scaled(i, 0), 0) * columns + span_of(scaled(i, 1), 1);
+        unsigned* counts = &next[begin / kSlice * cells_];
+        for (std::size_t i = begin; i < end; ++i) ++counts[places[i]];
+      });
+    });
+    unsigned total = 0;
+    for (std::size_t cell = 0; cell < cells_; ++cell)
+      for (std::size_t slice = 0; slice < slices; ++slice)
+        total = total + std::exchange(next[slice * cells_ + cell], total);
+    parallel_for(count, kSlice, [&](std::size_t begin, std::size_t end) {
+      vectorised([&] {
+        unsigned* own = &next[begin / kSlice * cells_];
+        for (std::size_t i = begin; i < end; ++i) places[i] = own[places[i]]++;
+        for (std::size_t i = begin; i < end; ++i) {
+          const double x = scaled(i, 0), y = scaled(i, 1);
+          sorted[places[i]] = {x - span_of(x, 0), y - span_of(y, 1), heights[i]};
+        }
+      });
+    });
+    return {next.end() - static_cast<std::ptrdiff_t>(cells_), next.end()};
   }
 
   std::size_t cell_at(int row, int column) const {
@@ -227,18 +252,18 @@ void residuals(const HeightNet& net, const double* poles, Places places, const d
     const Pieces<kDegree> in_v(even_basis(kDegree, net.spans[1]));
     parallel_for(places.count, 8192, [&](std::size_t begin, std::size_t end) {
       vectorised([&] {
-        for (std::size_t i = begin; i < end; ++i) {
-          const auto u = in_u.at(places.uv[2 * i]), v = in_v.at(places.uv[2 * i + 1]);
-          const double* corner = padded.data() + u.first_pole * columns + v.first_pole;
-          Vec4 height;
-          for (int pack = 0; pack < Pieces<kDegree>::kPacks; ++pack) {
-            Vec4 sum;
-            for (int r = 0; r <= kDegree; ++r)
-              sum.add(u[r], Vec4::load(corner + r * columns + 4 * pack));
-            height.add(sum, v.packs[pack]);
-          }
-          out[i] = heights[i] - height.total();
-        }
+        for_each_pair(
+            in_u, in_v, places.uv, begin, end, [&](std::size_t i, const auto& u, const auto& v) {
+              const double* corner = padded.data() + u.first_pole * columns + v.first_pole;
+              Vec4 height;
+              for (int pack = 0; pack < Pieces<kDegree>::kPacks; ++pack) {
+                Vec4 sum;
+                for (int r = 0; r <= kDegree; ++r)
+                  sum.add(u[r], Vec4::load(corner + r * columns + 4 * pack));
+                height.add(sum, v.packs[pack]);
+              }
+              out[i] = heights[i] - height.total();
+            });
       });
     });
   });

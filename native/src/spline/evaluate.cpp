@@ -35,25 +35,23 @@ void evaluate_pieces(const Surface& surface, const double* uv, std::size_t count
   const Pieces<Degree> in_u(surface.basis(0)), in_v(surface.basis(1));
   const Vec4* poles = surface.poles().data();
   const std::size_t columns = surface.basis(1).size();
-  parallel_for(count, 4 * kGrain, [&](std::size_t begin, std::size_t end) {
+  parallel_for(count, kGrain, [&](std::size_t begin, std::size_t end) {
+    double denominators[kGrain], *weights = denominators;
     vectorised([&] {
-      // Two short loops keep more points in flight than one long one.
-      constexpr std::size_t kBatch = 64;
-      typename Pieces<Degree>::Values u[kBatch], v[kBatch];
-      for (std::size_t start = begin; start < end; start += kBatch) {
-        const std::size_t size = std::min(kBatch, end - start);
-        for (std::size_t k = 0; k < size; ++k)
-          u[k] = in_u.at(uv[2 * (start + k)]), v[k] = in_v.at(uv[2 * (start + k) + 1]);
-        for (std::size_t k = 0; k < size; ++k) {
-          const Vec4* corner = poles + u[k].first_pole * columns + v[k].first_pole;
-          Vec4 sum;
-          for (int i = 0; i <= Degree; ++i) {
-            Vec4 row;
-            for (int j = 0; j <= Degree; ++j) row.add(v[k][j], corner[i * columns + j]);
-            sum.add(u[k][i], row);
-          }
-          store(out + 3 * (start + k), (1 / sum.weight()) * sum.head());
+      for_each_pair(in_u, in_v, uv, begin, end, [=](std::size_t at, const auto& u, const auto& v) {
+        const Vec4* corner = poles + u.first_pole * columns + v.first_pole;
+        Vec4 sum;
+        for (int i = 0; i <= Degree; ++i) {
+          Vec4 row;
+          for (int j = 0; j <= Degree; ++j) row.add(v[j], corner[i * columns + j]);
+          sum.add(u[i], row);
         }
+        std::copy_n(sum.c, 3, out + 3 * at);
+        weights[at - begin] = sum.weight();
+      });
+      for (std::size_t at = begin; at < end; ++at) {
+        const double scale = 1 / weights[at - begin];
+        for (int k = 0; k < 3; ++k) out[3 * at + k] *= scale;
       }
     });
   });
@@ -84,23 +82,31 @@ template <int Width, bool Normals>
 void evaluate_row(const GridAxis& axis, const Vec4* curve, const Vec4* slope, double* points,
                   double* normals) {
   const int width = Width ? Width : axis.width;
-  for (std::size_t j = 0, count = axis.first.size(); j < count; ++j) {
-    const double* values = &axis.values[2 * j * width];
-    const int first = axis.first[j];
-    Vec4 sum, by_u, by_v;
-    for (int r = 0; r < width; ++r) {
-      sum.add(values[r], curve[first + r]);
-      if (!Normals) continue;
-      by_u.add(values[r], slope[first + r]);
-      by_v.add(values[width + r], curve[first + r]);
+  // Sums first, then the divisions of a whole batch, which fill the vector lanes.
+  constexpr std::size_t kBatch = 64;
+  Vec4 sums[kBatch], by_u[kBatch], by_v[kBatch];
+  for (std::size_t start = 0, count = axis.first.size(); start < count; start += kBatch) {
+    const std::size_t size = std::min(kBatch, count - start);
+    for (std::size_t k = 0; k < size; ++k) {
+      const double* values = &axis.values[2 * (start + k) * width];
+      const int first = axis.first[start + k];
+      Vec4 sum, du, dv;
+      for (int r = 0; r < width; ++r) {
+        sum.add(values[r], curve[first + r]);
+        if (!Normals) continue;
+        du.add(values[r], slope[first + r]);
+        dv.add(values[width + r], curve[first + r]);
+      }
+      sums[k] = sum, by_u[k] = du, by_v[k] = dv;
     }
-    Vec4 point;
-    point.add(1 / sum.weight(), sum);
-    store(points + 3 * j, point.head());
-    if (!Normals) continue;
-    by_u.add(-by_u.weight(), point);
-    by_v.add(-by_v.weight(), point);
-    store(normals + 3 * j, unit(cross(by_u.head(), by_v.head())));
+    for (std::size_t k = 0; k < size; ++k)
+      store(points + 3 * (start + k), (1 / sums[k].weight()) * sums[k].head());
+    for (std::size_t k = 0; Normals && k < size; ++k) {
+      const Vec3 point = (1 / sums[k].weight()) * sums[k].head();
+      const Vec3 across = cross(by_u[k].head() - by_u[k].weight() * point,
+                                by_v[k].head() - by_v[k].weight() * point);
+      store(normals + 3 * (start + k), (1 / (norm(across) + 1e-300)) * across);
+    }
   }
 }
 

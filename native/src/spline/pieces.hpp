@@ -16,10 +16,11 @@ class Pieces {
   static_assert(Degree <= 5);
 
  public:
+  static constexpr std::size_t kBatch = 64;
   static constexpr int kPacks = Degree / 4 + 1;
 
   // The functions that live on a span, from that of `first_pole` on. Spare lanes are zero.
-  struct Values {
+  struct alignas(32) Values {
     Vec4 packs[kPacks];
     int first_pole;
     double operator[](int r) const { return packs[r / 4].c[r % 4]; }
@@ -40,30 +41,41 @@ class Pieces {
     for (std::size_t b = 1; b < lowest_.size(); ++b) lowest_[b] += lowest_[b - 1];
   }
 
-  Values at(double t) const {
-    t = t > first_ ? t : first_;
-    t = t < last_ ? t : last_;
-    const int* range = &lowest_[bucket(t)];
-    const double* end = ends_.data() + range[0];
-    end = range[1] - range[0] > 1 ? std::upper_bound(end, ends_.data() + range[1], t)
-                                  : end + (t >= *end);
-    const Piece& piece = pieces_[end - ends_.data()];
-    const double x = (t - piece.start) * piece.scale - 0.5;
-    Values values{{}, piece.first_pole};
-    for (int pack = 0; pack < kPacks; ++pack) {
-      Vec4 sum = piece.powers[Degree][pack];
-      for (int power = Degree - 1; power >= 0; --power) {
-        Vec4 next = piece.powers[power][pack];
-        next.add(x, sum);
-        sum = next;
-      }
-      values.packs[pack] = sum;
+  // At every second number of `pairs`, clamped to the knots; `count` is at most kBatch. Three short
+  // loops let the processor overlap many points, where one long loop waits for each in turn.
+  void at(const double* pairs, std::size_t count, Values* out) const {
+    double t[kBatch];
+    int index[kBatch];
+    for (std::size_t k = 0; k < count; ++k) {
+      const double above = pairs[2 * k] > first_ ? pairs[2 * k] : first_;
+      t[k] = above < last_ ? above : last_;
+      index[k] = bucket(t[k]);
     }
-    return values;
+    const double* ends = ends_.data();
+    for (std::size_t k = 0; k < count; ++k) {
+      const int low = lowest_[index[k]], high = lowest_[index[k] + 1];
+      index[k] = high - low > 1
+                     ? static_cast<int>(std::upper_bound(ends + low, ends + high, t[k]) - ends)
+                     : low + (t[k] >= ends[low]);
+    }
+    for (std::size_t k = 0; k < count; ++k) {
+      const Piece& piece = pieces_[index[k]];
+      const double x = (t[k] - piece.start) * piece.scale - 0.5;
+      out[k].first_pole = piece.first_pole;
+      for (int pack = 0; pack < kPacks; ++pack) {
+        Vec4 sum = piece.powers[Degree][pack];
+        for (int power = Degree - 1; power >= 0; --power) {
+          Vec4 next = piece.powers[power][pack];
+          next.add(x, sum);
+          sum = next;
+        }
+        out[k].packs[pack] = sum;
+      }
+    }
   }
 
  private:
-  struct Piece {
+  struct alignas(32) Piece {
     Vec4 powers[Degree + 1][kPacks];  // of a variable that runs from -1/2 to 1/2
     double start, scale;
     int first_pole;
@@ -93,5 +105,19 @@ class Pieces {
   std::vector<double> ends_;
   std::vector<int> lowest_;  // the first piece that reaches into each bucket
 };
+
+// Calls body(i, values in u, values in v) for the parameters i = begin to end of `uv`.
+template <int Degree, class Body>
+void for_each_pair(const Pieces<Degree>& in_u, const Pieces<Degree>& in_v, const double* uv,
+                   std::size_t begin, std::size_t end, const Body& body) {
+  constexpr std::size_t kBatch = Pieces<Degree>::kBatch;
+  typename Pieces<Degree>::Values u[kBatch], v[kBatch];
+  for (std::size_t start = begin; start < end; start += kBatch) {
+    const std::size_t size = std::min(kBatch, end - start);
+    in_u.at(uv + 2 * start, size, u);
+    in_v.at(uv + 2 * start + 1, size, v);
+    for (std::size_t k = 0; k < size; ++k) body(start + k, u[k], v[k]);
+  }
+}
 
 }  // namespace keijo

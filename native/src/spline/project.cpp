@@ -225,9 +225,10 @@ double distance_near(const Surface& surface, Vec3 target, double u, double v) {
     const double height = dot(offset, normal);
     best = {u, v, squared};
     if (step == 0) side = height;
-    if (stalled || !(area > 0) || height * height >= (1 - 1e-8) * squared * area) break;
-    // So near, the surface cannot be told from its tangent plane.
-    if (squared * squared < 1e-28 * area) return height / std::sqrt(area);
+    if (stalled || !(area > 0)) break;
+    // So straight above it, or so near, the surface cannot be told from its tangent plane.
+    if (height * height >= (1 - 1e-5) * squared * area || squared * squared < 1e-28 * area)
+      return height / std::sqrt(area);
     const double du = dot(cross(offset, at.dv), normal) / area;
     const double dv = dot(cross(at.du, offset), normal) / area;
     if (!std::isfinite(du + dv)) break;

@@ -10,7 +10,7 @@ namespace keijo {
 void project(const Surface& surface, const double* xyz, std::size_t count, double* uv);
 
 // Writes each point's distance to the surface near the given parameters, positive on the side of
-// du x dv. It is never less than the least distance.
+// du x dv. It is good to five digits.
 void distances_near(const Surface& surface, const double* xyz, const double* uv, std::size_t count,
                     double* out);
 

@@ -176,12 +176,15 @@ def _is_matrix(table: Table) -> bool:
         return "cellsize" in _grid_header(table)
     if len(table.columns) > _WIDEST_ROW or "cellsize" in _grid_header(table):
         return True
-    values = np.nan_to_num(table.values[:_LOOKED_AT])
-    values = values if _top_row(table) is None else values[1:, 1:]
-    if min(values.shape) < 3 or len(table.values) > 8 * values.shape[1] or _are_ids(values[:, 0]):
+    values = table.values if _top_row(table) is None else table.values[1:, 1:]
+    if min(values.shape) < 3 or len(values) > 8 * values.shape[1]:
         return False
-    bends = [np.abs(np.diff(values, 2, axis=axis)).mean(axis=1 - axis).max() for axis in (0, 1)]
-    return bool(max(bends) <= 0.25 * np.ptp(values))
+    if (np.diff(values[:, 0]) == 1).all() and (np.abs(np.diff(values[:, 1]) - 1) > 0.5).any():
+        return False  # ids
+    down, across = (np.nan_to_num(np.abs(np.diff(values, 2, axis=axis))) for axis in (0, 1))
+    highs, lows = np.fmax.reduce(values), np.fmin.reduce(values)
+    smooth_columns = (down.mean(axis=0) <= 0.4 * (highs - lows)).all()
+    return bool(smooth_columns and across.mean(axis=0).max() <= 0.25 * (highs.max() - lows.min()))
 
 
 def _grid_header(table: Table) -> dict[str, float]:
@@ -218,13 +221,19 @@ def _from_matrix(table: Table) -> Reading:
         heights = np.where(heights == header.get("nodata_value", np.nan), np.nan, heights)
     elif top is not None:
         x, y, heights = top, heights[1:, 0], heights[1:, 1:]
-    elif len(x) > 3 and any(np.array_equal(heights[0], x + first) for first in (0, 1)):
-        if np.abs(heights[1] - heights[0]).mean() > 10 * np.abs(heights[-1] - heights[-2]).mean():
-            heights = heights[1:]  # numbered columns
+    elif _has_numbered_columns(heights):
+        heights = heights[1:]
     rows, columns = np.nonzero(~np.isnan(heights) & ~np.isnan(y[: len(heights), None]))
     points = np.column_stack((x[columns], y[rows], heights[rows, columns]))
     summary = tr("heights: {rows} rows of {columns}", rows=len(heights), columns=len(x))
     return Reading(points, [], summary, _origin(table))
+
+
+def _has_numbered_columns(heights: Array) -> bool:
+    if min(heights.shape) < 4 or heights[0, 0] not in (0, 1) or (np.diff(heights[0]) != 1).any():
+        return False
+    rises = np.abs(np.diff(heights[:3], axis=0)).mean(axis=1)
+    return bool(rises[0] > 5 * rises[1])
 
 
 def _top_row(table: Table) -> Array | None:

@@ -68,13 +68,14 @@ class _Sample:
         misses = verdicts.misses / self._spacings
         # Noise makes the cloud thick wherever one looks. Two sheets are thin, and far apart.
         apart = np.maximum(0.8 * self._spacings, max(6 * self._thickness, 0.15 * heights.std()))
-        doubled = np.minimum(verdicts.misses, verdicts.scatter) > apart
+        apart = np.minimum(apart, 0.15 * np.ptp(local, axis=0).max())  # no noise is that large
+        doubled = float((np.minimum(verdicts.misses, verdicts.scatter) > apart).mean())
         steepness = np.minimum(verdicts.slopes / _EDGE_ON, 1) ** 2
-        roughness = float((np.minimum(misses, 2) + steepness).mean())
-        # Seen edge-on, even a pipe passes for a height function.
-        edge_on = float(np.median(steepness)) == 1 and covered(Plan.of(local, np.eye(3))) < 0.5
-        worst = self.points[np.argmax(misses)]
-        return _View(normal, roughness, max(float(doubled.mean()), edge_on / 2), worst)
+        # Seen edge-on, even a pipe passes for a height function, but on a mere line.
+        if np.median(steepness) == 1 and covered(Plan.of(local, np.eye(3))) < 0.5:
+            doubled = max(doubled, 0.5)
+        roughness = float((np.minimum(misses, 2) + 0.05 * steepness).mean())
+        return _View(normal, roughness, doubled, self.points[np.argmax(misses)])
 
 
 def find_frame(points: Array, normal: Array | None) -> Array:
@@ -107,7 +108,7 @@ def _best_view(sample: _Sample) -> _View:
     """The XY plane wins unless the cloud is clearly tilted, since most heights are meant as z."""
     level, own = sample.view(_UP), sample.view(_upwards(sample.axes[2]))
     tilt = math.degrees(math.acos(min(own.normal[2], 1)))
-    if level.doubled <= _MOST_DOUBLED and (tilt < 25 or level.rank() < own.rank(0.7)):
+    if level.doubled <= _MOST_DOUBLED / 8 and (tilt < 25 or level.rank() < own.rank(0.7)):
         return level
     if own.roughness < 0.01:
         return own
@@ -119,7 +120,7 @@ def _best_view(sample: _Sample) -> _View:
         tilted = (sample.view(_upwards(best.normal + step * d)) for d in (x, -x, y, -y))
         better = min(tilted, key=_View.rank)
         best = better if better.rank() < best.rank(0.97) else best
-    return own if own.rank() < best.rank(1.3) else best
+    return next(view for view in (level, own, best) if view.rank() <= best.rank(1.3))
 
 
 def _upwards(direction: Array) -> Array:

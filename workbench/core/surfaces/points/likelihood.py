@@ -17,6 +17,7 @@ from .plan import HeightFunction, Plan
 from .stencils import Factor, product, roughness
 
 LEAST_WEIGHT = -10.0  # with less, rounding in the points' equations would outweigh the roughness
+CROWDED = 100  # points in a cell; then the order of the smoothing hardly matters
 _MOST_WEIGHT = 10.0
 _CONDITION = 1e12  # the most that the roughness matrix may have
 _PROOF_OF_NOISE = 8.0  # by so much must smoothing score better than interpolation
@@ -35,6 +36,7 @@ class Trial:
     smoothness: Smoothness
     poles: Array
     score: float  # -2 log likelihood, less a constant; comparable between nets
+    is_exact: bool = False  # the misfit is lost in rounding
 
 
 class NetFit:
@@ -50,7 +52,8 @@ class NetFit:
             degree, net, plan.uv, plan.heights, True
         )
         self._squares = float(np.einsum("i,i", plan.heights, plan.heights))
-        self._least_misfit = 1e-26 * self._squares + 1e-300
+        # Among a crowd, points that fit to six digits are clean, and no pass is spent on more.
+        self._least_misfit = (1e-12 if self.density > CROWDED else 1e-26) * self._squares + 1e-300
         self._trials: dict[Smoothness, Trial] = {}
         self._determinants: dict[tuple[int, float], float] = {}
 
@@ -83,11 +86,12 @@ class NetFit:
                     break
                 best = self._along(best, "weight", 1, 1)
         few = len(self.plan) < _FEW_POINTS
-        if self.density > 1 and not few:
+        if self.density > 1 and not (few or best.is_exact):
             return best
         exact = self.trial(replace(best.smoothness, weight=LEAST_WEIGHT))
         exact = self._along(exact, "reach", 1, 1) if few else exact
-        return exact if exact.score <= best.score + _PROOF_OF_NOISE * (1 + 2 * few) else best
+        doubt = _PROOF_OF_NOISE * (1 + 2 * few)
+        return exact if exact.is_exact or exact.score <= best.score + doubt else best
 
     def trial(self, smoothness: Smoothness) -> Trial:
         """Settings that are out of range count as the nearest that are not."""
@@ -140,7 +144,7 @@ class NetFit:
         penalty = self._penalty(smoothness)
         factor = Factor(self._gram + penalty)
         poles, misfit = self._misfit(factor, penalty)
-        if misfit < 1e-7 * self._squares:
+        if misfit < 1e-7 * self._squares and self.density <= CROWDED:
             self._move_anchor(poles)
             poles, misfit = self._misfit(factor, penalty)
         key = smoothness.order, smoothness.reach
@@ -149,7 +153,7 @@ class NetFit:
             self._determinants[key] = Factor(penalty).log_determinant - scaling
         complexity = factor.log_determinant - self._determinants[key] - scaling
         score = len(self.plan) * math.log(max(misfit, self._least_misfit)) + complexity
-        return Trial(smoothness, poles, score)
+        return Trial(smoothness, poles, score, misfit <= self._least_misfit)
 
     def _misfit(self, factor: Factor, penalty: Array) -> tuple[Array, float]:
         """The poles, and the sum of the squared residuals and the roughness."""

@@ -46,5 +46,5 @@ def judge(offsets: Array, rises: Array) -> Verdicts:
         return np.asarray(np.sqrt(np.einsum("nk,nk->n", rest, rest) / (rises.shape[1] - count)))
 
     misses = np.abs(coefficients[:, 0]) / np.sqrt(1 + np.abs(leverage[:, 0]))
-    slopes = np.hypot(plane[:, 1], plane[:, 2]) / np.maximum(radii, 1e-300)
+    slopes = np.hypot(plane[:, 1], plane[:, 2]) / np.maximum(radii, 1e-100)
     return Verdicts(misses, scatter(coefficients), scatter(plane), slopes)

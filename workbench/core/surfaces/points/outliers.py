@@ -6,9 +6,11 @@ around it miss too, or bend towards it; such suspects are cleared.
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import binary_dilation
 
 from ....kernel.api import Array, Indices, Mask
 from .likelihood import NetFit, Smoothness
@@ -30,19 +32,20 @@ def find_outliers(plan: Plan, tolerance: float) -> Mask:
     if len(plan) < _LEAST_POINTS:
         return outliers
     sample = sample_of(len(plan), _SAMPLE)
-    low, high = np.percentile(plan.heights[sample], [10, 90])
-    least = max(tolerance, _NEGLIGIBLE * (high - low), 1e-9 * plan.size.max())
+    sigmas = max(_SIGMAS, math.sqrt(2 * math.log(len(plan))) + 0.7)  # beyond what noise reaches
     search = None
     left_out = outliers.copy()  # of the first fit
     for _ in range(8):  # large outliers hide smaller ones
+        low, high = np.percentile(plan.heights[sample[~left_out[sample]]], [1, 99])
+        least = max(tolerance, _NEGLIGIBLE * (high - low), 1e-9 * plan.size.max())
         misses = _first_misses(plan, sample[~left_out[sample]])
         sigma = 1.48 * float(np.median(misses[sample]))
-        suspects = np.flatnonzero((misses > max(_SIGMAS * sigma, least)) & ~outliers)
+        suspects = np.flatnonzero((misses > max(sigmas * sigma, least)) & ~outliers)
         room = int(_MOST_OUTLIERS * len(plan) - outliers.sum())
         if not len(suspects) or room <= 0:
             break
-        search = search or _Search(plan)
         suspects = suspects[np.argsort(-misses[suspects])[:room]]
+        search = search if search and search.reaches(suspects) else _Search(plan, suspects)
         found = search.convicted(*search.lone(suspects, misses), outliers, least)
         outliers[found] = True
         if left_out[suspects].all() and not len(found):
@@ -60,19 +63,41 @@ def _first_misses(plan: Plan, sample: Indices) -> Array:
     rows, columns = few.square_cells(min(len(few) / 6, 1600))
     fit = NetFit(replace(few, heights=few.heights - mean), 3, (rows + 3, columns + 3))
     poles = fit.trial(Smoothness(order=2, reach=0, weight=-2)).poles
-    return np.abs(HeightFunction(3, poles + mean).residuals(plan))
+    misses = HeightFunction(3, poles + mean).residuals(plan)
+    return np.abs(misses, out=misses)
 
 
 class _Search:
-    def __init__(self, plan: Plan) -> None:
-        self._heights, self._places = plan.heights, plan.uv * plan.size
-        self._tree = tree_of(self._places)
+    """Among the points near some suspects. A tree of all would take longer than the whole fit."""
+
+    def __init__(self, plan: Plan, suspects: Indices) -> None:
+        self._plan, self._members = plan, np.arange(len(plan))
+        self._counts = plan.square_cells(len(plan) / 100)
+        self._served = np.ones(self._counts, bool)
+        if 20 * len(suspects) < self._served.size:
+            self._served[:] = False
+            self._served.flat[plan.only(suspects).cells(self._counts)] = True
+            around = binary_dilation(self._served, np.ones((3, 3), bool)).ravel()
+            # The sample supplies neighbours where the points are sparse.
+            kept = around[plan.cells(self._counts)]
+            kept[sample_of(len(plan), 1000)] = True
+            self._members = np.flatnonzero(kept)
+        self._tree = tree_of(self._places(self._members))
+
+    def reaches(self, suspects: Indices) -> bool:
+        return bool(self._served.flat[self._plan.only(suspects).cells(self._counts)].all())
+
+    def _places(self, indices: Indices) -> Array:
+        return self._plan.uv[indices] * self._plan.size
+
+    def _near(self, indices: Indices, count: int) -> Indices:
+        return self._members[nearest(self._tree, self._places(indices), count)[1]]
 
     def lone(self, suspects: Indices, misses: Array) -> tuple[Indices, Indices]:
         """Those that miss far more than the points around them, and their neighbours."""
         kept, neighbours = [], []
         for chunk in np.array_split(suspects, len(suspects) // _CHUNK + 1):
-            near = nearest(self._tree, self._places[chunk], 2 * NEIGHBOURS)[1].astype(np.int32)
+            near = self._near(chunk, 2 * NEIGHBOURS).astype(np.int32)
             lone = misses[chunk] > 4 * np.sort(misses[near[:, :12]], axis=1)[:, 3]
             kept.append(chunk[lone])
             neighbours.append(near[lone])
@@ -80,15 +105,15 @@ class _Search:
 
     def peaks(self, convicted: Indices) -> Indices:
         """If most stand side by side and miss the same way, then those are no accident."""
-        near = nearest(self._tree, self._places[convicted], NEIGHBOURS)[1]
-        sides = np.zeros(len(self._heights))
-        sides[convicted] = np.sign(self._heights[convicted] - np.median(self._heights[near], 1))
+        near, heights = self._near(convicted, NEIGHBOURS), self._plan.heights
+        sides = np.zeros(len(heights))
+        sides[convicted] = np.sign(heights[convicted] - np.median(heights[near], 1))
         paired = (sides[near[:, 1:5]] == sides[convicted, None]).any(axis=1)
         return np.asarray(convicted[paired & (2 * paired.sum() > len(convicted))])
 
     def convicted(self, suspects: Indices, near: Indices, known: Mask, least: float) -> Indices:
         """Those that also miss the quadratic through their trusted neighbours."""
-        heights, places, doubted = self._heights, self._places, known.copy()
+        heights, places, doubted = self._plan.heights, self._places, known.copy()
         doubted[suspects] = True
         for _ in range(8):  # a cleared point may speak for its neighbours
             guilty = np.zeros(len(suspects), bool)
@@ -96,7 +121,7 @@ class _Search:
                 part = slice(start, start + _CHUNK)
                 order = np.argsort(doubted[near[part]], axis=1, kind="stable")[:, :NEIGHBOURS]
                 trusted, own = np.take_along_axis(near[part], order, axis=1), suspects[part, None]
-                verdicts = judge(places[trusted] - places[own], heights[trusted] - heights[own])
+                verdicts = judge(places(trusted) - places(own), heights[trusted] - heights[own])
                 limit = _SIGMAS * np.maximum(verdicts.scatter, 0.7 * verdicts.relief)
                 guilty[part] = verdicts.misses > np.maximum(limit, least)
             if guilty.all():

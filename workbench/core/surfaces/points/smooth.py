@@ -12,14 +12,13 @@ from scipy.ndimage import distance_transform_edt
 from ....errors import FitError
 from ....kernel.api import Array
 from ....text import tr
-from .likelihood import NetFit, Smoothness, Trial
+from .likelihood import CROWDED, NetFit, Smoothness, Trial
 from .plan import HeightFunction, Plan, covered, pole_places, sample_of
 from .stencils import tension
 
 MAX_POLES = 256 * 256
 _AUTOMATIC_CELLS = 128 * 128  # a finer net needs a tolerance or a net size
 _SMALL_NET, _LARGE_NET = 1000, 4000  # poles
-_CROWDED = 100  # points in a cell; then the order of the smoothing hardly matters
 _GROWTH = 2.25  # of the number of cells, from one net to the next
 _EXACT = 1e-7  # of the plan's size; no net is refined for a smaller residual
 _CALM = 0.25  # of the points' range of heights; so far may the surface go beyond them
@@ -79,7 +78,7 @@ def _most_likely_on_each(
         fit = NetFit(plan, degree, net)
         if coarse:
             starts = [fit.carried_over(coarse, start) for start in starts]
-        crowded = fit.density > _CROWDED and net[0] * net[1] > _SMALL_NET
+        crowded = fit.density > CROWDED and net[0] * net[1] > _SMALL_NET
         if coarse is None and crowded:
             starts = [Smoothness(min(degree, 3), reach=-2, weight=-6)]
         quick = crowded or (coarse is not None and net[0] * net[1] > _LARGE_NET)
@@ -147,11 +146,18 @@ def _calmed(fit: NetFit, trial: Trial, heights: Array, rise: Array) -> Array:
         return poles
     springs = tension(fit.degree, fit.density * remoteness**4)
     tried = [(excess(poles), poles)]
-    for power in range(-12, 3, 2):
-        poles = fit.with_tension(trial, 10.0**power * springs, rise)
-        tried.append((excess(poles), poles))
-        if tried[-1][0] <= allowed:
-            return poles
+    spread = 1.2 * fit.function(trial).residuals(fit.plan).std() + 1e-5 * (high - low)
+    # The tension must not pull the surface off the points. A lower order yields more easily.
+    for order in range(trial.smoothness.order, 1, -1):
+        if order < trial.smoothness.order:
+            trial = fit.most_likely(replace(trial.smoothness, order=order), quick=True)
+        for power in range(round(trial.smoothness.weight) - 4, 3, 2):
+            poles = fit.with_tension(trial, 10.0**power * springs, rise)
+            if HeightFunction(fit.degree, poles).residuals(fit.plan).std() > spread:
+                break
+            tried.append((excess(poles), poles))
+            if tried[-1][0] <= allowed:
+                return poles
     # What is left lies among the points, and is their own shape.
     least = min(amount for amount, _ in tried)
     return next(poles for amount, poles in tried if amount <= least + allowed)
