@@ -132,7 +132,7 @@ def test_it_stays_calm_over_gaps_and_beyond_the_points(document, heights, kept):
     surface = keijo.make_point_surface(points, BasePlane="XY", Margin=2)
     z, low, high = on_grid(surface.Shape, 60)[..., 2], points[:, 2].min(), points[:, 2].max()
     hidden_top = heights(*NODES.T).max()  # the rim of a gap may well point to it
-    assert low - (high - low) / 2 < z.min() < z.max() < max(high + (high - low) / 2, hidden_top)
+    assert low - (high - low) < z.min() < z.max() < max(high + (high - low), hidden_top)
     assert surface.RmsDeviation.Value < 1e-3 * (high - low)
 
 

@@ -92,6 +92,11 @@ class Kernel(Protocol):
     def conversion(
         self, degree: int, knots: ArrayLike, new_degree: int, new_knots: ArrayLike
     ) -> tuple[Indices, Array]: ...
+    def to_plan(
+        self, xyz: Array, frame: Array, margin: float
+    ) -> tuple[Sequence[float], Sequence[float], Array, Array]:
+        """The fields of a Plan, less the frame."""
+
     def normal_equations(
         self, degree: int, size: tuple[int, int], uv: Array, heights: Array, with_gram: bool
     ) -> tuple[Array, Array]: ...

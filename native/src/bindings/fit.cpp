@@ -1,5 +1,6 @@
 #include "bindings/arrays.hpp"
 #include "fit/heights.hpp"
+#include "fit/plan.hpp"
 
 namespace keijo {
 namespace {
@@ -41,9 +42,26 @@ Array height_residuals(int degree, const Array& poles, const Array& uv, const Ar
   return out;
 }
 
+py::tuple plan_arrays(const Array& xyz, const Array& frame, double margin) {
+  check(xyz, "xyz", {kAnyLength, 3});
+  check(frame, "frame", {3, 3});
+  require(xyz.size() > 0 && margin >= 0 && margin < 1e100, "A plan needs points, and a margin.");
+  Array uv(Shape{xyz.shape(0), 2}), heights(xyz.shape(0));
+  double *to_uv = uv.mutable_data(), *to_heights = heights.mutable_data();
+  const auto count = static_cast<std::size_t>(xyz.shape(0));
+  const Vec3 first = row3(xyz, 0), axes[3] = {row3(frame, 0), row3(frame, 1), row3(frame, 2)};
+  // The first point is taken off, since survey coordinates are in the millions.
+  const Box box =
+      released([&] { return to_plan(xyz.data(), count, first, axes, margin, to_uv, to_heights); });
+  const Vec3 corner = first + box.low.x * axes[0] + box.low.y * axes[1], size = box.high - box.low;
+  return py::make_tuple(py::make_tuple(corner.x, corner.y, corner.z),
+                        py::make_tuple(size.x, size.y), uv, heights);
+}
+
 }  // namespace
 
 void bind_fit(py::module_& module) {
+  module.def("to_plan", &plan_arrays);
   module.def("normal_equations", &normal_equations);
   module.def("height_residuals", &height_residuals);
 }

@@ -106,9 +106,12 @@ def find_frame(points: Array, normal: Array | None) -> Array:
 
 def _best_view(sample: _Sample) -> _View:
     """The XY plane wins unless the cloud is clearly tilted, since most heights are meant as z."""
-    level, own = sample.view(_UP), sample.view(_upwards(sample.axes[2]))
-    tilt = math.degrees(math.acos(min(own.normal[2], 1)))
-    if level.doubled <= _MOST_DOUBLED / 8 and (tilt < 25 or level.rank() < own.rank(0.7)):
+    level = sample.view(_UP)
+    is_clear = level.doubled <= _MOST_DOUBLED / 8
+    if is_clear and abs(sample.axes[2, 2]) > math.cos(math.radians(25)):
+        return level
+    own = sample.view(_upwards(sample.axes[2]))
+    if is_clear and level.rank() < own.rank(0.7):
         return level
     if own.roughness < 0.01:
         return own

@@ -59,6 +59,7 @@ def fit_points(points: Array, options: FitOptions, origin: str = "") -> PointFit
     _check_net(options)
     frame = np.eye(3) if options.is_grid else find_frame(points, options.normal)
     plan = Plan.of(points, frame, options.margin)
+    _check_reach(plan, origin)
     outliers = np.zeros(len(plan), bool)
     if options.skip_outliers and options.method is PointMethod.SMOOTH:
         outliers = find_outliers(plan, options.tolerance)
@@ -121,16 +122,6 @@ def check_count(count: int, origin: str) -> None:
 
 def _check_points(points: Array, origin: str) -> None:
     check_count(len(points), origin)
-    farthest = max(-points.min(), points.max())
-    if farthest > _FARTHEST:
-        raise InputError(
-            tr(
-                "The points{origin} reach {distance:.3g} mm from the origin, and the limit is 1e10. "
-                "Set MoveToOrigin, or a smaller Scale.",
-                origin=origin,
-                distance=farthest,
-            )
-        )
     if _are_collinear(points[sample_of(len(points), 1000)]) and _are_collinear(points):
         raise InputError(
             tr(
@@ -138,6 +129,19 @@ def _check_points(points: Array, origin: str) -> None:
                 "columns are read.",
                 count=len(points),
                 origin=origin,
+            )
+        )
+
+
+def _check_reach(plan: Plan, origin: str) -> None:
+    farthest = np.abs(plan.origin).max() + plan.size.max() + np.ptp(plan.heights)
+    if farthest > _FARTHEST:
+        raise InputError(
+            tr(
+                "The points{origin} reach {distance:.3g} mm from the origin, and the limit is 1e10. "
+                "Set MoveToOrigin, or a smaller Scale.",
+                origin=origin,
+                distance=farthest,
             )
         )
 

@@ -10,8 +10,6 @@ from ....kernel import native
 from ....kernel.api import Array, Indices, Mask, Surface
 from ...splines import even_knots, grid
 
-_CHUNK = 1 << 14  # points; their working copies stay in the processor's cache
-
 
 @dataclass(frozen=True)
 class Plan:
@@ -25,19 +23,8 @@ class Plan:
 
     @classmethod
     def of(cls, points: Array, frame: Array, margin: float = 0) -> Plan:
-        origin = points[0]  # taken off first, since survey coordinates are in the millions
-        uv, heights = np.empty((len(points), 2)), np.empty(len(points))
-        low, high = np.full(2, np.inf), np.full(2, -np.inf)
-        chunks = [slice(start, start + _CHUNK) for start in range(0, len(points), _CHUNK)]
-        for chunk in chunks:
-            local = frame @ (np.ascontiguousarray(points[chunk].T) - origin[:, None])
-            uv[chunk, 0], uv[chunk, 1], heights[chunk] = local
-            low, high = np.minimum(low, local[:2].min(1)), np.maximum(high, local[:2].max(1))
-        low, size = low - margin, high - low + 2 * margin
-        for axis in (0, 1):
-            uv[:, axis] -= low[axis]
-            uv[:, axis] /= size[axis] or 1
-        return cls(origin + low @ frame[:2], frame, size, uv, heights)
+        origin, size, uv, heights = native().to_plan(points, frame, margin)
+        return cls(np.array(origin), frame, np.array(size), uv, heights)
 
     def __len__(self) -> int:
         return len(self.heights)
