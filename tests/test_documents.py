@@ -2,10 +2,13 @@ import zipfile
 from pathlib import Path
 
 import FreeCAD
+import numpy as np
 import Part
 import pytest
 
 import keijo
+from examples.hills import HILLS, scattered
+from examples.hood import add_outlines
 from examples.wavy_loops import wavy_loop
 from keijo.features.surfaces.coons import CoonsSurface
 from tests.shapes import SKEW, V, gap, polygon, show
@@ -110,7 +113,7 @@ def test_a_newer_format_is_not_recomputed(document):
 @pytest.mark.parametrize("version", range(1, CoonsSurface.format_version + 1))
 def test_the_sample_of_each_format_opens_whole(document, version):
     sample = FreeCAD.openDocument(str(SAMPLES / f"format-{version}.FCStd"))
-    surfaces = [obj for obj in sample.Objects if hasattr(obj, "Kind")]
+    surfaces = [obj for obj in sample.Objects if getattr(obj, "Kind", "") == "CoonsSurface"]
     assert [obj.MethodUsed for obj in surfaces] == ["Coons", "Trimmed", "Brown", "Loft", "Plane"]
     for obj in surfaces:
         assert isinstance(obj.Proxy, CoonsSurface)
@@ -120,3 +123,86 @@ def test_the_sample_of_each_format_opens_whole(document, version):
         sample.recompute()
         assert obj.isValid(), obj.getStatusString()
         assert (obj.MethodUsed, obj.Shape.Area) == (method, pytest.approx(area, rel=1e-3))
+
+
+def results(obj):
+    """A few numbers that tell what an object has computed."""
+    if hasattr(obj, "Shape"):
+        return [obj.Shape.Area, *obj.Shape.CenterOfMass]
+    return list(np.mean(obj.Tips if obj.Kind == "CurvatureComb" else obj.Points, axis=0))
+
+
+def test_the_sample_holds_every_other_kind(document):
+    sample = FreeCAD.openDocument(str(SAMPLES / "format-1.FCStd"))
+    others = [
+        obj for obj in sample.Objects if getattr(obj, "Kind", "CoonsSurface") != "CoonsSurface"
+    ]
+    assert {obj.Kind for obj in others} == {"PointSurface", *MAKERS}
+    stored = list(map(results, others))
+    for obj in others:
+        assert type(obj.Proxy).__name__ == obj.Kind
+        obj.touch()
+    sample.recompute()
+    for obj, expected in zip(others, stored, strict=True):
+        assert obj.isValid(), obj.getStatusString()
+        assert results(obj) == pytest.approx(expected, rel=1e-3, abs=0.05)
+
+
+def matched_patch(source):
+    patch = keijo.make_plane_patch(
+        40, 80, Placement=FreeCAD.Placement(V(-45, -40, 0), FreeCAD.Rotation())
+    )
+    keijo.match_side(patch, source, "Curvature")
+    return patch
+
+
+MAKERS = {
+    "OutlineSurface": lambda source: source,
+    "NurbsPatch": matched_patch,
+    "Zebra": lambda source: keijo.make_zebra([source], Detail=500),
+    "CurvatureMap": lambda source: keijo.make_curvature_map([source], Detail=500),
+    "CurvatureComb": lambda source: keijo.make_curvature_comb([source]),
+    "ContinuityReport": lambda source: keijo.make_continuity_report(
+        [source, matched_patch(source)]
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", MAKERS)
+def test_every_kind_survives_undo_saving_and_an_edit(document, tmp_path, kind):
+    outlines = add_outlines()
+    document.openTransaction("Make")
+    made = results(MAKERS[kind](keijo.make_outline_surface(*outlines)))
+    document.commitTransaction()
+    document.undo()
+    assert document.Objects == outlines
+    document.redo()
+    document = reopened(document, tmp_path / "saved.FCStd")
+    obj = document.getObject(kind)
+    assert results(obj) == pytest.approx(made)
+    document.UndoMode = 1
+    document.openTransaction("Edit")
+    document.Side.Placement.Base = document.Front.Placement.Base = V(0, 0, 6)
+    document.recompute()
+    document.commitTransaction()
+    assert obj.State == ["Up-to-date"]
+    assert results(obj)[-1] > made[-1] + 1
+    document.undo()
+    assert results(obj) == pytest.approx(made)
+
+
+def test_a_point_surface_survives_undo(document):
+    document.openTransaction("Make")
+    made = results(keijo.make_point_surface(scattered(HILLS["F2"], 100)))
+    document.openTransaction("Edit")
+    document.PointSurface.Scale = V(2, 2, 2)
+    document.recompute()
+    document.commitTransaction()
+    assert document.PointSurface.Shape.Area == pytest.approx(4 * made[0])
+    document.undo()
+    document.undo()
+    assert not document.Objects
+    document.redo()
+    document.PointSurface.touch()
+    document.recompute()
+    assert results(document.PointSurface) == pytest.approx(made)

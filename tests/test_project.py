@@ -7,8 +7,13 @@ import pytest
 
 import keijo
 from keijo import text
+from keijo.features.surfaces.analysis import CurvatureComb, CurvatureMap, Zebra
+from keijo.features.surfaces.continuity import ContinuityReport
 from keijo.features.surfaces.coons import CoonsSurface
-from keijo.paths import ADDON
+from keijo.features.surfaces.outline import OutlineSurface
+from keijo.features.surfaces.patch import NurbsPatch
+from keijo.features.surfaces.points import PointSurface
+from keijo.paths import ADDON, icon
 from scripts import update_translations
 
 
@@ -24,8 +29,7 @@ def test_the_package_describes_this_version():
     package = FreeCAD.Metadata(str(ADDON / "package.xml"))
     assert (package.Name, package.Version.rstrip(".")) == ("Keijo", keijo.__version__)
     assert package.Content["workbench"][0].Classname == "KeijoWorkbench"
-    for path in (package.Icon, "icons/CoonsSurface.svg"):
-        assert ElementTree.parse(ADDON / path).getroot().tag.endswith("svg")
+    assert ElementTree.parse(ADDON / package.Icon).getroot().tag.endswith("svg")
     assert not (ADDON / "requirements.txt").exists()  # the Addon Manager would install it
 
 
@@ -36,13 +40,24 @@ def test_every_name_of_the_macro_api_exists_and_is_in_the_manual():
         assert name in manual
 
 
-def test_the_manual_lists_exactly_the_visible_properties():
-    manual = (ADDON / "docs" / "coons-surface.md").read_text(encoding="utf-8")
+@pytest.mark.parametrize(
+    ("page", "features"),
+    [
+        ("coons-surface", [CoonsSurface]),
+        ("patch", [NurbsPatch]),
+        ("outline-surface", [OutlineSurface]),
+        ("point-surface", [PointSurface]),
+        ("analysis", [Zebra, CurvatureMap, CurvatureComb, ContinuityReport]),
+    ],
+)
+def test_the_manual_lists_exactly_the_visible_properties(page, features):
+    manual = (ADDON / "docs" / f"{page}.md").read_text(encoding="utf-8")
     table = manual.partition("## Properties")[2].partition("\n## ")[0]
-    listed = re.findall(r"^\| `(\w+)`", table, re.MULTILINE)
-    assert listed == [
-        name for name, declared in CoonsSurface.properties.items() if not declared.hidden
-    ]
+    listed = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|[^|]*", table, re.MULTILINE)))
+    declared = (one for feature in features for one in feature.properties.values())
+    assert set(listed) == {one.name for one in declared if not one.hidden}
+    for feature in features:
+        assert ElementTree.parse(icon(feature.__name__)).getroot().tag.endswith("svg")
 
 
 def test_the_translation_template_is_current():

@@ -46,6 +46,21 @@ def test_a_bore_is_hollow_and_a_plane_is_flat(document):
     assert ((facets * normals[triangles[:, 0]]).sum(axis=1) > -1e-12).all()
 
 
+def test_a_face_whose_seam_was_cut_open(document):
+    octant = Part.makeBox(2, 2, 2).common(Part.makeSphere(1))
+    (face,) = (face for face in octant.Faces if isinstance(face.Surface, Part.Sphere))
+    points, _, triangles = drawn(keijo.make_zebra([show(face)], Detail=2000))
+    area = np.linalg.norm(areas(points, triangles), axis=1).sum()
+    assert area == pytest.approx(math.pi / 2, rel=1e-3)
+    assert not keijo.make_continuity_report([show(face)]).Edges
+    assert keijo.make_coons_surface([show(Part.Shell([face]))]).Sides == 3
+
+
+def test_a_long_thin_face(document):
+    points, _, triangles = drawn(keijo.make_zebra([show(Part.makePlane(1000, 0.01))]))
+    assert np.linalg.norm(areas(points, triangles), axis=1).sum() == pytest.approx(10)
+
+
 def test_a_free_surface_against_the_host(document):
     surface = host_surface(*random_net(11, 3)).copy()
     surface.segment(*surface.getUKnots()[:2], *surface.getVKnots()[:2])

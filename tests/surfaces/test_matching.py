@@ -139,7 +139,7 @@ def test_a_side_that_already_matches_does_not_move(document):
 def test_a_lone_edge_gives_a_position_and_a_match_can_be_ended(document):
     edge, patch = show(line((-5, 0, 3), (-5, 90, 9))), keijo.make_plane_patch()
     before = snapshot(patch)
-    with pytest.raises(keijo.InputError, match="Edge1 does not name one face.*ContinuityUMin"):
+    with pytest.raises(keijo.InputError, match=r"Edge1 does not name one face.*ContinuityUMin"):
         keijo.match_side(patch, edge)
     assert snapshot(patch) == before
     keijo.match_side(patch, edge, "position")
@@ -154,7 +154,7 @@ def test_neighbours_that_disagree_at_a_corner_are_named(document):
 
     patch = keijo.make_plane_patch()
     keijo.match_side(patch, wall((0, 0, 0), (0, 100, 0), (-30, 0, 0)))
-    with pytest.raises(keijo.InputError, match="end 2 mm apart.*UMin and VMin"):
+    with pytest.raises(keijo.InputError, match=r"end 2 mm apart.*UMin and VMin"):
         keijo.match_side(patch, wall((0, 0, 2), (100, 0, 0), (0, -30, 0)))
     with pytest.raises(keijo.FitError, match=r"Side VMin misses Wall002.Edge\d by 45 °"):
         keijo.match_side(patch, wall((0, 0, 0), (100, 0, 0), (0, -30, -30)))

@@ -101,8 +101,9 @@ def test_outlines_that_pass_over_each_other_meet_halfway(document):
 @pytest.mark.parametrize(
     ("second", "properties", "message"),
     [
-        ([line((0, 3, 0), (10, 3, 0))], {}, "Shape and Shape001 do not cross.*within 3 mm"),
-        ([line((5, 2, 0), (5, 9, 0))], {}, "do not cross.*within 2 mm"),
+        ([line((0, 3, 0), (10, 3, 0))], {}, "Shape and Shape001 do not cross.*within about 3 mm"),
+        ([line((5, 2, 0), (5, 9, 0))], {}, "do not cross.*within about 2 mm"),
+        ([arc((3, -7, 0), (5, 0, 0), (7, -7, 0))], {}, "without folds"),
         ([Part.makeCircle(2)], {}, "Shape001 is not one open chain"),
         ([Part.Vertex(V())], {}, "VOutline holds no edge"),
         ([line((5, -2, 0), (5, 9, 0))], {"UWeight": 0, "VWeight": 0}, "both 0"),

@@ -21,6 +21,20 @@ def poles_of(patch):
     return np.array([tuple(pole) for pole in patch.Poles]).reshape(patch.CountU, patch.CountV, 3)
 
 
+def by_scipy(patch):
+    """At shares of the ranges. The host loses digits where weights differ a millionfold."""
+    weights = np.reshape(patch.Weights, (patch.CountU, patch.CountV, 1))
+    net = np.dstack((poles_of(patch) * weights, weights))
+    u, v, p, q = patch.KnotsU, patch.KnotsV, patch.DegreeU, patch.DegreeV
+
+    def evaluate(s, t):
+        rows = BSpline(u, net, p)(u[0] + s * (u[-1] - u[0]))
+        points = BSpline(v, rows, q, axis=1)(v[0] + t * (v[-1] - v[0]))
+        return points[..., :3] / points[..., 3:]
+
+    return evaluate
+
+
 def assert_same(points, others):
     assert np.abs(points - others).max() <= 1e-12 * np.abs(points).max()
 
@@ -83,6 +97,14 @@ def test_a_face_is_copied_in_its_place_and_to_its_own_extent(document):
     assert_same(on_grid(patch.Shape), on_grid(source.Shape) + np.array([0, 0, 50]))
 
 
+def test_a_bezier_face_converts(document):
+    surface = Part.BezierSurface()
+    surface.increase(2, 3)
+    surface.setPole(2, 2, V(0.5, 0.3, 1), 2)
+    patch = keijo.make_patch_from_face(show(surface.toShape()))
+    assert_same(on_grid(patch.Shape), on_grid(surface.toShape()))
+
+
 def test_every_face_of_the_real_parts_converts(document, data):
     for name in ("CrankArm.brep", "Pump_TopCover.brep"):
         source = show(Part.read(str(data / name)))
@@ -120,18 +142,14 @@ def test_the_highest_degree_keeps_the_shape_and_no_weight_appears(document):
 def test_reparametrising_changes_weights_but_not_the_shape(document, seed):
     patch = random_patch(seed)
     factors = np.random.default_rng(seed).uniform(0.2, 5, 2)
-    old, poles, weights = patch.Shape.Surface, patch.Poles, patch.Weights
+    old, poles, weights = by_scipy(patch), patch.Poles, patch.Weights
     keijo.reparametrise(patch, *factors)
     assert_same(np.array(patch.Poles), np.array(poles))
     assert patch.Weights[-1] / weights[-1] == pytest.approx(
         factors[0] ** patch.DegreeU * factors[1] ** patch.DegreeV
     )
     s = np.linspace(0, 1, 9)
-    u, v = (
-        low + (high - low) * k * s / ((k - 1) * s + 1)
-        for (low, high), k in zip(np.reshape(old.bounds(), (2, 2)), factors, strict=True)
-    )
-    assert_same(on_grid(patch.Shape), np.array([[tuple(old.value(a, b)) for b in v] for a in u]))
+    assert_same(by_scipy(patch)(s, s), old(*(k * s / ((k - 1) * s + 1) for k in factors)))
 
 
 def test_each_piece_of_a_circle_takes_its_own_factor(document):

@@ -108,6 +108,16 @@ def test_outliers_are_found_and_left_out(document, count, noise, bad):
     assert surface.OutlierDeviation.Value == pytest.approx(9999, abs=2)
 
 
+@pytest.mark.parametrize("count", [12, 2000])
+def test_a_row_of_zeros_in_a_survey_does_not_stretch_the_face(document, count):
+    points = scattered(wave, count) + np.array([5e5, 4e6, 0])
+    surface = keijo.make_point_surface(np.insert(points, 3, 0, axis=0))
+    assert surface.Outliers == [3]
+    assert surface.Shape.BoundBox.DiagonalLength < 16
+    assert surface.MaxDeviation.Value < 2e-6
+    assert surface.OutlierDeviation.Value == pytest.approx(math.hypot(5e5, 4e6), rel=1e-4)
+
+
 def test_a_peak_and_a_cliff_are_no_outliers(document):
     assert not keijo.make_point_surface(scattered(HILLS["F1"], 300, 2)).Outliers
     assert not keijo.make_point_surface(scattered(lambda x, y: 2.0 * (x > 5), 400)).Outliers

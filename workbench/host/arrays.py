@@ -71,7 +71,7 @@ def surface_of_face(name: str, face: Part.Face) -> Surface:
         converted = (
             face if isinstance(face.Surface, Part.BSplineSurface) else face.toNurbs().Faces[0]
         )
-        spline = cast(Part.BSplineSurface, converted.Surface)
+        spline = _as_spline(converted.Surface)
         reach, whole = (
             np.reshape(converted.ParameterRange, (2, 2)),
             np.reshape(spline.bounds(), (2, 2)),
@@ -93,12 +93,25 @@ def surface_of_face(name: str, face: Part.Face) -> Surface:
     return to_surface(spline)
 
 
+def _as_spline(surface: Any) -> Part.BSplineSurface:
+    if isinstance(surface, Part.BSplineSurface):
+        return surface
+    # toNurbs leaves a Bezier surface as it is.
+    degree, weights = (surface.UDegree, surface.VDegree), np.array(surface.getWeights())
+    poles = to_array(chain.from_iterable(surface.getPoles())).reshape(*weights.shape, 3)
+    u, v = (np.repeat([0.0, 1.0], p + 1) for p in degree)
+    return _to_part(native().Surface(degree, (u, v), poles, weights))
+
+
 def face_of(surface: Surface) -> Part.Face:
     """The whole surface. FreeCAD finds its seams and the sides that have shrunk to a point."""
+    return cast(Part.Face, _to_part(surface).toShape())
+
+
+def _to_part(surface: Surface) -> Part.BSplineSurface:
     (u, in_u), (v, in_v) = surface.breaks
-    weights = surface.weights
     spline = Part.BSplineSurface()
     spline.buildFromPolesMultsKnots(
-        surface.poles, in_u, in_v, u, v, False, False, *surface.degree, weights
+        surface.poles, in_u, in_v, u, v, False, False, *surface.degree, surface.weights
     )
-    return cast(Part.Face, spline.toShape())
+    return spline

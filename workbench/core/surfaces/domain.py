@@ -14,8 +14,6 @@ from scipy.spatial import Delaunay, QhullError, cKDTree
 from ...kernel.api import Array, Indices, Mask
 from ..splines import grid
 
-_PAIRS = 2_000_000  # of points and segments, tested at a time
-
 
 class Domain:
     def __init__(self, polylines: Sequence[Array]) -> None:
@@ -35,13 +33,15 @@ class Domain:
     def contains(self, uv: Array) -> Mask:
         (u0, v0), (u1, v1) = self._starts.T, self._ends.T
         slopes = (v1 - v0) / np.where(u1 == u0, 1, u1 - u0)
-        inside = []
-        for chunk in np.array_split(uv, len(uv) * len(u0) // _PAIRS + 1):
-            point, segment = np.nonzero((u0 <= chunk[:, :1]) != (u1 <= chunk[:, :1]))
-            u, v = chunk[point].T
-            below = v0[segment] + (u - u0[segment]) * slopes[segment] < v
-            inside.append(np.bincount(point[below], minlength=len(chunk)) % 2 == 1)
-        return np.concatenate(inside)
+        order = np.argsort(uv[:, 0])
+        first, beyond = np.sort(uv[order, 0].searchsorted(np.array([u0, u1])), axis=0)
+        # Every segment, with every point whose ray along v meets its line.
+        counts = beyond - first
+        segment = np.arange(len(counts)).repeat(counts)
+        point = order[np.arange(len(segment)) + (beyond - counts.cumsum())[segment]]
+        u, v = uv[point].T
+        below = v0[segment] + (u - u0[segment]) * slopes[segment] < v
+        return np.asarray(np.bincount(point[below], minlength=len(uv)) % 2 == 1)
 
     def mesh(self, cells: Array) -> tuple[Array, Indices]:
         """Parameters and anticlockwise triangles, on a grid of `cells` along u and v."""

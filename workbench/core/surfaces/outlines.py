@@ -151,14 +151,14 @@ def _frame_and_crossing(first: Outline, second: Outline) -> tuple[Array, Array]:
     """A frame in which both are single-valued in z, and the parameters at which they cross."""
     for up in _directions(first.points, second.points):
         frame = frame_around(up if up[np.abs(up).argmax()] > 0 else -up)
-        if all(_is_single_valued(outline.points @ frame[:2].T) for outline in (first, second)):
+        if _never_folds(first.points @ frame[:2].T, second.points @ frame[:2].T):
             crossing = _crossing(first.fine, second.fine, frame[:2])
             if crossing is not None:
                 return frame, crossing
     raise InputError(
         tr(
-            "{first} and {second} do not cross in any view in which each is single-valued; they "
-            "come within {distance:.3g} mm. Lengthen or move one, or cut off what turns back.",
+            "{first} and {second} do not cross in any view in which they give a surface without "
+            "folds; they come within about {distance:.3g} mm. Move one, or cut off what turns back.",
             first=first.name,
             second=second.name,
             distance=norm(first.points[:, None] - second.points).min(),
@@ -180,13 +180,12 @@ def _directions(a: Array, b: Array) -> Iterator[Array]:
     yield from np.eye(3)[:2]
 
 
-def _is_single_valued(plan: Array) -> bool:
-    """The plan may bend, but not double back on itself."""
-    legs = np.diff(plan, axis=0)
-    if norm(plan[-1] - plan[0]) <= 1e-6 * norm(legs).sum() + 1e-7:
-        return False
-    legs = unit(legs[norm(legs) > 1e-9 * norm(legs).sum()])
-    return bool(((legs[1:] * legs[:-1]).sum(axis=1) > -0.9).all())
+def _never_folds(a: Array, b: Array) -> bool:
+    """One plan slides along the other, so the two must nowhere run in one direction."""
+    legs = [np.diff(plan, axis=0) for plan in (a, b)]
+    x, y = (unit(own[norm(own) > 1e-9 * norm(own).sum() + 1e-12]) for own in legs)
+    turns = np.outer(x[:, 0], y[:, 1]) - np.outer(x[:, 1], y[:, 0])
+    return bool(turns.size and (turns.min() > 1e-3 or turns.max() < -1e-3))
 
 
 def _crossing(u: Curve, v: Curve, plane: Array) -> Array | None:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from ...errors import InputError
 from ...text import tr
 from ..references import Element, ShapeIndex
+from .edges import edge_uses
 
 
 def boundary_edges(picked: Sequence[Element]) -> list[Element]:
@@ -28,8 +29,8 @@ def openings(shell: Element) -> list[list[Element]]:
     index = ShapeIndex([edge.shape for edge in edges])
     uses: Counter[int] = Counter()
     for face in shell.shape.Faces:
-        for edge in face.Edges:
-            uses[index.of(edge)] += 2 if edge.Degenerated or edge.isSeam(face) else 1
+        for edge in edge_uses(face):
+            uses[index.of(edge)] += 2 if edge.Degenerated else 1
     free = {i for i, count in uses.items() if count == 1}
 
     vertices = ShapeIndex(shell.shape.Vertexes)

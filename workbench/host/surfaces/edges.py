@@ -29,6 +29,15 @@ class Source:
     record: str
 
 
+def edge_uses(face: Part.Face) -> list[Part.Edge]:
+    """Its bounding edges as they run in it. A seam stands twice, once in each direction.
+
+    `isSeam` cannot tell that: it stays true after a Boolean has cut one side away.
+    """
+    edges: list[Any] = [edge for wire in face.Wires for edge in wire.childShapes()]
+    return [edge for edge in edges if edge.Orientation in ("Forward", "Reversed")]
+
+
 def read_edge(name: str, edge: Part.Edge) -> Edge:
     first, last = edge.ParameterRange
     vertices = edge.firstVertex(), edge.lastVertex()

@@ -19,7 +19,7 @@ from ...errors import InputError
 from ...kernel.api import Array, Indices
 from ...text import tr
 from ..arrays import to_array
-from .edges import read_edge
+from .edges import edge_uses, read_edge
 from .nurbs import NurbsSurface
 
 _ORDERS = ((1, 0), (0, 1), (2, 0), (1, 1), (0, 2))
@@ -67,9 +67,7 @@ class FaceProbe:
 
     @cached_property
     def edges(self) -> list[Part.Edge]:
-        """A seam stands twice, once in each direction."""
-        own = [edge for edge in self.face.Edges if edge.Orientation in ("Forward", "Reversed")]
-        return own + [edge.reversed() for edge in own if edge.isSeam(self.face)]  # type: ignore[misc]
+        return edge_uses(self.face)
 
     def domain(self, cells: Array) -> Domain:
         """Its edges are divided to suit a grid of so many cells."""
@@ -97,7 +95,9 @@ class FaceProbe:
             for x in (points.points, points.normals)
         )
         cells = np.maximum(lengths / spacing, turns / _TURN) + 1
-        cells = np.ceil(np.minimum(cells * min(1, math.sqrt(most / cells.prod())), most))
+        cells = np.ceil(
+            np.minimum(cells * min(1, math.sqrt(most / cells.prod())), 4 * math.sqrt(most))
+        )
         uv, triangles = self.domain(cells).mesh(cells)
         flipped = self.face.Orientation == "Reversed"
         return self.bending(uv), triangles[:, ::-1] if flipped else triangles

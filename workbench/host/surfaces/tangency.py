@@ -22,6 +22,7 @@ from ...kernel.api import Array
 from ...text import tr
 from ..arrays import to_array
 from ..references import Element
+from .edges import edge_uses
 
 Place = Callable[[float], tuple[float, float]]  # an edge's parameter -> the face's
 
@@ -46,6 +47,10 @@ class Neighbour:
                 by_range.setdefault(edge.ParameterRange, []).append(edge)
         return by_range
 
+    @cached_property
+    def _uses(self) -> list[Part.Edge]:
+        return edge_uses(self._face)
+
     def holds(self, edge: Edge, reach: float) -> bool:
         points = _points(edge, edge.parameter_at(_PROBES * edge.length))
         return all(self._distance(point) <= reach for point in points)
@@ -54,7 +59,7 @@ class Neighbour:
         """For an edge that the face holds, in its own direction."""
         own = self.own_edge(edge)
         track = self._face.curveOnSurface(own) if own else None
-        if own and track and not own.isSeam(self._face):
+        if own and track and sum(map(own.isSame, self._uses)) == 1:
             place, side = _along(track[0]), -1 if own.Orientation == "Reversed" else 1
         else:
             place = self._projected(edge)

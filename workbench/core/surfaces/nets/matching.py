@@ -236,8 +236,9 @@ class _Misses:
         at = int(np.argmax(self.shares[kind]))
         raise FitError(
             tr(
-                "Side {side} misses {edge} by {amount:.3g} {unit} at {place}. Where two matched "
-                "sides meet, their neighbours must agree: lower a continuity, or raise {tolerance}.",
+                "Side {side} misses {edge} by {amount:.3g} {unit} at {place}. Its neighbour may "
+                "come to a point there, or disagree with that of the next side. Lower the "
+                "continuity, or raise {tolerance}.",
                 side=SIDES[self.match.side],
                 edge=self.match.border.name,
                 amount=self.errors[kind, at],

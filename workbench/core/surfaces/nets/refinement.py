@@ -10,11 +10,13 @@ from scipy.sparse import csr_matrix
 
 from ....errors import InputError
 from ....kernel import native
-from ....kernel.api import Array, Surface
+from ....kernel.api import Array, Mask, Surface
 from ....text import tr
 from ...splines import conversion, converted, homogeneous, raised_knots
 from ...vectors import norm
 from .checks import AXES, LEAST_SPAN, check_size
+
+_TELLING = 9  # columns of a wide net, on which a trial may fail early
 
 
 def transposed(surface: Surface) -> Surface:
@@ -114,24 +116,34 @@ def without_knots(surface: Surface, tolerance: float) -> tuple[Surface, float]:
 
 def _thinned(surface: Surface, tolerance: float) -> tuple[Surface, float]:
     """In u. Every trial is measured against the given poles, so that errors do not pile up."""
-    degree, knots = surface.degree[0], surface.knots[0]
-    given = homogeneous(surface)
-    rational = np.ptp(surface.weights) > 0
-    kept = np.ones(len(knots), bool)
-    best = surface, 0.0
-    # Odd places go first, then those between them, which leaves the rest evenly spread.
-    inner = sorted(range(1, len(knots) - 2 * degree - 1), key=lambda k: k & -k)
-    for done, k in enumerate(inner):
-        native().checkpoint(done / len(inner))
-        kept[degree + k] = False
+    degree, knots, given = surface.degree[0], surface.knots[0], homogeneous(surface)
+    size = float(norm(np.ptp(surface.poles, axis=(0, 1))))
+    telling = np.linspace(0, given.shape[1] - 1, _TELLING).astype(int)
+
+    def trial(kept: Mask) -> tuple[Surface, float] | None:
         matrix = conversion(degree, knots[kept], degree, knots)
-        poles = _least_squares(matrix, given, degree)
-        poles[..., 3] = poles[..., 3] if rational else given[0, 0, 3]
-        bound = _movement(surface, converted(matrix, poles))
-        if bound <= tolerance and poles[..., 3].min() > 1e-3 * surface.weights.min():
-            best = _from_homogeneous(surface.degree, (knots[kept], surface.knots[1]), poles), bound
+        for part in [given[:, telling], given] if given.shape[1] > 4 * _TELLING else [given]:
+            poles = _least_squares(matrix, part, degree)
+            if not np.ptp(given[..., 3]):
+                poles[..., 3] = given[0, 0, 3]
+            bound = _movement(part, converted(matrix, poles), size)
+            if bound > tolerance or poles[..., 3].min() < 1e-3 * part[..., 3].min():
+                return None
+        return _from_homogeneous(surface.degree, (knots[kept], surface.knots[1]), poles), bound
+
+    # Odd places go first, then those between them, which leaves the rest evenly spread.
+    inner = np.arange(1, len(knots) - 2 * degree - 1)
+    pending = [degree + inner[inner & -inner == step] for step in np.unique(inner & -inner)[::-1]]
+    kept, best = np.ones(len(knots), bool), (surface, 0.0)
+    while pending:
+        native().checkpoint(1 - sum(map(len, pending)) / len(inner))
+        dropped = pending.pop()
+        kept[dropped] = False
+        if found := trial(kept):
+            best = found
         else:
-            kept[degree + k] = True
+            kept[dropped] = True
+            pending += np.array_split(dropped, 2) if len(dropped) > 1 else []
     return best
 
 
@@ -154,14 +166,12 @@ def _least_squares(matrix: csr_matrix, given: Array, degree: int) -> Array:
     return poles
 
 
-def _movement(surface: Surface, changed: Array) -> float:
-    """No point moves farther, since each lies in the hull of the poles."""
+def _movement(given: Array, changed: Array, size: float) -> float:
+    """No point moves farther, since each lies in the hull of the poles, `size` mm across."""
     if changed[..., 3].min() <= 0:
         return np.inf
-    poles, weights = surface.poles, surface.weights
-    size = float(norm(np.ptp(poles, axis=(0, 1))))
-    shifts = norm(changed[..., :3] / changed[..., 3:] - poles)
-    return float((shifts + size * np.abs(1 - weights / changed[..., 3])).max())
+    shifts = norm(changed[..., :3] / changed[..., 3:] - given[..., :3] / given[..., 3:])
+    return float((shifts + size * np.abs(1 - given[..., 3] / changed[..., 3])).max())
 
 
 def _in_basis(surface: Surface, axis: int, degree: int, knots: Array) -> Surface:

@@ -13,12 +13,13 @@ from ....text import tr
 from ...vectors import SKEW, norm
 from .base_plane import find_frame
 from .block import DEFAULT_NET, StripCurve, fit_blocks
-from .outliers import find_outliers
+from .outliers import find_outliers, find_strays
 from .plan import HeightFunction, Plan, sample_of
 from .smooth import MAX_POLES, fit_smooth
 
 MAX_POINTS = 50_000_000
 MAX_NET = 1000  # poles each way
+_XY = np.eye(3)
 _FARTHEST = 1e10  # mm
 _SORTABLE = 250_000  # points; no net can interpolate more, so their repeats do no harm
 
@@ -55,14 +56,20 @@ class PointFit:
 def fit_points(points: Array, options: FitOptions, origin: str = "") -> PointFit:
     """`origin` tells in messages where the points are from, such as the lines of a file."""
     origin = f" ({origin})" if origin else ""
-    _check_points(points, origin)
+    check_count(len(points), origin)
     _check_net(options)
-    frame = np.eye(3) if options.is_grid else find_frame(points, options.normal)
-    plan = Plan.of(points, frame, options.margin)
-    _check_reach(plan, origin)
-    outliers = np.zeros(len(plan), bool)
-    if options.skip_outliers and options.method is PointMethod.SMOOTH:
-        outliers = find_outliers(plan, options.tolerance)
+    sees_outliers = options.skip_outliers and options.method is PointMethod.SMOOTH
+    plan, outliers = Plan.of(points, _XY, options.margin), np.zeros(len(points), bool)
+    if sees_outliers and not options.is_grid and (outliers := find_strays(points, plan)).any():
+        # A kept point stands in for them, so that they stretch neither the plan nor the face.
+        points = np.where(outliers[:, None], points[np.argmin(outliers)], points)
+        plan = Plan.of(points, _XY, options.margin)
+    _check_spread(points, plan, origin)
+    frame = _XY if options.is_grid else find_frame(points, options.normal)
+    if not np.array_equal(frame, _XY):
+        plan = Plan.of(points, frame, options.margin)
+    if sees_outliers:
+        outliers[~outliers] = find_outliers(plan.without(outliers), options.tolerance)
     function = _height_function(_without_repeats(plan.without(outliers)), options)
     return PointFit(plan.surface(function), plan, outliers)
 
@@ -120,20 +127,7 @@ def check_count(count: int, origin: str) -> None:
         )
 
 
-def _check_points(points: Array, origin: str) -> None:
-    check_count(len(points), origin)
-    if _are_collinear(points[sample_of(len(points), 1000)]) and _are_collinear(points):
-        raise InputError(
-            tr(
-                "The {count} points{origin} lie on one line. Add points beside it, or check which "
-                "columns are read.",
-                count=len(points),
-                origin=origin,
-            )
-        )
-
-
-def _check_reach(plan: Plan, origin: str) -> None:
+def _check_spread(points: Array, plan: Plan, origin: str) -> None:
     farthest = np.abs(plan.origin).max() + plan.size.max() + np.ptp(plan.heights)
     if farthest > _FARTHEST:
         raise InputError(
@@ -142,6 +136,15 @@ def _check_reach(plan: Plan, origin: str) -> None:
                 "Set MoveToOrigin, or a smaller Scale.",
                 origin=origin,
                 distance=farthest,
+            )
+        )
+    if _are_collinear(points[sample_of(len(points), 1000)]) and _are_collinear(points):
+        raise InputError(
+            tr(
+                "The {count} points{origin} lie on one line. Add points beside it, or check which "
+                "columns are read.",
+                count=len(points),
+                origin=origin,
             )
         )
 

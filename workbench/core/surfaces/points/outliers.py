@@ -13,6 +13,7 @@ import numpy as np
 from scipy.ndimage import binary_dilation
 
 from ....kernel.api import Array, Indices, Mask
+from ...vectors import norm
 from .likelihood import NetFit, Smoothness
 from .neighbourhoods import NEIGHBOURS, judge, nearest, tree_of
 from .plan import HeightFunction, Plan, sample_of
@@ -20,10 +21,22 @@ from .plan import HeightFunction, Plan, sample_of
 _LEAST_POINTS = 30
 _SPARSE = 500  # points; a true peak may then consist of only a few
 _SAMPLE = 20_000  # points for the first fit
+_STRAY = 20.0  # times the radius that holds nine points in ten
 _SIGMAS = 5.0
 _NEGLIGIBLE = 0.01  # of the range of heights; a smaller miss cannot harm the surface
 _MOST_OUTLIERS = 0.3  # of the points
 _CHUNK = 50_000
+
+
+def find_strays(points: Array, plan: Plan) -> Mask:
+    """The very few that lie far outside the cloud, such as a row of zeros in a survey."""
+    strays, few = np.zeros(len(points), bool), points[sample_of(len(points), 2000)]
+    centre = np.median(few, axis=0)
+    reach = _STRAY * np.percentile(norm(few - centre), 90, method="lower")
+    if len(points) >= 10 and 0 < reach < math.hypot(*plan.size, np.ptp(plan.heights)):
+        far = norm(points - centre) > reach
+        return far if far.sum() <= max(1, len(points) / 100) else strays
+    return strays
 
 
 def find_outliers(plan: Plan, tolerance: float) -> Mask:
