@@ -26,8 +26,9 @@ def speed(name: str, noise: float) -> bool:
     heights = HILLS[name]
     points = scattered(heights, 1_000_000, noise=noise)
     knots = np.linspace(0, 10, NET[0] - 2)[1:-1]
+    x, y, z = points.T
     start = time.perf_counter()
-    peer = LSQBivariateSpline(*points.T, knots, knots)  # type: ignore[call-overload]
+    peer = LSQBivariateSpline(x, y, z, knots, knots)
     theirs = time.perf_counter() - start
     make = partial(keijo.make_point_surface, points, NetSize=NET)
     times = medians([partial(fit_points, points, FitOptions(net=NET)), make], 5)

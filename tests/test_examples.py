@@ -107,11 +107,30 @@ def test_the_sphere_cap_macro(document):
     assert 0 < document.CoonsSurface.TangentError.Value <= 0.1
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/coons-surface.md", "docs/macros.md"])
+def test_the_hood_macro(document):
+    runpy.run_path(str(ADDON / "examples" / "hood.py"), run_name="__main__")
+    assert document.ContinuityReport.Grades == ["G2"]
+
+
+def test_the_hills_macro(document):
+    runpy.run_path(str(ADDON / "examples" / "hills.py"), run_name="__main__")
+    assert document.PointSurface.Outliers == [0, 1, 2, 3, 4]
+    assert 0.05 < document.PointSurface.RmsDeviation.Value < 0.11  # the noise is 0.1, along z
+
+
+PAGES = [ADDON / "README.md", *sorted((ADDON / "docs").glob("*.md"))]
+WITH_CODE = [page for page in PAGES if "```python" in page.read_text(encoding="utf-8")]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_in_the_manual_lead_to_files(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).is_file()] == []
+
+
+@pytest.mark.parametrize("page", WITH_CODE, ids=lambda page: page.name)
 def test_the_code_in_the_manual_runs(document, page, tmp_path):
-    blocks = re.findall(
-        r"```python\n(.*?)```", (ADDON / page).read_text(encoding="utf-8"), re.DOTALL
-    )
+    blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
     assert blocks
     for block in blocks:
         (tmp_path / "block.py").write_text(block, encoding="utf-8")

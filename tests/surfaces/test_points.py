@@ -89,7 +89,7 @@ def test_repeated_points(document):
     once, thrice = (keijo.make_point_surface(np.tile(noisy, (k, 1))) for k in (1, 3))
     assert heights_at(thrice, INNER) == pytest.approx(heights_at(once, INNER), abs=1e-3)
     clean = scattered(wave, 300)
-    twice = keijo.make_point_surface(np.vstack((clean + [0, 0, 0.01], clean - [0, 0, 0.01])))
+    twice = keijo.make_point_surface(np.vstack([np.add(clean, (0, 0, z)) for z in (0.01, -0.01)]))
     assert error(twice, wave).max() < 0.01
 
 
@@ -177,7 +177,7 @@ RANDOM = np.random.default_rng(0).random((1500, 3))
         on_sphere(3000),
         on_sphere(3000)[on_sphere(3000)[:, 2] > -4],
         around_z(2 * math.pi * RANDOM[:, 0], 3 * RANDOM[:, 1]),
-        np.vstack((scattered(wave, 500), scattered(wave, 500, 1) + [0, 0, 2])),
+        np.vstack((scattered(wave, 500), np.add(scattered(wave, 500, 1), (0, 0, 2)))),
         RANDOM,
     ],
 )
@@ -283,7 +283,7 @@ def test_points_objects_meshes_and_links_are_followed(document):
 
 
 def test_the_document_outlives_the_file_and_columns_can_be_chosen_later(document, tmp_path):
-    points = scattered(wave, 100) + [507830, 4273070, 60]
+    points = np.add(scattered(wave, 100), (507830, 4273070, 60))
     np.savetxt(tmp_path / "a.xyz", np.column_stack((points, -points[:, 2])), "%.17g")
     surface = keijo.make_point_surface(tmp_path / "a.xyz")
     assert surface.ColumnsUsed == "x: column 1, y: column 2, z: column 3"

@@ -195,8 +195,9 @@ class _Reader:
             if self._dialect.separator == "," and len(cells) > 1 and 2 * len(cells) == width:
                 raise InputError(
                     tr(
-                        "{file}, line {line}: the row has {count} cells under {names} names, so the "
-                        "comma seems to mark both decimals and columns. Save it with semicolons.",
+                        "{file}, line {line}: the row has {count} cells under {names} names, so "
+                        "the comma seems to mark both decimals and columns. Save it with "
+                        "semicolons.",
                         file=self._file,
                         line=self.first_line,
                         count=width,
@@ -209,8 +210,8 @@ class _Reader:
         number, line = sample[-1] if sample else (1, "")
         return InputError(
             tr(
-                '{file} has no rows of numbers up to line {line} ("{text}"). Give one point a line, '
-                "as x, y and z.",
+                '{file} has no rows of numbers up to line {line} ("{text}"). Give one point a '
+                "line, as x, y and z.",
                 file=self._file,
                 line=number,
                 text=shortened(line),

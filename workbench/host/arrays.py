@@ -105,7 +105,7 @@ def _as_spline(surface: Any) -> Part.BSplineSurface:
 
 def face_of(surface: Surface) -> Part.Face:
     """The whole surface. FreeCAD finds its seams and the sides that have shrunk to a point."""
-    return cast(Part.Face, _to_part(surface).toShape())
+    return _to_part(surface).toShape()
 
 
 def _to_part(surface: Surface) -> Part.BSplineSurface:

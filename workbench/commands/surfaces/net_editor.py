@@ -137,10 +137,14 @@ class NetEditor:
             if event.wasCtrlDown():
                 found = self.chosen & ~found if self.chosen[found].all() else self.chosen | found
             self.chosen, self._pressed, self.error = found, None, ""
-            QtCore.QTimer.singleShot(0, lambda: (self._scene.show_band(None), self.refresh()))
+            QtCore.QTimer.singleShot(0, self._end_choosing)
             callback.setHandled()
         if self._pressed is not None:
             callback.setHandled()
+
+    def _end_choosing(self) -> None:
+        self._scene.show_band(None)
+        self.refresh()
 
     def _picked(self, near: Mask, ranks: Array) -> Mask:
         found = np.zeros_like(near)

@@ -50,7 +50,7 @@ def shared_joint(first: Border, second: Border) -> Joint:
 
 
 def loose_joints(free: Sequence[Border], others: Sequence[Border], reach: float) -> Iterator[Joint]:
-    """Of each free edge with the later ones and with `others`, as far as they run within `reach`."""
+    """Of each free edge with the later ones and with `others`, where they run within `reach`."""
     borders = [*free, *others]
     boxes = np.array([(b.curve.poles.min(axis=0), b.curve.poles.max(axis=0)) for b in borders])
     for index, border in enumerate(free):

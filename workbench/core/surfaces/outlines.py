@@ -158,7 +158,8 @@ def _frame_and_crossing(first: Outline, second: Outline) -> tuple[Array, Array]:
     raise InputError(
         tr(
             "{first} and {second} do not cross in any view in which they give a surface without "
-            "folds; they come within about {distance:.3g} mm. Move one, or cut off what turns back.",
+            "folds; they come within about {distance:.3g} mm. Move one, or cut off what turns "
+            "back.",
             first=first.name,
             second=second.name,
             distance=norm(first.points[:, None] - second.points).min(),

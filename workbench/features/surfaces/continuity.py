@@ -16,7 +16,7 @@ from ..properties import Angle, Counts, Length, Number, Numbers, References, Tex
 
 
 def make_continuity_report(shapes: Iterable[Reference], **properties: Any) -> DocumentObject:
-    """Measures every joint among the faces, sewn or not. The result lists have an entry for each."""
+    """Measures every joint among the faces, sewn or not. Each has an entry in the lists."""
     return ContinuityReport.make({"Shapes": shapes, **properties})
 
 

@@ -155,8 +155,8 @@ def net_of(obj: DocumentObject) -> Surface:
     if len(poles) != obj.CountU * obj.CountV:
         raise InputError(
             tr(
-                "Poles has {given} points, but CountU x CountV is {rows} x {columns}. Give that many "
-                "points, or correct the counts.",
+                "Poles has {given} points, but CountU x CountV is {rows} x {columns}. Give that "
+                "many points, or correct the counts.",
                 given=len(poles),
                 rows=obj.CountU,
                 columns=obj.CountV,

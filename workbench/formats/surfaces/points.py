@@ -114,8 +114,8 @@ def _unreadable(table: Table, line: int, column: int) -> InputError:
     at, text = table.unreadable.get(column, (0, ""))
     return InputError(
         tr(
-            "{file}, line {line}: column {column} holds {cell}. Put a number there, or put # before "
-            "the row.",
+            "{file}, line {line}: column {column} holds {cell}. Put a number there, or put # "
+            "before the row.",
             file=table.file,
             line=line,
             column=column,

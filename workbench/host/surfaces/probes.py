@@ -34,9 +34,11 @@ class FaceProbe:
         self._bounds = np.reshape(face.ParameterRange, (2, 2))
         if not np.abs(self._bounds).max() < _LARGEST or not face.Edges:
             raise InputError(tr("{face} has no border. Trim it to the size you need.", face=name))
-        self._surface: Any = face.Surface
-        is_spline = isinstance(self._surface, Part.BSplineSurface)
-        self._spline = NurbsSurface.from_part(self._surface) if is_spline else None
+        surface = face.Surface
+        self._surface: Any = surface
+        self._spline = (
+            NurbsSurface.from_part(surface) if isinstance(surface, Part.BSplineSurface) else None
+        )
 
     def derivatives(self, uv: Array) -> Array:
         """The points, du, dv, duu, duv and dvv."""

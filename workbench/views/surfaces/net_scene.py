@@ -8,6 +8,7 @@ import FreeCAD
 import numpy as np
 from pivy import coin
 
+from ...host.arrays import to_array
 from ...kernel.api import Array, Mask
 from ..scene import (
     Colour,
@@ -55,7 +56,7 @@ class NetScene:
         self._root.unref()
 
     def show_net(self, poles: Array, chosen: Mask, placement: FreeCAD.Placement) -> None:
-        self._placement.translation.setValue(*placement.Base)
+        self._placement.translation.setValue(*to_array([placement.Base])[0].tolist())
         self._placement.rotation.setValue(*placement.Rotation.Q)
         rows, columns = chosen.shape
         both = np.concatenate((poles.reshape(-1, 3), poles.transpose(1, 0, 2).reshape(-1, 3)))

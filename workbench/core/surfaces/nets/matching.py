@@ -63,7 +63,7 @@ def matched(
     if not matches:
         return surface, np.zeros(3)
     surface = roughly_matched(surface, matches, tolerances.gap)
-    history = []
+    history: list[tuple[float, Surface, list[_Misses]]] = []
     while True:
         native().checkpoint(len(history) / _ROUNDS)
         misses = [_Misses(surface, match, tolerances) for match in matches]
@@ -218,7 +218,7 @@ class _Misses:
         if match.order:
             rim, own = border.at(t), Bending.of(derivatives)
             inwards = cross(unit(derivatives[2]), own.normals)
-            defined = own.normals.any(axis=1)  # not where the next side has shrunk to a point
+            defined = norm(own.normals) > 0  # not where the next side has shrunk to a point
             self.errors[1] = np.degrees(angle_between(inwards, rim.outwards))
             self.errors[1, ~defined] = 0 if defined[1:-1].all() else 180
         if match.order > 1:

@@ -153,4 +153,5 @@ def _tightest(points: Array, frame: Array) -> Array:
     best = int(np.argmin(areas))
     if areas[best] > (0.7 if np.abs(frame[2]).max() == 1 else 0.97) * areas[0]:
         return frame
-    return np.array([[cos[best], sin[best], 0], [-sin[best], cos[best], 0], [0, 0, 1]]) @ frame
+    turn = np.array([[cos[best], sin[best], 0], [-sin[best], cos[best], 0], [0, 0, 1]])
+    return np.asarray(turn @ frame)

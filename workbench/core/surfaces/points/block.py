@@ -27,13 +27,14 @@ def fit_blocks(plan: Plan, net: tuple[int, int], curve: StripCurve) -> HeightFun
     """The cubic spline through a grid of `net` nodes."""
     first = _grid_heights(plan.uv[:, 0], plan.uv[:, 1], plan.heights, net, curve)
     second = _grid_heights(plan.uv[:, 1], plan.uv[:, 0], plan.heights, net[::-1], curve)
-    poles = (first + second.T) / 2
+    poles: Array = (first + second.T) / 2
     for count in net:
         # Natural ends add a pole at each side, and keep the spans equal.
         knots = even_knots(3, count + 2)
         natural = CubicSpline(knots[3:-3], poles, bc_type="natural")
         nodes = native().greville_points(3, knots)
-        poles = np.linalg.solve(native().basis_matrix(3, knots, nodes), natural(nodes)).T
+        basis = native().basis_matrix(3, knots, nodes)
+        poles = np.asarray(np.linalg.solve(basis, natural(nodes)), float).T
     return HeightFunction(3, poles)
 
 

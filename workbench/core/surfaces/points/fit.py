@@ -81,8 +81,8 @@ def check_tolerance(fit: PointFit, deviations: Array, options: FitOptions) -> No
         rows, columns = fit.surface.weights.shape
         raise FitError(
             tr(
-                "Point {number} stays {distance:.3g} mm from a surface of {rows} x {columns} poles. "
-                "Raise Tolerance above the points' noise, or allow a larger net size.",
+                "Point {number} stays {distance:.3g} mm from a surface of {rows} x {columns} "
+                "poles. Raise Tolerance above the points' noise, or allow a larger net size.",
                 number=worst + 1,
                 distance=misses[worst],
                 rows=rows,
@@ -132,7 +132,7 @@ def _check_spread(points: Array, plan: Plan, origin: str) -> None:
     if farthest > _FARTHEST:
         raise InputError(
             tr(
-                "The points{origin} reach {distance:.3g} mm from the origin, and the limit is 1e10. "
+                "The points{origin} reach {distance:.3g} mm from the origin; the limit is 1e10. "
                 "Set MoveToOrigin, or a smaller Scale.",
                 origin=origin,
                 distance=farthest,
