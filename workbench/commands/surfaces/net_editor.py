@@ -128,7 +128,10 @@ class NetEditor:
             ours = near.any() or self.choosing is Choosing.BOX
             free = not self._scene.has_arrow_at(callback.getPickedPoint())
             self._pressed = pixel if ours and free else None
+            if self._pressed is not None:
+                callback.grabEvents()  # FreeCAD 1.0's own selection swallows a release with Ctrl
         elif self._pressed is not None:
+            callback.releaseEvents()
             if self.choosing is Choosing.BOX and norm(pixel - self._pressed) > _NEAR / 2:
                 low, high = np.sort([self._pressed, pixel], axis=0)
                 found = ((low <= pixels) & (pixels <= high)).all(axis=2)

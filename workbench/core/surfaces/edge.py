@@ -29,6 +29,7 @@ class Tangency:
     face: str
     normals: Curve  # signed so that tangent x normal points away from the face
     either_side: bool = False  # the edge runs through the face, so it has no such direction
+    error: float = 0.0  # radians by which `normals` may miss the face's own
 
 
 @dataclass(eq=False)

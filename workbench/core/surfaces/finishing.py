@@ -40,6 +40,7 @@ def finish(
     rims = _rims(closed, tracks, fitting)
     surface = kernel.stitch(surface, rims, angle_tolerance, rounding, fixed, spare_v)
     gaps, angles = kernel.measure(surface, _rims(loop.edges, tracks, allowed)).T
+    angles += [edge.tangency.error if edge.tangency else 0 for edge in loop.edges]
 
     worst = int(np.argmax(gaps / allowed))
     if gaps[worst] > allowed[worst]:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import re
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,8 +36,21 @@ def edge_uses(face: Part.Face) -> list[Part.Edge]:
 
     `isSeam` cannot tell that: it stays true after a Boolean has cut one side away.
     """
-    edges: list[Any] = [edge for wire in face.Wires for edge in wire.childShapes()]
+    edges = [edge for wire in face.Wires for edge in _wire_uses(wire, face)]
     return [edge for edge in edges if edge.Orientation in ("Forward", "Reversed")]
+
+
+def _wire_uses(wire: Part.Wire, face: Part.Face) -> list[Any]:
+    edges: list[Any] = wire.childShapes()
+    if not any(edge.isSeam(face) for edge in edges):
+        return edges
+    # FreeCAD 1.0 lists each child once. The wire's own record lists every use, in the same order.
+    record = wire.exportBrepToString().rpartition("\nWi\n")[2].partition("*")[0]
+    uses = re.findall(r"[-+ie](\d+ \d+)", record)
+    if len(uses) == len(edges):
+        return edges
+    counts = Counter(uses).values()
+    return edges + [edge.reversed() for edge, count in zip(edges, counts, strict=True) if count > 1]
 
 
 def read_edge(name: str, edge: Part.Edge) -> Edge:

@@ -71,8 +71,9 @@ class Neighbour:
             inside = first + (last - first) * (1e-6 + (1 - 2e-6) * (t - first) / (last - first))
             return (side or 1) * to_array(self._face.normalAt(*place(x)) for x in inside.tolist())
 
-        error = _NORMAL_ERROR * math.radians(angle_tolerance)
-        return Tangency(self.name, approximate(normals, first, last, error, 2)[0], not side)
+        allowed = _NORMAL_ERROR * math.radians(angle_tolerance)
+        curve, error = approximate(normals, first, last, allowed, 2)
+        return Tangency(self.name, curve, not side, error)
 
     def own_edge(self, edge: Edge) -> Part.Edge | None:
         """The face's edge with the same curve in the same parameter."""
