@@ -7,10 +7,7 @@ In FreeCAD, run it as a macro: it asks for the file and the face. From a shell:
 
 from __future__ import annotations
 
-import codecs
-import re
 import sys
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,8 +15,7 @@ import FreeCAD
 import Part
 
 import keijo
-
-READERS = {".step": "STEP", ".stp": "STEP", ".brep": "BREP", ".brp": "BREP"}
+from keijo import read_shape, write_shape
 
 
 @dataclass(frozen=True)
@@ -74,66 +70,8 @@ def find_face(shape: Part.Shape, name: str) -> Part.Face:
     return faces[name.strip().lower()]
 
 
-def read_shape(path: Path) -> Part.Shape:
-    kind = file_kind(path)
-    shape = Part.Shape()
-    try:
-        content = plain_bytes(path)
-        if kind == "BREP":
-            shape.importBrepFromString(complete_brep(content.decode("latin-1")), False)
-        else:
-            with tempfile.TemporaryDirectory() as folder:
-                (Path(folder) / "part.step").write_bytes(content)
-                shape.read(str(Path(folder) / "part.step"))
-    except (OSError, UnicodeError, RuntimeError) as error:
-        reason = getattr(error, "strerror", None) or f"it is no complete {kind} file"
-        raise keijo.InputError(f"{path} cannot be read: {reason}. Export it again.") from None
-    if shape.isNull():
-        raise keijo.InputError(f"{path} holds no shape. Give a {kind} file with a solid.")
-    return shape
-
-
-def plain_bytes(path: Path) -> bytes:
-    """Without the byte-order marks and wide letters that an editor may have added."""
-    content = path.read_bytes()
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16").encode()
-    return content.removeprefix(codecs.BOM_UTF8)
-
-
-def complete_brep(text: str) -> str:
-    """FreeCAD never returns from a file that is cut short."""
-    text = "".join(line.rstrip() + "\n" for line in text.splitlines())
-    count = re.search(r"^TShapes (\d+)", text, re.MULTILINE)
-    ending = text.rpartition("*")[2].split()
-    if not count or text.count("*", count.end()) < int(count[1]) or len(ending) < 2:
-        raise OSError
-    return text
-
-
-def write_shape(shape: Part.Shape, path: Path) -> None:
-    """An existing file is replaced only by a complete one."""
-    export = shape.exportStep if file_kind(path) == "STEP" else shape.exportBrep
-    partial = path.with_name(f"partial-{path.name}")
-    try:
-        export(str(partial))
-        partial.replace(path)
-    except (OSError, RuntimeError) as error:
-        reason = getattr(error, "strerror", None) or "its folder is missing or read-only"
-        raise keijo.InputError(f"{path} cannot be written: {reason}. Choose another.") from None
-    finally:
-        partial.unlink(missing_ok=True)
-
-
-def file_kind(path: Path) -> str:
-    if path.suffix.lower() not in READERS:
-        raise keijo.InputError(f"{path.name} must end in one of {', '.join(READERS)}.")
-    return READERS[path.suffix.lower()]
-
-
 def run(source: Path, face_name: str, target: Path | None = None) -> Path:
     target = target or source.with_name(f"{source.stem}-refilled{source.suffix}")
-    file_kind(target)
     result = refill(read_shape(source), face_name)
     write_shape(result.shape, target)
     print(f"{face_name}: {result.method} surface, gap {result.gap:.2g} mm. Wrote {target}")

@@ -9,7 +9,8 @@ import Part
 import pytest
 
 import keijo
-from examples.refill_face import read_shape, refill, run, write_shape
+from examples.refill_face import refill, run
+from keijo import read_shape, write_shape
 from keijo.paths import ADDON
 from tests.shapes import V
 
@@ -86,6 +87,7 @@ def test_bad_input_to_the_macro_leaves_the_target_alone(document, tmp_path):
     box, target = tmp_path / "box.brep", tmp_path / "out.step"
     Part.makeBox(1, 1, 1).exportBrep(str(box))
     target.write_text("mine")
+    Part.makeBox(1, 1, 1).exportStl(str(tmp_path / "box.stl"))
     for name in ("junk.step", "junk.brep"):
         (tmp_path / name).write_text("junk")
     (tmp_path / "cut.brep").write_text(box.read_text()[:900])
@@ -95,7 +97,7 @@ def test_bad_input_to_the_macro_leaves_the_target_alone(document, tmp_path):
         (tmp_path / "junk.step", "Face1", "junk.step"),
         (tmp_path / "junk.brep", "Face1", "junk.brep"),
         (tmp_path / "cut.brep", "Face1", "cut.brep"),
-        (tmp_path / "box.stl", "Face1", "must end in"),
+        (tmp_path / "box.stl", "Face1", "box.stl is neither"),
     ]:
         with pytest.raises(keijo.InputError, match=words):
             run(source, face, target)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .errors import Cancelled, FitError, InputError, KeijoError, KernelError
+from .errors import Cancelled, FitError, InputError, KeijoError, KernelError, MergeConflict
 
 if TYPE_CHECKING:
     from .features.surfaces.analysis import make_curvature_comb, make_curvature_map, make_zebra
@@ -23,7 +23,21 @@ if TYPE_CHECKING:
         set_weights,
     )
     from .features.surfaces.points import make_point_surface
+    from .features.variants.comparison import compare_versions
+    from .features.variants.piece_edits import edit_piece, place_piece, swap_piece
+    from .features.variants.pieces import assemble_version, pieces_of
+    from .features.variants.versions import (
+        add_version,
+        dependent_changes,
+        get_version,
+        make_network,
+        melt_version,
+        merge_versions,
+        prune_network,
+        revert_change,
+    )
     from .formats.surfaces.points import read_points
+    from .host.shape_files import read_shape, write_shape
     from .host.surfaces.nurbs import NurbsSurface
 
 __version__ = "0.1.0"
@@ -46,6 +60,22 @@ _MODULES = {
     "reparametrise": ".features.surfaces.patch_edits",
     "set_weights": ".features.surfaces.patch_edits",
     "make_point_surface": ".features.surfaces.points",
+    "compare_versions": ".features.variants.comparison",
+    "assemble_version": ".features.variants.pieces",
+    "pieces_of": ".features.variants.pieces",
+    "edit_piece": ".features.variants.piece_edits",
+    "place_piece": ".features.variants.piece_edits",
+    "swap_piece": ".features.variants.piece_edits",
+    "add_version": ".features.variants.versions",
+    "dependent_changes": ".features.variants.versions",
+    "get_version": ".features.variants.versions",
+    "make_network": ".features.variants.versions",
+    "melt_version": ".features.variants.versions",
+    "merge_versions": ".features.variants.versions",
+    "prune_network": ".features.variants.versions",
+    "revert_change": ".features.variants.versions",
+    "read_shape": ".host.shape_files",
+    "write_shape": ".host.shape_files",
     "read_points": ".formats.surfaces.points",
     "NurbsSurface": ".host.surfaces.nurbs",
 }
@@ -56,12 +86,20 @@ __all__ = [
     "InputError",
     "KeijoError",
     "KernelError",
+    "MergeConflict",
     "NurbsSurface",
+    "add_version",
+    "assemble_version",
+    "compare_versions",
+    "dependent_changes",
+    "edit_piece",
+    "get_version",
     "insert_knots",
     "make_continuity_report",
     "make_coons_surface",
     "make_curvature_comb",
     "make_curvature_map",
+    "make_network",
     "make_nurbs_patch",
     "make_outline_surface",
     "make_patch_from_face",
@@ -69,12 +107,21 @@ __all__ = [
     "make_point_surface",
     "make_zebra",
     "match_side",
+    "melt_version",
+    "merge_versions",
     "move_poles",
+    "pieces_of",
+    "place_piece",
+    "prune_network",
     "raise_degree",
     "read_points",
+    "read_shape",
     "remove_knots",
     "reparametrise",
+    "revert_change",
     "set_weights",
+    "swap_piece",
+    "write_shape",
 ]
 
 

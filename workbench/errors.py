@@ -1,5 +1,10 @@
 """The errors that Keijo raises. Each message names the element, the value and the cure."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
 
 class KeijoError(Exception):
     """The base of all of Keijo's errors."""
@@ -11,6 +16,14 @@ class InputError(KeijoError, ValueError):
 
 class FitError(KeijoError):
     """The input is sound, but no result was found within the tolerances."""
+
+
+class MergeConflict(KeijoError):
+    """Changes meet. Each of `conflicts` has a `point`, and shapes `first` and `second`."""
+
+    def __init__(self, message: str, conflicts: Sequence[Any] = ()) -> None:
+        super().__init__(message)
+        self.conflicts = list(conflicts)
 
 
 class KernelError(KeijoError):

@@ -66,7 +66,7 @@ def combo(
 ) -> Widget:
     made = QtGui.QComboBox(objectName=name)
     made.addItems(list(items))
-    made.setMinimumContentsLength(4)  # so that long names do not widen the panel
+    made.setMinimumContentsLength(3)  # so that long names do not widen the panel
     made.setSizeAdjustPolicy(QtGui.QComboBox.AdjustToMinimumContentsLengthWithIcon)
     made.setCurrentIndex(index)
     made.currentIndexChanged.connect(chosen)

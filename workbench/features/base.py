@@ -62,10 +62,13 @@ class Feature:
 
     @classmethod
     def make(
-        cls, values: Mapping[str, Any], prepare: Callable[[DocumentObject], None] | None = None
+        cls,
+        values: Mapping[str, Any],
+        prepare: Callable[[DocumentObject], None] | None = None,
+        document: FreeCAD.Document | None = None,
     ) -> DocumentObject:
-        """A new, computed object in the active document. If that fails, it is taken out again."""
-        document = active_document()
+        """A new, computed object, by default in the active document. If that fails, it goes."""
+        document = document or active_document()
         obj = cls.add_to(document)
         try:
             for name, value in values.items():
@@ -93,22 +96,9 @@ class Feature:
         return Tracker(obj, "ReferenceMarks")
 
     def execute(self, obj: DocumentObject) -> None:
-        try:
-            self._check(obj)
-            with progress_bar(obj.Label) as report, kernel.reporting(report):
-                self.compute(obj)
-        except KeijoError as error:
-            # The message says it all, and FreeCAD would print every frame.
-            raise error.with_traceback(None) from None
-        except HostError as error:
-            raise InputError(
-                tr(
-                    "FreeCAD cannot work with an input of {label}: {reason}. Look at the inputs "
-                    "with Part's Check geometry.",
-                    label=obj.Label,
-                    reason=reason_of(error),
-                )
-            ) from error
+        with working_on(obj.Label):
+            self.check(obj)
+            self.compute(obj)
 
     def onChanged(self, obj: DocumentObject, name: str) -> None:
         if isinstance(self.properties.get(name), References):
@@ -129,7 +119,7 @@ class Feature:
     # The names by which FreeCAD 0.20 asks.
     __getstate__, __setstate__ = dumps, loads
 
-    def _check(self, obj: DocumentObject) -> None:
+    def check(self, obj: DocumentObject) -> None:
         if obj.FormatVersion > self.format_version:
             raise InputError(
                 tr(
@@ -194,6 +184,26 @@ def active_document() -> FreeCAD.Document:
     if FreeCAD.ActiveDocument is None:
         raise InputError(tr("There is no active document. Open or create one."))
     return FreeCAD.ActiveDocument
+
+
+@contextmanager
+def working_on(label: str) -> Iterator[None]:
+    """Long calls show progress and can be cancelled, and FreeCAD's errors become Keijo's."""
+    try:
+        with progress_bar(label) as report, kernel.reporting(report):
+            yield
+    except KeijoError as error:
+        # The message says it all, and FreeCAD would print every frame.
+        raise error.with_traceback(None) from None
+    except HostError as error:
+        raise InputError(
+            tr(
+                "FreeCAD cannot work with an input of {label}: {reason}. Look at the inputs "
+                "with Part's Check geometry.",
+                label=label,
+                reason=reason_of(error),
+            )
+        ) from error
 
 
 @contextmanager

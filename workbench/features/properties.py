@@ -87,6 +87,10 @@ class Vectors(Property):
         setattr(obj, self.name, to_vectors(finite(value, self.name, None, 3)))
 
 
+class Shape(Property):
+    type_id = "Part::PropertyPartShape"
+
+
 class Link(Property):
     """One whole object, in any container."""
 

@@ -189,7 +189,13 @@ class ShapeIndex:
             self._buckets.setdefault(shape.hashCode(), []).append(position)
 
     def of(self, shape: Part.Shape) -> int:
-        return next(i for i in self._buckets[shape.hashCode()] if self._shapes[i].isSame(shape))
+        if (position := self.find(shape)) is None:
+            raise KeyError(shape)
+        return position
+
+    def find(self, shape: Part.Shape) -> int | None:
+        bucket = self._buckets.get(shape.hashCode(), ())
+        return next((i for i in bucket if self._shapes[i].isSame(shape)), None)
 
 
 def _is_object(value: object) -> bool:

@@ -52,5 +52,6 @@ auto released(const Work& work) {
 void bind_splines(py::module_& module);
 void bind_fill(py::module_& module);
 void bind_fit(py::module_& module);
+void bind_match(py::module_& module);
 
 }  // namespace keijo

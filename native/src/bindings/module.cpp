@@ -92,4 +92,5 @@ PYBIND11_MODULE(keijo_kernel, module) {
   bind_splines(module);
   bind_fill(module);
   bind_fit(module);
+  bind_match(module);
 }

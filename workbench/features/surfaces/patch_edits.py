@@ -21,7 +21,7 @@ from ...errors import InputError
 from ...host.references import DocumentObject, Reference, elements_now
 from ...kernel.api import Array, Surface
 from ...text import tr
-from ..base import change, editing
+from ..base import change, editing, working_on
 from .patch import NurbsPatch, matches_of, moved, nearest_border, net_of, net_values
 
 
@@ -62,7 +62,9 @@ def reparametrise(patch: DocumentObject, u: ArrayLike = 1, v: ArrayLike = 1) -> 
 
 def remove_knots(patch: DocumentObject, tolerance: float = 1e-6) -> float:
     """Moves no point by more than `tolerance` mm. Returns a bound on how far any has moved."""
-    surface, bound = without_knots(_net(patch), _length(tolerance, "tolerance"))
+    surface = _net(patch)
+    with working_on(patch.Label):
+        surface, bound = without_knots(surface, _length(tolerance, "tolerance"))
     _store(patch, surface)
     return bound
 

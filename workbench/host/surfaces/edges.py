@@ -14,11 +14,11 @@ import Part
 from ...core.splines import approximate, follow, line
 from ...core.surfaces.edge import Edge, Form
 from ...errors import InputError
+from ...formats.brep.records import curve_record, numbers
 from ...kernel import native
 from ...kernel.api import Array, Curve
 from ...text import tr
 from ..arrays import to_array, to_curve
-from ..brep import curve_record, numbers
 
 _SPAN_ANGLE = math.radians(4)  # a stand-in with such spans is off by rounding alone
 _FARTHEST = 1e9  # mm from the origin; there a double's last digit is the host's precision

@@ -7,15 +7,18 @@ from collections.abc import Sequence
 import numpy as np
 import Part
 
+from ...core import topology
 from ...core.splines import reverse
 from ...core.surfaces.edge import Edge, Form
 from ...core.surfaces.options import Method
 from ...core.surfaces.patch import Patch, Plane
+from ...core.topology import LEAST_TOLERANCE, Face, Use, Vertex, Wire
 from ...core.vectors import norm, preceding
 from ...errors import FitError
+from ...formats.brep.records import curve_record, numbers, plane_record, surface_record
 from ...kernel.api import Array
 from ...text import tr
-from ..brep import LEAST_TOLERANCE, FaceWriter, curve_record, numbers, plane_record, surface_record
+from ..brep import shape_of
 from .edges import Source
 
 _MARGIN = 1.1  # on measured gaps, for peaks between the samples
@@ -38,15 +41,15 @@ def make_shape(patches: Sequence[Patch]) -> Part.Shape:
 def _make_face(patch: Patch) -> Part.Face:
     surface = patch.surface
     if isinstance(surface, Plane):
-        writer = FaceWriter(plane_record(surface.origin, surface.frame))
+        record = plane_record(surface.origin, surface.frame)
         size = len(patch.gaps) ** 2 if len(patch.loops) == 1 else 0  # only the host checks holes
     else:
-        writer, size = FaceWriter(surface_record(surface)), surface.weights.size * len(patch.gaps)
+        record, size = surface_record(surface), surface.weights.size * len(patch.gaps)
     wires, start = [], 0
     for edges in patch.loops:
-        wires.append(_add_loop(writer, patch, edges, start))
+        wires.append(_wire(patch, edges, start))
         start += len(edges)
-    face = writer.face(wires)
+    face = shape_of(Face(record, False, tuple(wires))).Faces[0]
     # The wire of an untrimmed patch is the border of its parameters, which needs no check.
     trimmed = isinstance(surface, Plane) or patch.method == Method.TRIMMED
     if trimmed and size <= _MAX_CHECKED_SIZE and not face.isValid():
@@ -61,39 +64,33 @@ def _make_face(patch: Patch) -> Part.Face:
     return face
 
 
-def _add_loop(writer: FaceWriter, patch: Patch, edges: Sequence[Edge], start: int) -> int:
+def _wire(patch: Patch, edges: Sequence[Edge], start: int) -> Wire:
     gaps = patch.gaps[start : start + len(edges)]
     own = np.array([edge.tolerance for edge in edges])
     tolerances = np.maximum(np.where(gaps > own / 1.01, _MARGIN * gaps, own), LEAST_TOLERANCE)
-    vertices = _add_vertices(writer, edges, gaps, tolerances)
-
-    # A ruling that stands twice is the seam of a closed loft.
-    uses: dict[object, list[int]] = {}
-    for index, edge in enumerate(edges):
-        uses.setdefault(id(edge.source) if edge.form is Form.RULING else edge, []).append(index)
-    written = {}
-    for indices in uses.values():
-        indices.sort(key=lambda index: edges[index].backwards)
-        edge, index = edges[indices[0]], indices[0]
-        tracks = [patch.tracks[start + i] for i in indices] if patch.tracks else []
-        tracks = [
-            reverse(t) if edges[i].backwards else t for t, i in zip(tracks, indices, strict=False)
-        ]
+    vertices = _vertices(edges, gaps, tolerances)
+    made: dict[object, topology.Edge] = {}
+    uses = []
+    for index, (edge, tolerance) in enumerate(zip(edges, tolerances.tolist(), strict=True)):
+        # A ruling that stands twice is the seam of a closed loft.
+        key = id(edge.source) if edge.form is Form.RULING else edge
         span = edge.curve.first, edge.curve.last
         ends = vertices[index], vertices[(index + 1) % len(edges)]
         if edge.backwards:
             span, ends = (-span[1], -span[0]), ends[::-1]
-        number = writer.add_edge(
-            _record(edge), span, ends, tracks, float(tolerances[indices].max())
-        )
-        written.update(dict.fromkeys(indices, number))
-    return writer.add_wire([(written[i], edge.backwards) for i, edge in enumerate(edges)])
+        if key not in made:
+            (first, near), (last, far) = ends
+            made[key] = topology.Edge(_record(edge), span, (first, last), (near, far))
+        track = ""
+        if patch.tracks:
+            curve = patch.tracks[start + index]
+            track = curve_record(reverse(curve) if edge.backwards else curve, 2)
+        uses.append(Use(made[key], edge.backwards, track, tolerance))
+    return Wire(tuple(uses))
 
 
-def _add_vertices(
-    writer: FaceWriter, edges: Sequence[Edge], gaps: Array, tolerances: Array
-) -> list[int]:
-    """The vertex at each edge's start. It covers the ends of both edges, also on the surface."""
+def _vertices(edges: Sequence[Edge], gaps: Array, tolerances: Array) -> list[tuple[Vertex, float]]:
+    """At each edge's start, with a radius that covers both edges' ends, also on the surface."""
     given = np.array([edge.vertices for edge in edges])
     points = (given[:, 0] + preceding(given[:, 1])) / 2
     ends = np.array([(edge.points[0], edge.points[-1]) for edge in edges])
@@ -115,15 +112,17 @@ def _add_vertices(
         b %= len(edges)
         groups[a] = b
         radii[b] = max(radii[b], radii[a] + norm(points[a] - points[b]))
-    written = {g: writer.add_vertex(points[g], float(radii[g])) for g in dict.fromkeys(groups)}
+    written = {
+        g: (Vertex(tuple(points[g].tolist())), float(radii[g])) for g in dict.fromkeys(groups)
+    }
     return [written[group] for group in groups]
 
 
-def _record(edge: Edge) -> str | None:
+def _record(edge: Edge) -> str:
     if isinstance(edge.source, Source):
         return edge.source.record
     if edge.form is Form.POINT:
-        return None
+        return ""
     curve = reverse(edge.curve) if edge.backwards else edge.curve
     if curve.degree > 1:
         return curve_record(curve)

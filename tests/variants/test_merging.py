@@ -1,0 +1,265 @@
+import math
+
+import Part
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import keijo
+from keijo.host.variants import applying, difference
+from keijo.host.variants.overlay import Unsettled
+from tests.shapes import V
+from tests.variants.parts import (
+    HOLE,
+    assert_equal,
+    assert_solid,
+    branches,
+    drilled,
+    everything,
+    notched,
+    plate,
+    rounded,
+    through_step,
+    upright,
+    with_block,
+    with_boss,
+)
+
+
+def rod():
+    return Part.makeCylinder(10, 40)
+
+
+def cross_drilled(solid, z, direction=(0, 1, 0)):
+    return solid.cut(Part.makeCylinder(2, 40, V(0, 0, z) - V(*direction) * 20, V(*direction)))
+
+
+SEPARATE = {
+    "boss and hole": (plate, lambda s: with_boss(s, 10, 10), lambda s: drilled(s, 30, 30)),
+    "one edge": (
+        plate,
+        lambda s: notched(s, (5, 5, 5), (5, 0, 5)),
+        lambda s: notched(s, (5, 5, 5), (25, 0, 5)),
+    ),
+    "fillets": (
+        plate,
+        lambda s: rounded(s, 4, upright(s, 0, 0)),
+        lambda s: rounded(s, 6, upright(s, 40, 0)),
+    ),
+    "longer": (
+        plate,
+        lambda s: with_block(s, (9, 40, 10), (40, 0, 0)).removeSplitter(),
+        lambda s: drilled(s, 9, 9),
+    ),
+    "groove": (
+        plate,
+        lambda s: notched(s, (4, 40, 3), (18, 0, 7)),
+        lambda s: drilled(drilled(s, 9, 9), 30, 9),
+    ),
+    "cavity": (plate, lambda s: notched(s, (3, 3, 3), (3, 3, 3)), lambda s: with_boss(s, 4, 4, 2)),
+    "rod": (rod, lambda s: cross_drilled(s, 10), lambda s: cross_drilled(s, 30)),
+    "rod's seam": (
+        rod,
+        lambda s: cross_drilled(s, 10, (1, 0, 0)),
+        lambda s: cross_drilled(s, 30, (1, 0, 0)),
+    ),
+    "near": (plate, lambda s: drilled(s, 10, 10), lambda s: drilled(s, 16.001, 10)),
+    "ring round a hole": (
+        plate,
+        lambda s: s.cut(
+            Part.makeCylinder(9, 2, V(20, 20, 8)).cut(Part.makeCylinder(7, 2, V(20, 20, 8)))
+        ),
+        lambda s: drilled(s, 20, 20),
+    ),
+}
+
+
+@pytest.fixture
+def no_whole_booleans(monkeypatch):
+    def refuse(*_):
+        raise Unsettled
+        yield
+
+    monkeypatch.setattr(applying, "_by_booleans", refuse)
+    monkeypatch.setattr(difference, "_by_booleans", lambda *a: list(refuse()))
+
+
+@pytest.mark.parametrize("by_step", [False, True])
+@pytest.mark.parametrize("name", SEPARATE)
+def test_separate_changes_merge_locally(document, tmp_path, no_whole_booleans, name, by_step):
+    base, one, other = SEPARATE[name]
+    solids = [through_step(s, tmp_path) if by_step else s for s in (one(base()), other(base()))]
+    root, first, second = branches(base(), *solids)
+    expected = one(other(base()))
+    for pair in ((first, second), (second, first)):
+        shape = keijo.merge_versions(*pair).Shape
+        assert_equal(shape, expected, 1e-6 if "rod" in name else 1e-9)
+        assert len(shape.Faces) == len(expected.Faces)
+    for pair in ((first, root), (root, first), (first, first)):
+        assert_equal(keijo.merge_versions(*pair).Shape, first.Shape)
+
+
+def test_the_slow_ways_give_the_same(document, monkeypatch):
+    def unsettled(*_):
+        raise Unsettled
+
+    monkeypatch.setattr(difference, "lumps_within", unsettled)
+    monkeypatch.setattr(applying, "overlay", unsettled)
+    base, one, other = SEPARATE["one edge"]
+    _, first, second = branches(base(), one(base()), other(base()))
+    assert_equal(keijo.merge_versions(first, second).Shape, one(other(base())))
+
+
+@pytest.mark.parametrize("spoil", [lambda faces: faces[1:], lambda faces: []])
+def test_a_wrong_result_is_never_returned(document, monkeypatch, spoil):
+    _, first, second = branches(plate(), drilled(plate(), 9, 9), drilled(plate(), 30, 9))
+    for way in ("_spliced", "_by_booleans"):
+        monkeypatch.setattr(applying, way, lambda faces, _: iter([list(faces), spoil(faces)]))
+    monkeypatch.setattr(applying, "three_way", lambda base, ours, theirs: list(theirs))
+    with pytest.raises(keijo.FitError, match="do not give one valid solid"):
+        keijo.merge_versions(first, second)
+
+
+def test_the_same_change_counts_once(document, tmp_path):
+    same = drilled(plate(), 20, 20)
+    other = through_step(with_boss(same, 30, 30), tmp_path)
+    _, first, second = branches(plate(), drilled(same, 8, 8), other)
+    assert_solid(keijo.merge_versions(first, second).Shape, 16000 - 1.5 * HOLE)
+
+
+MEETING = {
+    "overlap": (lambda s: drilled(s, 10, 10), lambda s: drilled(s, 12, 10)),
+    "tangent": (lambda s: drilled(s, 10, 10), lambda s: drilled(s, 10, 16)),
+    "wider": (lambda s: drilled(s, 10, 10), lambda s: drilled(s, 10, 10, 3.001)),
+    "boss on hole": (lambda s: drilled(s, 10, 10), lambda s: with_boss(s, 10, 10, 5)),
+    "corners": (
+        lambda s: with_block(s, (5, 5, 5), (5, 5, 10)),
+        lambda s: notched(s, (5, 5, 5), (10, 10, 5)),
+    ),
+    "inside": (lambda s: notched(s, (1, 1, 1), (9, 9, 4)), lambda s: drilled(s, 10, 10)),
+    "in the air": (
+        lambda s: with_block(with_boss(s, 5, 10), (12, 6, 2), (2, 7, 15)),
+        lambda s: with_boss(s, 13, 10, 2, 9),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", MEETING)
+def test_changes_that_meet_conflict_and_a_side_can_be_picked(document, name):
+    one, other = MEETING[name]
+    extras = (lambda s: drilled(s, 30, 30)), (lambda s: with_boss(s, 30, 10))
+    _, first, second = branches(plate(), extras[0](one(plate())), extras[1](other(plate())))
+    before = everything(document)
+    with pytest.raises(keijo.MergeConflict, match=r"A1,2 and A2,1 conflict. At \(") as caught:
+        keijo.merge_versions(first, second)
+    assert everything(document) == before
+    (conflict,) = caught.value.conflicts
+    for material in (conflict.first, conflict.second):
+        assert material.Solids[0].isInside(conflict.point, 1e-5, True)
+    for side, change in (("first", one), ("Second", other)):
+        merged = keijo.merge_versions(first, second, prefer=side)
+        assert_equal(merged.Shape, extras[0](extras[1](change(plate()))))
+
+
+def test_each_conflict_has_its_own_side(document):
+    ours, theirs = (drilled(drilled(plate(), 10, 10, r), 30, 30, r) for r in (2, 4))
+    _, first, second = branches(plate(), ours, theirs)
+    merged = keijo.merge_versions(first, second, ["second", "first"])
+    assert_equal(merged.Shape, drilled(drilled(plate(), 10, 10, 4), 30, 30, 2))
+    with pytest.raises(keijo.MergeConflict):
+        keijo.merge_versions(first, second, ["first"])
+    for prefer, words in ((["first"] * 3, "3 entries"), ("mine", "prefer is 'mine'")):
+        with pytest.raises(keijo.InputError, match=words):
+            keijo.merge_versions(first, second, prefer)
+
+
+def test_two_slots_that_cut_a_ring_in_two_conflict(document):
+    ring = drilled(plate(), 20, 20, 10)
+    slots = [notched(ring, (20, 2, 10), (x, 15, 0)) for x in (0, 20)]
+    _, first, second = branches(ring, *slots)
+    with pytest.raises(keijo.MergeConflict, match="cut the part in two"):
+        keijo.merge_versions(first, second)
+    assert_equal(keijo.merge_versions(first, second, "second").Shape, slots[1])
+
+
+def test_a_change_that_was_taken_back_stays_out_after_crosswise_merges(document):
+    _, a, b = branches(plate(), drilled(plate(), 10, 10), drilled(plate(), 30, 30))
+    ours, theirs = keijo.merge_versions(a, b), keijo.merge_versions(b, a)
+    ours = keijo.add_version(ours, a.Shape)
+    theirs = keijo.add_version(theirs, with_boss(b.Shape, 10, 30))
+    assert_equal(keijo.merge_versions(ours, theirs).Shape, with_boss(plate(), 10, 30))
+
+
+@pytest.mark.parametrize("index", [0, 1])
+def test_the_crank_arm_through_step(document, data, tmp_path, index):
+    arm = Part.read(str(data / "CrankArm.brep")).Solids[index]
+    places = [(V(165, 0, -140), V(165, 0, -90)), (V(80, 0, -110), V(120, 0, -110))][index]
+    direction = V(0, 1, 0) if index == 0 else V(0, 0, 1)
+    tools = [Part.makeCylinder(2, 60, at - direction * 30, direction) for at in places]
+    solids = [through_step(arm.cut(tool), tmp_path) for tool in tools]
+    _, first, second = branches(arm, *solids)
+    expected = arm.cut(tools)
+    assert expected.Volume < arm.Volume - 50
+    assert_solid(keijo.merge_versions(first, second).Shape, expected.Volume, 1e-5)
+
+
+# On whole millimetres, changes often touch exactly.
+places = st.tuples(st.integers(0, 10), st.integers(0, 10)).map(lambda p: (4 * p[0], 4 * p[1]))
+changes = st.tuples(
+    st.sampled_from(["boss", "pocket", "hole", "fillet"]), places, st.integers(2, 6)
+)
+
+
+def material(kind, place, size):
+    """What a change adds to or removes from the plate, with its sign."""
+    x, y = place
+    if kind == "boss":
+        return Part.makeCylinder(size, size, V(min(max(x, 7), 33), min(max(y, 7), 33), 10)), 1
+    if kind == "pocket":
+        return Part.makeBox(2 * size, 4, size, V(x - 2, y - 2, 10 - size)).common(plate()), -1
+    if kind == "hole":
+        return Part.makeCylinder(size - 0.5, 10, V(x, y, 0)).common(plate()), -1
+    box = plate()
+    return box.cut(rounded(box, size, upright(box, 40 * (x > 20), 40 * (y > 20)))), -1
+
+
+def made(lumps):
+    solid = plate()
+    for shape, sign in lumps:
+        solid = solid.fuse(shape) if sign > 0 else solid.cut(shape)
+    return solid
+
+
+def meet(one, other):
+    return one[0].distToShape(other[0])[0] < 1e-6
+
+
+def apart(wanted):
+    kept = []
+    for lump in (material(*change) for change in wanted):
+        if not any(meet(lump, other) for other in kept):
+            kept.append(lump)
+    return kept
+
+
+def are_same(one, other):
+    volumes = one[0].Volume, other[0].Volume, one[0].common(other[0]).Volume
+    return math.isclose(min(volumes), max(volumes))
+
+
+@given(st.lists(changes, min_size=1, max_size=3), st.lists(changes, min_size=1, max_size=3))
+def test_random_changes_merge_as_the_hosts_booleans_do(document, wanted, others):
+    for obj in document.Objects:
+        document.removeObject(obj.Name)
+    ours, theirs = apart(wanted), apart(others)
+    root, first, second = branches(plate(), made(ours), made(theirs))
+    new = [lump for lump in theirs if not any(are_same(lump, other) for other in ours)]
+    expected = made(ours + new)
+    clash = any(meet(a, b) for a in ours for b in new) or len(expected.Solids) > 1
+    for pair in ((first, second), (second, first)):
+        if clash:
+            with pytest.raises(keijo.MergeConflict):
+                keijo.merge_versions(*pair)
+        else:
+            assert_equal(keijo.merge_versions(*pair).Shape, expected)
+    assert_equal(keijo.merge_versions(root, second).Shape, second.Shape)

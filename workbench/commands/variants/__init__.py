@@ -1,0 +1,1 @@
+"""Revisions of a solid, kept as one network."""

@@ -1,0 +1,129 @@
+"""Faces, wires, edges and vertices that are never changed, so that many solids can share them.
+
+Geometry is a record of the BREP format, in the solid's own frame. Two elements are the same only if
+they are one object.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+from ..kernel.api import Array
+
+LEAST_TOLERANCE = 1e-7  # mm, OpenCASCADE's precision
+
+Item = TypeVar("Item", bound=Hashable)
+
+
+@dataclass(eq=False, slots=True)
+class Vertex:
+    point: tuple[float, ...]
+
+
+@dataclass(eq=False, slots=True)
+class Edge:
+    curve: str  # empty if the edge has shrunk to a point
+    span: tuple[float, float]
+    ends: tuple[Vertex, Vertex]
+    reaches: tuple[float, float]  # mm; the tolerance that it needs of each end
+    measures: Array | None = None  # filled in on demand
+
+
+class Use(NamedTuple):
+    """An edge as one face has it."""
+
+    edge: Edge
+    backwards: bool  # seen from outside, the face lies to the left of the way its edges run
+    track: str  # the edge in the surface's parameters; empty on a plane
+    tolerance: float  # mm
+    smooth: bool = False  # the next face is tangent; drawings show such edges thin
+
+
+@dataclass(eq=False, slots=True)
+class Wire:
+    uses: tuple[Use, ...]
+    box: Array | None = None  # filled in on demand
+
+    def turned(self) -> Wire:
+        uses = (use._replace(backwards=not use.backwards) for use in reversed(self.uses))
+        return Wire(tuple(uses), self.box)
+
+
+@dataclass(eq=False, slots=True)
+class Face:
+    surface: str
+    flipped: bool  # its outside is opposite to the surface's normal
+    wires: tuple[Wire, ...]  # the outer one first
+    box: Array | None = None  # filled in on demand
+
+    @property
+    def is_plane(self) -> bool:
+        return self.surface.startswith("1 ")
+
+    def uses(self) -> Iterator[Use]:
+        return (use for wire in self.wires for use in wire.uses)
+
+    def with_wires(self, wires: Iterable[Wire]) -> Face:
+        return Face(self.surface, self.flipped, tuple(wires))
+
+    def turned(self) -> Face:
+        return Face(self.surface, not self.flipped, tuple(w.turned() for w in self.wires), self.box)
+
+
+Faces = Sequence[Face]
+
+
+def wires_of(faces: Iterable[Face]) -> list[Wire]:
+    return [wire for face in faces for wire in face.wires]
+
+
+def edges_of(wires: Iterable[Wire]) -> list[Edge]:
+    return list({use.edge: None for wire in wires for use in wire.uses})
+
+
+def without(items: Iterable[Item], others: Iterable[Item]) -> list[Item]:
+    known = set(others)
+    return [item for item in items if item not in known]
+
+
+def open_edges(faces: Faces, less: Faces = ()) -> list[Edge]:
+    """Those that the faces, with `less` taken off, do not use equally often in each direction."""
+    wires, balance = Counter(wires_of(faces)), Counter[Edge]()
+    wires.subtract(wires_of(less))
+    for wire, count in wires.items():
+        for use in wire.uses if count else ():
+            balance[use.edge] += -count if use.backwards else count
+    return [edge for edge, count in balance.items() if count and edge.curve]
+
+
+def connected(items: Sequence[Item], pairs: Iterable[tuple[Item, Item]]) -> list[list[Item]]:
+    """The groups that the pairs tie together, in the order of the items."""
+    groups = {item: [item] for item in items}
+    for first, second in pairs:
+        large, small = groups[first], groups[second]
+        if large is not small:
+            if len(large) < len(small):
+                large, small = small, large
+            large += small
+            groups.update(dict.fromkeys(small, large))
+    ordered: dict[int, list[Item]] = {}
+    for item in items:
+        ordered.setdefault(id(groups[item]), []).append(item)
+    return list(ordered.values())
+
+
+def neighbours(faces: Faces) -> Iterator[tuple[Face, Face]]:
+    """A pair for each edge that two faces share."""
+    owners: dict[Edge, Face] = {}
+    for face in faces:
+        for wire in face.wires:
+            for use in wire.uses:
+                if (owner := owners.setdefault(use.edge, face)) is not face:
+                    yield owner, face
+
+
+def shells_of(faces: Faces) -> list[list[Face]]:
+    return connected(faces, neighbours(faces))

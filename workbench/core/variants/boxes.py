@@ -1,0 +1,43 @@
+"""Boxes along the axes. One has the shape (2, 3): its lowest corner, then its highest."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...kernel.api import Array, Mask
+
+_AT_ONCE = 2_000_000  # pairs
+
+
+def around(boxes: Array) -> Array:
+    return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
+
+
+def around_runs(boxes: Array, lengths: Sequence[int]) -> Array:
+    starts = np.cumsum([0, *lengths[:-1]])
+    low, high = np.minimum.reduceat(boxes[:, 0], starts), np.maximum.reduceat(boxes[:, 1], starts)
+    return np.stack((low, high), axis=1)
+
+
+def overlaps(first: Array, second: Array) -> Mask:
+    """For every pair."""
+    a, b = first.reshape(-1, 1, 2, 3), second.reshape(-1, 2, 3)
+    return np.asarray(((a[:, :, 0] <= b[:, 1]) & (b[:, 0] <= a[:, :, 1])).all(axis=2))
+
+
+def touch_any(boxes: Array, others: Array) -> Mask:
+    found, step = np.zeros(len(boxes), bool), 1 + _AT_ONCE // (len(boxes) + 1)
+    for start in range(0, len(others), step):
+        found |= overlaps(boxes, others[start : start + step]).any(axis=1)
+    return found
+
+
+def lie_within(boxes: Array, outer: Array, slack: float = 0) -> Mask:
+    inside = (outer[0] - slack <= boxes[:, 0]) & (boxes[:, 1] <= outer[1] + slack)
+    return np.asarray(inside.all(axis=1))
+
+
+def diagonals(boxes: Array) -> Array:
+    return np.asarray(np.linalg.norm(boxes[..., 1, :] - boxes[..., 0, :], axis=-1))

@@ -1,0 +1,61 @@
+"""The comparison of two versions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import Part
+
+from ...core.topology import Faces
+from ...errors import InputError
+from ...host.references import DocumentObject
+from ...host.variants.difference import difference
+from ...host.variants.shapes import named_faces
+from ...text import later, tr
+from ..base import Feature
+from ..properties import Link, Number, Shape, Texts
+from .network import network_of, placement_of_version, state_beside, state_of
+
+_RESULT: dict[str, Any] = {"group": "Result", "output": True}
+
+
+def compare_versions(
+    first: DocumentObject, second: DocumentObject, **properties: Any
+) -> DocumentObject:
+    """What `second` has added, removed and changed against `first`."""
+    state_beside(first, second)
+    values = {"First": first, "Second": second, **properties}
+    return Comparison.make(values, document=network_of(first).Document)
+
+
+class Comparison(Feature):
+    """It is drawn where the second version stands."""
+
+    First = Link(later("The version before"))
+    Second = Link(later("The version after"))
+
+    AddedVolume = Number(later("Material that only Second has, in mm³"), **_RESULT)
+    RemovedVolume = Number(later("Material that only First has, in mm³"), **_RESULT)
+    AddedFaces = Texts(later("Faces of Second that lie nowhere on First"), **_RESULT)
+    ChangedFaces = Texts(later("Faces of Second that have another outline"), **_RESULT)
+    RemovedFaces = Texts(later("Faces of First that lie nowhere on Second"), **_RESULT)
+    AddedMaterial = Shape(later("The solids that only Second has"), **_RESULT)
+    RemovedMaterial = Shape(later("The solids that only First has"), **_RESULT)
+
+    def compute(self, obj: DocumentObject) -> None:
+        if obj.First is None or obj.Second is None:
+            raise InputError(tr("First or Second is empty. Choose two versions of one network."))
+        old, new = state_of(obj.First).faces, state_beside(obj.First, obj.Second).faces
+        found = difference(old, new)
+        for name, sign in (("Added", 1), ("Removed", -1)):
+            material = Part.Compound([k.shape.copy() for k in found.lumps if k.sign == sign])
+            material.Placement = placement_of_version(obj.Second, obj)
+            setattr(obj, f"{name}Material", material)
+            setattr(obj, f"{name}Volume", found.volume(sign))
+        obj.AddedFaces, obj.ChangedFaces = _names(new, found.added, found.changed)
+        (obj.RemovedFaces,) = _names(old, found.removed)
+
+
+def _names(faces: Faces, *groups: Faces) -> list[list[str]]:
+    named = named_faces(faces) if any(groups) else {}
+    return [[name for name, face in named.items() if face in group] for group in map(set, groups)]

@@ -1,0 +1,125 @@
+"""The macro calls that work on one piece. If one raises, nothing has changed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import FreeCAD
+import numpy as np
+
+from ...core.arguments import finite
+from ...core.topology import Faces
+from ...errors import InputError
+from ...formats.variants.store import Store
+from ...host.references import DocumentObject
+from ...host.variants.amending import amended
+from ...host.variants.difference import difference
+from ...host.variants.hiding import with_stand_in, without_faces
+from ...host.variants.intake import first_faces, revised_faces
+from ...host.variants.repeats import MAX_PLACES, placed_again
+from ...host.variants.reverting import steps_to_undo, undone
+from ...host.variants.shapes import solid_of
+from ...kernel.api import Array
+from ...text import tr
+from ..base import working_on
+from .network import (
+    add_state,
+    given_solid,
+    history_of,
+    network_of,
+    placement_of_version,
+    state_beside,
+    state_of,
+    storing,
+    versions_of,
+)
+from .pieces import Piece
+
+
+def edit_piece(
+    version: DocumentObject,
+    solid: Any,
+    leave: Iterable[DocumentObject | str] = (),
+    in_place: bool = False,
+) -> list[str]:
+    """Makes `version` equal to `solid`, and the same edit in every state that holds what it touches.
+
+    Returns the names of all those states. The ones in `leave` stay as they are.
+    """
+    network, state = network_of(version), state_of(version)
+    left = {state_beside(version, other).name for other in _listed(leave)}
+    shape, name = given_solid(solid, version)
+    with working_on(name):
+        edited = revised_faces(shape, name, state.faces, in_place)
+        history, changed = amended(history_of(version), state, edited, left)
+    following = [one for one in versions_of(network) if one.StateName in changed]
+    with storing(network, Store(history)):
+        for one in following:
+            one.Proxy.update(one)
+    if users := [user for one in following for user in one.InListRecursive]:
+        network.Document.recompute(list(dict.fromkeys(users)))
+    return changed
+
+
+def place_piece(
+    version: DocumentObject, piece: Any, placements: Iterable[Any], **properties: Any
+) -> DocumentObject:
+    """A version in which the piece also stands where these Placements or vectors move it."""
+    history, state, frame = history_of(version), state_of(version), placement_of_version(version)
+    moves = [placements] if isinstance(placements, FreeCAD.Vector) else _listed(placements)
+    if not 0 < len(moves) <= MAX_PLACES:
+        raise InputError(
+            tr("There are {count} placements. Give 1 to {most}.", count=len(moves), most=MAX_PLACES)
+        )
+    motions = [_motion(move, frame) for move in moves]
+    with working_on(version.Label):
+        lumps = difference(_without(version, piece), state.faces).lumps
+        note = tr("{name} with {count} more of a piece", name=state.name, count=len(motions))
+        return add_state(version, placed_again(history, state, lumps, motions, note), properties)
+
+
+def swap_piece(
+    version: DocumentObject, piece: Any, stand_in: Any = None, **properties: Any
+) -> DocumentObject:
+    """A version with a solid in place of the piece: fused on, or cut out if the piece is a hollow.
+
+    Without a stand-in, what the piece adds becomes a box, and a hollow is filled.
+    """
+    history, state = history_of(version), state_of(version)
+    with working_on(version.Label):
+        tool = None if stand_in is None else solid_of(first_faces(*given_solid(stand_in, version)))
+        faces = with_stand_in(history, state, _without(version, piece), tool)
+    note = tr("{name} with a stand-in", name=state.name)
+    return add_state(version, history.grown([state], faces, note), properties)
+
+
+def _without(version: DocumentObject, piece: Any) -> Faces:
+    """`piece` is a Piece, the version or state whose step brought it, or its faces' names."""
+    state = state_of(version)
+    if isinstance(piece, tuple | list):
+        return without_faces(state, list(map(str, piece)))
+    origin = state_beside(version, piece.states[0] if isinstance(piece, Piece) else piece)
+    faces = undone(state.faces, steps_to_undo(history_of(version), state, origin))
+    if not difference(faces, state.faces).lumps:
+        raise InputError(
+            tr(
+                "{name} holds nothing that {origin} brought. Give another piece.",
+                name=state.name,
+                origin=origin.name,
+            )
+        )
+    return faces
+
+
+def _listed(values: Any) -> list[Any]:
+    return (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )
+
+
+def _motion(move: Any, frame: FreeCAD.Placement) -> Array:
+    if not isinstance(move, FreeCAD.Placement):
+        move = FreeCAD.Placement(FreeCAD.Vector(*finite(move, "placement", 3)), FreeCAD.Rotation())
+    matrix = frame.inverse().multiply(move).multiply(frame).toMatrix()
+    return finite(np.reshape(matrix.A, (4, 4)), "placement", 4, 4)

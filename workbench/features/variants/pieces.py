@@ -1,0 +1,92 @@
+"""The pieces of a version, as a list and as a shape."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import FreeCAD
+import numpy as np
+import Part
+
+from ...core.topology import Face, shells_of
+from ...core.variants.boxes import around
+from ...core.variants.pieces import Pieces, QuasiSolid
+from ...errors import InputError
+from ...formats.brep.writing import Group
+from ...host.brep import shape_of
+from ...host.references import DocumentObject
+from ...host.variants.measures import face_boxes
+from ...host.variants.shapes import named_faces, placement_of
+from ...text import later, tr
+from ..base import ShapeFeature
+from ..properties import Link, Number, Texts
+from .network import history_of, network_of, placement_of_version, state_of
+
+_pieces_in = lru_cache(2)(Pieces)
+
+
+@dataclass(frozen=True)
+class Arc:
+    """Joins an opening of a piece to one of another."""
+
+    to: str  # the other piece's name
+    placement: FreeCAD.Placement  # of the newer piece; the identity unless that is repeated
+
+
+@dataclass(frozen=True)
+class Piece:
+    name: str  # it may change when the network does
+    faces: list[str]  # in the version's shape
+    states: list[str]  # those that hold it, oldest first
+    arcs: list[Arc]
+
+
+def pieces_of(version: DocumentObject) -> list[Piece]:
+    state, pieces = state_of(version), _pieces_in(history_of(version))
+    held = _held(version)
+    arcs: dict[QuasiSolid, list[Arc]] = {piece: [] for piece in held}
+    for joint in pieces.joints(state):
+        arcs[joint.older].append(Arc(joint.newer.name, placement_of(joint.motion)))
+        arcs[joint.newer].append(Arc(joint.older.name, placement_of(joint.motion)))
+    return [Piece(p.name, list(faces), p.holders, arcs[p]) for p, faces in held.items()]
+
+
+def _held(version: DocumentObject) -> dict[QuasiSolid, dict[str, Face]]:
+    pieces = _pieces_in(history_of(version))
+    held: dict[QuasiSolid, dict[str, Face]] = {piece: {} for piece in pieces.all}
+    for name, face in named_faces(state_of(version).faces).items():
+        held[pieces.of_face[face]][name] = face
+    return {piece: faces for piece, faces in held.items() if faces}
+
+
+def assemble_version(version: DocumentObject, **properties: Any) -> DocumentObject:
+    """Shows a version with its pieces kept apart: its shape has a child for each."""
+    state_of(version)
+    values = {"Version": version, **properties}
+    return AssembledVersion.make(values, document=network_of(version).Document)
+
+
+class AssembledVersion(ShapeFeature):
+    Version = Link(later("The version to show"))
+    Explode = Number(
+        later("Moves the pieces apart, by this share of their offset"), least=0, most=100
+    )
+
+    Pieces = Texts(later("The name of each child of the shape"), group="Result", output=True)
+
+    def build(self, obj: DocumentObject) -> Part.Shape:
+        if obj.Version is None:
+            raise InputError(tr("Version is empty. Choose a version."))
+        held, shells = _held(obj.Version), []
+        middle = around(face_boxes(state_of(obj.Version).faces)).mean(axis=0)
+        for named in held.values():
+            faces = list(named.values())
+            shape = shape_of(Group("Compound", [Group("Shell", s) for s in shells_of(faces)]))
+            offset = obj.Explode * np.round(around(face_boxes(faces)).mean(axis=0) - middle, 5)
+            shift = FreeCAD.Placement(FreeCAD.Vector(*offset), FreeCAD.Rotation())
+            shape.Placement = placement_of_version(obj.Version, obj).multiply(shift)
+            shells.append(shape)
+        obj.Pieces = [piece.name for piece in held]
+        return Part.Compound(shells)

@@ -1,0 +1,168 @@
+"""The macro calls that grow and prune a network. If one raises, nothing has changed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import count, product
+from string import ascii_uppercase
+from typing import Any
+
+import FreeCAD
+
+from ...core.variants.history import History
+from ...errors import FitError, InputError
+from ...formats.variants.store import Store
+from ...host.failures import reason_of
+from ...host.references import DocumentObject
+from ...host.variants.intake import first_faces, revised_faces
+from ...host.variants.merging import SIDES, common_base, merged
+from ...host.variants.reverting import steps_to_undo, undone
+from ...host.variants.shapes import solid_of
+from ...text import tr
+from ..base import active_document, working_on
+from .network import (
+    Network,
+    add_state,
+    given_solid,
+    history_of,
+    make_version,
+    network_of,
+    placement_of_version,
+    state_beside,
+    state_of,
+    storing,
+    versions_of,
+)
+
+
+def make_network(solid: Any, **properties: Any) -> DocumentObject:
+    """Starts a network with an object, a shape, or a STEP or BREP file. Returns its first version."""
+    document = active_document()
+    shape, name = given_solid(solid)
+    with working_on(name):
+        letter = _free_letter(document)
+        history = History(letter).grown([], first_faces(shape, name), name)
+    network = Network.make({"Label": tr("Network {letter}", letter=letter)})
+    try:
+        return add_state(network, history, properties)
+    except BaseException:
+        document.removeObject(network.Name)
+        raise
+
+
+def _free_letter(document: FreeCAD.Document) -> str:
+    taken = {getattr(obj, "StateName", "").rstrip("0123456789,") for obj in document.Objects}
+    words = ("".join(w) for size in count(1) for w in product(ascii_uppercase, repeat=size))
+    return next(word for word in words if word not in taken)
+
+
+def add_version(
+    parent: DocumentObject, solid: Any, in_place: bool = False, **properties: Any
+) -> DocumentObject:
+    """A revision of `parent`. `in_place` accepts a solid that seems to have been moved."""
+    state = state_of(parent)
+    shape, name = given_solid(solid, parent)
+    with working_on(name):
+        faces = revised_faces(shape, name, state.faces, in_place)
+    return add_state(parent, history_of(parent).grown([state], faces, name), properties)
+
+
+def get_version(network: DocumentObject, name: str) -> DocumentObject:
+    """The version of the state with this name. One that was deleted is made again."""
+    state, versions = history_of(network).state(str(name)), versions_of(network_of(network))
+    found = [version for version in versions if version.StateName == state.name]
+    return found[0] if found else make_version(versions[0] if versions else network, state, {})
+
+
+def merge_versions(
+    first: DocumentObject,
+    second: DocumentObject,
+    prefer: str | Sequence[str] = (),
+    **properties: Any,
+) -> DocumentObject:
+    """A version with the changes that both made since their common ancestor.
+
+    Raises MergeConflict where those meet, unless `prefer` says "first" or "second": once for all
+    conflicts, or in a list with an entry for each.
+    """
+    history, states = history_of(first), (state_of(first), state_beside(first, second))
+    names, wishes = [state.name for state in states], _wishes(prefer)
+    with working_on(tr("Merge")):
+        base = common_base(history, names[:1], names[1:])
+        faces = merged(base, states[0].faces, states[1].faces, names, wishes)
+    note = tr("{first} merged with {second}", first=names[0], second=names[1])
+    return add_state(first, history.grown(list(dict.fromkeys(states)), faces, note), properties)
+
+
+def _wishes(prefer: Any) -> str | list[str]:
+    is_list = isinstance(prefer, Iterable) and not isinstance(prefer, str)
+    wishes = [str(wish).lower() for wish in (prefer if is_list else [prefer])]
+    if prefer is not None and not set(wishes) <= set(SIDES):
+        raise InputError(
+            tr('prefer is {value!r}. Give "first", "second" or a list of these.', value=prefer)
+        )
+    return [] if prefer is None else wishes if is_list else wishes[0]
+
+
+def dependent_changes(version: DocumentObject, ancestor: DocumentObject | str) -> list[str]:
+    """The names of the later states whose changes `revert_change` would take out, too."""
+    states = state_of(version), state_beside(version, ancestor)
+    with working_on(tr("Revert")):
+        return [step.after.name for step in steps_to_undo(history_of(version), *states)[1:]]
+
+
+def revert_change(
+    version: DocumentObject, ancestor: DocumentObject | str, **properties: Any
+) -> DocumentObject:
+    """`version` without the step that made `ancestor`, and without what was built on that."""
+    history, state = history_of(version), state_of(version)
+    with working_on(tr("Revert")):
+        steps = steps_to_undo(history, state, state_beside(version, ancestor))
+        faces = undone(state.faces, steps)
+    gone = "; ".join(step.after.name for step in steps)
+    note = tr("{name} without {changes}", name=state.name, changes=gone)
+    return add_state(version, history.grown([state], faces, note), properties)
+
+
+def melt_version(version: DocumentObject) -> DocumentObject:
+    """A plain Part feature that needs neither the network nor Keijo. It gets FreeCAD's full check."""
+    solid = solid_of(state_of(version).faces)
+    try:
+        solid.check(True)
+    except ValueError as error:
+        raise FitError(
+            tr(
+                "{label} fails FreeCAD's full check: {reason}. Look at it with Part's Check "
+                "geometry, or take its Shape as it is.",
+                label=version.Label,
+                reason="; ".join(list(dict.fromkeys(reason_of(error).splitlines()))[:3]),
+            )
+        ) from None
+    solid.Placement = placement_of_version(version)
+    obj: DocumentObject = version.Document.addObject("Part::Feature", "Melted")
+    obj.Shape, obj.Label = solid, tr("{label} melted", label=version.Label)
+    obj.purgeTouched()
+    return obj
+
+
+def prune_network(keep: DocumentObject | Iterable[DocumentObject]) -> list[str]:
+    """Drops every state that led to none of these versions, with its pieces. Returns their names."""
+    kept = list(keep) if isinstance(keep, Iterable) and not isinstance(keep, str) else [keep]
+    if not kept:
+        raise InputError(tr("keep is empty. Give the versions to keep."))
+    network, history = network_of(kept[0]), history_of(kept[0])
+    pruned = history.pruned([state_beside(kept[0], version).name for version in kept])
+    going = [version for version in versions_of(network) if version.StateName not in pruned.states]
+    for version in going:
+        for user in (obj for obj in version.InList if version not in getattr(obj, "Group", ())):
+            raise InputError(
+                tr(
+                    "{user} uses {label}. Keep that version too, or delete {user} first.",
+                    user=user.Label,
+                    label=version.Label,
+                )
+            )
+    with storing(network, Store(pruned)):
+        for version in going:
+            network.Document.removeObject(version.Name)
+    return [name for name in history.states if name not in pruned.states]

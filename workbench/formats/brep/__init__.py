@@ -1,0 +1,1 @@
+"""OpenCASCADE's BREP text format."""

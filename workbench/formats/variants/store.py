@@ -1,0 +1,142 @@
+"""A network as two texts: its elements, each once, and its history. See docs/documents.md."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ...core.topology import Edge, Face, Use, Vertex, Wire, without
+from ...core.variants.history import History, Repeat, State
+
+Element = str | Vertex | Edge | Wire | Face  # a text is a surface
+
+
+def checksum(elements: str, states: str) -> str:
+    """Of the words alone, since a document's XML may change the kind of a blank."""
+    text = f"{elements} {states}".replace("\n", " ")
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:32]
+
+
+class Store:
+    """Never changed. A store that is grown from another reuses its lines."""
+
+    def __init__(self, history: History, earlier: Store | None = None) -> None:
+        self.history = history
+        self._lines: list[str] = list(earlier._lines) if earlier else []
+        self._numbers: dict[Element, int] = dict(earlier._numbers) if earlier else {}
+        self._entries: dict[State, dict[str, Any]] = dict(earlier._entries) if earlier else {}
+        for state in history.states.values():
+            if state not in self._entries:
+                self._entries[state] = self._entry(state)
+
+    def texts(self) -> tuple[str, str]:
+        history, numbers = self.history, self._numbers
+        repeats = [
+            {
+                "motions": [motion.tolist() for motion in repeat.motions],
+                "faces": [sorted(numbers[f] for f in own if f in numbers) for own in repeat.faces],
+            }
+            for repeat in history.repeats
+        ]
+        states = [self._entries[state] for state in history.states.values()]
+        whole = {"letter": history.letter, "steps": history.steps, "states": states}
+        return "\n".join(self._lines), json.dumps(
+            whole | {"repeats": repeats}, separators=(",", ":")
+        )
+
+    @classmethod
+    def read(cls, elements: str, states: str) -> Store:
+        """Raises ValueError, TypeError or LookupError if the texts are not a store's."""
+        bare, made = cls(History("")), list[Any]()
+        bare._lines = elements.split("\n")
+        for line in bare._lines:
+            made.append(_element(line, made))
+        bare._numbers = {element: number for number, element in enumerate(made)}
+        whole, found = json.loads(states), dict[str, State]()
+        for entry in whole["states"]:
+            parents = tuple(found[name].name for name in entry["parents"])
+            kept = without(found[parents[0]].faces, _faces(entry["lost"], made)) if parents else []
+            faces = (*kept, *_faces(entry["gained"], made))
+            state = found[entry["name"]] = State(entry["name"], parents, faces, entry["note"])
+            bare._entries[state] = entry
+        repeats = tuple(
+            Repeat(
+                tuple(np.array(one["motions"], float).reshape(-1, 4, 4)),
+                tuple(frozenset(_faces(own, made)) for own in one["faces"]),
+            )
+            for one in whole["repeats"]
+        )
+        return cls(History(whole["letter"], found, tuple(whole["steps"]), repeats), bare)
+
+    def _entry(self, state: State) -> dict[str, Any]:
+        before = self.history.states[state.parents[0]].faces if state.parents else ()
+        return {
+            "name": state.name,
+            "parents": state.parents,
+            "note": state.note,
+            "lost": list(map(self._number, without(before, state.faces))),
+            "gained": list(map(self._number, without(state.faces, before))),
+        }
+
+    def _number(self, element: Element) -> int:
+        number = self._numbers.get(element)
+        if number is None:
+            line = self._line(element)
+            number = self._numbers[element] = len(self._lines)
+            self._lines.append(line)
+        return number
+
+    def _line(self, element: Element) -> str:
+        number = self._number
+        if isinstance(element, Vertex):
+            return "v|{!r}|{!r}|{!r}".format(*element.point)
+        if isinstance(element, Edge):
+            start, end = map(number, element.ends)
+            values = "{!r}|{!r}|{!r}|{!r}".format(*element.span, *element.reaches)
+            return f"e|{start}|{end}|{values}|{element.curve}"
+        if isinstance(element, Wire):
+            return "w" + "".join(
+                f"|{number(edge)}|{backwards:d}|{track}|{tolerance!r}|{smooth:d}"
+                for edge, backwards, track, tolerance, smooth in element.uses
+            )
+        if isinstance(element, Face):
+            wires = "|".join([str(number(wire)) for wire in element.wires])
+            return f"f|{number(element.surface)}|{element.flipped:d}|{wires}"
+        return f"s|{element}"
+
+
+def _element(line: str, made: list[Any]) -> Element:
+    kind, *cells = line.split("|")
+    if kind == "v":
+        x, y, z = map(float, cells)
+        return Vertex((x, y, z))
+    if kind == "e":
+        first, last, near, far = map(float, cells[2:6])
+        ends = _named(cells[0], made, Vertex), _named(cells[1], made, Vertex)
+        return Edge(cells[6], (first, last), ends, (near, far))
+    if kind == "w":
+        rows = zip(*[iter(cells)] * 5, strict=True)
+        uses = [
+            Use(_named(e, made, Edge), b == "1", t, float(d), s == "1") for e, b, t, d, s in rows
+        ]
+        return Wire(tuple(uses))
+    if kind == "f":
+        wires = tuple(_named(cell, made, Wire) for cell in cells[2:])
+        return Face(_named(cells[0], made, str), cells[1] == "1", wires)
+    if kind == "s":
+        return cells[0]
+    raise ValueError(kind)
+
+
+def _named(number: str | int, made: list[Any], kind: type) -> Any:
+    if not isinstance(element := made[int(number)], kind):
+        raise TypeError(number)
+    return element
+
+
+def _faces(numbers: Iterable[int], made: list[Any]) -> list[Face]:
+    return [_named(number, made, Face) for number in numbers]

@@ -1,0 +1,112 @@
+"""STEP and BREP files."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import Part
+
+from ..errors import InputError
+from ..text import tr
+from .brep import shape_from_text
+from .failures import HostError
+
+MAX_BYTES = 2**31
+_ENDINGS = {".step": "STEP", ".stp": "STEP", ".brep": "BREP", ".brp": "BREP"}
+_SIGNS = {b"ISO-10303-21": "STEP", b"CASCADE TOPOLOGY": "BREP"}
+
+
+def read_shape(path: str | os.PathLike[str]) -> Part.Shape:
+    """Of a STEP or BREP file, whatever its name, in mm."""
+    return read_with_kind(Path(path))[0]
+
+
+def read_with_kind(path: Path, name: str = "") -> tuple[Part.Shape, str]:
+    """`name` stands for the path in messages."""
+    name = name or str(path)
+    content = _plain_bytes(path, name)
+    kind = next((k for sign, k in _SIGNS.items() if sign in content[:65536].upper()), None)
+    if kind is None:
+        raise InputError(tr("{file} is neither STEP nor BREP. Export it as one.", file=name))
+    try:
+        shape = _from_brep(content.decode("latin-1")) if kind == "BREP" else _from_step(content)
+    except (HostError, OSError, RuntimeError):
+        shape = None
+    if shape is None or shape.isNull():
+        raise InputError(
+            tr(
+                "{file} is no complete {kind} file of a shape. Export it again.",
+                file=name,
+                kind=kind,
+            )
+        )
+    return shape, kind
+
+
+def _plain_bytes(path: Path, name: str) -> bytes:
+    """Without the byte-order marks and wide letters that an editor may have added."""
+    try:
+        with path.open("rb") as file:
+            if os.fstat(file.fileno()).st_size > MAX_BYTES:
+                raise InputError(tr("{file} is over 2 GB. Give a single part.", file=name))
+            content = file.read() if path.is_file() else b""
+    except OSError as error:
+        raise InputError(
+            tr("{file} cannot be read: {why}. Check its name.", file=name, why=error.strerror)
+        ) from None
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        content = content.decode("utf-16", errors="replace").encode()
+    return content.removeprefix(codecs.BOM_UTF8)
+
+
+def _from_brep(text: str) -> Part.Shape | None:
+    text = "".join(line.rstrip() + "\n" for line in text.splitlines())
+    count = re.search(r"^TShapes (\d{1,12})$", text, re.MULTILINE)
+    ending = text.rpartition("*")[2].split()
+    if not count or text.count("*", count.end()) < int(count[1]) or len(ending) < 2:
+        return None  # FreeCAD would never return from it
+    return shape_from_text(text)
+
+
+def _from_step(content: bytes) -> Part.Shape | None:
+    if b"END-ISO-10303-21" not in content.rstrip()[-65536:].upper():
+        return None
+    shape = Part.Shape()
+    with tempfile.TemporaryDirectory() as folder:  # FreeCAD goes by the name's ending
+        (Path(folder) / "part.step").write_bytes(content)
+        shape.read(str(Path(folder) / "part.step"))
+    return shape
+
+
+def write_shape(shape: Any, path: str | os.PathLike[str], kind: str | None = None) -> None:
+    """A shape, or an object's. An existing file is replaced only by a complete one.
+
+    `kind` is "STEP" or "BREP"; by default the path's ending says which.
+    """
+    shape, target = getattr(shape, "Shape", shape), Path(path)
+    if not isinstance(shape, Part.Shape) or shape.isNull():
+        raise InputError(tr("There is no shape to write to {file}. Give a solid.", file=target))
+    kind = kind or _ENDINGS.get(target.suffix.lower())
+    if kind not in _SIGNS.values():
+        endings = ", ".join(_ENDINGS)
+        raise InputError(tr("{file} must end in one of {list}.", file=target.name, list=endings))
+    try:
+        real = Path(os.path.realpath(target))
+        with tempfile.TemporaryDirectory(dir=real.parent, prefix=".keijo") as folder:
+            partial = Path(folder) / real.name
+            # A copy has none of the tracks that its edges keep on faces which are gone.
+            (shape.exportStep if kind == "STEP" else shape.copy().exportBrep)(str(partial))
+            if real.is_file():
+                shutil.copymode(real, partial)
+            partial.replace(real)
+    except (HostError, OSError, RuntimeError) as error:
+        why = getattr(error, "strerror", None) or tr("FreeCAD's export failed")
+        raise InputError(
+            tr("{file} cannot be written: {why}. Choose another.", file=target, why=why)
+        ) from None

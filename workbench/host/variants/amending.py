@@ -1,0 +1,103 @@
+"""Makes one edit in every state that holds the edited piece."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+from ...core.topology import Face, Faces, connected, without
+from ...core.variants.history import History, State
+from ...errors import FitError, InputError
+from ...kernel import native
+from ...text import tr
+from .applying import applied
+from .checks import FallsApart
+from .difference import difference
+from .lumps import Lump, contacts
+from .merging import Conflict, conflict_error, conflicts_between, without_common
+from .overlay import Unsettled
+from .repeats import Place, faces_at, faces_within, other_places, place_of
+from .sharing import shared_with
+
+
+@dataclass(frozen=True, eq=False)
+class _Edit:
+    """Lumps that touch each other, and so are made together or not at all."""
+
+    lumps: Sequence[Lump]
+    place: Place | None
+    twin_size: int = 0  # for a copy at another place, the number of faces that must stand there
+
+
+def amended(
+    history: History, state: State, edited: Faces, leave: Collection[str]
+) -> tuple[History, list[str]]:
+    """With the names of the states that follow."""
+    lumps = difference(state.faces, edited).lumps
+    if not lumps:
+        raise InputError(tr("The solid equals {name}. Give an edited one.", name=state.name))
+    edits = _with_copies(history, state, lumps)
+    touched = set(without(state.faces, edited))
+    changed: dict[str, Faces] = {}
+    members = {repeat: list(repeat.faces) for repeat in history.repeats}
+    for done, other in enumerate(history.states.values()):
+        native().checkpoint(done / len(history.states))
+        if other.name in leave and other is not state:
+            continue
+        held, conflicts = _held(edits, state, other)
+        has_heritage = not changed.keys().isdisjoint(history.lineage(other.parents))
+        if conflicts and has_heritage and not touched.isdisjoint(other.faces):
+            cure = tr('Keep the edit clear of that, or pass leave=["{name}"].', name=other.name)
+            raise conflict_error(conflicts, (other.name, tr("the edit")), cure)
+        if not held:
+            continue
+        going = [lump for edit in held for lump in edit.lumps]
+        faces = _made(other, going, (state.faces, edited) if set(going) == set(lumps) else None)
+        if other.parents and other.parents[0] in changed:
+            faces = shared_with(faces, changed[other.parents[0]])
+        changed[other.name] = faces
+        for edit in held:
+            if edit.place:
+                gained, own = without(faces, other.faces), faces_at(edit.place, other.faces)
+                members[edit.place[0]][edit.place[1]] |= set(faces_within(gained, edit.lumps, own))
+    repeats = tuple(replace(repeat, faces=tuple(faces)) for repeat, faces in members.items())
+    return replace(history.with_faces(changed), repeats=repeats), list(changed)
+
+
+def _with_copies(history: History, state: State, lumps: Sequence[Lump]) -> list[_Edit]:
+    groups = connected(lumps, contacts(lumps, lumps))
+    edits = [_Edit(group, place_of(history, state, group)) for group in groups]
+    for edit in list(edits):
+        for place, motion in other_places(edit.place) if edit.place else ():
+            known = [lump for other in edits for lump in other.lumps]
+            copy = without_common([lump.moved(motion) for lump in edit.lumps], known)[0]
+            if copy and edit.place:  # unless the user has made it there, too
+                edits.append(_Edit(copy, place, len(faces_at(edit.place, state.faces))))
+    return edits
+
+
+def _held(edits: Sequence[_Edit], state: State, other: State) -> tuple[list[_Edit], list[Conflict]]:
+    """The other state holds what an edit touches, unless the two differ there."""
+    apart = difference(state.faces, other.faces).lumps
+    held, conflicts = [], []
+    for edit in edits:
+        if edit.twin_size and edit.place:
+            held += [edit] * (len(faces_at(edit.place, other.faces)) == edit.twin_size)
+        elif without_common(edit.lumps, apart)[0]:  # else it has this change already
+            found = conflicts_between(apart, edit.lumps)
+            held += [] if found else [edit]
+            conflicts += found
+    return held, conflicts
+
+
+def _made(state: State, lumps: Sequence[Lump], step: tuple[Faces, Faces] | None) -> list[Face]:
+    try:
+        return applied(state.faces, lumps, step)
+    except (Unsettled, FallsApart):
+        raise FitError(
+            tr(
+                "With the edit, {name} is no longer one valid solid. Change the edit, or pass "
+                'leave=["{name}"].',
+                name=state.name,
+            )
+        ) from None

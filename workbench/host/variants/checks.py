@@ -1,0 +1,82 @@
+"""Checks a solid that differs in a few faces from one known to be sound."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import Part
+
+from ...core.topology import Face, Faces, edges_of, open_edges, shells_of, wires_of, without
+from ...core.variants.boxes import around, diagonals, lie_within, touch_any
+from .difference import sides_of
+from .lumps import Lump
+from .measures import edge_boxes, face_boxes, wire_boxes
+from .shapes import compound_of, solid_of
+
+_EXACT = ("1 ", "2 ")  # lines and circles; planes and cylinders
+# Of a face's area times its size; so well does the host integrate over it.
+_ON_EXACT, _ON_OTHERS = 1e-8, 3e-4
+
+
+class FallsApart(Exception):
+    def __init__(self, smallest: Part.Shape) -> None:
+        self.smallest = smallest
+
+
+def is_sound(faces: Faces, known: Faces) -> bool:
+    """Closed, and valid in FreeCAD's sense. Raises FallsApart if it is several solids."""
+    gained = without(faces, known)
+    if not faces or open_edges(faces, known) or not _are_valid(gained, without(known, faces)):
+        return False
+    shells = shells_of(faces)
+    if len(shells) == 1:
+        return len(gained) < len(faces) or solid_of(faces).Volume > 0
+    outer = sorted((s for s in map(solid_of, shells) if s.Volume > 0), key=lambda s: s.Volume)
+    if len(outer) > 1:
+        raise FallsApart(outer[0])
+    return bool(outer) and solid_of(faces).isValid()
+
+
+def has_gained(faces: Faces, known: Faces, lumps: Sequence[Lump]) -> bool:
+    """Whether the volume has changed by that of the lumps, and no new edge joins four faces."""
+    lost, gained = without(known, faces), without(faces, known)
+    before, after = (Counter(u.edge for f in own for u in f.uses()) for own in (lost, gained))
+    if any(count > max(2, before[edge]) for edge, count in after.items()):
+        return False
+    old, new = sides_of(lost, gained)
+    parts = [face.turned() for face in old.parts] + new.parts
+    wanted = sum(lump.sign * lump.volume for lump in lumps)
+    if not parts:
+        return abs(wanted) <= _ON_OTHERS * sum(lump.volume for lump in lumps)
+    shape, size = compound_of(parts), float(diagonals(around(face_boxes(parts))))
+    slack = sum(
+        abs(made.Area) * (size * _accuracy(face) + max(use.tolerance for use in face.uses()))
+        for face, made in zip(parts, shape.Faces, strict=True)
+    )
+    return bool(abs(shape.Volume - wanted) <= slack + _ON_EXACT * abs(wanted))
+
+
+def _accuracy(face: Face) -> float:
+    records = [face.surface, *(use.edge.curve for use in face.uses())]
+    return _ON_EXACT if all(record.startswith(_EXACT) for record in records) else _ON_OTHERS
+
+
+def _are_valid(gained: Faces, lost: Faces) -> bool:
+    """The host compares all pairs of a face's holes, so old ones far from new edges are left out."""
+    old_wires = set(wires_of(lost))
+    old_edges = set(edges_of(without(old_wires, wires_of(gained))))
+    parts = []
+    for face in gained:
+        outline, *holes = face.wires
+        fresh = [without(edges_of([w]), old_edges) for w in face.wires if w not in old_wires]
+        if not old_wires.isdisjoint(holes):
+            zones = np.array([around(edge_boxes(edges)) for edges in fresh if edges])
+            boxes = wire_boxes(holes)
+            near = touch_any(boxes, zones) | ~lie_within(boxes, wire_boxes([outline])[0])
+            holes = [
+                h for h, n in zip(holes, near.tolist(), strict=True) if n or h not in old_wires
+            ]
+        parts.append(face.with_wires([outline, *holes]))
+    return not parts or compound_of(parts).isValid()

@@ -1,0 +1,100 @@
+"""Measures whether faces lie on each other. Splines are sampled in every knot span."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import FreeCAD
+import numpy as np
+import Part
+from scipy import ndimage
+
+from ...core.splines import grid
+from ...core.topology import Face
+from ...core.vectors import cross, dot, norm, unit
+from ...errors import InputError
+from ...formats.brep.records import nearly_equal
+from ...kernel.api import Array, Surface
+from ..arrays import surface_of_face
+from ..failures import HostError
+
+SAME_PLACE = 1e-6  # mm between two surfaces that count as one
+ELEMENTARY = ("1 ", "2 ", "3 ", "4 ", "5 ")  # a few points determine such a curve or surface
+_PROBES = np.array([0.07, 0.36, 0.59, 0.91])
+_TESTED = 40  # points, for whether they lie within a face's outline
+
+
+def on_one_surface(face: Face, other: Face) -> bool:
+    """And facing the same way. Curved faces must also have the same parameters."""
+    if not (face.is_plane and other.is_plane):
+        return face.flipped == other.flipped and nearly_equal(face.surface, other.surface)
+    (a, _, ax, ay), (b, _, bx, by) = (
+        np.array(f.surface.split()[1:], float).reshape(4, 3) for f in (face, other)
+    )
+    own, theirs = cross(ax, ay) * (1 - 2 * face.flipped), cross(bx, by) * (1 - 2 * other.flipped)
+    return bool(np.abs(own - theirs).max() < 1e-9 and abs((a - b) @ own) <= SAME_PLACE)
+
+
+def lie_together(first: Part.Face, second: Part.Face, are_elementary: bool) -> bool:
+    """For faces with one outline. False also where it is hard to tell."""
+    try:
+        if are_elementary:
+            return _elementary_on(first, second)
+        one, other = surface_of_face("", first), surface_of_face("", second)
+        return _spline_on(one, other) and _spline_on(other, one)
+    except (HostError, RuntimeError, InputError):  # no projection, or no normal
+        return False
+
+
+def _elementary_on(face: Part.Face, other: Part.Face) -> bool:
+    surface: Any = other.Surface
+    low, high = np.reshape(face.ParameterRange, (2, 2)).T
+    for u, v in (low + grid(_PROBES, _PROBES).reshape(-1, 2) * (high - low)).tolist():
+        point = face.valueAt(u, v)
+        foot = surface.parameter(point)
+        if point.distanceToPoint(surface.value(*foot)) > SAME_PLACE:
+            return False
+    return bool(face.normalAt(u, v).dot(other.normalAt(*foot)) > 0)
+
+
+def _spline_on(own: Surface, other: Surface) -> bool:
+    points, du, dv = own.evaluate(_places(own).reshape(-1, 2), 1)
+    feet, eu, ev = other.evaluate(other.project(points), 1)
+    facing = np.median(dot(unit(cross(du, dv)), unit(cross(eu, ev))))
+    return bool(facing > 0 and norm(points - feet).max() <= SAME_PLACE)
+
+
+def places_apart(common: Part.Face, sources: Sequence[Part.Face]) -> list[Array]:
+    """Boxes where a face that the host takes for a part of all the sources is off one of them."""
+    own, *others = (surface_of_face("", face) for face in (common, *sources))
+    # Not the common face's tolerance, which the host widens until it covers the difference.
+    tolerance = 2 * (SAME_PLACE + max(face.getTolerance(1) for face in sources))
+    boxes = []
+    for source in others:
+        uv = _places(source)
+        points = _feet(own, source.evaluate(uv.reshape(-1, 2))[0])
+        feet = np.array([_feet(other, points) for other in others])
+        apart = (norm(feet - points).max(axis=0) > tolerance).reshape(uv.shape[:2])
+        labels, count = ndimage.label(ndimage.binary_dilation(apart))
+        for patch in (labels.ravel() == k + 1 for k in range(count)):
+            tested = points[patch & apart.ravel()]
+            if any(_holds(common, point) for point in tested[:: 1 + len(tested) // _TESTED]):
+                boxes.append(np.array([feet[:, patch].min((0, 1)), feet[:, patch].max((0, 1))]))
+    return boxes
+
+
+def _holds(face: Part.Face, point: Array) -> bool:
+    return bool(face.distToShape(Part.Vertex(FreeCAD.Vector(*point)))[0] <= SAME_PLACE)
+
+
+def _feet(surface: Surface, points: Array) -> Array:
+    return np.asarray(surface.evaluate(surface.project(points))[0])
+
+
+def _places(surface: Surface) -> Array:
+    lines = []
+    for breaks, _ in surface.breaks:
+        inner = np.array(breaks[:-1])[:, None] + np.diff(breaks)[:, None] * _PROBES
+        lines.append(np.r_[breaks[0], inner.ravel(), breaks[-1]])
+    return grid(*lines)

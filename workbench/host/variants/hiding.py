@@ -1,0 +1,112 @@
+"""A solid without one of its pieces, or with a stand-in for it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import FreeCAD
+import Part
+
+from ...core.topology import Edge, Face, Faces, connected
+from ...core.variants.history import History, State
+from ...errors import FitError, InputError
+from ...text import tr
+from ..failures import HostError
+from .applying import applied
+from .checks import FallsApart
+from .coincidence import on_one_surface
+from .difference import difference
+from .intake import first_faces, revised_faces
+from .lumps import Lump, contacts
+from .matching import twin_edges
+from .overlay import Unsettled
+from .repeats import faces_at, other_places, place_of
+from .shapes import placement_of, solid_of
+from .sharing import shared_with
+
+
+def without_faces(state: State, names: Sequence[str]) -> list[Face]:
+    """The neighbouring faces are extended until they close the solid again."""
+    solid = solid_of(state.faces)
+    known = {f"Face{k}": face for k, face in enumerate(solid.Faces, 1)}
+    for name in names:
+        if name not in known:
+            raise InputError(
+                tr(
+                    "{state} has no face {name!r}. Give Face1 to Face{count}.",
+                    state=state.name,
+                    name=name,
+                    count=len(known),
+                )
+            )
+    try:
+        plain = solid.defeaturing([known[name] for name in names])
+        faces = revised_faces(plain, state.name, state.faces, in_place=True)
+    except (HostError, InputError):
+        faces = list(state.faces)
+    if not difference(faces, state.faces).lumps:
+        raise InputError(
+            tr(
+                "{state} does not close without {faces}. Pick all faces of the piece, and none of "
+                "those that it stands on.",
+                state=state.name,
+                faces=", ".join(names[:12]),
+            )
+        )
+    return faces
+
+
+def with_stand_in(
+    history: History, state: State, plain: Faces, stand_in: Part.Shape | None
+) -> list[Face]:
+    """`plain` is the state without the piece. A repeated piece is swapped at all its places."""
+    lumps = list(difference(plain, state.faces).lumps)
+    is_hollow = sum(lump.sign * lump.volume for lump in lumps) < 0
+    tools = _boxes_around(lumps) if stand_in is None else [stand_in]
+    copies: list[Lump] = []
+    if place := place_of(history, state, lumps):
+        motions = [m for there, m in other_places(place) if faces_at(there, plain)]
+        copies = [lump.moved(motion) for motion in motions for lump in lumps]
+        tools += [tool.transformed(placement_of(m).toMatrix()) for m in motions for tool in tools]
+    try:
+        solid = solid_of(applied(plain, [lump.undone() for lump in copies]))
+        if tools:
+            solid = solid.cut(tools) if stand_in and is_hollow else solid.fuse(tools)
+    except (Unsettled, FallsApart):
+        raise FitError(
+            tr("The piece differs between its places in {name}. Swap each.", name=state.name)
+        ) from None
+    faces = first_faces(solid.removeSplitter(), tr("{name} with the stand-in", name=state.name))
+    _check_no_outline(faces, lumps + copies, state.name)
+    return shared_with(faces, state.faces)
+
+
+def _boxes_around(lumps: Sequence[Lump]) -> list[Part.Shape]:
+    """One for each group that adds more than it removes. Hollows just stay filled."""
+    boxes: list[Part.Shape] = []
+    for group in connected(lumps, contacts(lumps, lumps)):
+        if sum(lump.sign * lump.volume for lump in group) > 0:
+            box = Part.Compound([lump.shape for lump in group]).optimalBoundingBox()
+            low, high = (
+                FreeCAD.Vector(*(round(x, 6) for x in corner))  # the host widens it by a hair
+                for corner in ((box.XMin, box.YMin, box.ZMin), (box.XMax, box.YMax, box.ZMax))
+            )
+            boxes.append(Part.makeBox(*(high - low), low))
+    return boxes
+
+
+def _check_no_outline(faces: Faces, hidden: Sequence[Lump], name: str) -> None:
+    suspects = twin_edges(faces, [face for lump in hidden for face in lump.faces])
+    owners: dict[Edge, Face] = {}
+    for face in faces:
+        for edge in (use.edge for use in face.uses() if use.edge in suspects):
+            other = owners.setdefault(edge, face)
+            if other is not face and on_one_surface(face, other):
+                raise FitError(
+                    tr(
+                        "The piece's outline stays on a face of {name}, at ({at[0]:.6g}, "
+                        "{at[1]:.6g}, {at[2]:.6g}). Give a stand-in that covers it.",
+                        name=name,
+                        at=edge.ends[0].point,
+                    )
+                )

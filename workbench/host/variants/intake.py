@@ -1,0 +1,169 @@
+"""Checks the solids that a user brings, and makes them share what they can with their parent."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+
+import FreeCAD
+import numpy as np
+import Part
+
+from ...core.topology import Face, Faces, edges_of, open_edges, wires_of, without
+from ...core.variants.boxes import around, diagonals
+from ...core.variants.motion import best_motion, share_in_place, shift_by
+from ...core.vectors import norm
+from ...errors import FitError, InputError
+from ...kernel.api import Array
+from ...text import tr
+from .applying import applied
+from .checks import FallsApart, is_sound
+from .difference import difference
+from .matching import seamless_points
+from .measures import circle_frames, edge_boxes, edge_points
+from .overlay import Unsettled
+from .shapes import faces_of, placement_of, solid_of
+from .sharing import shared_with
+
+MAX_FACES = 200_000
+
+
+def first_faces(shape: Part.Shape, name: str) -> list[Face]:
+    faces = _faces_of_solid(shape, name)
+    _check_alone(faces, name)
+    return faces
+
+
+def revised_faces(shape: Part.Shape, name: str, parent: Faces, in_place: bool) -> list[Face]:
+    own = _faces_of_solid(shape, name)
+    faces = shared_with(own, parent)
+    shared = len(faces) - len(without(faces, parent))
+    if not (shared and _passes(faces, parent)):
+        _check_alone(own, name)
+        faces = faces if not shared and _passes(faces, ()) else own
+    if not in_place:
+        _check_not_moved(parent, own, shared, name)
+    return _restated(faces, parent)
+
+
+def _faces_of_solid(shape: Part.Shape, name: str) -> list[Face]:
+    solids, count = ([], 0) if shape.isNull() else (shape.Solids, shape.countElement("Face"))
+    if count > MAX_FACES:
+        raise InputError(
+            tr("{name} has {n} faces; the limit is {most}.", name=name, n=count, most=MAX_FACES)
+        )
+    if len(solids) > 1:
+        raise InputError(
+            tr(
+                "{name} holds {count} solids. Give one of them, or fuse them into one.",
+                name=name,
+                count=len(solids),
+            )
+        )
+    if solids and solids[0].countElement("Face") < count:
+        raise InputError(
+            tr("{name} holds loose faces beside its solid. Give the solid alone.", name=name)
+        )
+    try:
+        faces = faces_of(shape) if count else []
+    except (LookupError, ValueError) as error:
+        raise (error if isinstance(error, InputError) else _invalid(name)) from None
+    if not faces:
+        raise InputError(tr("{name} has no faces. Give a solid.", name=name))
+    if rim := open_edges(faces):
+        uses = [use for face in faces for use in face.uses() if use.edge is rim[0]]
+        if len(uses) > 1:
+            raise _invalid(name)
+        raise InputError(
+            tr(
+                "{name} is an open shell: {count} edges have only one face, such as the one at "
+                "({at[0]:.6g}, {at[1]:.6g}, {at[2]:.6g}). Close it, for example with a Coons surface.",
+                name=name,
+                count=len(rim),
+                at=edge_points(rim[:1])[0, 2].round(6) + 0,
+            )
+        )
+    return faces
+
+
+def _passes(faces: Faces, known: Faces) -> bool:
+    try:
+        return is_sound(faces, known)
+    except FallsApart:
+        return False
+
+
+def _check_alone(faces: Faces, name: str) -> None:
+    solid = solid_of(faces)
+    if solid.Volume < 0:
+        raise InputError(
+            tr(
+                "{name} is invalid: it is inside out, with a volume of {volume:.6g} mm³. Reverse it.",
+                name=name,
+                volume=solid.Volume,
+            )
+        )
+    if not solid.isValid() or not solid.Volume > 0:
+        bad = (f"Face{k}" for k, face in enumerate(solid.Faces, 1) if not face.isValid())
+        raise _invalid(f"{name}.{face}" if (face := next(bad, "")) else name)
+
+
+def _invalid(name: str) -> InputError:
+    return InputError(
+        tr(
+            "{name} is invalid. Find the fault with Part's Check geometry, and repair it.",
+            name=name,
+        )
+    )
+
+
+def _restated(faces: list[Face], parent: Faces) -> list[Face]:
+    """Where faces differ only in how they are split, the parent's own are kept."""
+    gained = without(faces, parent)
+    with suppress(FitError, Unsettled, FallsApart):  # the solid as it came is right, too
+        change = difference(parent, faces)
+        if not change.lumps or len(change.added) + len(change.changed) < len(gained):
+            again = applied(parent, change.lumps)
+            return again if len(without(again, parent)) < len(gained) else faces
+    return faces
+
+
+def _check_not_moved(parent: Faces, faces: Faces, shared: int, name: str) -> None:
+    """Most edges fit after one motion, and either no face stayed or the whole box went along."""
+    boxes = [around(edge_boxes(edges_of(wires_of(own)))) for own in (parent, faces)]
+    shifts, size = boxes[1] - boxes[0], float(diagonals(boxes[0]))
+    has_slid = norm(shifts[0] - shifts[1]) < 1e-2 * norm(shifts[0]) > 1e-9 * size
+    if shared and not has_slid:
+        return
+    old, new = _edge_rows(parent), _edge_rows(faces)
+    stayed = share_in_place(old, new, np.eye(4))
+    if stayed > 0.5 and not has_slid:
+        return
+    motion = shift_by(shifts.mean(axis=0)) if shared else best_motion(old, new)
+    if share_in_place(old, new, motion) > max(0.5, stayed):
+        centre = boxes[0].mean(axis=0)
+        raise InputError(
+            tr(
+                "{name} was moved as a whole, by {distance:.6g} mm and {angle:.4g}°. Put it where "
+                "its parent is, or pass in_place=True if the move is the change.",
+                name=name,
+                distance=norm(motion[:3] @ (*centre, 1) - centre).round(7),
+                angle=round(math.degrees(_turn(placement_of(motion))), 4),
+            )
+        )
+
+
+def _turn(placement: FreeCAD.Placement) -> float:
+    return min(placement.Rotation.Angle, 2 * math.pi - placement.Rotation.Angle)
+
+
+def _edge_rows(faces: Faces) -> Array:
+    """Without seams, unless there is nothing else."""
+    every = [edge for edge in edges_of(wires_of(faces)) if edge.curve]
+    edges = list({edge: None for face in faces for edge in open_edges([face])}) or every
+    points = seamless_points(edges)
+    middles = points.mean(axis=1)
+    circles = [k for k, edge in enumerate(edges) if edge.curve.startswith("2 ")]
+    if circles:
+        middles[circles] = circle_frames([edges[k] for k in circles])[0]
+    return np.column_stack((middles, norm(np.diff(points, axis=1)).sum(axis=1)))

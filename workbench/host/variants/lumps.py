@@ -1,0 +1,118 @@
+"""Connected lumps of material that a change adds or removes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import FreeCAD
+import numpy as np
+import Part
+
+from ...core.topology import Faces
+from ...core.variants.boxes import around, diagonals, overlaps
+from ...kernel.api import Array
+from ..references import ShapeIndex
+from .coincidence import SAME_PLACE
+from .measures import box_of, face_boxes
+from .overlay import Fragment, Unsettled
+from .shapes import faces_of, moved_faces, solid_of
+
+
+@dataclass(frozen=True, eq=False)
+class Lump:
+    faces: Faces  # facing out of it
+    sign: int  # 1 if it is added, -1 if it is removed
+    volume: float  # mm³
+
+    @cached_property
+    def box(self) -> Array:
+        return around(face_boxes(self.faces))
+
+    @cached_property
+    def shape(self) -> Part.Shape:
+        return solid_of(self.faces)
+
+    @cached_property
+    def tolerance(self) -> float:
+        return max(use.tolerance for face in self.faces for use in face.uses())
+
+    def undone(self) -> Lump:
+        return replace(self, sign=-self.sign)
+
+    def moved(self, motion: Array) -> Lump:
+        return replace(self, faces=moved_faces(self.faces, motion))
+
+    def contact(self, shape: Part.Shape, tolerance: float = 0) -> FreeCAD.Vector | None:
+        """A point where it overlaps or touches the shape."""
+        distance, points, _ = self.shape.distToShape(shape)
+        return points[0][0] if distance <= SAME_PLACE + self.tolerance + tolerance else None
+
+
+def boxes_of(lumps: Sequence[Lump]) -> Array:
+    return np.array([lump.box for lump in lumps]).reshape(-1, 2, 3)
+
+
+def contacts(
+    first: Sequence[Lump], second: Sequence[Lump]
+) -> dict[tuple[Lump, Lump], FreeCAD.Vector]:
+    found = {}
+    for i, j in np.argwhere(overlaps(boxes_of(first), boxes_of(second))).tolist():
+        a, b = first[i], second[j]
+        if a is not b and (b, a) not in found:
+            point = a.contact(b.shape, b.tolerance)
+            if point is not None:
+                found[a, b] = point
+    return found
+
+
+def lumps_of(solids: Sequence[Part.Shape], signs: Sequence[int]) -> list[Lump]:
+    """Without the films that rounding leaves between two copies of a face."""
+    volumes = [solid.Volume for solid in solids]
+    return [
+        Lump(faces_of(solid), sign, volume)
+        for solid, sign, volume in zip(solids, signs, volumes, strict=True)
+        if 2 * volume > SAME_PLACE * solid.Area
+    ]
+
+
+def lumps_within(fragments: Sequence[Fragment]) -> list[Lump]:
+    """The fragments are the new boundary less the old, so crossing one changes what is there."""
+    if not fragments:
+        return []
+    faces = Part.Compound([fragment.shape for fragment in fragments])
+    box = box_of(faces)
+    margin = 1 + float(diagonals(box))
+    room = Part.makeBox(*(box[1] - box[0] + 2 * margin).tolist(), FreeCAD.Vector(*box[0] - margin))
+    cells = room.generalFuse([faces])[0].Solids
+    index = ShapeIndex(room.Faces + [f.shape for f in fragments])
+    sides: dict[int, dict[bool, int]] = {}  # of each face: the cell behind it, and the one before
+    for number, cell in enumerate(cells):
+        for face in cell.Faces:
+            if (k := index.find(face)) is None or face.Orientation not in ("Forward", "Reversed"):
+                raise Unsettled
+            sides.setdefault(k - 6, {})[k < 6 or fragments[k - 6].shape.isEqual(face)] = number
+    if any(len(sides.get(k, ())) != 2 for k in range(len(fragments))) or -1 not in sides:
+        raise Unsettled
+    steps: dict[int, list[tuple[int, int]]] = {}
+    for k, fragment in enumerate(fragments):
+        steps.setdefault(sides[k][False], []).append((sides[k][True], fragment.count))
+        steps.setdefault(sides[k][True], []).append((sides[k][False], -fragment.count))
+    signs = _signs(sides[-1][True], steps)
+    filled = sorted(number for number, sign in signs.items() if sign)
+    return lumps_of([cells[number] for number in filled], [signs[number] for number in filled])
+
+
+def _signs(outside: int, steps: dict[int, list[tuple[int, int]]]) -> dict[int, int]:
+    signs, pending = {outside: 0}, [outside]
+    while pending:
+        cell = pending.pop()
+        for other, step in steps.get(cell, ()):
+            if other not in signs:
+                pending.append(other)
+            if signs.setdefault(other, signs[cell] + step) != signs[cell] + step:
+                raise Unsettled
+    if not signs.keys() >= steps.keys() or max(map(abs, signs.values())) > 1:
+        raise Unsettled
+    return signs

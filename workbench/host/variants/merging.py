@@ -1,0 +1,169 @@
+"""Merges the changes that two solids made to a third."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import FreeCAD
+import numpy as np
+import Part
+
+from ...core.topology import Face, Faces, connected, without
+from ...core.variants.boxes import overlaps
+from ...core.variants.history import History, State
+from ...errors import FitError, InputError, MergeConflict
+from ...text import tr
+from .applying import applied
+from .checks import FallsApart
+from .difference import are_same, difference
+from .lumps import Lump, boxes_of, contacts
+from .overlay import Unsettled
+
+SIDES = ("first", "second")
+_LISTED = 5  # conflicts in a message
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Changes of two versions that cannot both be made."""
+
+    point: FreeCAD.Vector  # where they meet
+    lumps: tuple[Sequence[Lump], Sequence[Lump]]
+    severs: bool = False  # they do not meet, but together they cut the part in two
+
+    @property
+    def first(self) -> Part.Shape:
+        """The material that the first version adds or removes there."""
+        return Part.Compound([lump.shape.copy() for lump in self.lumps[0]])
+
+    @property
+    def second(self) -> Part.Shape:
+        return Part.Compound([lump.shape.copy() for lump in self.lumps[1]])
+
+    def describe(self, names: Sequence[str]) -> str:
+        first, second = (_deed(name, own) for name, own in zip(names, self.lumps, strict=True))
+        at = ", ".join(f"{round(x, 6) + 0:.6g}" for x in self.point)
+        text = tr("At ({at}), {first} and {second}.", at=at, first=first, second=second)
+        return f"{text} {tr('Together they cut the part in two.')}" if self.severs else text
+
+
+def _deed(name: str, lumps: Sequence[Lump]) -> str:
+    added, removed = (sum(k.volume for k in lumps if k.sign == sign) for sign in (1, -1))
+    if added and removed:
+        return tr("{name} adds {a:.4g} and removes {b:.4g} mm³", name=name, a=added, b=removed)
+    if added:
+        return tr("{name} adds {volume:.4g} mm³", name=name, volume=added)
+    return tr("{name} removes {volume:.4g} mm³", name=name, volume=removed)
+
+
+def conflict_error(conflicts: Sequence[Conflict], names: Sequence[str], cure: str) -> MergeConflict:
+    places = [conflict.describe(names) for conflict in conflicts[:_LISTED]]
+    if len(conflicts) > _LISTED:
+        places.append(tr("There are {count} more.", count=len(conflicts) - _LISTED))
+    head = tr("{first} and {second} conflict.", first=names[0], second=names[1])
+    return MergeConflict(" ".join([head, *places, cure]), conflicts)
+
+
+def common_base(history: History, first: Sequence[str], second: Sequence[str]) -> Faces:
+    """After crosswise merges, that is the merge of all latest common ancestors."""
+
+    def join(done: tuple[list[str], Faces], state: State) -> tuple[list[str], Faces]:
+        base = common_base(history, done[0], [state.name])
+        try:
+            return [*done[0], state.name], merged(base, done[1], state.faces, SIDES)
+        except MergeConflict:
+            # From before the quarrel, both ways of settling it show as changes.
+            return [*done[0], state.name], base
+
+    oldest, *others = history.common_ancestors(first, second)
+    return reduce(join, others, ([oldest.name], oldest.faces))[1]  # type: ignore[arg-type]
+
+
+def merged(
+    base: Faces,
+    first: Faces,
+    second: Faces,
+    names: Sequence[str],
+    prefer: str | Sequence[str] = (),
+) -> list[Face]:
+    """`prefer` is one of SIDES for all conflicts, or one for each."""
+    all_ours, all_theirs = difference(base, first).lumps, difference(base, second).lumps
+    ours, theirs = without_common(all_ours, all_theirs)
+    conflicts = conflicts_between(ours, theirs)
+    while True:
+        picks = _picks(conflicts, names, prefer)
+        undone = [k for c, pick in zip(conflicts, picks, strict=True) if pick for k in c.lumps[0]]
+        left = [k for c, pick in zip(conflicts, picks, strict=True) if not pick for k in c.lumps[1]]
+        lumps = [lump.undone() for lump in dict.fromkeys(undone)] + without(theirs, left)
+        whole = not conflicts and len(theirs) == len(all_theirs)
+        try:
+            faces = applied(first, lumps, (base, second) if whole else None)
+            _check_all_used(prefer, conflicts)
+            return faces
+        except FallsApart as split:
+            settled = [k for conflict in conflicts for own in conflict.lumps for k in own]
+            cut = _severing(without(ours, settled), without(theirs, settled), split.smallest)
+            if cut is None:
+                raise _unmergeable(names) from None
+            conflicts.append(cut)
+        except Unsettled:
+            raise _unmergeable(names) from None
+
+
+def without_common(ours: Sequence[Lump], theirs: Sequence[Lump]) -> tuple[list[Lump], list[Lump]]:
+    pairs = np.argwhere(overlaps(boxes_of(ours), boxes_of(theirs))).tolist()
+    common = [k for i, j in pairs if are_same(ours[i], theirs[j]) for k in (ours[i], theirs[j])]
+    return without(ours, common), without(theirs, common)
+
+
+def conflicts_between(ours: Sequence[Lump], theirs: Sequence[Lump]) -> list[Conflict]:
+    """Lumps of one side that touch each other stand or fall together. In the order of x, y, z."""
+    meetings = contacts(ours, theirs)
+    if not meetings:
+        return []
+    ties = [*meetings, *contacts(ours, ours), *contacts(theirs, theirs)]
+    conflicts = []
+    for group in connected([*ours, *theirs], ties):
+        if points := [point for (lump, _), point in meetings.items() if lump in group]:
+            conflicts.append(Conflict(points[0], (without(group, theirs), without(group, ours))))
+    return sorted(conflicts, key=lambda conflict: tuple(round(x, 4) for x in conflict.point))
+
+
+def _severing(ours: Sequence[Lump], theirs: Sequence[Lump], part: Part.Shape) -> Conflict | None:
+    first, second = ([k for k in own if k.contact(part) is not None] for own in (ours, theirs))
+    point = first[0].contact(part) if first and second else None
+    return None if point is None else Conflict(point, (first, second), True)
+
+
+def _picks(
+    conflicts: Sequence[Conflict], names: Sequence[str], prefer: str | Sequence[str]
+) -> list[int]:
+    wishes = [prefer] * len(conflicts) if isinstance(prefer, str) else prefer
+    if len(wishes) < len(conflicts):
+        cure = tr('Pick a side for each, with prefer="first", "second" or a list of these.')
+        raise conflict_error(conflicts, names, cure)
+    return [SIDES.index(wish) for wish in wishes[: len(conflicts)]]
+
+
+def _check_all_used(prefer: str | Sequence[str], conflicts: Sequence[Conflict]) -> None:
+    if not isinstance(prefer, str) and len(prefer) > len(conflicts):
+        raise InputError(
+            tr(
+                "prefer has {given} entries, but there are {count} conflicts. Give one for each.",
+                given=len(prefer),
+                count=len(conflicts),
+            )
+        )
+
+
+def _unmergeable(names: Sequence[str]) -> FitError:
+    return FitError(
+        tr(
+            "The changes of {first} and {second} do not give one valid solid of the right volume. "
+            "Compare them, and make one of the changes again on the other version.",
+            first=names[0],
+            second=names[1],
+        )
+    )

@@ -1,0 +1,88 @@
+"""Adds and subtracts sets of faces. Where two lie on each other facing opposite ways, both vanish.
+
+This is the only place where surfaces are intersected, and it is given only faces near a change.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...core.topology import Faces
+from ...errors import InputError
+from ...formats.brep.records import nearly_equal
+from ...formats.brep.writing import Group
+from ...kernel.api import Array
+from ..brep import shape_of
+from .coincidence import ELEMENTARY, places_apart
+
+_WIDENED = 1e-3  # mm; with such a tolerance, the host has joined two edges that differ
+
+
+class Unsettled(Exception):
+    """The host's intersections do not add up. A slower way may still do."""
+
+
+class Confused(Unsettled):
+    """The host took splines that agree in most places for the same. Its Booleans would, too."""
+
+    def __init__(self, boxes: Sequence[Array]) -> None:
+        self.boxes = boxes  # where they differ, if that is known
+
+
+@dataclass(eq=False)
+class Fragment:
+    shape: Any  # a face, turned so that `count` is not negative
+    count: int = 0
+    sources: list[tuple[int, int]] = field(default_factory=list)  # a side, and a face in it
+
+
+def overlay(sides: Sequence[Faces], signs: Sequence[int]) -> list[Fragment]:
+    """The faces of one side must not cross each other."""
+    used = [k for k, side in enumerate(sides) if side]
+    # The host reports what became of a shell, with the right orientation, but not of a face.
+    groups = [Group("Compound", [Group("Shell", [face]) for face in sides[k]]) for k in used]
+    whole = shape_of(Group("Compound", groups))
+    parts = whole.childShapes()
+    allowed = max(_WIDENED, 10 * whole.getTolerance(1)) if parts else 0
+    if len(parts) > 1:
+        whole = parts[0].generalFuse(parts[1:])[0]
+        parts = whole.childShapes()
+    shells = [part.childShapes() for part in parts]
+    if list(map(len, shells)) != [len(sides[k]) for k in used]:
+        raise Unsettled
+    buckets: dict[int, list[Fragment]] = {}
+    for side, own in zip(used, shells, strict=True):
+        for index, shell in enumerate(own):
+            for face in shell.Faces:
+                bucket = buckets.setdefault(face.hashCode(), [])
+                fragment = next((f for f in bucket if f.shape.isSame(face)), None)
+                if fragment is None:
+                    bucket.append(fragment := Fragment(face))
+                fragment.count += signs[side] * (1 if fragment.shape.isEqual(face) else -1)
+                fragment.sources.append((side, index))
+    fragments = sorted((f for bucket in buckets.values() for f in bucket), key=lambda f: f.sources)
+    for fragment in fragments:
+        _check_coincident(fragment, [sides[side][index] for side, index in fragment.sources])
+        if fragment.count < 0:
+            fragment.shape, fragment.count = fragment.shape.reversed(), -fragment.count
+    if parts and whole.getTolerance(1) > allowed:
+        raise Confused([])
+    return fragments
+
+
+def _check_coincident(fragment: Fragment, sources: Faces) -> None:
+    first, *others = (face.surface for face in sources)
+    if all(
+        nearly_equal(first, other)
+        or (first.startswith(ELEMENTARY) and other.startswith(ELEMENTARY))
+        for other in others
+    ):
+        return
+    try:
+        apart = places_apart(fragment.shape, [shape_of(face).Faces[0] for face in sources])
+    except InputError:
+        raise Unsettled from None
+    if apart:
+        raise Confused(apart)

@@ -1,0 +1,103 @@
+"""Rebuilds a solid from the elements of another, wherever the two agree."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+from ...core.topology import Edge, Face, Faces, Use, Vertex, Wire, without
+from ...formats.brep.records import nearly_equal, track_over
+from .matching import Twin, twin_edges, twin_faces
+
+_NOISE = 1e-9  # mm; the tolerances allow for such gaps already
+
+_Key = frozenset[tuple[Edge, bool]]
+
+
+def shared_with(faces: Faces, reference: Faces) -> list[Face]:
+    """The same faces in the same order, made of the reference's faces, wires and edges."""
+    edges = twin_edges(faces, reference)
+    twins = twin_faces(faces, reference, edges)
+    _give_up_unfit_edges(faces, edges, twins)
+    builder = _Builder(edges, without(reference, twins.values()))
+    return [twins.get(face) or builder.face(face) for face in faces]
+
+
+def _give_up_unfit_edges(faces: Faces, edges: dict[Edge, Twin], twins: dict[Face, Face]) -> None:
+    """A new face cannot take every twin of its edges. Then the face across must be new, too."""
+    pending = [face for face in faces if face not in twins]
+    across: dict[Edge, list[Face]] = {}
+    while pending:
+        for wire in pending.pop().wires:
+            for use in wire.uses:
+                twin = edges.get(use.edge)
+                if twin is None or _taken(use, twin, len(wire.uses) == 1) is not None:
+                    continue
+                for face in () if across else faces:
+                    for other in face.uses():
+                        across.setdefault(other.edge, []).append(face)
+                del edges[use.edge]
+                pending += [face for face in across[use.edge] if twins.pop(face, None)]
+
+
+def _taken(use: Use, twin: Twin, is_alone: bool) -> Use | None:
+    if twin.edge is use.edge:
+        return use
+    if not twin.aligned and (use.track or not is_alone):
+        return None
+    span = twin.edge.span[::-1] if twin.opposed else twin.edge.span
+    track = use.track and track_over(use.track, use.edge.span, span)
+    if track is None:
+        return None
+    tolerance = use.tolerance + (2 * twin.gap if twin.gap > _NOISE else 0)
+    return Use(twin.edge, use.backwards != twin.opposed, track, tolerance, use.smooth)
+
+
+class _Builder:
+    def __init__(self, twins: Mapping[Edge, Twin], spare: Faces) -> None:
+        self._twins, self._edges = twins, dict[Edge, Edge]()
+        self._wires = {_key(wire.uses): (face, wire) for face in spare for wire in face.wires}
+        self._vertices: dict[Vertex, Vertex] = {}
+        for edge, twin in twins.items():
+            if twin.aligned:
+                ends = twin.edge.ends[::-1] if twin.opposed else twin.edge.ends
+                self._vertices.update(zip(edge.ends, ends, strict=True))
+
+    def face(self, face: Face) -> Face:
+        carrier, wires = face, []
+        for wire in face.wires:
+            uses = tuple([self._use(use, len(wire.uses) == 1) for use in wire.uses])
+            owner, known = self._wires.get(_key(uses), (face, None))
+            if known and _has_parameters_of(face, owner):
+                carrier = owner if not wires or not face.is_plane else carrier
+                wires.append(known)
+            else:
+                wires.append(wire if uses == wire.uses else Wire(uses))
+        return face if tuple(wires) == face.wires else carrier.with_wires(wires)
+
+    def _use(self, use: Use, is_alone: bool) -> Use:
+        twin = self._twins.get(use.edge)
+        return (twin and _taken(use, twin, is_alone)) or use._replace(edge=self._edge(use.edge))
+
+    def _edge(self, edge: Edge) -> Edge:
+        start, end = (self._vertices.get(vertex, vertex) for vertex in edge.ends)
+        if (start, end) == edge.ends:
+            return edge
+        if edge not in self._edges:
+            near, far = (
+                reach + (gap if (gap := math.dist(old.point, new.point)) > _NOISE else 0)
+                for reach, old, new in zip(edge.reaches, edge.ends, (start, end), strict=True)
+            )
+            self._edges[edge] = Edge(edge.curve, edge.span, (start, end), (near, far))
+        return self._edges[edge]
+
+
+def _key(uses: tuple[Use, ...]) -> _Key:
+    return frozenset([use[:2] for use in uses])
+
+
+def _has_parameters_of(face: Face, other: Face) -> bool:
+    """So that the one's wires fit the other. On a plane, wires have no tracks."""
+    if face.is_plane or other.is_plane:
+        return face.is_plane and other.is_plane
+    return face.flipped == other.flipped and nearly_equal(face.surface, other.surface)
