@@ -8,7 +8,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 run_packages=(freecad freecad-python3 python3-numpy python3-scipy python3-pivy libopenblas0
   g++ cmake make python3-dev pybind11-dev)
 window_packages=(xvfb xauth libgl1-mesa-dri fonts-dejavu-core)
-test_packages=(python3-pytest python3-hypothesis)
+test_packages=(python3-pytest python3-hypothesis git)
 
 : "${FREECAD_PYTHON:=/usr/bin/python3}"
 
@@ -50,7 +50,7 @@ prepare_host() {
     packages+=("${window_packages[@]}") programs+=(xvfb-run)
   fi
   if [[ " $* " == *" tests "* ]]; then
-    packages+=("${test_packages[@]}") modules+=(pytest hypothesis)
+    packages+=("${test_packages[@]}") programs+=(git) modules+=(pytest hypothesis)
   fi
   [[ -n ${FREECAD_LIB:-} ]] || install_packages "${packages[@]}" || true
   find_freecad

@@ -1,3 +1,4 @@
+import math
 import os
 import re
 import runpy
@@ -118,6 +119,15 @@ def test_the_hills_macro(document):
     runpy.run_path(str(ADDON / "examples" / "hills.py"), run_name="__main__")
     assert document.PointSurface.Outliers == [0, 1, 2, 3, 4]
     assert 0.05 < document.PointSurface.RmsDeviation.Value < 0.11  # the noise is 0.1, along z
+
+
+def test_the_bracket_macro(document):
+    runpy.run_path(str(ADDON / "examples" / "bracket.py"), run_name="__main__")
+    base = 80 * 50 * 8 + 80 * 8 * 32
+    holes, boss, rounding = 2 * 16 * math.pi * 8, 36 * math.pi * 10, 2 * (64 - 16 * math.pi) * 8
+    merged, reverted = (keijo.get_version(document.Network, name) for name in ("A1,4", "A1,5"))
+    assert merged.Shape.Volume == pytest.approx(base - holes + boss - rounding)
+    assert reverted.Shape.Volume == pytest.approx(base + boss - rounding)
 
 
 PAGES = [ADDON / "README.md", *sorted((ADDON / "docs").glob("*.md"))]

@@ -13,6 +13,9 @@ from keijo.features.surfaces.coons import CoonsSurface
 from keijo.features.surfaces.outline import OutlineSurface
 from keijo.features.surfaces.patch import NurbsPatch
 from keijo.features.surfaces.points import PointSurface
+from keijo.features.variants.comparison import Comparison
+from keijo.features.variants.network import Network, Version
+from keijo.features.variants.pieces import AssembledVersion
 from keijo.paths import ADDON, icon
 from scripts import update_translations
 
@@ -47,6 +50,8 @@ def test_every_name_of_the_macro_api_exists_and_is_in_the_manual():
         ("patch", [NurbsPatch]),
         ("outline-surface", [OutlineSurface]),
         ("point-surface", [PointSurface]),
+        ("networks", [Network, Version, Comparison]),
+        ("pieces", [AssembledVersion]),
         ("analysis", [Zebra, CurvatureMap, CurvatureComb, ContinuityReport]),
     ],
 )

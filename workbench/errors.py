@@ -21,9 +21,11 @@ class FitError(KeijoError):
 class MergeConflict(KeijoError):
     """Changes meet. Each of `conflicts` has a `point`, and shapes `first` and `second`."""
 
-    def __init__(self, message: str, conflicts: Sequence[Any] = ()) -> None:
+    def __init__(
+        self, message: str, conflicts: Sequence[Any] = (), names: Sequence[str] = ()
+    ) -> None:
         super().__init__(message)
-        self.conflicts = list(conflicts)
+        self.conflicts, self.names = list(conflicts), tuple(names)  # the names of the two sides
 
 
 class KernelError(KeijoError):

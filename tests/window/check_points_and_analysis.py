@@ -13,10 +13,7 @@ from examples.hills import HILLS, scattered
 from examples.hood import add_hood
 from tests.shapes import V, show
 from tests.window import driver
-
-
-def share(colours, test):
-    return sum(map(test, colours)) / len(colours)
+from tests.window.driver import share
 
 
 def is_warm(colour):
@@ -24,14 +21,7 @@ def is_warm(colour):
 
 
 def open_file(path, *answers):
-    def answer(dialog):
-        if isinstance(dialog, QtGui.QFileDialog):
-            dialog.findChild(QtGui.QLineEdit, "fileNameEdit").setText(str(path))
-        else:
-            dialog.setTextValue(answers[0])
-        dialog.accept()
-
-    with driver.answering(answer):
+    with driver.choosing_file(path, *answers):
         driver.press_toolbar_button("Surface from points")
 
 

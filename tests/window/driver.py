@@ -40,8 +40,8 @@ def widget(kind, name):
 
 
 def press_toolbar_button(text="Coons surface"):
-    bar = widget(QtGui.QToolBar, "Keijo")
-    (action,) = (action for action in bar.actions() if action.text() == text)
+    bars = (widget(QtGui.QToolBar, name) for name in ("Keijo", "Keijo versions"))
+    ((bar, action),) = ((b, a) for b in bars for a in b.actions() if a.text() == text)
     deadline = time.monotonic() + 10
     while not action.isEnabled() and time.monotonic() < deadline:  # FreeCAD asks on a timer
         FreeCADGui.updateGui()
@@ -153,6 +153,23 @@ def answering(answer):
         yield
     finally:
         timer.stop()
+
+
+def choosing_file(path, *answers):
+    """Further dialogs get these texts."""
+
+    def answer(dialog):
+        if isinstance(dialog, QtGui.QFileDialog):
+            dialog.findChild(QtGui.QLineEdit, "fileNameEdit").setText(str(path))
+        else:
+            dialog.setTextValue(answers[0])
+        dialog.accept()
+
+    return answering(answer)
+
+
+def share(colours, test):
+    return sum(map(test, colours)) / len(colours)
 
 
 def status():

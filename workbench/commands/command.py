@@ -1,8 +1,10 @@
-"""A toolbar command that makes an object and opens its panel. Nothing here loads numpy."""
+"""The toolbar's commands. Nothing here loads numpy."""
 
 from __future__ import annotations
 
 import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,20 +17,17 @@ from ..text import tr
 
 
 @dataclass(frozen=True)
-class Command:
-    """Its panel's class has `start(document, links)`, which gives the new object or None."""
+class Action:
+    """Calls `target(document, links)` with the selection, in one undo step."""
 
-    kind: str  # of the object; also names the icon
-    panel: str  # "module.Class" below this package; imported on first use
+    kind: str  # names the command and its icon
+    target: str  # "module.name" below this package; imported on first use
     text: str
     tip: str
 
     @property
     def name(self) -> str:
         return f"Keijo_{self.kind}"
-
-    def panel_for(self, obj: Any) -> object:
-        return self._panel_class()(obj)
 
     def GetResources(self) -> dict[str, str]:
         return {"Pixmap": icon(self.kind), "MenuText": tr(self.text), "ToolTip": tr(self.tip)}
@@ -37,22 +36,39 @@ class Command:
         return FreeCAD.ActiveDocument is not None and not FreeCADGui.Control.activeDialog()
 
     def Activated(self) -> None:
-        from PySide import QtCore, QtGui
+        from PySide import QtGui
 
         from ..kernel import native
         from .selection import selected_links
 
         document = FreeCAD.ActiveDocument
         assert document is not None
-        obj = None
         try:
             native()
-            begin_transaction(document, tr(self.text))  # the panel ends it
-            obj = self._panel_class().start(document, selected_links(document))
+            self.run(document, selected_links(document))
         except KeijoError as error:
-            box = QtGui.QMessageBox(QtGui.QMessageBox.Information, tr(self.text), str(error))
-            box.setTextFormat(QtCore.Qt.PlainText)  # it quotes the user's labels
-            box.exec_()
+            _message(QtGui.QMessageBox.Information, tr(self.text), str(error)).exec_()
+
+    def run(self, document: FreeCAD.Document, links: list[Any]) -> None:
+        with undo_step(document, tr(self.text)):
+            FreeCADGui.Selection.clearSelection()
+            imported(self.target)(document, links)
+
+
+class Command(Action):
+    """Makes an object of its kind and opens its panel, which is the target.
+
+    The panel's class has `start(document, links)`, which gives the new object or None.
+    """
+
+    def panel_for(self, obj: Any) -> object:
+        return imported(self.target)(obj)
+
+    def run(self, document: FreeCAD.Document, links: list[Any]) -> None:
+        obj = None
+        try:
+            begin_transaction(document, tr(self.text))  # the panel ends it
+            obj = imported(self.target).start(document, links)
         finally:
             if obj is None:
                 FreeCAD.closeActiveTransaction(True)
@@ -61,9 +77,37 @@ class Command:
             FreeCADGui.Selection.clearSelection()
             obj.ViewObject.Document.setEdit(obj, 0)
 
-    def _panel_class(self) -> Any:
-        module, _, name = self.panel.rpartition(".")
-        return getattr(importlib.import_module(f".{module}", __package__), name)
+
+def imported(target: str) -> Any:
+    module, _, name = target.rpartition(".")
+    return getattr(importlib.import_module(f".{module}", __package__), name)
+
+
+def ask(question: str) -> bool:
+    from PySide import QtGui
+
+    box = _message(QtGui.QMessageBox.Question, "Keijo", question)
+    box.setStandardButtons(QtGui.QMessageBox.Yes | QtGui.QMessageBox.No)
+    return bool(box.exec_() == QtGui.QMessageBox.Yes)
+
+
+def _message(picture: Any, title: str, text: str) -> Any:
+    from PySide import QtCore, QtGui
+
+    box = QtGui.QMessageBox(picture, title, text)
+    box.setTextFormat(QtCore.Qt.PlainText)  # it quotes the user's labels
+    return box
+
+
+@contextmanager
+def undo_step(document: FreeCAD.Document, name: str) -> Iterator[None]:
+    begin_transaction(document, name)
+    try:
+        yield
+    except BaseException:
+        FreeCAD.closeActiveTransaction(True)
+        raise
+    FreeCAD.closeActiveTransaction()
 
 
 def begin_transaction(document: FreeCAD.Document, name: str) -> None:

@@ -48,6 +48,12 @@ def form(title: str, picture: str) -> tuple[Widget, Widget]:
     return widget, QtGui.QFormLayout(widget)
 
 
+def close_button() -> Any:
+    """For a panel's getStandardButtons."""
+    close = QtGui.QDialogButtonBox.Close
+    return getattr(close, "value", None) or int(close)  # an enum only under Qt 6
+
+
 def side_by_side(*widgets: Widget) -> Widget:
     layout = QtGui.QHBoxLayout()
     for widget in widgets:

@@ -11,35 +11,48 @@ from .. import features, text
 from ..paths import ADDON, icon
 from ..text import tr
 from ..views import feature_view
+from .command import Command, imported
 from .surfaces.commands import ANALYSING, MAKING
+from .variants.commands import REVISING, WITH_PIECES
+
+_VIEWS = {
+    "PointSurface": "drawn_view.PointsView",
+    "Network": "variants.network_view.NetworkView",
+    "AssembledVersion": "variants.network_view.PiecesView",
+}
 
 
 class KeijoWorkbench(FreeCADGui.Workbench):
     def __init__(self) -> None:
         self.MenuText = "Keijo"
-        self.ToolTip = tr("Surfaces that sew into solids")
+        self.ToolTip = tr("Surfaces that sew into solids, and revisions that merge")
         self.Icon = icon("Keijo")
 
     def Initialize(self) -> None:
-        for command in (*MAKING, *ANALYSING):
-            FreeCADGui.addCommand(command.name, command)
-        names = [*(c.name for c in MAKING), "Separator", *(c.name for c in ANALYSING)]
-        self.appendToolbar("Keijo", names)
-        self.appendMenu("&Keijo", names)  # type: ignore[no-untyped-call]
+        menu: list[str] = []
+        for title, first, second in (
+            ("Keijo", MAKING, ANALYSING),
+            (tr("Keijo versions"), REVISING, WITH_PIECES),
+        ):
+            for command in (*first, *second):
+                FreeCADGui.addCommand(command.name, command)
+            names = [*(c.name for c in first), "Separator", *(c.name for c in second)]
+            self.appendToolbar(title, names)
+            menu += ["Separator", *names]
+        self.appendMenu("&Keijo", menu[1:])  # type: ignore[no-untyped-call]
 
     def GetClassName(self) -> str:
         return "Gui::PythonWorkbench"
 
 
 def _attach_view(obj: Any) -> None:
-    from ..views.drawn_view import AnalysisView, PointsView
+    has_shape = obj.isDerivedFrom("Part::Feature")
+    usual = "feature_view.FeatureView" if has_shape else "drawn_view.AnalysisView"
+    obj.ViewObject.Proxy = imported(f".views.{_VIEWS.get(obj.Kind, usual)}")()
 
-    if not obj.isDerivedFrom("Part::Feature"):
-        obj.ViewObject.Proxy = AnalysisView()
-    else:
-        obj.ViewObject.Proxy = (
-            PointsView() if obj.Kind == "PointSurface" else feature_view.FeatureView()
-        )
+
+def _history_panel(obj: Any) -> object:
+    return imported("variants.history_panel.HistoryPanel")(obj)
 
 
 def register() -> None:
@@ -47,5 +60,7 @@ def register() -> None:
     FreeCADGui.addLanguagePath(str(ADDON / "translations"))
     text.use_translator(FreeCAD.Qt.translate)
     features.attach_view = _attach_view
-    feature_view.panels |= {command.kind: command.panel_for for command in (*MAKING, *ANALYSING)}
+    commands = (*MAKING, *ANALYSING, *REVISING, *WITH_PIECES)
+    feature_view.panels |= {c.kind: c.panel_for for c in commands if isinstance(c, Command)}
+    feature_view.panels |= dict.fromkeys(("Network", "Version"), _history_panel)
     FreeCADGui.addWorkbench(KeijoWorkbench())

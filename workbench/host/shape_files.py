@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import math
 import os
 import re
 import shutil
@@ -12,12 +13,13 @@ from typing import Any
 
 import Part
 
-from ..errors import InputError
+from ..errors import FitError, InputError
 from ..text import tr
 from .brep import shape_from_text
 from .failures import HostError
 
 MAX_BYTES = 2**31
+_SAME_VOLUME = 1e-3  # so far may two integrals over one free-form solid differ
 _ENDINGS = {".step": "STEP", ".stp": "STEP", ".brep": "BREP", ".brp": "BREP"}
 _SIGNS = {b"ISO-10303-21": "STEP", b"CASCADE TOPOLOGY": "BREP"}
 
@@ -84,10 +86,13 @@ def _from_step(content: bytes) -> Part.Shape | None:
     return shape
 
 
-def write_shape(shape: Any, path: str | os.PathLike[str], kind: str | None = None) -> None:
+def write_shape(
+    shape: Any, path: str | os.PathLike[str], kind: str | None = None, check: bool = False
+) -> None:
     """A shape, or an object's. An existing file is replaced only by a complete one.
 
-    `kind` is "STEP" or "BREP"; by default the path's ending says which.
+    `kind` is "STEP" or "BREP"; by default the path's ending says which. With `check`, the file
+    is first read back, since the host's STEP export spoils some solids without a word.
     """
     shape, target = getattr(shape, "Shape", shape), Path(path)
     if not isinstance(shape, Part.Shape) or shape.isNull():
@@ -102,6 +107,8 @@ def write_shape(shape: Any, path: str | os.PathLike[str], kind: str | None = Non
             partial = Path(folder) / real.name
             # A copy has none of the tracks that its edges keep on faces which are gone.
             (shape.exportStep if kind == "STEP" else shape.copy().exportBrep)(str(partial))
+            if check:
+                _check_written(shape, read_shape(partial), target)
             if real.is_file():
                 shutil.copymode(real, partial)
             partial.replace(real)
@@ -110,3 +117,16 @@ def write_shape(shape: Any, path: str | os.PathLike[str], kind: str | None = Non
         raise InputError(
             tr("{file} cannot be written: {why}. Choose another.", file=target, why=why)
         ) from None
+
+
+def _check_written(shape: Part.Shape, back: Part.Shape, target: Path) -> None:
+    if not back.isValid() or not math.isclose(back.Volume, shape.Volume, rel_tol=_SAME_VOLUME):
+        raise FitError(
+            tr(
+                "FreeCAD reads {file} back as an invalid or other solid, of {back:.6g} mm³ instead "
+                "of {volume:.6g}. Nothing was written. Write a BREP file instead.",
+                file=target.name,
+                back=back.Volume,
+                volume=shape.Volume,
+            )
+        )

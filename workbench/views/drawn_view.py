@@ -9,8 +9,10 @@ from PySide import QtCore
 
 from ..text import tr
 from .feature_view import FeatureView
-from .surfaces.drawings import DRAWINGS
+from .surfaces import drawings as of_surfaces
+from .variants import drawings as of_variants
 
+_DRAWINGS = of_surfaces.DRAWINGS | of_variants.DRAWINGS
 _MODE = "Analysis"
 COVERING = ("Zebra", "CurvatureMap")  # these are drawn in place of their shapes
 
@@ -34,7 +36,7 @@ class _Drawn(FeatureView):
             if document.Restoring or document.Recomputing:  # a progress bar lets timers run
                 QtCore.QTimer.singleShot(100, self._redraw)
                 return
-            draw, result = DRAWINGS[self._object.Kind]
+            draw, result = _DRAWINGS[self._object.Kind]
         except (ReferenceError, AttributeError):  # deleted meanwhile
             self._pending = False
             return
@@ -59,6 +61,8 @@ class AnalysisView(_Drawn):
         if view.Object.Kind in COVERING:
             for source in view.Object.OutList:
                 source.Visibility = True
+        elif getattr(view.Object, "Second", None):
+            view.Object.Second.Visibility = True
         return True
 
 

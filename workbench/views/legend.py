@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from pivy import coin
 
 from ..kernel.api import Array
-from .scene import Node, facets, filled, group, node, on_screen, painted
+from .scene import Colour, Node, facets, filled, group, node, on_screen, painted
 
 # From negative to positive. Blue against orange also reads with poor colour vision.
 _SCALE = np.array(
@@ -35,6 +37,23 @@ def legend(title: str, unit: str, limit: float, left: float) -> Node:
         painted((0.1, 0.1, 0.1)),
         node(coin.SoFont, size=13, name="Sans"),
         *(_text(left + x, y, words) for x, y, words in texts),
+    )
+
+
+def key(entries: Sequence[tuple[str, Colour]]) -> Node:
+    """A swatch and a name in each row, at the lower left."""
+
+    def sheet(left: float, bottom: float, width: float, height: float, colour: Colour) -> Node:
+        corners = [(left + x, bottom + y, 0) for y in (0, height) for x in (0, width)]
+        return facets(np.array(corners), [[0, 1, 3, 2]], painted(colour))
+
+    rows = [(-0.93 + 0.08 * k, *entry) for k, entry in enumerate(reversed(entries))]
+    return on_screen(
+        sheet(-0.98, -0.96, _WIDTH, 0.08 * len(rows) + 0.03, (0.98, 0.98, 0.98)),
+        *(sheet(-0.96, y, 0.04, 0.05, colour) for y, _, colour in rows),
+        painted((0.1, 0.1, 0.1)),
+        node(coin.SoFont, size=13, name="Sans"),
+        *(_text(-0.9, y + 0.01, name) for y, name, _ in rows),
     )
 
 

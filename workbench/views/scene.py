@@ -89,3 +89,25 @@ def on_screen(*children: Node) -> Node:
     camera = node(coin.SoOrthographicCamera, viewportMapping=coin.SoCamera.LEAVE_ALONE)
     camera.nearDistance = 0.5
     return beside_the_model(unpickable(), coin.SoResetTransform(), camera, unlit(), *children)
+
+
+def placed_at(placement: Any) -> Node:
+    return node(coin.SoTransform, translation=tuple(placement.Base), rotation=placement.Rotation.Q)
+
+
+class Overlay:
+    """Nodes that a panel adds to a 3D view while it is open."""
+
+    def __init__(self, view: Any) -> None:
+        self._root = coin.SoSeparator()
+        self._scene = view.getSceneGraph() if hasattr(view, "getSceneGraph") else coin.SoGroup()
+        self._scene.ref()  # the view may be closed first
+        self._scene.addChild(self._root)
+
+    def show(self, *nodes: Node) -> None:
+        self._root.removeAllChildren()
+        self._root.addChild(group(*nodes))
+
+    def close(self) -> None:
+        self._scene.removeChild(self._root)
+        self._scene.unref()

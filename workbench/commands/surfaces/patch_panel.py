@@ -22,7 +22,16 @@ from ...kernel import native
 from ...text import later, tr
 from ...views.feature_view import clicks_pass_through
 from ..selection import selected_links
-from ..widgets import NumberBox, Status, button, combo, form, show_quietly, side_by_side
+from ..widgets import (
+    NumberBox,
+    Status,
+    button,
+    close_button,
+    combo,
+    form,
+    show_quietly,
+    side_by_side,
+)
 from .net_editor import Choosing, NetEditor
 
 _HINT = later("Click a pole, with Ctrl for several, then drag an arrow. Orange is the normal.")
@@ -53,8 +62,7 @@ class PatchPanel:
         self._editor.refresh()
 
     def getStandardButtons(self) -> Any:
-        close = QtGui.QDialogButtonBox.Close
-        return getattr(close, "value", None) or int(close)  # an enum only under Qt 6
+        return close_button()
 
     def isAllowedAlterDocument(self) -> bool:
         return True  # so that Undo works

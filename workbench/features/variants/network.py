@@ -193,6 +193,7 @@ def make_version(
     if container := beside.getParentGeoFeatureGroup():
         container.addObject(version)
         version.purgeTouched()
+    network.StateCount = network.StateCount  # so that the tree asks for its children again
     if version.Visibility:
         show_only(version)
     return version

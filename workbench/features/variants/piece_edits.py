@@ -7,6 +7,7 @@ from typing import Any
 
 import FreeCAD
 import numpy as np
+import Part
 
 from ...core.arguments import finite
 from ...core.topology import Faces
@@ -92,6 +93,15 @@ def swap_piece(
         faces = with_stand_in(history, state, _without(version, piece), tool)
     note = tr("{name} with a stand-in", name=state.name)
     return add_state(version, history.grown([state], faces, note), properties)
+
+
+def material_of(version: DocumentObject, piece: Any) -> Part.Shape:
+    """What the piece adds and removes, in the global frame."""
+    with working_on(version.Label):
+        lumps = difference(_without(version, piece), state_of(version).faces).lumps
+    material = Part.Compound([lump.shape for lump in lumps])
+    material.Placement = placement_of_version(version)
+    return material
 
 
 def _without(version: DocumentObject, piece: Any) -> Faces:

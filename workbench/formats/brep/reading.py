@@ -108,8 +108,8 @@ class _Reader:
     def _record(self, geometry: Geometry, number: str, place: int = 0) -> str:
         starts, index = self._starts[geometry], int(number)
         words = self._words[starts[index - 1] : starts[index]]
-        if geometry is Geometry.SURFACE and words[0] == "10" and words[5] == "1":
-            del words[:5]  # a trimmed plane
+        if geometry is Geometry.SURFACE and words[0] == "10" and int(words[5]) <= 5:
+            del words[:5]  # a trimmed elementary surface; the face has its own bounds
         while geometry is Geometry.CURVE and words[0] == "8":
             del words[:3]  # a trimmed curve; the edge has its own span
         if place:

@@ -8,16 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 import Part
 
-from ...core.topology import Face, Faces, edges_of, open_edges, shells_of, wires_of, without
-from ...core.variants.boxes import around, diagonals, lie_within, touch_any
+from ...core.topology import Faces, edges_of, open_edges, shells_of, wires_of, without
+from ...core.variants.boxes import around, lie_within, touch_any
 from .difference import sides_of
-from .lumps import Lump
-from .measures import edge_boxes, face_boxes, wire_boxes
+from .lumps import Lump, add_up
+from .measures import edge_boxes, wire_boxes
 from .shapes import compound_of, solid_of
 
-_EXACT = ("1 ", "2 ")  # lines and circles; planes and cylinders
-# Of a face's area times its size; so well does the host integrate over it.
-_ON_EXACT, _ON_OTHERS = 1e-8, 3e-4
+_SLACK = 0.05  # mm by which tolerances may widen the box of a hole
 
 
 class FallsApart(Exception):
@@ -46,21 +44,7 @@ def has_gained(faces: Faces, known: Faces, lumps: Sequence[Lump]) -> bool:
     if any(count > max(2, before[edge]) for edge, count in after.items()):
         return False
     old, new = sides_of(lost, gained)
-    parts = [face.turned() for face in old.parts] + new.parts
-    wanted = sum(lump.sign * lump.volume for lump in lumps)
-    if not parts:
-        return abs(wanted) <= _ON_OTHERS * sum(lump.volume for lump in lumps)
-    shape, size = compound_of(parts), float(diagonals(around(face_boxes(parts))))
-    slack = sum(
-        abs(made.Area) * (size * _accuracy(face) + max(use.tolerance for use in face.uses()))
-        for face, made in zip(parts, shape.Faces, strict=True)
-    )
-    return bool(abs(shape.Volume - wanted) <= slack + _ON_EXACT * abs(wanted))
-
-
-def _accuracy(face: Face) -> float:
-    records = [face.surface, *(use.edge.curve for use in face.uses())]
-    return _ON_EXACT if all(record.startswith(_EXACT) for record in records) else _ON_OTHERS
+    return add_up(lumps, old.parts, new.parts)
 
 
 def _are_valid(gained: Faces, lost: Faces) -> bool:
@@ -74,7 +58,7 @@ def _are_valid(gained: Faces, lost: Faces) -> bool:
         if not old_wires.isdisjoint(holes):
             zones = np.array([around(edge_boxes(edges)) for edges in fresh if edges])
             boxes = wire_boxes(holes)
-            near = touch_any(boxes, zones) | ~lie_within(boxes, wire_boxes([outline])[0])
+            near = touch_any(boxes, zones) | ~lie_within(boxes, wire_boxes([outline])[0], _SLACK)
             holes = [
                 h for h, n in zip(holes, near.tolist(), strict=True) if n or h not in old_wires
             ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -18,15 +19,13 @@ from ...errors import FitError
 from ...text import tr
 from ..failures import HostError
 from ..references import ShapeIndex
-from .coincidence import SAME_PLACE
-from .lumps import Lump, lumps_of, lumps_within
+from .lumps import Lump, add_up, lumps_of, lumps_within
 from .measures import face_boxes, wire_boxes
 from .overlay import Confused, Fragment, Unsettled, overlay
 from .shapes import faces_of, solid_of
 from .sharing import shared_with
 
 _CACHED = 256  # differences
-_HOST_VOLUMES = 1e-3  # so far can its volumes of free-form solids be trusted
 
 
 @dataclass(frozen=True)
@@ -87,10 +86,11 @@ def local_difference(lost: tuple[Face, ...], gained: tuple[Face, ...]) -> tuple[
     left = [fragment for fragment in fragments if fragment.count]
     removed, _ = _sorted_out(lost, old, 0, fragments, left)
     added, changed = _sorted_out(gained, new, 1, fragments, left)
-    try:
-        return Difference(lumps_within(left), added, changed, removed), True
-    except (Unsettled, HostError):
-        return Difference((), added, changed, removed), False
+    with suppress(Unsettled, HostError):
+        lumps = lumps_within(left)
+        if add_up(lumps, old.parts, new.parts):
+            return Difference(lumps, added, changed, removed), True
+    return Difference((), added, changed, removed), False
 
 
 def _overlaid(old: Side, new: Side) -> list[Fragment]:
@@ -164,12 +164,11 @@ def _by_booleans(old: Faces, new: Faces) -> list[Lump]:
     before, after = solid_of(old), solid_of(new)
     added, removed = after.cut(before).Solids, before.cut(after).Solids
     lumps = lumps_of(added + removed, [1] * len(added) + [-1] * len(removed))
-    miss = after.Volume - before.Volume - sum(lump.sign * lump.volume for lump in lumps)
-    everything = [lump for lump in lumps if lump.volume > (1 - _HOST_VOLUMES) * before.Volume]
-    if (
-        abs(miss) > _HOST_VOLUMES * sum(lump.volume for lump in lumps) + SAME_PLACE * before.Area
-        or not all(lump.shape.isValid() for lump in lumps)
-        or (any(lump.sign < 0 for lump in everything) and not set(old).isdisjoint(new))
-    ):
+    sides = sides_of(without(old, new), without(new, old))
+    # Where its intersections fail, the host often finds that the solids have nothing in common.
+    is_all = any(k.volume > 0.999 * (after if k.sign > 0 else before).Volume for k in lumps)
+    if is_all or not add_up(lumps, *(side.parts for side in sides)):
+        raise Unsettled
+    if not all(lump.shape.isValid() for lump in lumps):
         raise Unsettled
     return lumps

@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 
 import FreeCAD
 import Part
 
 from ...core.topology import Edge, Face, Faces, connected
+from ...core.variants.boxes import touch_any
 from ...core.variants.history import History, State
 from ...errors import FitError, InputError
 from ...text import tr
 from ..failures import HostError
 from .applying import applied
 from .checks import FallsApart
-from .coincidence import on_one_surface
+from .coincidence import ELEMENTARY, lie_together, on_one_surface
 from .difference import difference
 from .intake import first_faces, revised_faces
-from .lumps import Lump, contacts
-from .matching import twin_edges
+from .lumps import Lump, boxes_of, contacts
+from .measures import edge_points, face_boxes
 from .overlay import Unsettled
 from .repeats import faces_at, other_places, place_of
-from .shapes import placement_of, solid_of
+from .shapes import compound_of, placement_of, solid_of
 from .sharing import shared_with
 
 
@@ -96,17 +98,29 @@ def _boxes_around(lumps: Sequence[Lump]) -> list[Part.Shape]:
 
 
 def _check_no_outline(faces: Faces, hidden: Sequence[Lump], name: str) -> None:
-    suspects = twin_edges(faces, [face for lump in hidden for face in lump.faces])
+    """FreeCAD cannot join all faces of one surface, and their edge would tell where the piece was."""
     owners: dict[Edge, Face] = {}
-    for face in faces:
-        for edge in (use.edge for use in face.uses() if use.edge in suspects):
-            other = owners.setdefault(edge, face)
-            if other is not face and on_one_surface(face, other):
+    for face in compress(faces, touch_any(face_boxes(faces), boxes_of(hidden))):
+        for use in face.uses():
+            other = owners.setdefault(use.edge, face)
+            if other is face or not _continues(face, other):
+                continue
+            middle = Part.Vertex(FreeCAD.Vector(*edge_points([use.edge])[0, 2]))
+            if any(lump.contact(middle) is not None for lump in hidden):
                 raise FitError(
                     tr(
-                        "The piece's outline stays on a face of {name}, at ({at[0]:.6g}, "
-                        "{at[1]:.6g}, {at[2]:.6g}). Give a stand-in that covers it.",
+                        "The piece's outline stays on a face of {name}, at ({at.x:.6g}, "
+                        "{at.y:.6g}, {at.z:.6g}). Give a stand-in that covers it.",
                         name=name,
-                        at=edge.ends[0].point,
+                        at=middle.Point,
                     )
                 )
+
+
+def _continues(face: Face, other: Face) -> bool:
+    if face.surface[:2] != other.surface[:2] or face.is_plane:
+        return on_one_surface(face, other)
+    first, second = compound_of([face, other]).Faces
+    return on_one_surface(face, other) or lie_together(
+        first, second, face.surface.startswith(ELEMENTARY)
+    )

@@ -28,6 +28,13 @@ from .sharing import shared_with
 MAX_FACES = 200_000
 
 
+class MovedSolid(InputError):
+    def __init__(self, finding: str) -> None:
+        cure = tr("Put it where its parent is, or pass in_place=True if the move is the change.")
+        super().__init__(f"{finding} {cure}")
+        self.finding = finding
+
+
 def first_faces(shape: Part.Shape, name: str) -> list[Face]:
     faces = _faces_of_solid(shape, name)
     _check_alone(faces, name)
@@ -142,10 +149,9 @@ def _check_not_moved(parent: Faces, faces: Faces, shared: int, name: str) -> Non
     motion = shift_by(shifts.mean(axis=0)) if shared else best_motion(old, new)
     if share_in_place(old, new, motion) > max(0.5, stayed):
         centre = boxes[0].mean(axis=0)
-        raise InputError(
+        raise MovedSolid(
             tr(
-                "{name} was moved as a whole, by {distance:.6g} mm and {angle:.4g}°. Put it where "
-                "its parent is, or pass in_place=True if the move is the change.",
+                "{name} was moved as a whole, by {distance:.6g} mm and {angle:.4g}°.",
                 name=name,
                 distance=norm(motion[:3] @ (*centre, 1) - centre).round(7),
                 angle=round(math.degrees(_turn(placement_of(motion))), 4),

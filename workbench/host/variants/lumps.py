@@ -10,14 +10,18 @@ import FreeCAD
 import numpy as np
 import Part
 
-from ...core.topology import Faces
+from ...core.topology import Face, Faces
 from ...core.variants.boxes import around, diagonals, overlaps
 from ...kernel.api import Array
 from ..references import ShapeIndex
 from .coincidence import SAME_PLACE
 from .measures import box_of, face_boxes
 from .overlay import Fragment, Unsettled
-from .shapes import faces_of, moved_faces, solid_of
+from .shapes import compound_of, faces_of, moved_faces, solid_of
+
+_EXACT = ("1 ", "2 ")  # lines and circles; planes and cylinders
+# Of a face's area times its size; so well does the host integrate over it.
+_ON_EXACT, _ON_OTHERS = 1e-8, 3e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +71,38 @@ def contacts(
     return found
 
 
+def add_up(lumps: Sequence[Lump], old: Faces, new: Faces) -> bool:
+    """Whether their volume is that between two sets of faces, which needs no intersection."""
+    parts, wanted = (
+        [face.turned() for face in old] + list(new),
+        sum(k.sign * k.volume for k in lumps),
+    )
+    if not parts:
+        return abs(wanted) <= _ON_OTHERS * sum(lump.volume for lump in lumps)
+    shape, size = compound_of(parts), float(diagonals(around(face_boxes(parts))))
+    slack = sum(
+        abs(made.Area) * (size * _accuracy(face) + max(use.tolerance for use in face.uses()))
+        for face, made in zip(parts, shape.Faces, strict=True)
+    )
+    slack += sum(lump.volume * max(map(_accuracy, lump.faces)) for lump in lumps)
+    return bool(abs(shape.Volume - wanted) <= slack)
+
+
+def _accuracy(face: Face) -> float:
+    records = [face.surface, *(use.edge.curve for use in face.uses())]
+    return _ON_EXACT if all(record.startswith(_EXACT) for record in records) else _ON_OTHERS
+
+
 def lumps_of(solids: Sequence[Part.Shape], signs: Sequence[int]) -> list[Lump]:
     """Without the films that rounding leaves between two copies of a face."""
-    volumes = [solid.Volume for solid in solids]
-    return [
-        Lump(faces_of(solid), sign, volume)
-        for solid, sign, volume in zip(solids, signs, volumes, strict=True)
-        if 2 * volume > SAME_PLACE * solid.Area
-    ]
+    lumps = []
+    for solid, sign in zip(solids, signs, strict=True):
+        volume, film = solid.Volume, SAME_PLACE * solid.Area / 2
+        if volume < -film:
+            raise Unsettled
+        if volume > film:
+            lumps.append(Lump(faces_of(solid), sign, volume))
+    return lumps
 
 
 def lumps_within(fragments: Sequence[Fragment]) -> list[Lump]:

@@ -63,7 +63,7 @@ def conflict_error(conflicts: Sequence[Conflict], names: Sequence[str], cure: st
     if len(conflicts) > _LISTED:
         places.append(tr("There are {count} more.", count=len(conflicts) - _LISTED))
     head = tr("{first} and {second} conflict.", first=names[0], second=names[1])
-    return MergeConflict(" ".join([head, *places, cure]), conflicts)
+    return MergeConflict(" ".join([head, *places, cure]), conflicts, names)
 
 
 def common_base(history: History, first: Sequence[str], second: Sequence[str]) -> Faces:

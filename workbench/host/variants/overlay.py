@@ -52,6 +52,8 @@ def overlay(sides: Sequence[Faces], signs: Sequence[int]) -> list[Fragment]:
     shells = [part.childShapes() for part in parts]
     if list(map(len, shells)) != [len(sides[k]) for k in used]:
         raise Unsettled
+    if not all(shell.countElement("Face") for own in shells for shell in own):
+        raise Unsettled
     buckets: dict[int, list[Fragment]] = {}
     for side, own in zip(used, shells, strict=True):
         for index, shell in enumerate(own):
@@ -67,7 +69,7 @@ def overlay(sides: Sequence[Faces], signs: Sequence[int]) -> list[Fragment]:
         _check_coincident(fragment, [sides[side][index] for side, index in fragment.sources])
         if fragment.count < 0:
             fragment.shape, fragment.count = fragment.shape.reversed(), -fragment.count
-    if parts and whole.getTolerance(1) > allowed:
+    if any(edge.Tolerance > allowed for edge in whole.Edges):
         raise Confused([])
     return fragments
 
@@ -75,8 +77,7 @@ def overlay(sides: Sequence[Faces], signs: Sequence[int]) -> list[Fragment]:
 def _check_coincident(fragment: Fragment, sources: Faces) -> None:
     first, *others = (face.surface for face in sources)
     if all(
-        nearly_equal(first, other)
-        or (first.startswith(ELEMENTARY) and other.startswith(ELEMENTARY))
+        nearly_equal(first, other) or (first.startswith(ELEMENTARY) and first[:2] == other[:2])
         for other in others
     ):
         return

@@ -13,6 +13,7 @@ from ...kernel.api import Array, Mask
 from ..scene import (
     Colour,
     Node,
+    Overlay,
     beside_the_model,
     dots,
     group,
@@ -44,16 +45,11 @@ class NetScene:
         on_top = node(coin.SoPickStyle, style=coin.SoPickStyle.SHAPE_ON_TOP)
         arrows = map(group, self._turns, self._draggers)
         self._arrows = group(group(on_top, self._place, self._size, *arrows), kind=coin.SoSwitch)
-        self._root = group(beside_the_model(self._placement, self._net, self._arrows), self._band)
-        self._root.ref()
-        self._scene = view.getSceneGraph()
-        self._scene.ref()  # the view may be closed first
-        self._scene.addChild(self._root)
+        self._overlay = Overlay(view)
+        self._overlay.show(beside_the_model(self._placement, self._net, self._arrows), self._band)
 
     def close(self) -> None:
-        self._scene.removeChild(self._root)
-        self._scene.unref()
-        self._root.unref()
+        self._overlay.close()
 
     def show_net(self, poles: Array, chosen: Mask, placement: FreeCAD.Placement) -> None:
         self._placement.translation.setValue(*to_array([placement.Base])[0].tolist())

@@ -1,0 +1,148 @@
+"""What the buttons do with the selection. Each runs inside one undo step."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import FreeCAD
+import FreeCADGui
+from PySide import QtGui
+
+from ...errors import InputError, MergeConflict
+from ...features.variants import piece_edits, versions
+from ...features.variants.network import history_of, network_of
+from ...host.references import Link
+from ...host.variants.intake import MovedSolid
+from ...text import tr
+from ..command import ask
+from .conflict_panel import ConflictPanel
+from .picked import Picked
+from .place_panel import PlacePanel
+
+_LISTED = 20  # states in a question
+
+
+def add(document: FreeCAD.Document, links: list[Link]) -> None:
+    picked = Picked(links)
+    picked.need((0, 1), (0, 1), tr("Select one solid, and the version that it revises, if any."))
+    solid = picked.solids[0] if picked.solids else _chosen_file()
+    if not solid:
+        return
+    if not picked.versions:
+        versions.make_network(solid)
+    elif not _also_if_moved(versions.add_version, picked.versions[0], solid):
+        return
+    _hide(picked)
+
+
+def _chosen_file() -> str:
+    kinds = tr("Solids (*.step *.stp *.brep *.brp *.STEP *.STP);;All files (*)")
+    return str(QtGui.QFileDialog.getOpenFileName(FreeCADGui.getMainWindow(), "Keijo", "", kinds)[0])
+
+
+def _also_if_moved(call: Callable[..., Any], *arguments: object) -> Any:
+    try:
+        return call(*arguments)
+    except MovedSolid as error:
+        question = tr("{finding} Is that move the change?", finding=error.finding)
+        return call(*arguments, in_place=True) if ask(question) else None
+
+
+def _hide(picked: Picked) -> None:
+    for obj, _ in picked.solids:
+        obj.Visibility = False
+
+
+def show_history(document: FreeCAD.Document, links: list[Link]) -> None:
+    objects: list[Any] = [obj for obj, _ in links] or document.Objects
+    known = [obj for obj in objects if getattr(obj, "Kind", "") in ("Network", "Version")]
+    if len({network_of(obj) for obj in known}) != 1:
+        raise InputError(tr("Select a network or one of its versions. Add version starts one."))
+    known[0].ViewObject.Document.setEdit(known[0], 0)
+
+
+def merge(document: FreeCAD.Document, links: list[Link]) -> None:
+    picked = Picked(links)
+    picked.need((2,), (0,), tr("Select two versions of one network."))
+    try:
+        versions.merge_versions(*picked.versions)
+    except MergeConflict as conflict:
+        ConflictPanel(picked.versions, conflict.conflicts).show()
+
+
+def revert(document: FreeCAD.Document, links: list[Link]) -> None:
+    picked = Picked(links)
+    picked.need((1, 2), (0,), tr("Select a version, and the earlier one whose change is to go."))
+    ordered = picked.by_age()
+    later = versions.dependent_changes(ordered[-1], ordered[0])
+    question = tr(
+        "What {later} built on the change of {name} will go, too. Revert it?",
+        later=_listed(later),
+        name=ordered[0].StateName,
+    )
+    if not later or ask(question):
+        versions.revert_change(ordered[-1], ordered[0])
+
+
+def edit(document: FreeCAD.Document, links: list[Link]) -> None:
+    picked = Picked(links)
+    picked.need((1,), (1,), tr("Select a version, and a solid that shows how it should be."))
+    leave: list[str] = []
+    while True:
+        try:
+            changed = _also_if_moved(
+                piece_edits.edit_piece, picked.versions[0], picked.solids[0], leave
+            )
+            break
+        except MergeConflict as clash:
+            finding = " ".join(c.describe(clash.names) for c in clash.conflicts[:3])
+            if not ask(
+                tr("{finding} Leave {name} as it is?", finding=finding, name=clash.names[0])
+            ):
+                return
+            leave.append(clash.names[0])
+    if changed:
+        _hide(picked)
+        picked.versions[0].Visibility = True
+        FreeCAD.Console.PrintMessage(
+            tr("The edit was made in {names}.", names=_listed(changed)) + "\n"
+        )
+
+
+def place(document: FreeCAD.Document, links: list[Link]) -> None:
+    picked = Picked(links)
+    picked.need((1, 2), (0,), tr("Select the faces of a piece, or the version that brought it."))
+    PlacePanel(*picked.piece()).show()
+
+
+def swap(document: FreeCAD.Document, links: list[Link]) -> None:
+    picked = Picked(links)
+    hint = tr("Select the faces of a piece or the version that brought it, and maybe a stand-in.")
+    picked.need((1, 2), (0, 1), hint)
+    piece_edits.swap_piece(*picked.piece(), picked.solids[0] if picked.solids else None)
+    _hide(picked)
+
+
+def melt(document: FreeCAD.Document, links: list[Link]) -> None:
+    picked = Picked(links)
+    picked.need((1,), (0,), tr("Select one version."))
+    versions.melt_version(picked.versions[0])
+    picked.versions[0].Visibility = False
+
+
+def prune(document: FreeCAD.Document, links: list[Link]) -> None:
+    kept = Picked(links).versions
+    if not kept:
+        raise InputError(tr("Select the versions to keep."))
+    history = history_of(kept[0])
+    needed = history.lineage(version.StateName for version in Picked(links).by_age())
+    going = [name for name in history.states if name not in needed]
+    if not going:
+        raise InputError(tr("The selected versions need every state. There is nothing to prune."))
+    if ask(tr("Drop {names}, and the pieces that only they hold?", names=_listed(going))):
+        versions.prune_network(kept)
+
+
+def _listed(names: list[str]) -> str:
+    return "; ".join(names[:_LISTED]) + "; …" * (len(names) > _LISTED)

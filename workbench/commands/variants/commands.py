@@ -1,0 +1,87 @@
+"""The commands of the variants family, in the order of their toolbar."""
+
+from __future__ import annotations
+
+from ...text import later
+from ..command import Action, Command
+
+REVISING = (
+    Action(
+        "Version",
+        "variants.actions.add",
+        later("Add version"),
+        later(
+            "Starts a network with the selected solid, or adds it to the selected version. "
+            "Without a solid, it asks for a STEP or BREP file."
+        ),
+    ),
+    Action(
+        "Network",
+        "variants.actions.show_history",
+        later("History"),
+        later("Shows the states of a network as a tree, and the pieces of each."),
+    ),
+    Command(
+        "Comparison",
+        "variants.object_panels.ComparisonPanel",
+        later("Compare versions"),
+        later("Colours what differs between two versions, or between one and its parent."),
+    ),
+    Action(
+        "Merge",
+        "variants.actions.merge",
+        later("Merge versions"),
+        later("Makes a version with the changes of both selected ones."),
+    ),
+    Action(
+        "Revert",
+        "variants.actions.revert",
+        later("Revert change"),
+        later("Takes the step that made the earlier selected version out of the later one."),
+    ),
+)
+
+WITH_PIECES = (
+    Action(
+        "EditPiece",
+        "variants.actions.edit",
+        later("Edit piece"),
+        later(
+            "Makes the selected version equal to the selected solid. Every version that holds "
+            "the edited piece follows."
+        ),
+    ),
+    Action(
+        "PlacePiece",
+        "variants.actions.place",
+        later("Place piece"),
+        later("Repeats the selected faces of a version, or else what its last step brought."),
+    ),
+    Action(
+        "SwapPiece",
+        "variants.actions.swap",
+        later("Stand-in"),
+        later(
+            "Swaps the selected faces of a version, or else what its last step brought, for a "
+            "selected solid or a plain box."
+        ),
+    ),
+    Command(
+        "AssembledVersion",
+        "variants.object_panels.AssembledPanel",
+        later("Assemble"),
+        later("Shows the selected version with each piece in its own colour."),
+    ),
+    Action(
+        "Melt",
+        "variants.actions.melt",
+        later("Melt"),
+        later("Makes a plain, fully checked solid of the selected version."),
+    ),
+    Action(
+        "Prune",
+        "variants.actions.prune",
+        later("Prune"),
+        later("Drops the branches that the selected versions do not need."),
+    ),
+)

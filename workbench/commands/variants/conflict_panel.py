@@ -1,0 +1,74 @@
+"""Shows the conflicts of a merge, and lets the user pick a side for each."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide import QtCore, QtGui
+
+from ...errors import InputError, MergeConflict
+from ...features.variants.network import placement_of_version
+from ...features.variants.versions import merge_versions
+from ...host.references import DocumentObject
+from ...host.variants.merging import SIDES, Conflict
+from ...text import tr
+from ...views.legend import key
+from ...views.scene import beside_the_model, dots, placed_at
+from ...views.variants.drawings import ADDED, REMOVED, tinted
+from ..widgets import combo
+from .version_panel import VersionPanel
+
+_COLOURS = ADDED, REMOVED
+_MARK = (1.0, 0.9, 0.1)
+
+
+class ConflictPanel(VersionPanel):
+    def __init__(self, versions: list[DocumentObject], conflicts: Sequence[Conflict]) -> None:
+        super().__init__(versions, tr("Merge versions"), "Merge")
+        self._names = [version.Label for version in versions]
+        self._conflicts: list[Conflict] = []
+        self._boxes: list[QtGui.QComboBox] = []
+        self.status.say(tr("These changes meet. Pick a side for each; all others are merged."))
+        self._add(conflicts)
+
+    def make(self) -> None:
+        picks = [box.currentIndex() - 1 for box in self._boxes]
+        if -1 in picks:
+            raise InputError(tr("Pick a side for conflict {number}.", number=picks.index(-1) + 1))
+        try:
+            merge_versions(self.versions[0], self.versions[1], [SIDES[pick] for pick in picks])
+        except MergeConflict as further:
+            self._add(further.conflicts[len(picks) :])
+            raise InputError(tr("That brings up another conflict. Pick a side for it.")) from None
+
+    def _add(self, conflicts: Sequence[Conflict]) -> None:
+        choices = ["", *(tr("Keep {name}", name=name) for name in self._names)]
+        for conflict in conflicts:
+            self._conflicts.append(conflict)
+            number = len(self._conflicts)
+            self._boxes.append(combo(f"conflict{number}", choices, lambda _: self._redraw()))
+            text = f"{number}. {conflict.describe(self._names)}"
+            self.layout.addRow(QtGui.QLabel(text, textFormat=QtCore.Qt.PlainText, wordWrap=True))
+            self.layout.addRow(self._boxes[-1])
+        self._redraw()
+
+    def _redraw(self) -> None:
+        """Over the model, since removed material lies inside it. A side that lost is left out."""
+        sides = [
+            tinted(
+                [
+                    lump.shape
+                    for conflict, box in zip(self._conflicts, self._boxes, strict=True)
+                    for lump in conflict.lumps[side]
+                    if box.currentIndex() in (0, side + 1)
+                ],
+                colour,
+                0.4,
+            )
+            for side, colour in enumerate(_COLOURS)
+        ]
+        marks = dots(np.array([tuple(conflict.point) for conflict in self._conflicts]), _MARK, 11)
+        place = placed_at(placement_of_version(self.versions[0]))
+        legend = key(list(zip(self._names, _COLOURS, strict=True)))
+        self.draw(beside_the_model(place, *sides, marks), legend)

@@ -1,0 +1,47 @@
+"""The view providers of a network and of an assembled version. Their names are file format."""
+
+from __future__ import annotations
+
+import colorsys
+from typing import Any
+
+from pivy import coin
+from PySide import QtCore
+
+from ...features.variants.network import versions_of
+from ..feature_view import FeatureView
+from ..scene import Colour
+
+
+class NetworkView(FeatureView):
+    def attach(self, view: Any) -> None:
+        super().attach(view)
+        self._nothing = coin.SoGroup()  # without a display mode, the tree greys it out
+        view.addDisplayMode(self._nothing, "Network")
+
+    def getDisplayModes(self, view: Any) -> list[str]:
+        return ["Network"]
+
+    def claimChildren(self) -> list[Any]:
+        return versions_of(self._object)
+
+
+def piece_colour(name: str) -> Colour:
+    """The golden angle keeps neighbouring numbers apart."""
+    return colorsys.hsv_to_rgb(0.2 + 0.382 * int(name.removeprefix("Piece")) % 1, 0.55, 0.95)
+
+
+class PiecesView(FeatureView):
+    def updateData(self, obj: Any, name: str) -> None:
+        if name == "Shape":
+            QtCore.QTimer.singleShot(0, self._paint)  # after FreeCAD has counted the faces
+
+    def _paint(self) -> None:
+        try:
+            obj = self._object
+            pieces = zip(obj.Pieces, obj.Shape.childShapes() if obj.Pieces else [], strict=False)
+            colours = [piece_colour(name) for name, shape in pieces for _ in shape.Faces]
+            if colours:
+                obj.ViewObject.DiffuseColor = colours
+        except (ReferenceError, AttributeError):  # deleted meanwhile
+            return
