@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <package format="1" xmlns="https://wiki.freecad.org/Package_Metadata">
   <name>Keijo</name>
-  <description>Surfaces from edges, outlines and scans that sew into solids, with tools to analyse them.</description>
+  <description>Surfaces that sew into solids, and revisions of a solid that merge.</description>
   <version>0.1.0</version>
   <date>2026-12-21</date>
   <maintainer email="maintainers@example.org">Keijo contributors</maintainer>
@@ -20,6 +20,7 @@
       <depend type="python">scipy</depend>
       <tag>surface</tag>
       <tag>nurbs</tag>
+      <tag>merge</tag>
     </workbench>
   </content>
 </package>

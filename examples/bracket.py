@@ -32,7 +32,7 @@ def with_boss(solid: Part.Shape) -> Part.Shape:
 def add_branches() -> tuple[Any, Any, Any]:
     """The version with the holes, and the last ones of both branches."""
     first = keijo.make_network(bracket())
-    drilled = keijo.add_version(first, with_holes(first.Shape))
+    drilled = keijo.add_version(first, with_holes(first.Shape), Label="Holes")
     ours = keijo.add_version(drilled, with_round_corners(drilled.Shape))
     theirs = keijo.add_version(first, with_boss(first.Shape))
     return drilled, ours, theirs

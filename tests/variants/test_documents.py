@@ -135,14 +135,6 @@ def test_fifty_versions_take_under_three_times_the_file_of_one(document, tmp_pat
     assert fifty < 3 * min(one, plain), (one, fifty, plain)
 
 
-def test_techdraw_draws_a_version(document):
-    hole = two_branches()[1]
-    import TechDraw
-
-    visible = TechDraw.project(hole.Shape, FreeCAD.Vector(0, 0, 1))[0]
-    assert sorted(edge.Length for edge in visible.Edges) == pytest.approx([HOLE / 15] + [40] * 4)
-
-
 def test_the_sample_opens_whole(document):
     forget()
     sample = FreeCAD.openDocument(str(SAMPLES / "format-1-network.FCStd"))

@@ -91,9 +91,10 @@ def test_separate_changes_merge_locally(document, tmp_path, no_whole_booleans, n
     solids = [through_step(s, tmp_path) if by_step else s for s in (one(base()), other(base()))]
     root, first, second = branches(base(), *solids)
     expected = one(other(base()))
+    expected = through_step(expected, tmp_path) if by_step else expected  # that alters spline edges
     for pair in ((first, second), (second, first)):
         shape = keijo.merge_versions(*pair).Shape
-        assert_equal(shape, expected, 1e-6 if "rod" in name else 1e-9)
+        assert_equal(shape, expected)
         assert len(shape.Faces) == len(expected.Faces)
     for pair in ((first, root), (root, first), (first, first)):
         assert_equal(keijo.merge_versions(*pair).Shape, first.Shape)

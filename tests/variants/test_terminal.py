@@ -111,5 +111,5 @@ def test_a_file_that_was_cut_short_is_refused(tmp_path, ending, share):
     keijo.write_shape(drilled(plate(), 9, 9), path)
     content = path.read_bytes()
     path.write_bytes(content[: int(share * (len(content) - 8))])
-    with pytest.raises(keijo.InputError, match=r"part\.\w+ is (neither|no complete)"):
+    with pytest.raises(keijo.InputError, match=r"part\.\w+ is (empty|neither|no complete)"):
         keijo.read_shape(path)

@@ -175,6 +175,14 @@ def test_a_body_a_boolean_and_a_file_are_taken_where_they_stand(document, tmp_pa
     assert summary(second, keijo.add_version(second, tmp_path / "second.STP")) == (0, 0, 0, 0, 0)
 
 
+def test_of_several_solids_a_face_picks_one(document):
+    both = show(Part.Compound([Part.makeSphere(1, V(90, 0, 0)), plate()]))
+    assert_solid(keijo.make_network((both, "Face3")).Shape, 16000)
+    document.removeObject(both.Name)
+    with pytest.raises(keijo.InputError, match="was deleted"):
+        keijo.make_network(both)
+
+
 def test_a_moved_version_is_revised_where_it_stands(document):
     root = keijo.make_network(plate())
     root.Placement = FreeCAD.Placement(V(100, 0, 0), FreeCAD.Rotation(90, 0, 0))

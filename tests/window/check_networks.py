@@ -100,6 +100,8 @@ def test_the_history_leads_to_any_state(document, tmp_path):
     pieces.setCurrentItem(pieces.topLevelItem(1))
     (selected,) = FreeCADGui.Selection.getSelectionEx()
     assert list(selected.SubElementNames) == keijo.pieces_of(shown(document))[1].faces
+    assert states.topLevelItem(1).text(1) == "Holes (From a macro)"
+    driver.arrange_window()
     driver.look_at_everything()
     assert share(driver.screenshot("history"), lambda c: c.saturation() < 25) > 0.05
     keijo.add_version(shown(document), bracket())
@@ -195,6 +197,25 @@ def test_a_piece_is_placed_edited_swapped_assembled_and_melted(document):
     assert shown(document).Shape.Volume == pytest.approx(plain + 3 * 100 * 32)
     run("Melt", shown(document))
     assert document.Melted.Shape.Volume == pytest.approx(plain + 3 * 100 * 32)
+
+
+def test_a_drawing_of_a_version_is_there_after_reopening(document, tmp_path):
+    version = keijo.make_network(parts.drilled(parts.plate(), 9, 9))
+    page = document.addObject("TechDraw::DrawPage", "Page")
+    page.Template = document.addObject("TechDraw::DrawSVGTemplate", "Template")
+    view = document.addObject("TechDraw::DrawViewPart", "View")
+    page.addView(view)
+    view.Source, view.Direction = [version], V(0, 0, 1)
+    document.recompute()
+    driver.settle(1)  # FreeCAD 1.0 draws in the background
+    document.saveAs(str(tmp_path / "drawn.FCStd"))
+    FreeCAD.closeDocument(document.Name)
+    document = FreeCAD.openDocument(str(tmp_path / "drawn.FCStd"))
+    for _ in range(50):
+        driver.settle()
+        if edges := document.View.getVisibleEdges():
+            break
+    assert sorted(edge.Length for edge in edges) == pytest.approx([6 * math.pi] + [40] * 4)
 
 
 def test_fifty_versions_stay_small_with_their_views(document, tmp_path):

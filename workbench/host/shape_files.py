@@ -33,6 +33,8 @@ def read_with_kind(path: Path, name: str = "") -> tuple[Part.Shape, str]:
     """`name` stands for the path in messages."""
     name = name or str(path)
     content = _plain_bytes(path, name)
+    if not content.strip():
+        raise InputError(tr("{file} is empty. Export it again.", file=name))
     kind = next((k for sign, k in _SIGNS.items() if sign in content[:65536].upper()), None)
     if kind is None:
         raise InputError(tr("{file} is neither STEP nor BREP. Export it as one.", file=name))

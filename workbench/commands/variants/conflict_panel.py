@@ -64,7 +64,7 @@ class ConflictPanel(VersionPanel):
                     if box.currentIndex() in (0, side + 1)
                 ],
                 colour,
-                0.4,
+                0.62,
             )
             for side, colour in enumerate(_COLOURS)
         ]

@@ -91,8 +91,11 @@ class HistoryPanel:
             self._status.say(str(error), is_error=True)
             return
         self._graph.set_history(history)
-        for state in history.states.values():
-            QtGui.QTreeWidgetItem(self._states, [state.name, state.note])
+        labels = {one.StateName: one.Label for one in versions_of(self._network)}
+        for name, state in history.states.items():
+            label = labels.get(name, name)
+            text = state.note if label == name else f"{label} ({state.note})"
+            QtGui.QTreeWidgetItem(self._states, [name, text])
         self._states.resizeColumnToContents(0)
         self._status.say(tr("Click a state to go there. A version added to it starts a branch."))
 

@@ -27,10 +27,19 @@ def overlaps(first: Array, second: Array) -> Mask:
     return np.asarray(((a[:, :, 0] <= b[:, 1]) & (b[:, 0] <= a[:, :, 1])).all(axis=2))
 
 
+def overlapping(first: Array, second: Array) -> list[tuple[int, int]]:
+    """The pairs of indices, in order."""
+    step = 1 + _AT_ONCE // (len(second) + 1)
+    return [
+        (start + i, j)
+        for start in range(0, len(first), step)
+        for i, j in np.argwhere(overlaps(first[start : start + step], second)).tolist()
+    ]
+
+
 def touch_any(boxes: Array, others: Array) -> Mask:
-    found, step = np.zeros(len(boxes), bool), 1 + _AT_ONCE // (len(boxes) + 1)
-    for start in range(0, len(others), step):
-        found |= overlaps(boxes, others[start : start + step]).any(axis=1)
+    found = np.zeros(len(boxes), bool)
+    found[[i for i, _ in overlapping(boxes, others)]] = True
     return found
 
 

@@ -210,6 +210,19 @@ def placement_of_version(version: DocumentObject, seen_from: DocumentObject = No
     return (frame_change(version, seen_from) or FreeCAD.Placement()).multiply(version.Placement)
 
 
+def _solid_of_object(reference: Any, obj: DocumentObject) -> tuple[Part.Shape, str]:
+    """Of several solids, the one with the element that the reference names."""
+    try:
+        document = obj.Document
+    except ReferenceError:
+        document = FreeCAD.ActiveDocument  # the next call says that it was deleted
+    found = elements_now(reference, "solid", document)[0]
+    shape = found.owner.shape
+    if found.element and shape.countElement("Solid") > 1:
+        shape = next(iter(shape.ancestorsOfType(found.shape, Part.Solid)), shape)
+    return shape, found.owner.label
+
+
 def given_solid(solid: Any, version: DocumentObject = None) -> tuple[Part.Shape, str]:
     """A shape, an object or a file's path, seen from where `version` stands. With its name."""
     if isinstance(solid, str | os.PathLike):
@@ -222,8 +235,7 @@ def given_solid(solid: Any, version: DocumentObject = None) -> tuple[Part.Shape,
             raise InputError(
                 tr("The solid is {value!r}. Give an object, a shape or a file's path.", value=solid)
             )
-        found = elements_now(solid, "solid", getattr(owner, "Document", None))[0]
-        shape, name = found.owner.shape, found.owner.label
+        shape, name = _solid_of_object(solid, owner)
     if version is not None and not shape.isNull():
         place = placement_of_version(version)
         shape = shape if place.isIdentity() else shape.transformed(place.inverse().toMatrix())

@@ -8,6 +8,7 @@ from string import ascii_uppercase
 from typing import Any
 
 import FreeCAD
+import Part
 
 from ...core.variants.history import History
 from ...errors import FitError, InputError
@@ -41,13 +42,17 @@ def make_network(solid: Any, **properties: Any) -> DocumentObject:
     shape, name = given_solid(solid)
     with working_on(name):
         letter = _free_letter(document)
-        history = History(letter).grown([], first_faces(shape, name), name)
+        history = History(letter).grown([], first_faces(shape, name), _origin(solid, name))
     network = Network.make({"Label": tr("Network {letter}", letter=letter)})
     try:
         return add_state(network, history, properties)
     except BaseException:
         document.removeObject(network.Name)
         raise
+
+
+def _origin(solid: Any, name: str) -> str:
+    return tr("From a macro") if isinstance(solid, Part.Shape) else name
 
 
 def _free_letter(document: FreeCAD.Document) -> str:
@@ -64,7 +69,9 @@ def add_version(
     shape, name = given_solid(solid, parent)
     with working_on(name):
         faces = revised_faces(shape, name, state.faces, in_place)
-    return add_state(parent, history_of(parent).grown([state], faces, name), properties)
+    return add_state(
+        parent, history_of(parent).grown([state], faces, _origin(solid, name)), properties
+    )
 
 
 def get_version(network: DocumentObject, name: str) -> DocumentObject:

@@ -14,7 +14,7 @@ import numpy as np
 import Part
 
 from ...core.topology import Face, Faces, Wire, connected, edges_of, wires_of, without
-from ...core.variants.boxes import around, diagonals, overlaps, touch_any
+from ...core.variants.boxes import around, diagonals, overlapping, touch_any
 from ...errors import FitError
 from ...text import tr
 from ..failures import HostError
@@ -100,7 +100,7 @@ def _overlaid(old: Side, new: Side) -> list[Fragment]:
     except Confused as confusion:
         boxes = np.reshape(confusion.boxes, (-1, 2, 3))
     boxes = boxes + np.array([[-0.0117], [0.0131]]) * diagonals(boxes)[:, None, None]
-    for group in connected(range(len(boxes)), np.argwhere(overlaps(boxes, boxes)).tolist()):
+    for group in connected(range(len(boxes)), overlapping(boxes, boxes)):
         low, high = around(boxes[group])
         knife = faces_of(Part.makeBox(*(high - low).tolist(), FreeCAD.Vector(*low)))
         for side in (old, new):

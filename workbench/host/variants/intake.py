@@ -62,7 +62,7 @@ def _faces_of_solid(shape: Part.Shape, name: str) -> list[Face]:
     if len(solids) > 1:
         raise InputError(
             tr(
-                "{name} holds {count} solids. Give one of them, or fuse them into one.",
+                "{name} holds {count} solids. Give one of them or one of its faces, or fuse them.",
                 name=name,
                 count=len(solids),
             )

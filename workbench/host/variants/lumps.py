@@ -11,7 +11,8 @@ import numpy as np
 import Part
 
 from ...core.topology import Face, Faces
-from ...core.variants.boxes import around, diagonals, overlaps
+from ...core.variants.boxes import around, diagonals, overlapping
+from ...kernel import native
 from ...kernel.api import Array
 from ..references import ShapeIndex
 from .coincidence import SAME_PLACE
@@ -62,7 +63,10 @@ def contacts(
     first: Sequence[Lump], second: Sequence[Lump]
 ) -> dict[tuple[Lump, Lump], FreeCAD.Vector]:
     found = {}
-    for i, j in np.argwhere(overlaps(boxes_of(first), boxes_of(second))).tolist():
+    pairs = overlapping(boxes_of(first), boxes_of(second))
+    for done, (i, j) in enumerate(pairs):
+        if done % 50 == 49:
+            native().checkpoint(done / len(pairs))
         a, b = first[i], second[j]
         if a is not b and (b, a) not in found:
             point = a.contact(b.shape, b.tolerance)

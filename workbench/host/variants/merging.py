@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from functools import reduce
 
 import FreeCAD
-import numpy as np
 import Part
 
 from ...core.topology import Face, Faces, connected, without
-from ...core.variants.boxes import overlaps
+from ...core.variants.boxes import overlapping
 from ...core.variants.history import History, State
 from ...errors import FitError, InputError, MergeConflict
 from ...text import tr
@@ -89,6 +88,10 @@ def merged(
     prefer: str | Sequence[str] = (),
 ) -> list[Face]:
     """`prefer` is one of SIDES for all conflicts, or one for each."""
+    for one, other in ((first, second), (second, first)):
+        if set(other) in (set(base), set(one)):
+            _check_all_used(prefer, ())
+            return list(one)
     all_ours, all_theirs = difference(base, first).lumps, difference(base, second).lumps
     ours, theirs = without_common(all_ours, all_theirs)
     conflicts = conflicts_between(ours, theirs)
@@ -113,7 +116,7 @@ def merged(
 
 
 def without_common(ours: Sequence[Lump], theirs: Sequence[Lump]) -> tuple[list[Lump], list[Lump]]:
-    pairs = np.argwhere(overlaps(boxes_of(ours), boxes_of(theirs))).tolist()
+    pairs = overlapping(boxes_of(ours), boxes_of(theirs))
     common = [k for i, j in pairs if are_same(ours[i], theirs[j]) for k in (ours[i], theirs[j])]
     return without(ours, common), without(theirs, common)
 
@@ -124,10 +127,12 @@ def conflicts_between(ours: Sequence[Lump], theirs: Sequence[Lump]) -> list[Conf
     if not meetings:
         return []
     ties = [*meetings, *contacts(ours, ours), *contacts(theirs, theirs)]
+    points, own = {lump: point for (lump, _), point in meetings.items()}, set(ours)
     conflicts = []
     for group in connected([*ours, *theirs], ties):
-        if points := [point for (lump, _), point in meetings.items() if lump in group]:
-            conflicts.append(Conflict(points[0], (without(group, theirs), without(group, ours))))
+        first = [lump for lump in group if lump in own]
+        if met := [points[lump] for lump in first if lump in points]:
+            conflicts.append(Conflict(met[0], (first, without(group, first))))
     return sorted(conflicts, key=lambda conflict: tuple(round(x, 4) for x in conflict.point))
 
 

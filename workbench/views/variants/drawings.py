@@ -13,7 +13,7 @@ from ...features.variants.network import placement_of_version
 from ...host.arrays import to_array
 from ...text import tr
 from ..legend import key
-from ..scene import Colour, Node, facets, group, lines, node, unpickable
+from ..scene import Colour, Node, beside_the_model, facets, group, lines, node, unpickable
 
 ADDED, CHANGED, REMOVED = (0.1, 0.55, 1.0), (1.0, 0.85, 0.3), (0.95, 0.2, 0.1)
 GREY, _EDGES = (0.8, 0.8, 0.8), (0.1, 0.1, 0.1)
@@ -50,7 +50,7 @@ def tinted(shapes: Sequence[Part.Shape], colour: Colour, transparency: float = 0
 
 
 def comparison(obj: Any) -> Node:
-    """What stayed is clear, since a removed face may lie inside the new solid."""
+    """What stayed is clear. Removed faces lie on top, since they may be inside the new solid."""
     if obj.First is None or obj.Second is None:
         return group()
     old, new = (_named_faces(one, obj) for one in (obj.First, obj.Second))
@@ -64,7 +64,7 @@ def comparison(obj: Any) -> Node:
     )
     return group(
         tinted(added, ADDED),
-        tinted(removed, REMOVED),
+        beside_the_model(tinted(removed, REMOVED, 0.25)),
         tinted(changed, CHANGED, 0.55),
         tinted(list(new.values()), GREY, 0.75),
         key([(tr("Added"), ADDED), (tr("Changed"), CHANGED), (tr("Removed"), REMOVED)]),
