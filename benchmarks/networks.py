@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import FreeCAD
@@ -64,9 +65,8 @@ def measure(side: int, intake: list[tuple[int, float, float]]) -> bool:
         *(base.cut(Part.makeBox(2, 1, 3, V(x, 0, 7))) for x in (9, 29)),
     ]
     first, root = timed(lambda: keijo.make_network(base))
-    times, (hole, boss, *notches) = zip(
-        *(timed(lambda s=s: keijo.add_version(root, s)) for s in solids), strict=True
-    )  # type: ignore[misc]
+    added = [timed(partial(keijo.add_version, root, solid)) for solid in solids]
+    times, (hole, boss, *notches) = zip(*added, strict=True)
     faces = base.countElement("Face")
     intake.append((faces, first, sorted(times)[1]))
     met = [

@@ -1,4 +1,4 @@
-"""Two people change a bracket. Their changes are compared and merged, and one is taken out again."""
+"""Two people change a bracket. Their changes are compared and merged, and one is reverted."""
 
 from __future__ import annotations
 

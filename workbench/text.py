@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 CONTEXT = "Keijo"
 
@@ -24,3 +25,8 @@ def tr(text: str, /, **values: object) -> str:
 def later(text: str) -> str:
     """Mark text for the translators that is translated where it is shown."""
     return text
+
+
+def format_point(point: Any) -> str:
+    """From three numbers, such as a vector or an array."""
+    return "({:.6g}, {:.6g}, {:.6g})".format(*(round(float(x), 6) + 0.0 for x in point))

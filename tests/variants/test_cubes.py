@@ -83,12 +83,18 @@ def test_comparing_and_merging(document, seed):
     assert (found.AddedVolume, found.RemovedVolume) == pytest.approx(expected)
 
     sides = [list(lumps(base, cubes)) for cubes in (ours, theirs)]
-    own = [[a for a in one if not any((a == b).all() for b in other)] for one, other in (sides, sides[::-1])]
+    own = [
+        [a for a in one if not any((a == b).all() for b in other)]
+        for one, other in (sides, sides[::-1])
+    ]
     merged = base ^ ((base ^ ours) | (base ^ theirs))
     if any(itertools.starmap(touch, itertools.product(*own))) or ndimage.label(merged)[1] > 1:
         with pytest.raises(keijo.MergeConflict):
             keijo.merge_versions(first, second)
-        one, other = keijo.merge_versions(first, second, "first"), keijo.merge_versions(second, first, "second")
+        one, other = (
+            keijo.merge_versions(first, second, "first"),
+            keijo.merge_versions(second, first, "second"),
+        )
         assert_cubes(one, cubes_in(other))
     else:
         assert_cubes(keijo.merge_versions(first, second), merged)

@@ -141,6 +141,8 @@ def test_the_default_stand_in_is_a_box_or_a_filling_at_every_place(document):
     assert len(keijo.swap_piece(hole, hole).Shape.Faces) == 8
     square = keijo.swap_piece(hole, hole, Part.makeBox(8, 8, 10, V(26, 26, 0)))
     assert_solid(square.Shape, cone.Shape.Volume - 640)
+    odd = chain(Part.makeBox(40, 40, math.pi), lambda s: with_boss(s, 9, 9, z=math.pi))[1]
+    assert_solid(keijo.swap_piece(odd, odd).Shape, 1600 * math.pi + 180)
     top, one, three = stool()
     assert_solid(keijo.swap_piece(three, one).Shape, top.Shape.Volume + 3 * 36 * 30)
 

@@ -103,7 +103,7 @@ def test_the_history_leads_to_any_state(document, tmp_path):
     assert states.topLevelItem(1).text(1) == "Holes (From a macro)"
     driver.arrange_window()
     driver.look_at_everything()
-    assert share(driver.screenshot("history"), lambda c: c.saturation() < 25) > 0.05
+    assert share(driver.screenshot("history"), lambda c: c.green() > c.blue() + 30) > 0.001
     keijo.add_version(shown(document), bracket())
     driver.settle()
     assert states.topLevelItemCount() == 8

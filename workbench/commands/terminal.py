@@ -20,6 +20,7 @@ from ..host.variants.difference import difference
 from ..host.variants.intake import MovedSolid, first_faces, revised_faces
 from ..host.variants.merging import merged
 from ..host.variants.shapes import solid_of
+from ..text import format_point
 
 SAME, DIFFERENT, TROUBLE = 0, 1, 2  # as of diff; for a merge, clean and in conflict
 _SIDES = {"ours": "first", "theirs": "second"}
@@ -124,11 +125,12 @@ def _compared(old: tuple[Path, str], new: tuple[Path, str], in_place: bool) -> R
         return SAME, ["The solids are equal."]
     lines = [
         f"Added {found.volume(1):.6g} mm3, removed {found.volume(-1):.6g} mm3.",
-        f"Faces: {len(found.added)} added, {len(found.changed)} changed, {len(found.removed)} removed.",
+        f"Faces: {len(found.added)} added, {len(found.changed)} changed, "
+        f"{len(found.removed)} removed.",
     ]
     for lump in sorted(found.lumps, key=lambda lump: lump.box[0].round(3).tolist()):
-        centre = ", ".join(f"{round(x, 4) + 0:.6g}" for x in lump.shape.Solids[0].CenterOfMass)
-        lines.append(f"{'+' if lump.sign > 0 else '-'} {lump.volume:.6g} mm3 around ({centre})")
+        centre = format_point(lump.shape.Solids[0].CenterOfMass)
+        lines.append(f"{'+' if lump.sign > 0 else '-'} {lump.volume:.6g} mm3 around {centre}")
     return DIFFERENT, lines
 
 

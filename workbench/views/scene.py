@@ -48,6 +48,10 @@ def unpickable() -> Node:
     return node(coin.SoPickStyle, style=coin.SoPickStyle.UNPICKABLE)
 
 
+def see_through() -> Node:
+    return node(coin.SoDepthBuffer, test=False, write=False)
+
+
 def painted(colours: ArrayLike) -> Node:
     """One colour, or one for each point."""
     rows = np.reshape(colours, (-1, 3))

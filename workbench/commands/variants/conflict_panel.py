@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
 from PySide import QtCore, QtGui
 
 from ...errors import InputError, MergeConflict
 from ...features.variants.network import placement_of_version
 from ...features.variants.versions import merge_versions
+from ...host.arrays import to_array
 from ...host.references import DocumentObject
 from ...host.variants.merging import SIDES, Conflict
 from ...text import tr
 from ...views.legend import key
-from ...views.scene import beside_the_model, dots, placed_at
+from ...views.scene import beside_the_model, dots, placed_at, see_through
 from ...views.variants.drawings import ADDED, REMOVED, tinted
 from ..widgets import combo
 from .version_panel import VersionPanel
@@ -68,7 +68,7 @@ class ConflictPanel(VersionPanel):
             )
             for side, colour in enumerate(_COLOURS)
         ]
-        marks = dots(np.array([tuple(conflict.point) for conflict in self._conflicts]), _MARK, 11)
+        marks = dots(to_array(conflict.point for conflict in self._conflicts), _MARK, 11)
         place = placed_at(placement_of_version(self.versions[0]))
         legend = key(list(zip(self._names, _COLOURS, strict=True)))
-        self.draw(beside_the_model(place, *sides, marks), legend)
+        self.draw(beside_the_model(place, see_through(), *sides, marks), legend)

@@ -44,8 +44,8 @@ class HistoryPanel:
         for widget in (self._status, self._states, self._list):
             layout.addRow(widget)
         self._fill()
-        self._states.currentItemChanged.connect(lambda item, _: item and self._go(item))
-        self._list.currentItemChanged.connect(lambda item, _: item and self._mark(item))
+        self._states.currentItemChanged.connect(lambda item, _: self._go(item))
+        self._list.currentItemChanged.connect(lambda item, _: self._mark(item))
         shown = [
             v
             for v in (obj, *versions_of(self._network))
@@ -104,6 +104,8 @@ class HistoryPanel:
             self._states.setCurrentItem(item)
 
     def _go(self, item: Any) -> None:
+        if item is None:
+            return
         known = [v for v in versions_of(self._network) if v.StateName == item.text(0)]
         if not known:
             with undo_step(self._network.Document, tr("Show state")):
@@ -127,6 +129,8 @@ class HistoryPanel:
             self._list.resizeColumnToContents(column)
 
     def _mark(self, item: Any) -> None:
+        if item is None:
+            return
         piece = self._pieces[self._list.indexOfTopLevelItem(item.parent() or item)]
         FreeCADGui.Selection.clearSelection()
         for face in piece.faces[:_MARKED]:

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 
 from ...errors import InputError
 from ...kernel.api import Array
-from ...text import later, tr
+from ...text import format_point, later, tr
 from ..vectors import SKEW, norm
 from .edge import Edge
 
@@ -94,10 +94,6 @@ def gap_text(chains: Sequence[Chain]) -> str:
 
 def open_loop_error(chains: Sequence[Chain]) -> InputError:
     return InputError(gap_text(chains) + " " + tr("Close the gap or raise JoinTolerance."))
-
-
-def format_point(point: Array) -> str:
-    return "({:.6g}, {:.6g}, {:.6g})".format(*(np.round(point, 6) + 0.0))
 
 
 def _without_repeats(edges: list[Edge]) -> list[Edge]:

@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 
 from ...errors import FitError, InputError
-from ...text import tr
+from ...text import format_point, tr
 from ..vectors import norm
 from . import loft
-from .chains import Chain, find_chains, format_point, open_loop_error
+from .chains import Chain, find_chains, open_loop_error
 from .closing import loose_joints
 from .edge import Edge
 from .flattening import encloses

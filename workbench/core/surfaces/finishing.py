@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 from ...errors import FitError
 from ...kernel import native
 from ...kernel.api import Array, Curve, Rim, Surface
-from ...text import tr
+from ...text import format_point, tr
 from ..vectors import cross, dot, unit
-from .chains import format_point
 from .closing import fitting_tolerances
 from .edge import Edge, Form
 from .flattening import shadow_frame

@@ -12,10 +12,10 @@ import numpy as np
 from ...errors import InputError
 from ...kernel import native
 from ...kernel.api import Array
-from ...text import tr
+from ...text import format_point, tr
 from ..splines import steps
 from ..vectors import SKEW, angle_between, cross, dot, norm, preceding, unit
-from .chains import Chain, format_point
+from .chains import Chain
 from .edge import Edge
 from .options import Options
 

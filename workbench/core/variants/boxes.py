@@ -48,5 +48,9 @@ def lie_within(boxes: Array, outer: Array, slack: float = 0) -> Mask:
     return np.asarray(inside.all(axis=1))
 
 
+def widened(boxes: Array, margins: Array) -> Array:
+    return np.asarray(boxes + np.array([[-1], [1]]) * margins[..., None, None])
+
+
 def diagonals(boxes: Array) -> Array:
     return np.asarray(np.linalg.norm(boxes[..., 1, :] - boxes[..., 0, :], axis=-1))

@@ -52,8 +52,8 @@ class Pieces:
         ]
         self.all: list[QuasiSolid] = []
         for number, faces in enumerate(groups, 1):
-            bits = {holders[face] for face in faces}
-            names = [n for k, n in enumerate(history.states) if any(b >> k & 1 for b in bits)]
+            masks = {holders[face] for face in faces}
+            names = [n for k, n in enumerate(history.states) if any(b >> k & 1 for b in masks)]
             self.all.append(QuasiSolid(f"Piece{number}", faces, names))
         self.of_face = {face: piece for piece in self.all for face in piece.faces}
 

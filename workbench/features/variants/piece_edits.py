@@ -44,7 +44,7 @@ def edit_piece(
     leave: Iterable[DocumentObject | str] = (),
     in_place: bool = False,
 ) -> list[str]:
-    """Makes `version` equal to `solid`, and the same edit in every state that holds what it touches.
+    """Makes `version` equal to `solid`, and edits every state that holds the same piece.
 
     Returns the names of all those states. The ones in `leave` stay as they are.
     """

@@ -37,7 +37,7 @@ from .network import (
 
 
 def make_network(solid: Any, **properties: Any) -> DocumentObject:
-    """Starts a network with an object, a shape, or a STEP or BREP file. Returns its first version."""
+    """Starts a network with an object, a shape, or a STEP or BREP file. Returns its version."""
     document = active_document()
     shape, name = given_solid(solid)
     with working_on(name):
@@ -132,7 +132,7 @@ def revert_change(
 
 
 def melt_version(version: DocumentObject) -> DocumentObject:
-    """A plain Part feature that needs neither the network nor Keijo. It gets FreeCAD's full check."""
+    """A plain Part feature that needs neither the network nor Keijo. It is fully checked."""
     solid = solid_of(state_of(version).faces)
     try:
         solid.check(True)
@@ -153,7 +153,7 @@ def melt_version(version: DocumentObject) -> DocumentObject:
 
 
 def prune_network(keep: DocumentObject | Iterable[DocumentObject]) -> list[str]:
-    """Drops every state that led to none of these versions, with its pieces. Returns their names."""
+    """Drops the states that led to none of these versions. Returns their names."""
     kept = list(keep) if isinstance(keep, Iterable) and not isinstance(keep, str) else [keep]
     if not kept:
         raise InputError(tr("keep is empty. Give the versions to keep."))

@@ -48,7 +48,7 @@ def has_gained(faces: Faces, known: Faces, lumps: Sequence[Lump]) -> bool:
 
 
 def _are_valid(gained: Faces, lost: Faces) -> bool:
-    """The host compares all pairs of a face's holes, so old ones far from new edges are left out."""
+    """The host compares all pairs of a face's holes, so old ones far from new edges stay out."""
     old_wires = set(wires_of(lost))
     old_edges = set(edges_of(without(old_wires, wires_of(gained))))
     parts = []

@@ -9,20 +9,19 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-import FreeCAD
 import numpy as np
 import Part
 
 from ...core.topology import Face, Faces, Wire, connected, edges_of, wires_of, without
-from ...core.variants.boxes import around, diagonals, overlapping, touch_any
+from ...core.variants.boxes import around, diagonals, overlapping, touch_any, widened
 from ...errors import FitError
-from ...text import tr
+from ...text import format_point, tr
 from ..failures import HostError
 from ..references import ShapeIndex
 from .lumps import Lump, add_up, lumps_of, lumps_within
 from .measures import face_boxes, wire_boxes
 from .overlay import Confused, Fragment, Unsettled, overlay
-from .shapes import faces_of, solid_of
+from .shapes import faces_of, solid_box, solid_of
 from .sharing import shared_with
 
 _CACHED = 256  # differences
@@ -62,9 +61,9 @@ def difference(old: Faces, new: Faces) -> Difference:
         raise FitError(
             tr(
                 "FreeCAD cannot intersect the {count} faces that differ, such as the one at "
-                "({at[0]:.6g}, {at[1]:.6g}, {at[2]:.6g}). Look there with Part's Check geometry.",
+                "{at}. Look there with Part's Check geometry.",
                 count=len(lost) + len(gained),
-                at=(low + high) / 2,
+                at=format_point((low + high) / 2),
             )
         ) from None
 
@@ -99,10 +98,9 @@ def _overlaid(old: Side, new: Side) -> list[Fragment]:
         return overlay([old.parts, new.parts], [-1, 1])
     except Confused as confusion:
         boxes = np.reshape(confusion.boxes, (-1, 2, 3))
-    boxes = boxes + np.array([[-0.0117], [0.0131]]) * diagonals(boxes)[:, None, None]
+    boxes = widened(boxes, 0.0117 * diagonals(boxes))  # an odd share, so as to meet no face
     for group in connected(range(len(boxes)), overlapping(boxes, boxes)):
-        low, high = around(boxes[group])
-        knife = faces_of(Part.makeBox(*(high - low).tolist(), FreeCAD.Vector(*low)))
+        knife = faces_of(solid_box(around(boxes[group])))
         for side in (old, new):
             cut = [f for f in overlay([side.parts, knife], [1, 1]) if f.sources[0][0] == 0]
             side.parts = faces_of(Part.Compound([fragment.shape for fragment in cut]))

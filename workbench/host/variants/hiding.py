@@ -12,7 +12,7 @@ from ...core.topology import Edge, Face, Faces, connected
 from ...core.variants.boxes import touch_any
 from ...core.variants.history import History, State
 from ...errors import FitError, InputError
-from ...text import tr
+from ...text import format_point, tr
 from ..failures import HostError
 from .applying import applied
 from .checks import FallsApart
@@ -20,10 +20,10 @@ from .coincidence import ELEMENTARY, lie_together, on_one_surface
 from .difference import difference
 from .intake import first_faces, revised_faces
 from .lumps import Lump, boxes_of, contacts
-from .measures import edge_points, face_boxes
+from .measures import edge_points, face_boxes, tight_box
 from .overlay import Unsettled
 from .repeats import faces_at, other_places, place_of
-from .shapes import compound_of, placement_of, solid_of
+from .shapes import compound_of, placement_of, solid_box, solid_of
 from .sharing import shared_with
 
 
@@ -88,17 +88,12 @@ def _boxes_around(lumps: Sequence[Lump]) -> list[Part.Shape]:
     boxes: list[Part.Shape] = []
     for group in connected(lumps, contacts(lumps, lumps)):
         if sum(lump.sign * lump.volume for lump in group) > 0:
-            box = Part.Compound([lump.shape for lump in group]).optimalBoundingBox()
-            low, high = (
-                FreeCAD.Vector(*(round(x, 6) for x in corner))  # the host widens it by a hair
-                for corner in ((box.XMin, box.YMin, box.ZMin), (box.XMax, box.YMax, box.ZMax))
-            )
-            boxes.append(Part.makeBox(*(high - low), low))
+            boxes.append(solid_box(tight_box(Part.Compound([lump.shape for lump in group]))))
     return boxes
 
 
 def _check_no_outline(faces: Faces, hidden: Sequence[Lump], name: str) -> None:
-    """FreeCAD cannot join all faces of one surface, and their edge would tell where the piece was."""
+    """FreeCAD cannot join all faces of one surface, and their edge would show the piece."""
     owners: dict[Edge, Face] = {}
     for face in compress(faces, touch_any(face_boxes(faces), boxes_of(hidden))):
         for use in face.uses():
@@ -109,10 +104,10 @@ def _check_no_outline(faces: Faces, hidden: Sequence[Lump], name: str) -> None:
             if any(lump.contact(middle) is not None for lump in hidden):
                 raise FitError(
                     tr(
-                        "The piece's outline stays on a face of {name}, at ({at.x:.6g}, "
-                        "{at.y:.6g}, {at.z:.6g}). Give a stand-in that covers it.",
+                        "The piece's outline stays on a face of {name}, at {at}. "
+                        "Give a stand-in that covers it.",
                         name=name,
-                        at=middle.Point,
+                        at=format_point(middle.Point),
                     )
                 )
 

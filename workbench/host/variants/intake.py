@@ -15,7 +15,7 @@ from ...core.variants.motion import best_motion, share_in_place, shift_by
 from ...core.vectors import norm
 from ...errors import FitError, InputError
 from ...kernel.api import Array
-from ...text import tr
+from ...text import format_point, tr
 from .applying import applied
 from .checks import FallsApart, is_sound
 from .difference import difference
@@ -84,10 +84,10 @@ def _faces_of_solid(shape: Part.Shape, name: str) -> list[Face]:
         raise InputError(
             tr(
                 "{name} is an open shell: {count} edges have only one face, such as the one at "
-                "({at[0]:.6g}, {at[1]:.6g}, {at[2]:.6g}). Close it, for example with a Coons surface.",
+                "{at}. Close it, for example with a Coons surface.",
                 name=name,
                 count=len(rim),
-                at=edge_points(rim[:1])[0, 2].round(6) + 0,
+                at=format_point(edge_points(rim[:1])[0, 2]),
             )
         )
     return faces
@@ -105,7 +105,7 @@ def _check_alone(faces: Faces, name: str) -> None:
     if solid.Volume < 0:
         raise InputError(
             tr(
-                "{name} is invalid: it is inside out, with a volume of {volume:.6g} mm³. Reverse it.",
+                "{name} is invalid: it is inside out, with {volume:.6g} mm³. Reverse it.",
                 name=name,
                 volume=solid.Volume,
             )

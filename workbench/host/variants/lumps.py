@@ -11,14 +11,14 @@ import numpy as np
 import Part
 
 from ...core.topology import Face, Faces
-from ...core.variants.boxes import around, diagonals, overlapping
+from ...core.variants.boxes import around, diagonals, overlapping, widened
 from ...kernel import native
 from ...kernel.api import Array
 from ..references import ShapeIndex
 from .coincidence import SAME_PLACE
 from .measures import box_of, face_boxes
 from .overlay import Fragment, Unsettled
-from .shapes import compound_of, faces_of, moved_faces, solid_of
+from .shapes import compound_of, faces_of, moved_faces, solid_box, solid_of
 
 _EXACT = ("1 ", "2 ")  # lines and circles; planes and cylinders
 # Of a face's area times its size; so well does the host integrate over it.
@@ -115,8 +115,7 @@ def lumps_within(fragments: Sequence[Fragment]) -> list[Lump]:
         return []
     faces = Part.Compound([fragment.shape for fragment in fragments])
     box = box_of(faces)
-    margin = 1 + float(diagonals(box))
-    room = Part.makeBox(*(box[1] - box[0] + 2 * margin).tolist(), FreeCAD.Vector(*box[0] - margin))
+    room = solid_box(widened(box, 1 + diagonals(box)))
     cells = room.generalFuse([faces])[0].Solids
     index = ShapeIndex(room.Faces + [f.shape for f in fragments])
     sides: dict[int, dict[bool, int]] = {}  # of each face: the cell behind it, and the one before

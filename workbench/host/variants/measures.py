@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+import FreeCAD
 import numpy as np
 import Part
 
 from ...core.topology import LEAST_TOLERANCE, Edge, Face, Faces, Use, Wire, wires_of
-from ...core.variants.boxes import around_runs, diagonals
+from ...core.variants.boxes import around_runs, diagonals, widened
 from ...formats.brep.writing import Group
 from ...kernel.api import Array
 from ..arrays import to_array
@@ -52,10 +53,16 @@ def face_boxes(faces: Faces) -> Array:
     return np.array([face.box for face in faces]).reshape(-1, 2, 3)
 
 
-def box_of(shape: Part.Shape, tight: bool = False) -> Array:
-    box = shape.optimalBoundingBox() if tight else shape.BoundBox
-    low, high = np.array([(box.XMin, box.YMin, box.ZMin), (box.XMax, box.YMax, box.ZMax)])
-    return np.array([low - _MARGIN, high + _MARGIN])
+def box_of(shape: Part.Shape) -> Array:
+    return widened(_corners(shape.BoundBox), np.array(_MARGIN))
+
+
+def tight_box(shape: Part.Shape) -> Array:
+    return _corners(shape.optimalBoundingBox())
+
+
+def _corners(box: FreeCAD.BoundBox) -> Array:
+    return np.array([(box.XMin, box.YMin, box.ZMin), (box.XMax, box.YMax, box.ZMax)])
 
 
 def _safe_box(shape: Part.Shape, record: str) -> Array:
@@ -65,8 +72,8 @@ def _safe_box(shape: Part.Shape, record: str) -> Array:
         points = to_array(shape.discretize(Number=33 + record.count(" ")))
         box = np.array([points.min(axis=0), points.max(axis=0)])
     else:
-        box = box_of(shape, tight=True)
-    return np.asarray(box + np.array([[-0.01], [0.01]]) * diagonals(box))
+        box = tight_box(shape)
+    return widened(box, 0.01 * diagonals(box))
 
 
 def host_edges(edges: Sequence[Edge]) -> list[Part.Edge]:

@@ -13,7 +13,8 @@ from ...core.topology import Face, Faces, connected, without
 from ...core.variants.boxes import overlapping
 from ...core.variants.history import History, State
 from ...errors import FitError, InputError, MergeConflict
-from ...text import tr
+from ...text import format_point, tr
+from ..arrays import to_array
 from .applying import applied
 from .checks import FallsApart
 from .difference import are_same, difference
@@ -43,8 +44,8 @@ class Conflict:
 
     def describe(self, names: Sequence[str]) -> str:
         first, second = (_deed(name, own) for name, own in zip(names, self.lumps, strict=True))
-        at = ", ".join(f"{round(x, 6) + 0:.6g}" for x in self.point)
-        text = tr("At ({at}), {first} and {second}.", at=at, first=first, second=second)
+        at = format_point(self.point)
+        text = tr("At {at}, {first} and {second}.", at=at, first=first, second=second)
         return f"{text} {tr('Together they cut the part in two.')}" if self.severs else text
 
 
@@ -133,7 +134,7 @@ def conflicts_between(ours: Sequence[Lump], theirs: Sequence[Lump]) -> list[Conf
         first = [lump for lump in group if lump in own]
         if met := [points[lump] for lump in first if lump in points]:
             conflicts.append(Conflict(met[0], (first, without(group, first))))
-    return sorted(conflicts, key=lambda conflict: tuple(round(x, 4) for x in conflict.point))
+    return sorted(conflicts, key=lambda conflict: to_array([conflict.point]).round(4).tolist())
 
 
 def _severing(ours: Sequence[Lump], theirs: Sequence[Lump], part: Part.Shape) -> Conflict | None:

@@ -13,7 +13,7 @@ from ...core.variants.boxes import around, lie_within, touch_any
 from ...core.variants.history import History, Repeat, State
 from ...errors import InputError
 from ...kernel.api import Array
-from ...text import tr
+from ...text import format_point, tr
 from .applying import applied
 from .checks import FallsApart
 from .lumps import Lump, boxes_of
@@ -54,11 +54,11 @@ def _with_copies(state: State, copies: Sequence[Sequence[Lump]]) -> Faces:
         except (Unsettled, FallsApart):
             raise InputError(
                 tr(
-                    "At place {number}, around ({at[0]:.6g}, {at[1]:.6g}, {at[2]:.6g}), the piece "
+                    "At place {number}, around {at}, the piece "
                     "does not fit {name}: it floats, or runs into other faces. Put it on a free "
                     "part of a face.",
                     number=number,
-                    at=around(boxes_of(copy)).mean(axis=0).round(5) + 0,
+                    at=format_point(around(boxes_of(copy)).mean(axis=0)),
                     name=state.name,
                 )
             ) from None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 import FreeCAD
 import numpy as np
 import Part
@@ -29,6 +31,11 @@ def compound_of(faces: Faces) -> Part.Shape:
     return shape_of(Group("Compound", faces))
 
 
+def solid_box(box: Array) -> Part.Shape:
+    x, y, z = (box[1] - box[0]).tolist()
+    return Part.makeBox(x, y, z, FreeCAD.Vector(*box[0]))
+
+
 def faces_of(shape: Part.Shape) -> list[Face]:
     """New ones, in the shape's order."""
     faces = [face for face in read_faces(shape.exportBrepToString()) if face.wires]
@@ -39,7 +46,7 @@ def faces_of(shape: Part.Shape) -> list[Face]:
             _put_first(face, int(np.argmax(diagonals(wire_boxes(face.wires)))))
     curved = [face for face in holed if not face.is_plane]
     for face, made in zip(curved, compound_of(curved).Faces, strict=True):
-        outer = made.OuterWire
+        outer = cast(Part.Shape, made.OuterWire)
         _put_first(face, next(k for k, wire in enumerate(made.Wires) if wire.isSame(outer)))
     return faces
 

@@ -64,7 +64,7 @@ class _Builder:
                 self._vertices.update(zip(edge.ends, ends, strict=True))
 
     def face(self, face: Face) -> Face:
-        carrier, wires = face, []
+        carrier, wires = face, list[Wire]()
         for wire in face.wires:
             uses = tuple([self._use(use, len(wire.uses) == 1) for use in wire.uses])
             owner, known = self._wires.get(_key(uses), (face, None))

@@ -72,10 +72,11 @@ def comparison(obj: Any) -> Node:
 
 
 def _named_faces(version: Any, obj: Any) -> dict[str, Part.Face]:
-    shape = Part.getShape(version)
+    shape = version.Shape
     if shape.isNull():
         return {}
-    shape.Placement = placement_of_version(obj.Second, obj)
+    change = placement_of_version(obj.Second, obj).multiply(shape.Placement.inverse())
+    shape = shape.transformed(change.toMatrix())
     return {f"Face{k}": face for k, face in enumerate(shape.Faces, 1)}
 
 

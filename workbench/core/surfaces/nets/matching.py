@@ -12,11 +12,10 @@ import numpy as np
 from ....errors import FitError, InputError
 from ....kernel import native
 from ....kernel.api import Array, Curve, Surface
-from ....text import tr
+from ....text import format_point, tr
 from ...splines import grid, interpolate, nearest_parameters, steps, weight_function
 from ...vectors import angle_between, cross, dot, norm, unit
 from ..border import Border
-from ..chains import format_point
 from ..curvature import Bending
 from .checks import MAX_COUNT
 from .refinement import transposed, with_degree, with_knots

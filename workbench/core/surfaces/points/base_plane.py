@@ -11,9 +11,8 @@ from scipy.spatial import ConvexHull, QhullError
 
 from ....errors import InputError
 from ....kernel.api import Array
-from ....text import tr
+from ....text import format_point, tr
 from ...vectors import frame_around, unit
-from ..chains import format_point
 from .neighbourhoods import NEIGHBOURS, judge, nearest, tree_of
 from .plan import Plan, covered, sample_of
 
