@@ -198,9 +198,11 @@ def bow_tie():
     )
 
 
-def with_crossing_holes():
+def with_crossing_holes(more=0):
     """The plate, but its holes run into each other."""
     rims = [Part.Wire(Part.makeCircle(3, V(x, 9, 0), V(0, 0, -1))) for x in (9, 12)]
+    places = [V(1 + k % 38, 20 + k // 38, 0) for k in range(more)]
+    rims += [Part.Wire(Part.makeCircle(0.3, at, V(0, 0, -1))) for at in places]
     outline = Part.makePolygon([V(), V(40, 0, 0), V(40, 40, 0), V(0, 40, 0), V()])
     return Part.Face(Part.Plane(), [outline, *rims]).extrude(V(0, 0, 10))
 
@@ -213,6 +215,7 @@ def with_crossing_holes():
         (lambda: plate().Faces[0], "open shell"),
         (bow_tie, r"Face\d is invalid"),
         (with_crossing_holes, r"Face\d is invalid"),
+        (lambda: with_crossing_holes(114), r"Face\d+ is invalid"),
         (lambda: plate().reversed(), "inside out"),
         (lambda: plate().fuse(Part.makeBox(1, 1, 1, V(50, 0, 0))), "2 solids"),
         (lambda: Part.Compound([plate(), Part.makePlane(1, 1, V(0, 0, 50))]), "loose faces"),

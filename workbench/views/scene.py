@@ -49,7 +49,7 @@ def unpickable() -> Node:
 
 
 def see_through() -> Node:
-    return node(coin.SoDepthBuffer, test=False, write=False)
+    return node(coin.SoDepthBuffer, test=False)
 
 
 def painted(colours: ArrayLike) -> Node:

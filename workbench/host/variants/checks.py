@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 import Part
 
-from ...core.topology import Faces, edges_of, open_edges, shells_of, wires_of, without
+from ...core.topology import Edge, Faces, Wire, edges_of, open_edges, shells_of, wires_of, without
 from ...core.variants.boxes import around, lie_within, touch_any
 from .difference import sides_of
 from .lumps import Lump, add_up
 from .measures import edge_boxes, wire_boxes
 from .shapes import compound_of, solid_of
 
+_BATCH = 24  # holes of a face that are checked together
 _SLACK = 0.05  # mm by which tolerances may widen the box of a hole
 
 
@@ -29,18 +31,34 @@ def is_sound(faces: Faces, known: Faces) -> bool:
     if not faces or open_edges(faces, known) or not _are_valid(gained, without(known, faces)):
         return False
     shells = shells_of(faces)
-    if len(shells) == 1:
-        return len(gained) < len(faces) or solid_of(faces).Volume > 0
-    outer = sorted((s for s in map(solid_of, shells) if s.Volume > 0), key=lambda s: s.Volume)
-    if len(outer) > 1:
-        raise FallsApart(outer[0])
-    return bool(outer) and solid_of(faces).isValid()
+    if len(shells) == 1 and len(gained) == len(faces):
+        if not solid_of(faces).Volume > 0:
+            return False
+    elif len(shells) > 1 and not _are_nested_as_before(shells, known):
+        outer = sorted((s for s in map(solid_of, shells) if s.Volume > 0), key=lambda s: s.Volume)
+        if len(outer) > 1:
+            raise FallsApart(outer[0])
+        return bool(outer) and solid_of(faces).isValid()
+    touches_itself = max(_uses(gained).values(), default=0) > 2
+    return not touches_itself or solid_of(faces).isValid()
+
+
+def _are_nested_as_before(shells: Sequence[Faces], known: Faces) -> bool:
+    """Each shell continues one of the known solid's, and each of those is continued."""
+    before = shells_of(known)
+    numbers = {face: number for number, shell in enumerate(before) for face in shell}
+    origins = [sorted({numbers[face] for face in shell if face in numbers}) for shell in shells]
+    return sorted(origins) == [[number] for number in range(len(before))]
+
+
+def _uses(faces: Faces) -> Counter[Edge]:
+    return Counter(use.edge for face in faces for use in face.uses())
 
 
 def has_gained(faces: Faces, known: Faces, lumps: Sequence[Lump]) -> bool:
     """Whether the volume has changed by that of the lumps, and no new edge joins four faces."""
     lost, gained = without(known, faces), without(faces, known)
-    before, after = (Counter(u.edge for f in own for u in f.uses()) for own in (lost, gained))
+    before, after = _uses(lost), _uses(gained)
     if any(count > max(2, before[edge]) for edge, count in after.items()):
         return False
     old, new = sides_of(lost, gained)
@@ -62,5 +80,17 @@ def _are_valid(gained: Faces, lost: Faces) -> bool:
             holes = [
                 h for h, n in zip(holes, near.tolist(), strict=True) if n or h not in old_wires
             ]
-        parts.append(face.with_wires([outline, *holes]))
+        parts += [face.with_wires([outline, *few]) for few in _batches(holes)]
     return not parts or compound_of(parts).isValid()
+
+
+def _batches(holes: Sequence[Wire]) -> list[list[Wire]]:
+    """Each hole is in a batch with all whose boxes it touches."""
+    if len(holes) <= _BATCH:
+        return [list(holes)]
+    boxes = wire_boxes(holes)
+    order = np.argsort(boxes[:, 0, np.argmax(np.ptp(boxes[:, 0], axis=0))], kind="stable")
+    return [
+        list(compress(holes, touch_any(boxes, boxes[order[start : start + _BATCH]])))
+        for start in range(0, len(holes), _BATCH)
+    ]

@@ -45,9 +45,9 @@ def revised_faces(shape: Part.Shape, name: str, parent: Faces, in_place: bool) -
     own = _faces_of_solid(shape, name)
     faces = shared_with(own, parent)
     shared = len(faces) - len(without(faces, parent))
-    if not (shared and _passes(faces, parent)):
+    if not _passes(faces, parent):
         _check_alone(own, name)
-        faces = faces if not shared and _passes(faces, ()) else own
+        faces = own
     if not in_place:
         _check_not_moved(parent, own, shared, name)
     return _restated(faces, parent)
@@ -101,6 +101,8 @@ def _passes(faces: Faces, known: Faces) -> bool:
 
 
 def _check_alone(faces: Faces, name: str) -> None:
+    if _passes(faces, ()):
+        return
     solid = solid_of(faces)
     if solid.Volume < 0:
         raise InputError(
@@ -110,9 +112,8 @@ def _check_alone(faces: Faces, name: str) -> None:
                 volume=solid.Volume,
             )
         )
-    if not solid.isValid() or not solid.Volume > 0:
-        bad = (f"Face{k}" for k, face in enumerate(solid.Faces, 1) if not face.isValid())
-        raise _invalid(f"{name}.{face}" if (face := next(bad, "")) else name)
+    bad = (f"{name}.Face{k}" for k, face in enumerate(solid.Faces, 1) if not face.isValid())
+    raise _invalid(next(bad, name))
 
 
 def _invalid(name: str) -> InputError:
