@@ -6,7 +6,7 @@ import FreeCAD
 import pytest
 
 import keijo
-from examples.pocket_plate import between_pockets, pocket_plate
+from examples.large_parts import between_pockets, pocket_plate
 from keijo.features.variants import network
 from tests.test_documents import SAMPLES, reopened
 from tests.variants.parts import HOLE, assert_solid, branches, drilled, notched, plate, with_boss

@@ -41,6 +41,11 @@ SEPARATE = {
         lambda s: notched(s, (5, 5, 5), (5, 0, 5)),
         lambda s: notched(s, (5, 5, 5), (25, 0, 5)),
     ),
+    "opposite edges": (
+        plate,
+        lambda s: notched(s, (5, 5, 5), (5, 0, 5)),
+        lambda s: notched(s, (5, 5, 10), (25, 35, 0)),
+    ),
     "fillets": (
         plate,
         lambda s: rounded(s, 4, upright(s, 0, 0)),

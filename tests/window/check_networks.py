@@ -10,7 +10,7 @@ from PySide import QtGui
 
 import keijo
 from examples.bracket import add_branches, bracket, with_boss, with_holes
-from examples.pocket_plate import between_pockets, pocket_plate
+from examples.large_parts import between_pockets, pocket_plate
 from keijo.features.variants.network import versions_of
 from tests.shapes import V, show
 from tests.variants import parts

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 from ..kernel.api import Array
@@ -21,6 +22,7 @@ Item = TypeVar("Item", bound=Hashable)
 @dataclass(eq=False, slots=True)
 class Vertex:
     point: tuple[float, ...]
+    text: str = ""  # the point as written; filled in on demand
 
 
 @dataclass(eq=False, slots=True)
@@ -30,6 +32,7 @@ class Edge:
     ends: tuple[Vertex, Vertex]
     reaches: tuple[float, float]  # mm; the tolerance that it needs of each end
     measures: Array | None = None  # filled in on demand
+    text: str = ""  # the span as written; likewise
 
 
 class Use(NamedTuple):
@@ -115,15 +118,25 @@ def connected(items: Sequence[Item], pairs: Iterable[tuple[Item, Item]]) -> list
     return list(ordered.values())
 
 
-def neighbours(faces: Faces) -> Iterator[tuple[Face, Face]]:
+def neighbours(faces: Faces) -> list[tuple[Face, Face]]:
     """A pair for each edge that two faces share."""
-    owners: dict[Edge, Face] = {}
-    for face in faces:
-        for wire in face.wires:
-            for use in wire.uses:
-                if (owner := owners.setdefault(use.edge, face)) is not face:
-                    yield owner, face
+    owner_of = dict[Edge, Face]().setdefault
+    return [
+        (owner, face)
+        for face in faces
+        for wire in face.wires
+        for use in wire.uses
+        if (owner := owner_of(use[0], face)) is not face
+    ]
 
 
 def shells_of(faces: Faces) -> list[list[Face]]:
-    return connected(faces, neighbours(faces))
+    """In the order of the faces."""
+    return (
+        [list(faces)] if _are_connected(frozenset(faces)) else connected(faces, neighbours(faces))
+    )
+
+
+@lru_cache(8)  # a result is checked, stored and shown in turn
+def _are_connected(faces: frozenset[Face]) -> bool:
+    return len(connected(list(faces), neighbours(list(faces)))) == 1

@@ -1,12 +1,12 @@
-"""Merges two revisions without any geometry, where they changed different faces or holes."""
+"""Merges two revisions without any geometry, where they changed different edges."""
 
 from __future__ import annotations
 
-from ..topology import Face, Faces, without
+from ..topology import Face, Faces, Wire, without
 
 
 def three_way(base: Faces, first: Faces, second: Faces) -> list[Face] | None:
-    """None if both changed one face's outline. It does not look whether the changes meet."""
+    """None if both changed one edge. It does not look whether the changes meet."""
     ours, theirs = without(first, base), without(second, base)
     dropped = set(without(base, second))
     heirs_of_ours, heirs_of_theirs = _Heirs(ours), _Heirs(theirs)
@@ -15,15 +15,34 @@ def three_way(base: Faces, first: Faces, second: Faces) -> list[Face] | None:
         one, other = heirs_of_ours.of(face), heirs_of_theirs.of(face)
         if one is None or other is None or one in joined or other in dropped:
             return None
-        outlined, holed = (one, other) if other.wires[0] is face.wires[0] else (other, one)
-        if holed.wires[0] is not face.wires[0] and one is not other:
+        outline = _outline(*(own.wires[0] for own in (face, one, other)))
+        if outline is None:
             return None
-        kept = without(outlined.wires, without(face.wires, holed.wires))
-        wires = kept + without(holed.wires, face.wires + outlined.wires)
-        joined[one] = one if one is other else outlined.with_wires(wires)
+        kept = without(one.wires[1:], without(face.wires, other.wires))
+        holes = kept + without(other.wires[1:], face.wires + one.wires)
+        joined[one] = one if one is other else one.with_wires([outline, *holes])
         dropped.update({other} - {one})
     result = [joined.get(face, face) for face in first if face not in dropped]
     return result + without(theirs, [*dropped, *result])
+
+
+def _outline(base: Wire, first: Wire, second: Wire) -> Wire | None:
+    if base in (first, second) or first is second:
+        return second if first is base else first
+    old, ours, theirs = ({use[:2]: use for use in wire.uses} for wire in (base, first, second))
+    if any(key not in ours and key not in theirs for key in old):
+        return None
+    uses = [
+        use
+        for key, use in (ours | theirs).items()
+        if key not in old or (key in ours and key in theirs)
+    ]
+    leaving = {use.edge.ends[use.backwards]: use for use in uses}
+    loop, at = [], next(iter(leaving))
+    while use := leaving.pop(at, None):
+        loop.append(use)
+        at = use.edge.ends[not use.backwards]
+    return Wire(tuple(loop)) if len(loop) == len(uses) else None
 
 
 class _Heirs:

@@ -7,7 +7,8 @@ which is slow and widens its tolerance. The text format can say all of it.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from ...core.topology import LEAST_TOLERANCE, Edge, Face, Use, Vertex
 
@@ -19,6 +20,8 @@ _HEADS = {
     "Shell": f"Sh\n\n{_OPEN}",
     "ClosedShell": f"Sh\n\n{_CLOSED}",
 }
+
+_text = lru_cache(1024)(repr)  # for tolerances, of which a solid has few
 
 
 class Group(NamedTuple):
@@ -40,8 +43,7 @@ class _Writer:
         self._surfaces: dict[str, int] = {}
         self._faces: dict[Face, int] = {}
         self._edges: dict[Edge, tuple[int, list[tuple[Use, Face]]]] = {}
-        self._vertices: dict[Vertex, int] = {}
-        self._reaches: dict[Vertex, float] = {}
+        self._vertices: dict[Vertex, list[Any]] = {}  # the number as text, and the tolerance
 
     def text(self, shape: Group | Face) -> str:
         groups, faces = _unpacked(shape)
@@ -56,10 +58,7 @@ class _Writer:
         self._shapes = [f"{_HEADS[g.kind]}\n{''.join(map(named, g.members))}*" for g in groups]
         self._add_faces(faces)
         self._add_edges()
-        self._shapes += [
-            "Ve\n{!r}\n{!r} {!r} {!r}\n0 0\n\n{}\n*".format(reach, *vertex.point, _VERTEX)
-            for vertex, reach in self._reaches.items()
-        ]
+        self._add_vertices()
         lines = ["CASCADE Topology V1, (c) Matra-Datavision", "Locations 0"]
         lines += [f"Curve2ds {len(self._tracks)}", *self._tracks]
         lines += [f"Curves {len(self._curves)}", *self._curves]
@@ -85,27 +84,40 @@ class _Writer:
                 wires.append(f"Wi\n\n{_CLOSED}\n{''.join(names)}*")
             surface = self._surfaces.setdefault(face.surface, len(self._surfaces) + 1)
             own = "".join([f"+{k} 0 " for k in range(start, first_wire + len(wires))])
-            self._shapes.append(f"Fa\n0 {LEAST_TOLERANCE!r} {surface} 0\n\n{_OPEN}\n{own}*")
+            self._shapes.append(f"Fa\n0 {_text(LEAST_TOLERANCE)} {surface} 0\n\n{_OPEN}\n{own}*")
         self._shapes += wires
 
     def _add_edges(self) -> None:
         first_vertex = len(self._shapes) + len(self._edges) + 1
-        vertices, reaches = self._vertices, self._reaches
+        vertices, curves, shapes = self._vertices, self._curves, self._shapes
         for edge, (_, uses) in self._edges.items():
-            tolerance = max([use.tolerance for use, _ in uses])
-            span, forms = f"{edge.span[0]!r} {edge.span[1]!r}", ""
+            tolerance, is_plain = 0.0, True
+            for (_, _, track, own, smooth), _ in uses:
+                tolerance = own if own > tolerance else tolerance
+                is_plain = is_plain and not (track or smooth)
+            span = edge.text = edge.text or "{!r} {!r}".format(*edge.span)
+            forms = "1\n"  # it has shrunk to a point
             if edge.curve:
-                self._curves.append(edge.curve)
-                forms = f"1 {len(self._curves)} 0 {span}\n"
-            if len(uses) > 2 or uses[0][0].track or uses[-1][0].track or uses[0][0].smooth:
+                curves.append(edge.curve)
+                forms = f"0\n1 {len(curves)} 0 {span}\n"
+            if not is_plain:
                 forms += "".join(self._on_surfaces(uses, span))
-            for vertex, reach in zip(edge.ends, edge.reaches, strict=True):
-                vertices.setdefault(vertex, first_vertex + len(vertices))
-                reaches[vertex] = max(reaches.get(vertex, 0.0), reach, tolerance)
-            self._shapes.append(
-                f"Ed\n {tolerance!r} 1 1 {0 if edge.curve else 1}\n{forms}0\n\n{_OPEN}\n"
-                f"+{vertices[edge.ends[0]]} 0 -{vertices[edge.ends[1]]} 0 *"
+            ends = []
+            for vertex, reach in zip(edge.ends, edge.reaches, strict=False):
+                entry = vertices.get(vertex)
+                if entry is None:
+                    entry = vertices[vertex] = [str(first_vertex + len(vertices)), 0.0]
+                if entry[1] < reach or entry[1] < tolerance:
+                    entry[1] = max(reach, tolerance)
+                ends.append(entry[0])
+            shapes.append(
+                f"Ed\n {_text(tolerance)} 1 1 {forms}0\n\n{_OPEN}\n+{ends[0]} 0 -{ends[1]} 0 *"
             )
+
+    def _add_vertices(self) -> None:
+        for vertex, (_, reach) in self._vertices.items():
+            point = vertex.text = vertex.text or "{!r} {!r} {!r}".format(*vertex.point)
+            self._shapes.append(f"Ve\n{_text(reach)}\n{point}\n0 0\n\n{_VERTEX}\n*")
 
     def _on_surfaces(self, uses: Sequence[tuple[Use, Face]], span: str) -> Iterable[str]:
         smooth = len(uses) == 2 and all(use.smooth for use, _ in uses)
