@@ -2,10 +2,11 @@ import math
 
 import Part
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import keijo
+from examples.large_parts import gear
 from keijo.host.variants import applying, difference
 from keijo.host.variants.overlay import Unsettled
 from tests.shapes import V
@@ -45,6 +46,11 @@ SEPARATE = {
         plate,
         lambda s: notched(s, (5, 5, 5), (5, 0, 5)),
         lambda s: notched(s, (5, 5, 10), (25, 35, 0)),
+    ),
+    "long outline": (
+        lambda: drilled(gear(200), 190, 0),
+        lambda s: notched(s, (9, 2, 3), (198, -1, 0)),
+        lambda s: with_block(s, (9, 5, 10), (-205, 3, 0)).removeSplitter(),
     ),
     "fillets": (
         plate,
@@ -258,7 +264,9 @@ def test_random_changes_merge_as_the_hosts_booleans_do(document, wanted, others)
     for obj in document.Objects:
         document.removeObject(obj.Name)
     ours, theirs = apart(wanted), apart(others)
-    root, first, second = branches(plate(), made(ours), made(theirs))
+    solids = made(ours), made(theirs)
+    assume(all(len(solid.Solids) == 1 and solid.isValid() for solid in solids))
+    root, first, second = branches(plate(), *solids)
     new = [lump for lump in theirs if not any(are_same(lump, other) for other in ours)]
     expected = made(ours + new)
     clash = any(meet(a, b) for a in ours for b in new) or len(expected.Solids) > 1

@@ -92,6 +92,16 @@ def without(items: Iterable[Item], others: Iterable[Item]) -> list[Item]:
     return [item for item in items if item not in known]
 
 
+def in_order(uses: Sequence[Use]) -> list[Use] | None:
+    """None unless they form one loop that passes no vertex twice."""
+    leaving = {use.edge.ends[use.backwards]: use for use in uses}
+    loop, at = [], next(iter(leaving))
+    while use := leaving.pop(at, None):
+        loop.append(use)
+        at = use.edge.ends[not use.backwards]
+    return loop if len(loop) == len(uses) else None
+
+
 def open_edges(faces: Faces, less: Faces = ()) -> list[Edge]:
     """Those that the faces, with `less` taken off, do not use equally often in each direction."""
     wires, balance = Counter(wires_of(faces)), Counter[Edge]()

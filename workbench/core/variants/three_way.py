@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from ..topology import Face, Faces, Wire, without
+from ..topology import Face, Faces, Wire, in_order, without
 
 
 def three_way(base: Faces, first: Faces, second: Faces) -> list[Face] | None:
     """None if both changed one edge. It does not look whether the changes meet."""
     ours, theirs = without(first, base), without(second, base)
     dropped = set(without(base, second))
-    heirs_of_ours, heirs_of_theirs = _Heirs(ours), _Heirs(theirs)
+    heirs_of_ours, heirs_of_theirs = Heirs(ours), Heirs(theirs)
     joined: dict[Face, Face] = {}
     for face in without([face for face in base if face in dropped], first):
         one, other = heirs_of_ours.of(face), heirs_of_theirs.of(face)
@@ -37,15 +37,11 @@ def _outline(base: Wire, first: Wire, second: Wire) -> Wire | None:
         for key, use in (ours | theirs).items()
         if key not in old or (key in ours and key in theirs)
     ]
-    leaving = {use.edge.ends[use.backwards]: use for use in uses}
-    loop, at = [], next(iter(leaving))
-    while use := leaving.pop(at, None):
-        loop.append(use)
-        at = use.edge.ends[not use.backwards]
-    return Wire(tuple(loop)) if len(loop) == len(uses) else None
+    loop = in_order(uses)
+    return Wire(tuple(loop)) if loop else None
 
 
-class _Heirs:
+class Heirs:
     def __init__(self, faces: Faces) -> None:
         self._owners = {use[:2]: face for face in faces for use in face.wires[0].uses}
 

@@ -14,6 +14,7 @@ import Part
 
 from ...core.topology import Face, Faces, Wire, connected, edges_of, wires_of, without
 from ...core.variants.boxes import around, diagonals, overlapping, touch_any, widened
+from ...core.variants.three_way import Heirs
 from ...errors import FitError
 from ...text import format_point, tr
 from ..failures import HostError
@@ -23,6 +24,7 @@ from .measures import face_boxes, wire_boxes
 from .overlay import Confused, Fragment, Unsettled, overlay
 from .shapes import faces_of, solid_box, solid_of
 from .sharing import shared_with
+from .shortcuts import LONG, shortened
 
 _CACHED = 256  # differences
 
@@ -124,10 +126,19 @@ def sides_of(lost: Faces, gained: Faces) -> tuple[Side, Side]:
                 side.kept.add(owner)
     rest = without(lost, old.kept), without(gained, new.kept)
     idle = _idle_holes(*rest, [*lost, *gained])
+    parts = {
+        f: f.with_wires([w for w in f.wires if w not in idle]) for faces in rest for f in faces
+    }
+    long = [face for face in rest[0] if face.is_plane and len(face.wires[0].uses) > LONG]
+    heirs, done = Heirs(rest[1] if long else ()), set[Face]()
+    for face in long:
+        heir = heirs.of(face)
+        if heir and heir not in done and len(parts[face].wires + parts[heir].wires) == 2:
+            pair = parts[face], parts[heir]
+            parts[face], parts[heir] = shortened(*pair) or pair
+            done.add(heir)
     for side, faces in zip((old, new), rest, strict=True):
-        side.parts += [
-            face.with_wires(without(face.wires, idle & set(face.wires))) for face in faces
-        ]
+        side.parts += [parts[face] for face in faces]
         side.owners += faces
     return old, new
 
