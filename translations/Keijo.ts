@@ -428,7 +428,7 @@ Faces: {new} added, {changed} changed, {gone} removed.</source><translation type
 <message><source>{first} merged with {second}</source><translation type="unfinished"/></message>
 <message><source>{kind} has no input {name}. Its inputs are {inputs}.</source><translation type="unfinished"/></message>
 <message><source>{label} depends on this surface. Pick from another object.</source><translation type="unfinished"/></message>
-<message><source>{label} fails FreeCAD's full check: {reason}. Look at it with Part's Check geometry, or take its Shape as it is.</source><translation type="unfinished"/></message>
+<message><source>{label} fails FreeCAD's full check: {faults}. Look at it with Part's Check geometry, or take its Shape as it is.</source><translation type="unfinished"/></message>
 <message><source>{label} has lost its network. Undo the deletion, or copy it with its dependencies.</source><translation type="unfinished"/></message>
 <message><source>{label} has no points. Choose a Points or Mesh object.</source><translation type="unfinished"/></message>
 <message><source>{label} has no shape: give it one, or take it out of {name}.</source><translation type="unfinished"/></message>

@@ -159,10 +159,15 @@ def test_assemble_and_melt(document):
     assert_equal(melted.Shape, hole.Shape)
 
 
+def test_a_real_part_with_kinked_splines_melts(document, data):
+    arm = Part.read(str(data / "CrankArm.brep")).Solids[1]
+    assert_solid(keijo.melt_version(keijo.make_network(arm)).Shape, arm.Volume)
+
+
 def test_melting_finds_a_solid_that_runs_into_itself(document):
     path = Part.Wire(Part.makeHelix(1.5, 3, 5).Edges)
     ring = Part.Wire(Part.makeCircle(1, V(5, 0, 0), V(0, 1, 0)))
-    with pytest.raises(keijo.FitError, match="full check"):
+    with pytest.raises(keijo.FitError, match="full check: .*SelfIntersect"):
         keijo.melt_version(keijo.make_network(path.makePipeShell([ring], True, True)))
 
 

@@ -62,6 +62,7 @@ def test_states_are_named_by_era_and_step(document):
         (lambda s: drilled(plate(), 10, 10, 4), (0, 70 * math.pi, 1, 2, 1)),
         (lambda s: drilled(Part.makeBox(50, 40, 10), 10, 10), (4000, 0, 1, 4, 1)),
         (lambda s: rounded(s, 4, upright(s, 40, 40)), (0, 160 - 40 * math.pi, 1, 4, 0)),
+        (lambda s: drilled(plate(), 10, 10, 3.00001), (0, 6.00001e-4 * math.pi, 1, 2, 1)),
         (lambda s: drilled(plate(), 13, 10), (*[30 * math.pi + 45 * 3**0.5] * 2, 1, 2, 1)),
     ],
 )

@@ -13,8 +13,8 @@ import Part
 from ...core.variants.history import History
 from ...errors import FitError, InputError
 from ...formats.variants.store import Store
-from ...host.failures import reason_of
 from ...host.references import DocumentObject
+from ...host.variants.checks import faults_of
 from ...host.variants.intake import first_faces, revised_faces
 from ...host.variants.merging import SIDES, common_base, merged
 from ...host.variants.reverting import steps_to_undo, undone
@@ -134,17 +134,15 @@ def revert_change(
 def melt_version(version: DocumentObject) -> DocumentObject:
     """A plain Part feature that needs neither the network nor Keijo. It is fully checked."""
     solid = solid_of(state_of(version).faces)
-    try:
-        solid.check(True)
-    except ValueError as error:
+    if faults := faults_of(solid):
         raise FitError(
             tr(
-                "{label} fails FreeCAD's full check: {reason}. Look at it with Part's Check "
+                "{label} fails FreeCAD's full check: {faults}. Look at it with Part's Check "
                 "geometry, or take its Shape as it is.",
                 label=version.Label,
-                reason="; ".join(list(dict.fromkeys(reason_of(error).splitlines()))[:3]),
+                faults="; ".join(faults[:3]),
             )
-        ) from None
+        )
     solid.Placement = placement_of_version(version)
     obj: DocumentObject = version.Document.addObject("Part::Feature", "Melted")
     obj.Shape, obj.Label = solid, tr("{label} melted", label=version.Label)

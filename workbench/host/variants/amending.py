@@ -11,13 +11,12 @@ from ...errors import FitError, InputError
 from ...kernel import native
 from ...text import tr
 from .applying import applied
-from .checks import FallsApart
+from .checks import FallsApart, shared_if_sound
 from .difference import difference
 from .lumps import Lump, contacts
 from .merging import Conflict, conflict_error, conflicts_between, without_common
 from .overlay import Unsettled
 from .repeats import Place, faces_at, faces_within, other_places, place_of
-from .sharing import shared_with
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +53,7 @@ def amended(
         going = [lump for edit in held for lump in edit.lumps]
         faces = _made(other, going, (state.faces, edited) if set(going) == set(lumps) else None)
         if other.parents and other.parents[0] in changed:
-            faces = shared_with(faces, changed[other.parents[0]])
+            faces = shared_if_sound(faces, changed[other.parents[0]])
         changed[other.name] = faces
         for edit in held:
             if edit.place:

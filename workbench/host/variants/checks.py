@@ -11,10 +11,12 @@ import Part
 
 from ...core.topology import Edge, Faces, Wire, edges_of, open_edges, shells_of, wires_of, without
 from ...core.variants.boxes import around, lie_within, touch_any
+from ..failures import reason_of
 from .difference import sides_of
 from .lumps import Lump, add_up
 from .measures import edge_boxes, wire_boxes
 from .shapes import compound_of, solid_of
+from .sharing import shared_with
 
 _BATCH = 24  # holes of a face that are checked together
 _SLACK = 0.05  # mm by which tolerances may widen the box of a hole
@@ -41,6 +43,30 @@ def is_sound(faces: Faces, known: Faces) -> bool:
         return bool(outer) and solid_of(faces).isValid()
     touches_itself = max(_uses(gained).values(), default=0) > 2
     return not touches_itself or solid_of(faces).isValid()
+
+
+def passes(faces: Faces, known: Faces) -> bool:
+    """Whether they are one sound solid."""
+    try:
+        return is_sound(faces, known)
+    except FallsApart:
+        return False
+
+
+def shared_if_sound(faces: Faces, known: Faces) -> list[Face]:
+    """For two sound solids. Within loose tolerances, the one's edges may not fit the other."""
+    shared = shared_with(faces, known)
+    return shared if passes(shared, known) else list(faces)
+
+
+def faults_of(solid: Part.Shape) -> list[str]:
+    """By the host's slow check for self-intersections. A kink in a spline is no fault."""
+    try:
+        solid.check(True)
+    except ValueError as error:
+        lines = dict.fromkeys(reason_of(error).splitlines())
+        return [line for line in lines if line and not line.endswith(("errors:", "GeomAbs_C0"))]
+    return []
 
 
 def _are_nested_as_before(shells: Sequence[Faces], known: Faces) -> bool:

@@ -15,7 +15,7 @@ from ...errors import FitError, InputError
 from ...text import format_point, tr
 from ..failures import HostError
 from .applying import applied
-from .checks import FallsApart
+from .checks import FallsApart, shared_if_sound
 from .coincidence import ELEMENTARY, lie_together, on_one_surface
 from .difference import difference
 from .intake import first_faces, revised_faces
@@ -24,7 +24,6 @@ from .measures import edge_points, face_boxes, tight_box
 from .overlay import Unsettled
 from .repeats import faces_at, other_places, place_of
 from .shapes import compound_of, placement_of, solid_box, solid_of
-from .sharing import shared_with
 
 
 def without_faces(state: State, names: Sequence[str]) -> list[Face]:
@@ -80,7 +79,7 @@ def with_stand_in(
         ) from None
     faces = first_faces(solid.removeSplitter(), tr("{name} with the stand-in", name=state.name))
     _check_no_outline(faces, lumps + copies, state.name)
-    return shared_with(faces, state.faces)
+    return shared_if_sound(faces, state.faces)
 
 
 def _boxes_around(lumps: Sequence[Lump]) -> list[Part.Shape]:

@@ -17,7 +17,7 @@ from ...errors import FitError, InputError
 from ...kernel.api import Array
 from ...text import format_point, tr
 from .applying import applied
-from .checks import FallsApart, is_sound
+from .checks import FallsApart, passes
 from .difference import difference
 from .matching import seamless_points
 from .measures import circle_frames, edge_boxes, edge_points
@@ -45,7 +45,7 @@ def revised_faces(shape: Part.Shape, name: str, parent: Faces, in_place: bool) -
     own = _faces_of_solid(shape, name)
     faces = shared_with(own, parent)
     shared = len(faces) - len(without(faces, parent))
-    if not _passes(faces, parent):
+    if not passes(faces, parent):
         _check_alone(own, name)
         faces = own
     if not in_place:
@@ -93,15 +93,8 @@ def _faces_of_solid(shape: Part.Shape, name: str) -> list[Face]:
     return faces
 
 
-def _passes(faces: Faces, known: Faces) -> bool:
-    try:
-        return is_sound(faces, known)
-    except FallsApart:
-        return False
-
-
 def _check_alone(faces: Faces, name: str) -> None:
-    if _passes(faces, ()):
+    if passes(faces, ()):
         return
     solid = solid_of(faces)
     if solid.Volume < 0:

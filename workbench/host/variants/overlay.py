@@ -1,6 +1,6 @@
 """Adds and subtracts sets of faces. Where two lie on each other facing opposite ways, both vanish.
 
-This is the only place where surfaces are intersected, and it is given only faces near a change.
+It has the host intersect them, so it is given only the faces near a change.
 """
 
 from __future__ import annotations
