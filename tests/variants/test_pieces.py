@@ -167,7 +167,7 @@ def test_a_real_part_with_kinked_splines_melts(document, data):
 def test_melting_finds_a_solid_that_runs_into_itself(document):
     path = Part.Wire(Part.makeHelix(1.5, 3, 5).Edges)
     ring = Part.Wire(Part.makeCircle(1, V(5, 0, 0), V(0, 1, 0)))
-    with pytest.raises(keijo.FitError, match="full check: .*SelfIntersect"):
+    with pytest.raises(keijo.FitError, match=r"full check: .*SelfIntersect"):
         keijo.melt_version(keijo.make_network(path.makePipeShell([ring], True, True)))
 
 

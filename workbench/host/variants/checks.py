@@ -9,7 +9,17 @@ from itertools import compress
 import numpy as np
 import Part
 
-from ...core.topology import Edge, Faces, Wire, edges_of, open_edges, shells_of, wires_of, without
+from ...core.topology import (
+    Edge,
+    Face,
+    Faces,
+    Wire,
+    edges_of,
+    open_edges,
+    shells_of,
+    wires_of,
+    without,
+)
 from ...core.variants.boxes import around, lie_within, touch_any
 from ..failures import reason_of
 from .difference import sides_of
