@@ -11,7 +11,6 @@ from PySide import QtGui
 import keijo
 from examples.bracket import add_branches, bracket, with_boss, with_holes
 from examples.large_parts import between_pockets, pocket_plate
-from keijo.features.variants.network import versions_of
 from tests.shapes import V, show
 from tests.variants import parts
 from tests.window import driver
@@ -40,6 +39,10 @@ def run(text, *objects, answer=None):
     with driver.answering(reply):
         driver.press_toolbar_button(text)
     return said
+
+
+def versions_of(network):
+    return [obj for obj in network.Document.Objects if getattr(obj, "Network", None) is network]
 
 
 def shown(document):
