@@ -100,13 +100,13 @@ def test_the_history_leads_to_any_state(document, tmp_path):
         driver.settle()
         assert shown(document).StateName == names[row]
     assert pieces.topLevelItem(0).child(0).text(0).startswith("Arc to Piece")
-    pieces.setCurrentItem(pieces.topLevelItem(1))
+    pieces.setCurrentItem(pieces.topLevelItem(0))
     (selected,) = FreeCADGui.Selection.getSelectionEx()
-    assert list(selected.SubElementNames) == keijo.pieces_of(shown(document))[1].faces
+    assert list(selected.SubElementNames) == keijo.pieces_of(shown(document))[0].faces
     assert states.topLevelItem(1).text(1) == "Holes (From a macro)"
     driver.arrange_window()
     driver.look_at_everything()
-    assert share(driver.screenshot("history"), lambda c: c.green() > c.blue() + 30) > 0.001
+    assert share(driver.screenshot("history"), lambda c: c.green() > c.red() + 30) > 0.03
     keijo.add_version(shown(document), bracket())
     driver.settle()
     assert states.topLevelItemCount() == 8
