@@ -98,9 +98,8 @@ def _read(
     path: Path, name: str, parent: Faces = (), in_place: bool = False
 ) -> tuple[list[Face], str]:
     shape, kind = read_with_kind(path, name)
-    return revised_faces(shape, name, parent, in_place) if parent else first_faces(
-        shape, name
-    ), kind
+    faces = revised_faces(shape, name, parent, in_place) if parent else first_faces(shape, name)
+    return faces, kind
 
 
 def _diff(given: argparse.Namespace) -> Report:

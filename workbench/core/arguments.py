@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,15 @@ def finite(values: Any, name: str, *shape: int | None) -> Array:
             )
         )
     return array
+
+
+def is_list(values: object) -> bool:
+    return isinstance(values, Iterable) and not isinstance(values, str)
+
+
+def listed(values: Any) -> list[Any]:
+    """A single value, or a text, counts as a list of one."""
+    return list(values) if is_list(values) else [values]
 
 
 def whole_pair(value: Any, name: str) -> tuple[int, int]:

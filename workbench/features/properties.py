@@ -19,6 +19,9 @@ from ..text import tr
 # FreeCAD's property flags.
 _READ_ONLY, _HIDDEN, _OUTPUT = 1, 4, 8
 
+# For a property that Keijo sets, and that the user does not see.
+STORED: dict[str, Any] = {"group": "Keijo", "output": True, "hidden": True}
+
 
 @dataclass
 class Property:

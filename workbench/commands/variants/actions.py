@@ -132,16 +132,16 @@ def melt(document: FreeCAD.Document, links: list[Link]) -> None:
 
 
 def prune(document: FreeCAD.Document, links: list[Link]) -> None:
-    kept = Picked(links).versions
-    if not kept:
+    picked = Picked(links)
+    if not picked.versions:
         raise InputError(tr("Select the versions to keep."))
-    history = history_of(kept[0])
-    needed = history.lineage(version.StateName for version in Picked(links).by_age())
+    history = history_of(picked.versions[0])
+    needed = history.lineage(version.StateName for version in picked.by_age())
     going = [name for name in history.states if name not in needed]
     if not going:
         raise InputError(tr("The selected versions need every state. There is nothing to prune."))
     if ask(tr("Drop {names}, and the pieces that only they hold?", names=_listed(going))):
-        versions.prune_network(kept)
+        versions.prune_network(picked.versions)
 
 
 def _listed(names: list[str]) -> str:

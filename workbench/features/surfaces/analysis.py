@@ -22,10 +22,9 @@ from ...kernel import native
 from ...kernel.api import Array
 from ...text import later, tr
 from ..base import Feature
-from ..properties import Choice, Count, Counts, Flag, Number, Numbers, References, Vectors
+from ..properties import STORED, Choice, Count, Counts, Flag, Number, Numbers, References, Vectors
 
 _DRAWN = later("What the view draws")
-_HIDDEN: dict[str, Any] = {"group": "Keijo", "output": True, "hidden": True}
 
 
 def make_zebra(shapes: Iterable[Reference], **properties: Any) -> DocumentObject:
@@ -49,9 +48,9 @@ class _Skin(Feature):
     Shapes = References(later("Faces, shells or solids"))
     Detail = Count(later("About how many points are computed"), 20_000, least=100, most=1_000_000)
 
-    Points = Vectors(_DRAWN, **_HIDDEN)
-    Normals = Vectors(_DRAWN, **_HIDDEN)
-    Triangles = Counts(_DRAWN, **_HIDDEN)
+    Points = Vectors(_DRAWN, **STORED)
+    Normals = Vectors(_DRAWN, **STORED)
+    Triangles = Counts(_DRAWN, **STORED)
 
     def mesh(self, obj: DocumentObject) -> list[Bending]:
         """Sets the drawn mesh, and returns each face's corners."""
@@ -90,7 +89,7 @@ class CurvatureMap(_Skin):
     Minimum = Number(later("In 1/mm; Gaussian in 1/mm²"), group="Result", output=True)
     Maximum = Number(later("In 1/mm; Gaussian in 1/mm²"), group="Result", output=True)
     RangeUsed = Number(later("The legend's end"), group="Result", output=True)
-    Values = Numbers(_DRAWN, **_HIDDEN)
+    Values = Numbers(_DRAWN, **STORED)
 
     def compute(self, obj: DocumentObject) -> None:
         kind, corners = Curvature(obj.Quantity), self.mesh(obj)
@@ -113,9 +112,9 @@ class CurvatureComb(Feature):
 
     Maximum = Number(later("Largest curvature at a tooth, in 1/mm"), group="Result", output=True)
     ScaleUsed = Number(later("A tooth's mm for each 1/mm"), group="Result", output=True)
-    Roots = Vectors(_DRAWN, **_HIDDEN)
-    Tips = Vectors(_DRAWN, **_HIDDEN)
-    Runs = Counts(_DRAWN, **_HIDDEN)
+    Roots = Vectors(_DRAWN, **STORED)
+    Tips = Vectors(_DRAWN, **STORED)
+    Runs = Counts(_DRAWN, **STORED)
 
     def compute(self, obj: DocumentObject) -> None:
         picked = self.tracker(obj).elements("Shapes")

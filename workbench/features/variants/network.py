@@ -20,9 +20,8 @@ from ...host.shape_files import read_shape
 from ...host.variants.shapes import solid_of
 from ...text import later, tr
 from ..base import Feature, ShapeFeature
-from ..properties import Count, Link, Text
+from ..properties import STORED, Count, Link, Text
 
-_STORED: dict[str, Any] = {"group": "Keijo", "output": True, "hidden": True}
 _CACHED = 16  # stores; an undo then finds its own still there
 
 _stores: dict[str, Store] = {}  # by checksum
@@ -31,9 +30,9 @@ _stores: dict[str, Store] = {}  # by checksum
 class Network(Feature):
     """All revisions of one part. Only the calls in this package change it."""
 
-    Elements = Text(later("Every face, wire, edge and vertex, once"), **_STORED)
-    States = Text(later("The history"), **_STORED)
-    Checksum = Text(later("Of the stored texts"), **_STORED)
+    Elements = Text(later("Every face, wire, edge and vertex, once"), **STORED)
+    States = Text(later("The history"), **STORED)
+    Checksum = Text(later("Of the stored texts"), **STORED)
     StateCount = Count(later("Number of states"), group="Result", output=True)
 
     def compute(self, obj: DocumentObject) -> None:

@@ -9,7 +9,7 @@ import FreeCAD
 import numpy as np
 import Part
 
-from ...core.arguments import finite
+from ...core.arguments import finite, listed
 from ...core.topology import Faces
 from ...errors import InputError
 from ...formats.variants.store import Store
@@ -49,7 +49,7 @@ def edit_piece(
     Returns the names of all those states. The ones in `leave` stay as they are.
     """
     network, state = network_of(version), state_of(version)
-    left = {state_beside(version, other).name for other in _listed(leave)}
+    left = {state_beside(version, other).name for other in listed(leave)}
     shape, name = given_solid(solid, version)
     with working_on(name):
         edited = revised_faces(shape, name, state.faces, in_place)
@@ -68,7 +68,7 @@ def place_piece(
 ) -> DocumentObject:
     """A version in which the piece also stands where these Placements or vectors move it."""
     history, state, frame = history_of(version), state_of(version), placement_of_version(version)
-    moves = [placements] if isinstance(placements, FreeCAD.Vector) else _listed(placements)
+    moves = [placements] if isinstance(placements, FreeCAD.Vector) else listed(placements)
     if not 0 < len(moves) <= MAX_PLACES:
         raise InputError(
             tr("There are {count} placements. Give 1 to {most}.", count=len(moves), most=MAX_PLACES)
@@ -120,12 +120,6 @@ def _without(version: DocumentObject, piece: Any) -> Faces:
             )
         )
     return faces
-
-
-def _listed(values: Any) -> list[Any]:
-    return (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )
 
 
 def _motion(move: Any, frame: FreeCAD.Placement) -> Array:

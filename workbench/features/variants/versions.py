@@ -10,6 +10,7 @@ from typing import Any
 import FreeCAD
 import Part
 
+from ...core.arguments import is_list, listed
 from ...core.variants.history import History
 from ...errors import FitError, InputError
 from ...formats.variants.store import Store
@@ -102,13 +103,12 @@ def merge_versions(
 
 
 def _wishes(prefer: Any) -> str | list[str]:
-    is_list = isinstance(prefer, Iterable) and not isinstance(prefer, str)
-    wishes = [str(wish).lower() for wish in (prefer if is_list else [prefer])]
+    wishes = [str(wish).lower() for wish in listed(prefer)]
     if prefer is not None and not set(wishes) <= set(SIDES):
         raise InputError(
             tr('prefer is {value!r}. Give "first", "second" or a list of these.', value=prefer)
         )
-    return [] if prefer is None else wishes if is_list else wishes[0]
+    return [] if prefer is None else wishes if is_list(prefer) else wishes[0]
 
 
 def dependent_changes(version: DocumentObject, ancestor: DocumentObject | str) -> list[str]:
@@ -152,7 +152,7 @@ def melt_version(version: DocumentObject) -> DocumentObject:
 
 def prune_network(keep: DocumentObject | Iterable[DocumentObject]) -> list[str]:
     """Drops the states that led to none of these versions. Returns their names."""
-    kept = list(keep) if isinstance(keep, Iterable) and not isinstance(keep, str) else [keep]
+    kept = listed(keep)
     if not kept:
         raise InputError(tr("keep is empty. Give the versions to keep."))
     network, history = network_of(kept[0]), history_of(kept[0])

@@ -41,19 +41,18 @@ class _Writer:
         self._curves: list[str] = []
         self._tracks: list[str] = []
         self._surfaces: dict[str, int] = {}
-        self._faces: dict[Face, int] = {}
         self._edges: dict[Edge, tuple[int, list[tuple[Use, Face]]]] = {}
         self._vertices: dict[Vertex, list[Any]] = {}  # the number as text, and the tolerance
 
     def text(self, shape: Group | Face) -> str:
         groups, faces = _unpacked(shape)
-        self._faces = {face: number for number, face in enumerate(faces, len(groups) + 1)}
+        face_numbers = {face: number for number, face in enumerate(faces, len(groups) + 1)}
         numbers = {id(group): number for number, group in enumerate(groups, 1)}
 
         def named(member: Group | Face) -> str:
             if isinstance(member, Group):
                 return f"+{numbers[id(member)]} 0 "
-            return f"{'-' if member.flipped else '+'}{self._faces[member]} 0 "
+            return f"{'-' if member.flipped else '+'}{face_numbers[member]} 0 "
 
         self._shapes = [f"{_HEADS[g.kind]}\n{''.join(map(named, g.members))}*" for g in groups]
         self._add_faces(faces)

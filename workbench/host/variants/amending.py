@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from ...core.topology import Face, Faces, connected, without
+from ...core.topology import Face, Faces, without
 from ...core.variants.history import History, State
 from ...errors import FitError, InputError
 from ...kernel import native
@@ -13,7 +13,7 @@ from ...text import tr
 from .applying import applied
 from .checks import FallsApart, shared_if_sound
 from .difference import difference
-from .lumps import Lump, contacts
+from .lumps import Lump, touching_groups
 from .merging import Conflict, conflict_error, conflicts_between, without_common
 from .overlay import Unsettled
 from .repeats import Place, faces_at, faces_within, other_places, place_of
@@ -44,8 +44,8 @@ def amended(
         if other.name in leave and other is not state:
             continue
         held, conflicts = _held(edits, state, other)
-        has_heritage = not changed.keys().isdisjoint(history.lineage(other.parents))
-        if conflicts and has_heritage and not touched.isdisjoint(other.faces):
+        clashes = conflicts and not touched.isdisjoint(other.faces)
+        if clashes and not changed.keys().isdisjoint(history.lineage(other.parents)):
             cure = tr('Keep the edit clear of that, or pass leave=["{name}"].', name=other.name)
             raise conflict_error(conflicts, (other.name, tr("the edit")), cure)
         if not held:
@@ -64,7 +64,7 @@ def amended(
 
 
 def _with_copies(history: History, state: State, lumps: Sequence[Lump]) -> list[_Edit]:
-    groups = connected(lumps, contacts(lumps, lumps))
+    groups = touching_groups(lumps)
     edits = [_Edit(group, place_of(history, state, group)) for group in groups]
     for edit in list(edits):
         for place, motion in other_places(edit.place) if edit.place else ():

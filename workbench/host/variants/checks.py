@@ -108,8 +108,8 @@ def _are_valid(gained: Faces, lost: Faces) -> bool:
     parts = []
     for face in gained:
         outline, *holes = face.wires
-        fresh = [without(edges_of([w]), old_edges) for w in face.wires if w not in old_wires]
         if not old_wires.isdisjoint(holes):
+            fresh = [without(edges_of([w]), old_edges) for w in face.wires if w not in old_wires]
             zones = np.array([around(edge_boxes(edges)) for edges in fresh if edges])
             boxes = wire_boxes(holes)
             near = touch_any(boxes, zones) | ~lie_within(boxes, wire_boxes([outline])[0], _SLACK)

@@ -8,7 +8,7 @@ from itertools import compress
 import FreeCAD
 import Part
 
-from ...core.topology import Edge, Face, Faces, connected
+from ...core.topology import Edge, Face, Faces
 from ...core.variants.boxes import touch_any
 from ...core.variants.history import History, State
 from ...errors import FitError, InputError
@@ -19,7 +19,7 @@ from .checks import FallsApart, shared_if_sound
 from .coincidence import ELEMENTARY, lie_together, on_one_surface
 from .difference import difference
 from .intake import first_faces, revised_faces
-from .lumps import Lump, boxes_of, contacts
+from .lumps import Lump, boxes_of, net_volume, touching_groups
 from .measures import edge_points, face_boxes, tight_box
 from .overlay import Unsettled
 from .repeats import faces_at, other_places, place_of
@@ -62,7 +62,7 @@ def with_stand_in(
 ) -> list[Face]:
     """`plain` is the state without the piece. A repeated piece is swapped at all its places."""
     lumps = list(difference(plain, state.faces).lumps)
-    is_hollow = sum(lump.sign * lump.volume for lump in lumps) < 0
+    is_hollow = net_volume(lumps) < 0
     tools = _boxes_around(lumps) if stand_in is None else [stand_in]
     copies: list[Lump] = []
     if place := place_of(history, state, lumps):
@@ -85,8 +85,8 @@ def with_stand_in(
 def _boxes_around(lumps: Sequence[Lump]) -> list[Part.Shape]:
     """One for each group that adds more than it removes. Hollows just stay filled."""
     boxes: list[Part.Shape] = []
-    for group in connected(lumps, contacts(lumps, lumps)):
-        if sum(lump.sign * lump.volume for lump in group) > 0:
+    for group in touching_groups(lumps):
+        if net_volume(group) > 0:
             boxes.append(solid_box(tight_box(Part.Compound([lump.shape for lump in group]))))
     return boxes
 

@@ -10,7 +10,7 @@ import FreeCAD
 import numpy as np
 import Part
 
-from ...core.topology import Face, Faces
+from ...core.topology import Face, Faces, connected
 from ...core.variants.boxes import around, diagonals, overlapping, widened
 from ...kernel import native
 from ...kernel.api import Array
@@ -75,12 +75,18 @@ def contacts(
     return found
 
 
+def touching_groups(lumps: Sequence[Lump]) -> list[list[Lump]]:
+    return connected(lumps, contacts(lumps, lumps))
+
+
+def net_volume(lumps: Sequence[Lump]) -> float:
+    """What they add, less what they remove."""
+    return sum(lump.sign * lump.volume for lump in lumps)
+
+
 def add_up(lumps: Sequence[Lump], old: Faces, new: Faces) -> bool:
     """Whether their volume is that between two sets of faces, which needs no intersection."""
-    parts, wanted = (
-        [face.turned() for face in old] + list(new),
-        sum(k.sign * k.volume for k in lumps),
-    )
+    parts, wanted = [face.turned() for face in old] + list(new), net_volume(lumps)
     if not parts:
         return abs(wanted) <= _ON_OTHERS * sum(lump.volume for lump in lumps)
     shape, size = compound_of(parts), float(diagonals(around(face_boxes(parts))))

@@ -10,7 +10,7 @@ import numpy as np
 import Part
 
 from ...core.topology import LEAST_TOLERANCE, Edge, Face, Faces, Use, Wire, wires_of
-from ...core.variants.boxes import around_runs, diagonals, widened
+from ...core.variants.boxes import around, around_runs, diagonals, widened
 from ...formats.brep.writing import Group
 from ...kernel.api import Array
 from ..arrays import to_array
@@ -49,7 +49,7 @@ def face_boxes(faces: Faces) -> Array:
             face.box = box
         bulging = list(dict.fromkeys(f for f in new if not f.surface.startswith(_RULED)))
         for face, made in zip(bulging, shape_of(Group("Compound", bulging)).Faces, strict=True):
-            face.box = around_runs(np.array([face.box, _safe_box(made, face.surface)]), [2])[0]
+            face.box = around(np.array([face.box, _safe_box(made, face.surface)]))
     return np.array([face.box for face in faces]).reshape(-1, 2, 3)
 
 

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import FreeCAD
 import Part
 
 from ...core.topology import Face, Faces, connected, without
 from ...core.variants.boxes import overlapping
-from ...core.variants.history import History, State
+from ...core.variants.history import History
 from ...errors import FitError, InputError, MergeConflict
 from ...text import format_point, tr
 from ..arrays import to_array
@@ -68,17 +67,16 @@ def conflict_error(conflicts: Sequence[Conflict], names: Sequence[str], cure: st
 
 def common_base(history: History, first: Sequence[str], second: Sequence[str]) -> Faces:
     """After crosswise merges, that is the merge of all latest common ancestors."""
-
-    def join(done: tuple[list[str], Faces], state: State) -> tuple[list[str], Faces]:
-        base = common_base(history, done[0], [state.name])
-        try:
-            return [*done[0], state.name], merged(base, done[1], state.faces, SIDES)
-        except MergeConflict:
-            # From before the quarrel, both ways of settling it show as changes.
-            return [*done[0], state.name], base
-
     oldest, *others = history.common_ancestors(first, second)
-    return reduce(join, others, ([oldest.name], oldest.faces))[1]  # type: ignore[arg-type]
+    names, faces = [oldest.name], list(oldest.faces)
+    for state in others:
+        base = common_base(history, names, [state.name])
+        try:
+            faces = merged(base, faces, state.faces, SIDES)
+        except MergeConflict:
+            faces = list(base)  # from before the quarrel, both ways of settling it show as changes
+        names.append(state.name)
+    return faces
 
 
 def merged(

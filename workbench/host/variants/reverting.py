@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ...core.topology import Face, Faces, connected
+from ...core.topology import Face, Faces
 from ...core.variants.history import History, State
 from ...errors import FitError, InputError
 from ...text import tr
 from .applying import applied
 from .checks import FallsApart
 from .difference import difference
-from .lumps import Lump, contacts
+from .lumps import Lump, contacts, touching_groups
 from .overlay import Unsettled
 
 
@@ -55,7 +55,7 @@ def steps_to_undo(history: History, state: State, ancestor: State) -> list[Step]
 
 def _built_on(lumps: Sequence[Lump], gone: Sequence[Lump]) -> list[Lump]:
     touching = {lump for lump, _ in contacts(lumps, gone)}
-    groups = connected(lumps, contacts(lumps, lumps)) if touching else []
+    groups = touching_groups(lumps) if touching else []
     return [lump for group in groups if not touching.isdisjoint(group) for lump in group]
 
 

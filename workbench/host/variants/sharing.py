@@ -6,7 +6,8 @@ import math
 from collections.abc import Mapping
 
 from ...core.topology import Edge, Face, Faces, Use, Vertex, Wire, without
-from ...formats.brep.records import nearly_equal, track_over
+from ...formats.brep.records import track_over
+from .coincidence import on_one_surface
 from .matching import Twin, twin_edges, twin_faces
 
 _NOISE = 1e-9  # mm; the tolerances allow for such gaps already
@@ -98,6 +99,4 @@ def _key(uses: tuple[Use, ...]) -> _Key:
 
 def _has_parameters_of(face: Face, other: Face) -> bool:
     """So that the one's wires fit the other. On a plane, wires have no tracks."""
-    if face.is_plane or other.is_plane:
-        return face.is_plane and other.is_plane
-    return face.flipped == other.flipped and nearly_equal(face.surface, other.surface)
+    return (face.is_plane and other.is_plane) or on_one_surface(face, other)
