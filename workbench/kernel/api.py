@@ -55,10 +55,15 @@ class Rim(Protocol):
     """An edge, its track on a surface, the normals to match, and its tolerance."""
 
 
+class Body(Protocol):
+    """A union of convex blocks and turned strips."""
+
+
 # Inside Kernel, the constructors hide the classes of the same name.
 _Curve: TypeAlias = Curve
 _Surface: TypeAlias = Surface
 _Rim: TypeAlias = Rim
+_Body: TypeAlias = Body
 
 
 class Kernel(Protocol):
@@ -79,6 +84,14 @@ class Kernel(Protocol):
     def Rim(
         self, curve: _Curve, track: _Curve, normals: _Curve | None, tolerance: float
     ) -> Rim: ...
+    def Body(self, blocks: Sequence[ArrayLike], strips: ArrayLike, rounding: float) -> Body:
+        """A strip is two meridians, its angle, whether it is filled, and whether it is convex."""
+
+    def find_clashes(
+        self, bodies: tuple[_Body, ...], frames: Array, beyond: float
+    ) -> tuple[Indices, Array]:
+        """The pairs; for each the distance, how much less it might be, and the two points."""
+
     def set_thread_count(self, count: int) -> None: ...
     def thread_count(self) -> int: ...
     def set_progress(

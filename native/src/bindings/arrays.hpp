@@ -53,5 +53,6 @@ void bind_splines(py::module_& module);
 void bind_fill(py::module_& module);
 void bind_fit(py::module_& module);
 void bind_match(py::module_& module);
+void bind_clash(py::module_& module);
 
 }  // namespace keijo

@@ -93,4 +93,5 @@ PYBIND11_MODULE(keijo_kernel, module) {
   bind_fill(module);
   bind_fit(module);
   bind_match(module);
+  bind_clash(module);
 }
