@@ -8,6 +8,14 @@ from typing import TYPE_CHECKING, Any
 from .errors import Cancelled, FitError, InputError, KeijoError, KernelError, MergeConflict
 
 if TYPE_CHECKING:
+    from .features.layout.analyses import add_balance_masses, check_now, make_interference_check, make_mass_analysis, mark_intended
+    from .features.layout.assembly import make_assembly, make_unit
+    from .features.layout.drawing import footprints, make_plate_drawing, move_footprint, write_drawing
+    from .features.layout.exporting import export_equipment, make_mass_report, write_mass_report
+    from .features.layout.importing import import_equipment
+    from .features.layout.interference import find_interferences
+    from .features.layout.mass import mass_properties
+    from .features.layout.primitives import locate_points, make_primitive
     from .features.surfaces.analysis import make_curvature_comb, make_curvature_map, make_zebra
     from .features.surfaces.continuity import make_continuity_report
     from .features.surfaces.coons import make_coons_surface
@@ -43,6 +51,25 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _MODULES = {
+    "add_balance_masses": ".features.layout.analyses",
+    "check_now": ".features.layout.analyses",
+    "make_interference_check": ".features.layout.analyses",
+    "make_mass_analysis": ".features.layout.analyses",
+    "mark_intended": ".features.layout.analyses",
+    "make_assembly": ".features.layout.assembly",
+    "make_unit": ".features.layout.assembly",
+    "footprints": ".features.layout.drawing",
+    "make_plate_drawing": ".features.layout.drawing",
+    "move_footprint": ".features.layout.drawing",
+    "write_drawing": ".features.layout.drawing",
+    "export_equipment": ".features.layout.exporting",
+    "make_mass_report": ".features.layout.exporting",
+    "write_mass_report": ".features.layout.exporting",
+    "import_equipment": ".features.layout.importing",
+    "find_interferences": ".features.layout.interference",
+    "mass_properties": ".features.layout.mass",
+    "locate_points": ".features.layout.primitives",
+    "make_primitive": ".features.layout.primitives",
     "make_curvature_comb": ".features.surfaces.analysis",
     "make_curvature_map": ".features.surfaces.analysis",
     "make_zebra": ".features.surfaces.analysis",
@@ -89,6 +116,25 @@ __all__ = [
     "MergeConflict",
     "NurbsSurface",
     "add_version",
+    "add_balance_masses",
+    "check_now",
+    "make_interference_check",
+    "make_mass_analysis",
+    "mark_intended",
+    "make_assembly",
+    "make_unit",
+    "footprints",
+    "make_plate_drawing",
+    "move_footprint",
+    "write_drawing",
+    "export_equipment",
+    "make_mass_report",
+    "write_mass_report",
+    "import_equipment",
+    "find_interferences",
+    "mass_properties",
+    "locate_points",
+    "make_primitive",
     "assemble_version",
     "compare_versions",
     "dependent_changes",

@@ -14,6 +14,14 @@ class InputError(KeijoError, ValueError):
     """The input cannot be used as it is."""
 
 
+class BadValue(InputError):
+    """The fault lies in the property `name`, whose column a table's reader can then point to."""
+
+    def __init__(self, message: str, name: str = "") -> None:
+        super().__init__(message)
+        self.name = name
+
+
 class FitError(KeijoError):
     """The input is sound, but no result was found within the tolerances."""
 

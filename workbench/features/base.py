@@ -50,9 +50,13 @@ class Feature:
         raise NotImplementedError
 
     @classmethod
+    def new_object(cls, document: FreeCAD.Document) -> DocumentObject:
+        return document.addObject(cls.type_id, cls.__name__)
+
+    @classmethod
     def add_to(cls, document: FreeCAD.Document) -> DocumentObject:
         """A new object with the default values, not yet computed."""
-        obj = document.addObject(cls.type_id, cls.__name__)
+        obj = cls.new_object(document)
         for declared in cls.properties.values():
             declared.add_to(obj)
         obj.Kind, obj.FormatVersion = cls.__name__, cls.format_version
@@ -178,6 +182,12 @@ class ShapeFeature(Feature):
         shape = self.build(obj)
         shape.Placement = obj.Placement
         obj.Shape = shape
+
+
+def need_kind(obj: Any, feature: type[Feature]) -> None:
+    if not isinstance(getattr(obj, "Proxy", None), feature):
+        name = getattr(obj, "Label", repr(obj))
+        raise InputError(tr("{name} is no {kind}. Give one.", name=name, kind=feature.__name__))
 
 
 def active_document() -> FreeCAD.Document:

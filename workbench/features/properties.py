@@ -11,9 +11,9 @@ from typing import Any, ClassVar
 import FreeCAD
 
 from ..core.arguments import finite, numbers
-from ..errors import InputError
+from ..errors import BadValue
 from ..host.arrays import to_vectors
-from ..host.references import DocumentObject, links_from
+from ..host.references import DocumentObject, links_from, objects_from
 from ..text import tr
 
 # FreeCAD's property flags.
@@ -21,6 +21,7 @@ _READ_ONLY, _HIDDEN, _OUTPUT = 1, 4, 8
 
 # For a property that Keijo sets, and that the user does not see.
 STORED: dict[str, Any] = {"group": "Keijo", "output": True, "hidden": True}
+RESULT: dict[str, Any] = {"group": "Result", "output": True}
 
 
 @dataclass
@@ -104,6 +105,15 @@ class Link(Property):
         setattr(obj, self.name, links[0][0] if links else None)
 
 
+class Objects(Property):
+    """Whole objects, in any container."""
+
+    type_id = "App::PropertyLinkListGlobal"
+
+    def assign(self, obj: DocumentObject, value: Any) -> None:
+        setattr(obj, self.name, objects_from(value, self.name, obj.Document))
+
+
 class References(Property):
     """Objects or their elements, in any container."""
 
@@ -126,17 +136,19 @@ class Choice(Property):
         setattr(obj, self.name, list(self.choices))
 
     def assign(self, obj: DocumentObject, value: Any) -> None:
+        setattr(obj, self.name, self.choice_for(value))
+
+    def choice_for(self, value: Any) -> str:
         matches = [c for c in self.choices if isinstance(value, str) and c.lower() == value.lower()]
         if not matches:
-            raise InputError(
-                tr(
-                    "{name} is {value!r}. Choose one of {choices}.",
-                    name=self.name,
-                    value=value,
-                    choices=", ".join(self.choices),
-                )
+            message = tr(
+                "{name} is {value!r}. Choose one of {choices}.",
+                name=self.name,
+                value=value,
+                choices=", ".join(self.choices),
             )
-        setattr(obj, self.name, matches[0])
+            raise BadValue(message, self.name)
+        return matches[0]
 
 
 @dataclass
@@ -157,15 +169,14 @@ class Number(Property):
 
     def _check(self, value: float) -> None:
         if not self.least <= value <= self.most:
-            raise InputError(
-                tr(
-                    "{name} is {value}. Give a value from {least:g} to {most}.",
-                    name=self.name,
-                    value=f"{value:g} {self.unit}".strip(),
-                    least=self.least,
-                    most=f"{self.most:g} {self.unit}".strip(),
-                )
+            message = tr(
+                "{name} is {value}. Give a value from {least:g} to {most}.",
+                name=self.name,
+                value=f"{value:g} {self.unit}".strip(),
+                least=self.least,
+                most=f"{self.most:g} {self.unit}".strip(),
             )
+            raise BadValue(message, self.name)
 
 
 class Count(Number):
@@ -187,6 +198,27 @@ class Quantity(Number):
 class Length(Quantity):
     type_id = "App::PropertyLength"
     unit = "mm"
+
+
+class Distance(Length):
+    """A length that may be negative."""
+
+    type_id = "App::PropertyDistance"
+
+
+@dataclass
+class Measure(Number):
+    """A plain number in a stated unit. FreeCAD 0.20 has no property that keeps these units."""
+
+    unit: str = ""  # type: ignore[misc]
+
+    def assign(self, obj: DocumentObject, value: Any) -> None:
+        if isinstance(value, str | FreeCAD.Units.Quantity):
+            quantity, one = map(FreeCAD.Units.Quantity, (value, f"1 {self.unit}"))
+            if quantity.Unit not in (one.Unit, FreeCAD.Units.Unit()):
+                raise ValueError(tr("its unit is no multiple of {unit}", unit=self.unit))
+            value = quantity.Value / (one.Value if quantity.Unit == one.Unit else 1)
+        super().assign(obj, value)
 
 
 class Angle(Quantity):

@@ -1,11 +1,14 @@
-"""Text files in any common encoding and with any line ends, read in blocks of lines."""
+"""Reads text in any common encoding and with any line ends; replaces files only when whole."""
 
 from __future__ import annotations
 
 import codecs
 import io
 import os
+import shutil
+import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError
@@ -22,14 +25,14 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # What word processors and spreadsheets put in place of a minus, a space or a quote.
-_PLAIN = str.maketrans(
+PLAIN = str.maketrans(
     "\u2212\u2013\u00a0\u202f\u2009\u2019\u201c\u201d", '--   \'""', "\ufeff\u200b"
 )
-_PLAIN |= {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width ASCII
+PLAIN |= {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width ASCII
 
 
-def line_blocks(path: str | os.PathLike[str]) -> Iterator[list[str]]:
-    """All lines, the empty ones too, without their ends."""
+def line_blocks(path: str | os.PathLike[str], plain: bool = True) -> Iterator[list[str]]:
+    """All lines, the empty ones too, without their ends. `plain` would change names."""
     file = Path(path)
     try:
         size = _size(file)
@@ -44,7 +47,7 @@ def line_blocks(path: str | os.PathLike[str]) -> Iterator[list[str]]:
                     )
                 if size > 8 * _BLOCK:
                     native().checkpoint(raw.tell() / size)
-                block = block if block.isascii() else block.translate(_PLAIN)
+                block = block if block.isascii() or not plain else block.translate(PLAIN)
                 *lines, rest = (rest + block).split("\n")
                 yield lines
             yield [rest.rstrip("\x1a")]
@@ -58,6 +61,25 @@ def line_blocks(path: str | os.PathLike[str]) -> Iterator[list[str]]:
                 reason=getattr(error, "strerror", None) or error,
             )
         ) from None
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Gives the path to write to. An existing file is replaced only by a complete one."""
+    try:
+        real = Path(os.path.realpath(path))
+        with tempfile.TemporaryDirectory(dir=real.parent, prefix=".keijo") as folder:
+            partial = Path(folder) / real.name
+            yield partial
+            if real.is_file():
+                shutil.copymode(real, partial)
+            partial.replace(real)
+    except OSError as error:
+        raise unwritable(path, error.strerror or str(error)) from None
+
+
+def unwritable(path: str | os.PathLike[str], why: str) -> InputError:
+    return InputError(tr("{file} cannot be written: {why}. Choose another.", file=path, why=why))
 
 
 def _size(file: Path) -> int:

@@ -9,6 +9,8 @@ import FreeCAD
 
 DocumentObject = Any  # its properties are made at run time, so no stub can know them
 
+_PLACING = "App::GeoFeatureGroupExtension"
+
 
 def containers_of(obj: DocumentObject) -> list[DocumentObject]:
     """From the nearest outwards."""
@@ -49,18 +51,23 @@ class _Watcher:
 
     def _touch_across(self, container: DocumentObject) -> None:
         document = container.Document
-        if not container.hasExtension("App::GeoFeatureGroupExtension"):
+        if not container.hasExtension(_PLACING):
             return
         if document.Restoring or document.Transacting:
             return
-        members = set(container.Group)
-
-        def holds(obj: DocumentObject) -> bool:
-            return not members.isdisjoint([obj, *containers_of(obj)])
-
-        for obj in filter(self._is_feature, document.Objects):
-            if len({holds(other) for other in {obj, *obj.OutList}}) > 1:
+        inside: set[DocumentObject] = set()
+        waiting = list(container.Group)
+        while waiting:
+            obj = waiting.pop()
+            if obj not in inside:
+                inside.add(obj)
+                waiting += obj.Group if obj.hasExtension(_PLACING) else []
+        for obj in inside:
+            if self._is_feature(obj) and not inside.issuperset(obj.OutList):
                 obj.touch()
+            for user in obj.InList:
+                if user not in inside and self._is_feature(user):
+                    user.touch()
 
 
 _watchers: list[_Watcher] = []

@@ -53,6 +53,11 @@ def links_from(references: Any, name: str, document: FreeCAD.Document) -> list[L
     return list(dict.fromkeys(links))
 
 
+def objects_from(references: Any, name: str, document: FreeCAD.Document) -> list[DocumentObject]:
+    """The same, for whole objects."""
+    return list(dict.fromkeys(obj for obj, _ in links_from(references, name, document)))
+
+
 def links_in(obj: DocumentObject, name: str) -> list[Link]:
     """The present value of a property, one element at a time."""
     return [(owner, sub) for owner, subs in getattr(obj, name) for sub in subs or [""]]

@@ -14,6 +14,7 @@ from typing import Any
 import Part
 
 from ..errors import FitError, InputError
+from ..formats.text_files import replacing, unwritable
 from ..text import tr
 from .brep import shape_from_text
 from .failures import HostError
@@ -103,22 +104,14 @@ def write_shape(
     if kind not in _SIGNS.values():
         endings = ", ".join(_ENDINGS)
         raise InputError(tr("{file} must end in one of {list}.", file=target.name, list=endings))
-    try:
-        real = Path(os.path.realpath(target))
-        with tempfile.TemporaryDirectory(dir=real.parent, prefix=".keijo") as folder:
-            partial = Path(folder) / real.name
+    with replacing(target) as partial:
+        try:
             # A copy has none of the tracks that its edges keep on faces which are gone.
             (shape.exportStep if kind == "STEP" else shape.copy().exportBrep)(str(partial))
-            if check:
-                _check_written(shape, read_shape(partial), target)
-            if real.is_file():
-                shutil.copymode(real, partial)
-            partial.replace(real)
-    except (HostError, OSError, RuntimeError) as error:
-        why = getattr(error, "strerror", None) or tr("FreeCAD's export failed")
-        raise InputError(
-            tr("{file} cannot be written: {why}. Choose another.", file=target, why=why)
-        ) from None
+        except (HostError, RuntimeError):
+            raise unwritable(target, tr("FreeCAD's export failed")) from None
+        if check:
+            _check_written(shape, read_shape(partial), target)
 
 
 def _check_written(shape: Part.Shape, back: Part.Shape, target: Path) -> None:

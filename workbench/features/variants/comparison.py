@@ -13,10 +13,9 @@ from ...host.variants.difference import difference
 from ...host.variants.shapes import named_faces
 from ...text import later, tr
 from ..base import Feature
-from ..properties import Link, Number, Shape, Texts
+from ..properties import RESULT, Link, Number, Shape, Texts
 from .network import network_of, placement_of_version, state_beside, state_of
 
-_RESULT: dict[str, Any] = {"group": "Result", "output": True}
 
 
 def compare_versions(
@@ -34,13 +33,13 @@ class Comparison(Feature):
     First = Link(later("The version before"))
     Second = Link(later("The version after"))
 
-    AddedVolume = Number(later("Material that only Second has, in mm³"), **_RESULT)
-    RemovedVolume = Number(later("Material that only First has, in mm³"), **_RESULT)
-    AddedFaces = Texts(later("Faces of Second that lie nowhere on First"), **_RESULT)
-    ChangedFaces = Texts(later("Faces of Second that have another outline"), **_RESULT)
-    RemovedFaces = Texts(later("Faces of First that lie nowhere on Second"), **_RESULT)
-    AddedMaterial = Shape(later("The solids that only Second has"), **_RESULT)
-    RemovedMaterial = Shape(later("The solids that only First has"), **_RESULT)
+    AddedVolume = Number(later("Material that only Second has, in mm³"), **RESULT)
+    RemovedVolume = Number(later("Material that only First has, in mm³"), **RESULT)
+    AddedFaces = Texts(later("Faces of Second that lie nowhere on First"), **RESULT)
+    ChangedFaces = Texts(later("Faces of Second that have another outline"), **RESULT)
+    RemovedFaces = Texts(later("Faces of First that lie nowhere on Second"), **RESULT)
+    AddedMaterial = Shape(later("The solids that only Second has"), **RESULT)
+    RemovedMaterial = Shape(later("The solids that only First has"), **RESULT)
 
     def compute(self, obj: DocumentObject) -> None:
         if obj.First is None or obj.Second is None:

@@ -1,0 +1,1 @@
+"""Equipment layouts: units, their mass, and the room between them."""

@@ -1,0 +1,186 @@
+"""Bodies that are turned about z."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...kernel import api, native
+from ...kernel.api import Array
+from .meridians import Arc, Line, Meridian, ellipse_level
+
+TURN = 2 * math.pi
+
+
+@dataclass(frozen=True)
+class Turned:
+    """Its section is convex, and so is that of its cavity.
+
+    `outer` is one curve that rises around the axis, or a closed loop beside it. `inner` has a
+    curve for each of those: none for a solid, and the same ones for a thin shell.
+    """
+
+    outer: tuple[Meridian, ...]
+    inner: tuple[Meridian, ...] = ()
+    is_open: tuple[bool, bool] = (False, False)  # at the bottom and the top of a rising curve
+    is_ring: bool = False
+    angle: float = TURN
+
+    @property
+    def is_thin(self) -> bool:
+        return self.inner == self.outer or self._is_disc
+
+    @property
+    def _is_disc(self) -> bool:
+        return not self.is_ring and self.outer[0].start[1] == self.outer[0].end[1]
+
+    def lids(self, curves: Sequence[Meridian]) -> list[Line | None]:
+        """The flat bottom and top, where there are such."""
+        if self.is_ring or self._is_disc:
+            return [None, None]
+        start, end = curves[0].start, curves[0].end
+        return [
+            Line((0, start[1]), start) if start[0] and not self.is_open[0] else None,
+            Line(end, (0, end[1])) if end[0] and not self.is_open[1] else None,
+        ]
+
+    def moments(self) -> Array:
+        """The integrals of (1, x, y, z) times itself, over the volume or a thin shell's area."""
+        if self.is_thin:
+            curves = [*self.outer, *filter(None, self.lids(self.outer))]
+            r, z, dr, dz = np.concatenate([curve.samples() for curve in curves], axis=1)
+            return self._turned(r, z, np.hypot(dr, dz) * r, (1, 1, 1))
+        # By Green's theorem. Lids and the axis add nothing.
+        samples = [np.array(curve.samples()) for curve in (*self.outer, *self.inner)]
+        for of_cavity in samples[len(self.outer) :]:
+            of_cavity[3] *= -1
+        r, z, _, dz = np.concatenate(samples, axis=1)
+        return self._turned(r, z, dz * r * r, (2, 3, 4))
+
+    def _turned(self, r: Array, z: Array, weights: Array, divisors: Sequence[int]) -> Array:
+        powers = np.array([np.ones_like(r), r, z])
+        (one, r1, z1), (_, rr, rz), (_, _, zz) = ((powers * weights) @ powers.T).tolist()
+        one, z1, zz = (value / divisors[0] for value in (one, z1, zz))
+        r1, rz, rr = r1 / divisors[1], rz / divisors[1], rr / divisors[2]
+        angle = self.angle
+        sine, cosine = (0, 1) if angle == TURN else (math.sin(angle), math.cos(angle))
+        x, y, xy, odd = sine, 1 - cosine, sine * sine / 2, sine * cosine
+        return np.array(
+            [
+                (one * angle, r1 * x, r1 * y, z1 * angle),
+                (r1 * x, rr * (angle + odd) / 2, rr * xy, rz * x),
+                (r1 * y, rr * xy, rr * (angle - odd) / 2, rz * y),
+                (z1 * angle, rz * x, rz * y, zz * angle),
+            ]
+        )
+
+    def levels(self, points: Array) -> Array:
+        """Negative inside. Near the boundary, the distance from it."""
+        x, y, z = points.T
+        r = np.hypot(x, y)
+        if self._is_disc:
+            return np.maximum(np.abs(z), r - self.outer[0].end[0])
+        level = self._section_level(self.outer, r, z, (False, False))
+        if self.inner:
+            level = np.maximum(level, -self._section_level(self.inner, r, z, self.is_open))
+        if self.angle < TURN:
+            sides = -y, y * math.cos(self.angle) - x * math.sin(self.angle)
+            level = np.maximum(level, (np.maximum if self.angle <= math.pi else np.minimum)(*sides))
+        return np.asarray(level)
+
+    def _section_level(
+        self, curves: Sequence[Meridian], r: Array, z: Array, is_open: tuple[bool, bool]
+    ) -> Array:
+        levels = [curve.level(r, z) for curve in curves]
+        if not self.is_ring:
+            ends = (curves[0].start[1] - z, z - curves[0].end[1])
+            levels += [level for level, gone in zip(ends, is_open, strict=True) if not gone]
+        return np.asarray(np.max(levels, axis=0))
+
+    @cached_property
+    def kernel(self) -> api.Body:
+        first = self.outer[0]
+        if not self.inner and not self.is_ring:
+            if isinstance(first, Arc) and _is_half_circle(first):
+                core = {(0, 0, first.centre[1]), (0, 0, first.centre[1] + first.straight)}
+                return native().Body([sorted(core)], np.empty((0, 21)), first.radii[0])
+            strips = [strip(first, first, convex=True)]
+        elif not self.inner:
+            far_side = self.outer[len(self.outer) // 2]
+            strips = [strip(first, far_side, self.angle, filled=True)]
+        else:
+            strips = [
+                strip(outer, inner, self.angle, filled=isinstance(outer, Line))
+                for outer, inner in zip(self.outer, self.inner, strict=True)
+            ]
+            rims = ((first.start, self.inner[0].start), (first.end, self.inner[0].end))
+            mitres = (Line(*rim) for rim, lid in zip(rims, self.lids(self.outer), strict=True) if lid)
+            strips += [strip(mitre, mitre, convex=True) for mitre in mitres]
+        return native().Body([], strips, 0)
+
+
+@dataclass(frozen=True)
+class Ellipsoid:
+    """By its semi-axes along x, y and z. `inner` is as for Turned."""
+
+    outer: tuple[float, ...]
+    inner: tuple[float, ...] = ()
+
+    @property
+    def is_thin(self) -> bool:
+        return self.inner == self.outer
+
+    def moments(self) -> Array:
+        if self.is_thin:
+            return _surface_moments(np.array(self.outer))
+        return np.asarray(_volume_moments(self.outer) - _volume_moments(self.inner or (0, 0, 0)))
+
+    def levels(self, points: Array) -> Array:
+        level = ellipse_level(points, np.array(self.outer))
+        if self.inner:
+            level = np.maximum(level, -ellipse_level(points, np.array(self.inner)))
+        return level
+
+    @cached_property
+    def kernel(self) -> api.Body:
+        axes = (self.outer, self.inner or self.outer)
+        outer, inner = (Arc((0, 0), (a, c)) for a, _, c in axes)
+        stretches = [b / a for a, b, _ in axes]
+        return native().Body([], [strip(outer, inner, convex=not self.inner, by=stretches)], 0)
+
+
+def strip(
+    outer: Meridian,
+    inner: Meridian,
+    angle: float = TURN,
+    filled: bool = False,
+    convex: bool = False,
+    by: Sequence[float] = (1, 1),
+) -> tuple[float, ...]:
+    """As the kernel takes it. `by` stretches each side in y."""
+    return *outer.row(), by[0], *inner.row(), by[1], angle, filled, convex
+
+
+def _is_half_circle(arc: Arc) -> bool:
+    return arc.radii[0] == arc.radii[1] and arc.angles == (-math.pi / 2, math.pi / 2)
+
+
+def _volume_moments(axes: Sequence[float]) -> Array:
+    return np.diag([1, *np.square(axes) / 5]) * (4 / 3 * math.pi * math.prod(axes))
+
+
+def _surface_moments(axes: Array) -> Array:
+    """Elliptic integrals, in a form that has no trouble with equal axes.
+
+    Over the unit sphere the area grows by sqrt(sum(u² / axes²)) times the axes' product. Writing
+    that root as a Laplace integral leaves one variable, in whose logarithm steps of 1/3 are exact.
+    """
+    s = np.exp(np.arange(-85, 125, 1 / 3))[:, None] * axes.min() ** 2
+    logs = np.log1p(s / axes**2)
+    terms = -np.expm1(-logs - logs.sum(axis=1, keepdims=True) / 2) / np.sqrt(s)
+    shares = terms.sum(axis=0) / 3 * (math.pi / 4 * axes.prod())
+    return np.diag([shares.sum(), *(shares * axes**2)])

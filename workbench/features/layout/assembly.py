@@ -1,0 +1,113 @@
+"""Assemblies, which are FreeCAD's own Parts, and the data of solids that are no primitives."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import FreeCAD
+
+from ...core.layout.loads import MASS
+from ...errors import InputError
+from ...host.containers import containers_of, frame_change
+from ...host.references import DocumentObject, objects_from
+from ...text import later, tr
+from ..base import active_document
+from ..properties import RESULT, Flag, Link, Measure
+from .gathering import contents_with, primitive_of
+from .unit import Weighed
+
+_MOVES_AS_ONE = Flag(later("A plate drawing moves all of it together"), group="Layout")
+_MOVES_AS_ONE.name = "MovesAsOne"
+
+
+def make_assembly(members: Any = (), **properties: Any) -> DocumentObject:
+    """The members leave their containers, and stay where they are unless Placement is given."""
+    document = active_document()
+    members = objects_from(members, "members", document)
+    chosen = set(members)
+    around = {member: containers_of(member) for member in members}
+    members = [member for member in members if chosen.isdisjoint(around[member])]
+    for member in members:
+        if around[member] and around[member][0].isDerivedFrom("Part::Feature"):
+            raise InputError(
+                tr(
+                    "{label} is a step of {body}. Give {body} itself.",
+                    label=member.Label,
+                    body=around[member][0].Label,
+                )
+            )
+    assembly = new_assembly(document, properties)
+    shared = (c for c in around[members[0]] if all(c in around[m] for m in members))
+    if (parent := next(shared, None) if members else None) is not None:
+        parent.addObject(assembly)
+    _move_into(assembly, members, [m for m in members if around[m] and around[m][0] is not parent])
+    document.recompute([assembly])
+    return assembly
+
+
+def new_assembly(document: FreeCAD.Document, properties: dict[str, Any]) -> DocumentObject:
+    assembly = document.addObject("App::Part", "Assembly")
+    _MOVES_AS_ONE.add_to(assembly)
+    for name, value in properties.items():
+        try:
+            if name not in assembly.PropertiesList or name in ("Group", "Origin"):
+                raise AttributeError
+            setattr(assembly, name, value)
+        except (AttributeError, TypeError, ValueError):
+            document.removeObject(assembly.Name)
+            raise InputError(
+                tr(
+                    "An assembly cannot have {name} = {value!r}. Give Label, Placement or "
+                    "MovesAsOne.",
+                    name=name,
+                    value=value,
+                )
+            ) from None
+    return assembly
+
+
+def _move_into(
+    assembly: DocumentObject, members: Sequence[DocumentObject], strangers: Sequence[DocumentObject]
+) -> None:
+    for member in strangers:
+        if hasattr(member, "Placement") and (change := frame_change(member, assembly)):
+            member.Placement = change.multiply(member.Placement)
+    leaving: dict[DocumentObject, list[DocumentObject]] = {}
+    for member in members:
+        for holder in {member.getParentGroup(), member.getParentGeoFeatureGroup()} - {None}:
+            leaving.setdefault(holder, []).append(member)
+    for holder, gone in leaving.items():
+        holder.removeObjects(gone)
+    assembly.addObjects(list(members))
+
+
+def make_unit(solid: DocumentObject, **properties: Any) -> DocumentObject:
+    """Gives a mass to any solid, Link or container. The object itself does not change."""
+    return UnitData.make({"Solid": solid, **properties}, UnitData.stand_beside)
+
+
+class UnitData(Weighed):
+    Solid = Link(later("The solid, Link or container that this describes"))
+
+    TotalMass = Measure(later("Its mass as it counts, in kg; 0 if none is known"), unit="kg", **RESULT)
+
+    @staticmethod
+    def stand_beside(obj: DocumentObject) -> None:
+        """In the same container, so that its changes reach what depends on that."""
+        if obj.Solid is not None:
+            if obj.Label == obj.Name:
+                obj.Label = tr("{label} mass", label=obj.Solid.Label)
+            if (container := obj.Solid.getParentGeoFeatureGroup()) is not None:
+                container.addObject(obj)
+
+    def compute(self, obj: DocumentObject) -> None:
+        solid = obj.Solid
+        if solid is None:
+            raise InputError(tr("Solid is empty. Choose one, or delete {label}.", label=obj.Label))
+        if primitive_of(solid):
+            raise InputError(tr("{label} is a primitive. Set its own Mass.", label=solid.Label))
+        units = contents_with(obj).units
+        if not units:
+            raise InputError(tr("{label} holds no solid. Choose another.", label=solid.Label))
+        obj.TotalMass = units[-1].load[MASS]

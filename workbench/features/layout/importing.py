@@ -1,0 +1,205 @@
+"""Makes the units and assemblies of an equipment table."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import FreeCAD
+
+from ...core.layout.loads import CENTRE
+from ...errors import BadValue, InputError
+from ...formats.layout.cells import read_rows
+from ...formats.layout.columns import POSITION, SIZES, TURN, VECTORS
+from ...formats.layout.equipment import Entry, tree_of
+from ...formats.layout.records import Options, Records, score_as_headings
+from ...host.layout.sheets import SHEET, read_sheet
+from ...host.layout.tree import any_labels
+from ...host.references import DocumentObject
+from ...kernel import native
+from ...text import later, tr
+from ..base import active_document, working_on
+from ..properties import Texts
+from .assembly import new_assembly
+from .primitive import Primitive
+from .primitives import PointUnit, primitive_called
+from .unit import Weighed
+
+_SIGNS = {"+": "Integral", "integral": "Integral", "-": "Tensor", "−": "Tensor", "tensor": "Tensor"}
+_OF_SHAPES = (*SIZES, "Angle", "Polygon", "Outline", "Form", "Ends")
+_NOTES = Texts(later("What the import left out or took for granted"), group="Layout", output=True)
+_NOTES.name = "ImportNotes"
+
+
+def import_equipment(
+    path: Any,
+    products: str | None = None,
+    decimal: str | None = None,
+    length_unit: str | None = None,
+    mass_unit: str | None = None,
+) -> DocumentObject:
+    """`path` may be a Spreadsheet. The other arguments serve where the table does not say."""
+    document = active_document()
+    if decimal not in (None, ".", ","):
+        raise InputError(tr('The decimal mark is {mark!r}. Give "." or ",".', mark=decimal))
+    sign = _sign("+" if products is None else products)
+    label, table = _read(path, Options(decimal, length_unit, mass_unit))
+    roots = tree_of(table)
+    if len(roots) > 1 or not roots[0].members:
+        roots = [Entry(0, label, {}, False, roots)]
+    entries = [entry for entry in _all_in(roots) if entry.is_unit]
+    table.notes += _assumptions(entries, products)
+    units: dict[Entry, list[DocumentObject]] = {}
+    with any_labels():
+        try:
+            with working_on(label):
+                for done, entry in enumerate(entries):
+                    for _ in range(entry.count):
+                        native().checkpoint(done / len(entries))
+                        units.setdefault(entry, []).append(_unit(document, table, entry, sign))
+        except BaseException:
+            for unit in reversed([unit for made in units.values() for unit in made]):
+                document.removeObject(unit.Name)
+            raise
+        (assembly,) = _assembled(document, roots[0], units)
+    _NOTES.add_to(assembly)
+    assembly.ImportNotes = table.notes
+    for note in table.notes:
+        FreeCAD.Console.PrintWarning(f"{table.source}: {note}\n")
+    document.recompute([assembly])
+    return assembly
+
+
+def _read(path: Any, options: Options) -> tuple[str, Records]:
+    if getattr(path, "TypeId", None) == SHEET:
+        return path.Label, Records(path.Label, read_sheet(path), "", options)
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(tr("path is {value!r}. Give a file or a Spreadsheet.", value=path))
+    return Path(path).stem, Records(Path(path).name, *read_rows(path, score_as_headings), options)
+
+
+def _sign(text: object) -> str:
+    if str(text).lower() not in _SIGNS:
+        message = tr(
+            'The sign of the products is "{text}". Give + or Integral if Ixy is the integral of '
+            "xy, and - or Tensor if it is minus that.",
+            text=text,
+        )
+        raise BadValue(message, "ProductSign")
+    return _SIGNS[str(text).lower()]
+
+
+def _all_in(entries: Sequence[Entry]) -> Iterator[Entry]:
+    for entry in entries:
+        yield entry
+        yield from _all_in(entry.members)
+
+
+def _assumptions(entries: Sequence[Entry], products: str | None) -> list[str]:
+    def has(values: dict[str, Any], names: Sequence[str]) -> bool:
+        return any(values.get(name) for name in names)
+
+    rows, notes = [entry.values for entry in entries], []
+    if products is None and any(has(r, VECTORS["Products"]) and "ProductSign" not in r for r in rows):
+        notes.append(tr("The table gives no sign of the products. Ixy is taken as the integral of xy."))
+    if any("Shape" not in row and has(row, (*SIZES, "Diameter")) for row in rows):
+        notes.append(tr("Rows with dimensions but no Shape are point units."))
+    if any(entry.count > 1 for entry in entries):
+        notes.append(tr("A row with a quantity gives so many units in one place, each with its Mass."))
+    return notes
+
+
+def _placement(values: dict[str, Any]) -> FreeCAD.Placement:
+    position, angles = ([values.get(name, 0.0) for name in names] for names in (POSITION, TURN))
+    return FreeCAD.Placement(FreeCAD.Vector(*position), FreeCAD.Rotation(*angles))
+
+
+def _sets_a_frame(entry: Entry) -> bool:
+    """The position of a row with a mass but no shape is only that of its centre."""
+    return not entry.is_unit or (bool(entry.members) and "Shape" in entry.values)
+
+
+def _unit(document: FreeCAD.Document, table: Records, entry: Entry, sign: str) -> DocumentObject:
+    row = entry.values
+    placement = FreeCAD.Placement() if _sets_a_frame(entry) else _placement(row)
+    try:
+        feature, values = _properties(row, sign)
+        # Without a position, the centre says where the unit is.
+        centre = None if row.keys() & set(POSITION) else values.pop("Center", None)
+
+        def place(obj: DocumentObject) -> None:
+            if centre is not None:
+                own = FreeCAD.Vector(*obj.Proxy.unit(obj).load[CENTRE])
+                placement.Base = FreeCAD.Vector(*centre) - placement.Rotation.multVec(own)
+            obj.Placement = placement
+
+        return feature.make({"Label": entry.name} | values if entry.name else values, place, document)
+    except InputError as error:
+        name = getattr(error, "name", "")
+        fields = {"Mass": ("Mass", "TotalMass"), "Radius": ("Radius", "Diameter"), **VECTORS}
+        message = str(error).removeprefix(f"{entry.name}: ")
+        raise table.error(entry.line, entry.name, fields.get(name, [name]), message) from None
+
+
+def _properties(row: dict[str, Any], sign: str) -> tuple[type[Primitive], dict[str, Any]]:
+    shaping = {name: row[name] for name in _OF_SHAPES if name in row and "Shape" in row}
+    if row.get("Diameter") and "Shape" in row:
+        shaping.setdefault("Radius", row["Diameter"] / 2)
+    if not shaping.get("Thickness"):
+        shaping.pop("Thickness", None)
+    feature, values = primitive_called(row.get("Shape", "Point"), {k: v for k, v in shaping.items() if v})
+    values = values | _dimensions(feature, values | shaping)
+    values |= {name: row[name] for name in Weighed.properties if name in row}
+    for name, parts in VECTORS.items():
+        is_void = row.get("IsPoint") and "Center" not in name
+        if row.keys() & set(parts) and not is_void:
+            values[name] = [row.get(part, 0.0) for part in parts]
+    values["ProductSign"] = _sign(row["ProductSign"]) if "ProductSign" in row else sign
+    if row.get("Mass") or row.get("Density"):
+        try:
+            Weighed.Material.choice_for(values.get("Material", "None"))
+        except InputError:  # its density is not needed
+            del values["Material"]
+    return feature, values
+
+
+def _dimensions(feature: type[Primitive], given: dict[str, Any]) -> dict[str, Any]:
+    """A default size would give a wrong mass without a word."""
+    if feature is PointUnit:
+        return {}
+    own = [name for name, one in feature.properties.items() if one.group == "Size"]
+    form = str(given.get("Form", "Solid")).lower()
+    unused = ("Length", "Width") if str(given.get("Outline")).lower() == "disc" else ("Radius",)
+    optional = (*feature.optional, *(unused if "Outline" in own else ()))
+    for name in (*own, *["Thickness"] * (form == "walled")):
+        if name not in given and name not in optional:
+            message = tr("A {kind} needs its {name}. Give it.", kind=feature.__name__, name=name)
+            raise BadValue(message, name)
+    for name, value in given.items():
+        if name not in feature.properties and value and name not in ("Form", "Ends"):
+            message = tr(
+                "A {kind} has no {name}, but {names}. Leave the cell empty.",
+                kind=feature.__name__,
+                name=name,
+                names=", ".join(own),
+            )
+            raise BadValue(message, name)
+    kept = {k: v for k, v in given.items() if k in feature.properties and (v or k not in optional)}
+    return kept | ({"Polygon": int(kept["Polygon"])} if "Polygon" in kept else {})
+
+
+def _assembled(
+    document: FreeCAD.Document, entry: Entry, units: dict[Entry, list[DocumentObject]]
+) -> list[DocumentObject]:
+    own = units.get(entry, [])
+    if entry.is_unit and not entry.members:
+        return own
+    members = [obj for member in entry.members for obj in _assembled(document, member, units)]
+    properties = {"Label": entry.name, "MovesAsOne": entry.values.get("MovesAsOne", False)}
+    assembly = new_assembly(document, properties)
+    if _sets_a_frame(entry):
+        assembly.Placement = _placement(entry.values)
+    assembly.addObjects(own + members)
+    return [assembly]

@@ -1,0 +1,156 @@
+"""What all primitives share."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import FreeCAD
+import Part
+
+from ...core.layout.loads import MASS
+from ...core.layout.primitives import SMALLEST, Body, Wall
+from ...host.layout.frames import frame_of
+from ...host.layout.solids import shape_of
+from ...host.layout.tree import any_labels
+from ...host.references import DocumentObject
+from ...text import later
+from ..base import ShapeFeature
+from ..properties import RESULT, Choice, Length, Measure
+from .contents import Contents, single
+from .unit import Unit, Weighed, host_density, naming
+
+LARGEST = 1e7  # mm
+
+_OPENINGS = {
+    "Closed": (False, False),
+    "Open": (True, True),
+    "OpenTop": (False, True),
+    "OpenBottom": (True, False),
+}
+_numbers: dict[str, Iterator[int]] = {}  # for the names of new objects, by document
+
+
+def size(description: str, default: float, least: float = SMALLEST) -> Length:
+    return Length(description, default, "Size", least=least, most=LARGEST)
+
+
+class Primitive(ShapeFeature, Weighed):
+    """A subclass declares its dimensions, in the group Size, and has `body`."""
+
+    optional: ClassVar[tuple[str, ...]] = ()  # dimensions that a table need not give
+
+    TotalMass = Measure(later("Its mass as it counts, in kg; 0 if none is known"), unit="kg", **RESULT)
+
+    # What the properties come to, until one changes. Thousands of units are read after each move.
+    _unit: Unit | None = None
+    _contents: Contents | None = None
+    _built: Unit | None = None
+
+    def body(self, obj: DocumentObject) -> Body | None:
+        raise NotImplementedError
+
+    def unused(self, obj: DocumentObject) -> list[str]:
+        """The properties that mean nothing with the present choices."""
+        return []
+
+    @classmethod
+    def new_object(cls, document: FreeCAD.Document) -> DocumentObject:
+        """FreeCAD would look at every name to find a free one."""
+        name = cls.__name__
+        if document.getObject(name) is None:
+            _numbers.pop(f"{document.Name}#{name}", None)
+        numbers = _numbers.setdefault(f"{document.Name}#{name}", itertools.count(1))
+        while document.getObject(name) is not None:
+            name = f"{cls.__name__}{next(numbers):03}"
+        with any_labels():
+            return document.addObject(cls.type_id, name)
+
+    @classmethod
+    def add_to(cls, document: FreeCAD.Document) -> DocumentObject:
+        obj = super().add_to(document)
+        obj.Proxy.hide_unused(obj)
+        return obj
+
+    def contents(self, obj: DocumentObject) -> Contents:
+        if self._contents is None:
+            self._contents = single(self.unit(obj), frame_of(obj.Placement))
+        return self._contents
+
+    def unit(self, obj: DocumentObject) -> Unit:
+        if self._unit is None:
+            with naming(obj):
+                super().check(obj)
+                body = self.body(obj)
+                integrals = body and body.moments() * (obj.Thickness.Value if body.is_thin else 1)
+                given = self.given(obj, host_density(obj))
+                unit = Unit(body, integrals, given, not obj.KeepOut, obj.KeepOut, primitive=obj)
+                _ = unit.load  # which checks the inertia
+            self._unit = unit
+        return self._unit
+
+    def check(self, obj: DocumentObject) -> None:
+        self.unit(obj)
+
+    def compute(self, obj: DocumentObject) -> None:
+        if self._built is not self.unit(obj):  # a move needs no new shape
+            super().compute(obj)
+            obj.TotalMass = self.unit(obj).load[MASS]
+            self._built = self.unit(obj)
+
+    def build(self, obj: DocumentObject) -> Part.Shape:
+        body: Any = self.unit(obj).geometry
+        return Part.Vertex(0, 0, 0) if body is None else shape_of(body)
+
+    def onChanged(self, obj: DocumentObject, name: str) -> None:
+        declared = self.properties.get(name)
+        if name == "Placement":
+            self._contents = None
+        elif name == "Shape":
+            self._built = None
+        elif name in ("ShapeMaterial", "FormatVersion") or (declared and not declared.output):
+            self._unit = self._contents = None
+            super().onChanged(obj, name)
+            if name in ("Form", "Outline") and not obj.Document.Restoring:
+                self.hide_unused(obj)
+
+    def hide_unused(self, obj: DocumentObject) -> None:
+        unused = self.unused(obj)
+        for name, declared in self.properties.items():
+            if declared.group in ("Size", "Wall") and hasattr(obj, name):
+                obj.setEditorMode(name, ["Hidden"] * (name in unused))
+
+
+class Hollowable(Primitive):
+    Form = Choice(
+        later("Solid; a Shell with its mass on the surface; or Walled, with a real thickness"),
+        group="Wall",
+        choices=("Solid", "Shell", "Walled"),
+    )
+    Thickness = Length(
+        later("Of the wall, inwards. For a Shell it only turns a density into a mass"),
+        1,
+        "Wall",
+        least=SMALLEST,
+        most=LARGEST,
+    )
+
+    def wall(self, obj: DocumentObject) -> Wall:
+        thickness = {"Solid": None, "Shell": 0, "Walled": obj.Thickness.Value}[obj.Form]
+        return Wall(thickness, _OPENINGS[getattr(obj, "Ends", "Closed")])
+
+    def unused(self, obj: DocumentObject) -> list[str]:
+        return ["Thickness", "Ends"] if obj.Form == "Solid" else []
+
+
+class WithEnds(Hollowable):
+    Ends = Choice(later("Which ends of a hollow form are open"), group="Wall", choices=(*_OPENINGS,))
+
+
+class WithMouth(Hollowable):
+    Ends = Choice(
+        later("Whether the flat side of a hollow form is open"),
+        group="Wall",
+        choices=("Open", "Closed"),
+    )

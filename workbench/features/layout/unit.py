@@ -1,0 +1,135 @@
+"""What every unit knows of itself, and the data that make any solid a unit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from ...core.arguments import finite
+from ...core.layout.loads import MASS, Given, load_of
+from ...core.layout.materials import DENSITIES, SHORT_NAMES
+from ...errors import BadValue, InputError
+from ...host.layout.other_solids import Geometry
+from ...host.references import DocumentObject
+from ...kernel.api import Array
+from ...text import format_point, later, tr
+from ..base import Feature
+from ..properties import Choice, Flag, Measure, Number, Vector
+
+_MASS: dict[str, Any] = {"group": "Mass", "least": 0}
+_SIGMAS = ("CenterSigma", "MomentSigma", "ProductSigma")
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """In its own frame. Many instances may share it."""
+
+    geometry: Geometry | None
+    integrals: Array | None  # of (1, x, y, z) times itself, over its material
+    given: Given
+    needs_mass: bool = True  # not a keep-out volume, nor weighed as part of something
+    keep_out: bool = False
+    is_unchecked: bool = False  # it takes up room, but is no solid
+    primitive: DocumentObject | None = None
+
+    @cached_property
+    def load(self) -> Array:
+        return load_of(self.given if self.needs_mass else Given(), self.integrals)
+
+    @cached_property
+    def lacks_mass(self) -> bool:
+        return self.needs_mass and not self.load[MASS]
+
+    def with_density(self, density: float) -> Unit:
+        return replace(self, given=replace(self.given, density=density))
+
+
+class MaterialChoice(Choice):
+    def choice_for(self, value: Any) -> str:
+        return super().choice_for(SHORT_NAMES.get(str(value).lower(), value))
+
+
+class Weighed(Feature):
+    """The properties that primitives share with the data of other solids."""
+
+    Mass = Measure(later("In kg. 0 takes it from Density or Material"), unit="kg", most=1e12, **_MASS)
+    Density = Measure(later("In kg/m³. 0 takes it from Material"), unit="kg/m^3", most=1e9, **_MASS)
+    Material = MaterialChoice(later("Gives the density"), group="Mass", choices=("None", *DENSITIES))
+    Growth = Number(later("Margin on the mass, in percent"), most=1000, **_MASS)
+    Power = Measure(later("Heat that it gives off, in W"), unit="W", most=1e12, **_MASS)
+    KeepOut = Flag(later("A volume that must stay free, and has no mass"), group="Mass")
+
+    CenterIsMeasured = Flag(later("Use Center instead of the shape's centre"), group="Measured")
+    Center = Vector(later("Centre of gravity, in its own frame"), group="Measured")
+    Moments = Vector(
+        later("Ixx, Iyy and Izz about its centre, in kg·mm². 0 takes them from the shape"),
+        group="Measured",
+    )
+    Products = Vector(later("Ixy, Ixz and Iyz about its centre, in kg·mm²"), group="Measured")
+    ProductSign = Choice(
+        later("Whether Ixy is the integral of xy, or the tensor's entry, which is minus that"),
+        group="Measured",
+        choices=("Integral", "Tensor"),
+    )
+
+    MassSigma = Measure(
+        later("Standard deviation of the mass, in kg"), 0, "Uncertainty", least=0, most=1e12, unit="kg"
+    )
+    CenterSigma = Vector(later("Standard deviations of the centre, in mm"), group="Uncertainty")
+    MomentSigma = Vector(later("The same of the moments, in kg·mm²"), group="Uncertainty")
+    ProductSigma = Vector(later("The same of the products, in kg·mm²"), group="Uncertainty")
+
+    def given(self, obj: DocumentObject, density: float = 0) -> Given:
+        """`density` serves if the properties name none."""
+        vectors = {name: tuple(getattr(obj, name)) for name in ("Center", "Moments", "Products", *_SIGMAS)}
+        for name, vector in vectors.items():
+            if any(vector) and finite(vector, name, 3).min() < 0 and name in _SIGMAS:
+                message = tr(
+                    "{name} is {value}. A standard deviation cannot be negative.",
+                    name=name,
+                    value=format_point(vector),
+                )
+                raise BadValue(message, name)
+        sign = 1 if obj.ProductSign == "Integral" else -1
+        return Given(
+            obj.Mass,
+            obj.Density or DENSITIES.get(obj.Material, density),
+            vectors["Center"] if obj.CenterIsMeasured else None,
+            vectors["Moments"],
+            [sign * product for product in vectors["Products"]],
+            [obj.MassSigma, *(sigma for name in _SIGMAS for sigma in vectors[name])],
+            obj.Growth / 100,
+            obj.Power,
+        )
+
+    def onChanged(self, obj: DocumentObject, name: str) -> None:
+        if name == "Center" and not (obj.Document.Restoring or obj.Document.Transacting):
+            if "Restore" not in obj.State and obj.Center.Length and not obj.CenterIsMeasured:
+                obj.CenterIsMeasured = True  # or else the entry would silently do nothing
+
+    @classmethod
+    def assign(cls, obj: DocumentObject, name: str, value: Any) -> None:
+        super().assign(obj, name, value)
+        if name == "Center":
+            obj.CenterIsMeasured = True
+
+
+def host_density(obj: DocumentObject) -> float:
+    """In kg/m³, of the material that FreeCAD 1.0 gives a shape; 0 for its default."""
+    material = getattr(obj, "ShapeMaterial", None)
+    if material is None or material.Name == "Default" or not material.hasPhysicalProperty("Density"):
+        return 0
+    density = getattr(material.getPhysicalValue("Density"), "Value", 0) * 1e9
+    return float(density) if density > 0 else 0
+
+
+@contextmanager
+def naming(obj: DocumentObject) -> Iterator[None]:
+    """Among hundreds of units, an error must say which."""
+    try:
+        yield
+    except InputError as error:
+        raise BadValue(f"{obj.Label}: {error}", getattr(error, "name", "")) from None

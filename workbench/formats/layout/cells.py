@@ -1,0 +1,104 @@
+"""The cells of a CSV or TSV file, read and written. Text stays text."""
+
+from __future__ import annotations
+
+import csv
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...errors import InputError
+from ...text import tr
+from ..text_files import line_blocks, replacing
+
+MAX_LINES = 200_000
+MAX_CHARACTERS = 100_000_000
+TITLE_LINES = 400  # so far down may the headings stand
+_LINES_OF_A_ROW = 50  # a quoted cell may hold line breaks
+_SEPARATORS = ("\t", ";", ",", "|", " ")
+_FORMULA = re.compile(r"\s*[=+\-@#'/]")  # or what would be read as a comment
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A cell that a spreadsheet already knows to be a number."""
+
+    value: float
+    unit: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.value:.15g} {self.unit}".strip()
+
+
+Cell = str | Amount
+Row = tuple[int, Sequence[Cell]]  # counted from 1
+Written = Sequence[Sequence[str | float]]
+
+
+def read_rows(
+    path: str | os.PathLike[str], score: Callable[[Sequence[Cell]], int]
+) -> tuple[list[Row], str]:
+    """And the separator, which is that under which some row scores best as headings."""
+    lines: list[str] = []
+    size = 0
+    for block in line_blocks(path, plain=False):
+        lines += block
+        size += sum(map(len, block))
+        if len(lines) > MAX_LINES or size > MAX_CHARACTERS:
+            raise InputError(
+                tr(
+                    "{file} has over {lines} lines or 100 MB. Split it by subsystem.",
+                    file=Path(path).name,
+                    lines=MAX_LINES,
+                )
+            )
+    head = [line[:20_000] for line in lines[:TITLE_LINES]]
+
+    def best(separator: str) -> int:
+        found = max((score(cells) for _, cells in _rows(head, separator)), default=0)
+        return min(found, 1) if separator == " " else found  # blanks are the last resort
+
+    separator = max(_SEPARATORS, key=best)
+    return list(_rows(lines, separator)), separator
+
+
+def _rows(lines: Sequence[str], separator: str) -> Iterator[Row]:
+    k = 0
+    while k < len(lines):
+        line, count = lines[k], 1
+        cells = line.split(None if separator == " " else separator)
+        if '"' in line:
+            ahead = (text + "\n" for text in lines[k : k + _LINES_OF_A_ROW])
+            reader = csv.reader(ahead, delimiter=separator, skipinitialspace=True, strict=True)
+            try:
+                cells, count = next(reader), reader.line_num
+            except csv.Error:  # an inch mark, or blanks after the closing quote
+                cells = [re.sub(r'^\s*"([^"]*)"\s*$', r"\1", cell) for cell in cells]
+        yield k + 1, [cell.strip(" \t\n\f\xa0\ufeff\u200b") for cell in cells]
+        k += count
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text
+
+
+def write_rows(path: str | os.PathLike[str], rows: Written) -> None:
+    """With tabs if the path ends in .tsv or .txt. An apostrophe guards what looks like a formula."""
+
+    def written(cell: str | float) -> str:
+        if isinstance(cell, str):
+            return "'" + cell if _FORMULA.match(cell) else cell
+        return f"{cell + 0:.15g}"
+
+    texts = [list(map(written, row)) for row in rows]
+    separator = "\t" if Path(path).suffix.lower() in (".tsv", ".txt", ".tab") else ","
+    # Without the mark, Excel takes other letters for those of its own code page.
+    is_plain = all(cell.isascii() for row in texts for cell in row)
+    # A program that splits at semicolons must not find a formula inside a label.
+    is_risky = any(";" in cell or "\t" in cell for row in texts for cell in row)
+    quoting = csv.QUOTE_ALL if is_risky else csv.QUOTE_MINIMAL
+    with replacing(path) as partial:
+        with partial.open("w", encoding="ascii" if is_plain else "utf-8-sig", newline="") as file:
+            csv.writer(file, delimiter=separator, quoting=quoting).writerows(texts)

@@ -1,0 +1,111 @@
+"""What the headings of an equipment table mean."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .units import ANGLE, COUNT, DENSITY, INERTIA, LENGTH, MASS, PERCENT, POWER, factor_of, is_unit
+
+POSITION, TURN = ("X", "Y", "Z"), ("Yaw", "Pitch", "Roll")
+# The columns that together fill one vector property.
+VECTORS = {
+    "Center": ("Cx", "Cy", "Cz"),
+    "Moments": ("Ixx", "Iyy", "Izz"),
+    "Products": ("Ixy", "Ixz", "Iyz"),
+    "CenterSigma": ("sigma_Cx", "sigma_Cy", "sigma_Cz"),
+    "MomentSigma": ("sigma_Ixx", "sigma_Iyy", "sigma_Izz"),
+    "ProductSigma": ("sigma_Ixy", "sigma_Ixz", "sigma_Iyz"),
+}
+SIZES = (
+    *("Length", "Width", "Height", "Radius", "Radius1", "Radius2", "Radius3", "InnerRadius"),
+    *("OuterRadius", "Circumradius", "Circumradius1", "Circumradius2", "Thickness"),
+    *(axis + end for axis in ("X", "Y", "Z", "X2", "Z2") for end in ("min", "max")),
+)
+# The kind of each column that holds numbers. All others hold text.
+KINDS = {
+    **dict.fromkeys((*POSITION, *SIZES, "Diameter", *VECTORS["Center"], *VECTORS["CenterSigma"]), LENGTH),
+    **dict.fromkeys((*TURN, "Angle"), ANGLE),
+    **dict.fromkeys(("Mass", "MassSigma", "TotalMass"), MASS),
+    **{c: INERTIA for name in VECTORS if "Center" not in name for c in VECTORS[name]},
+    **{"Density": DENSITY, "Power": POWER, "Growth": PERCENT, "Quantity": COUNT, "Polygon": COUNT},
+}
+TEXTS = ("ID", "Name", "Parent", "Shape", "Outline", "Form", "Ends", "Material", "ProductSign")
+FLAGS = ("KeepOut", "MovesAsOne", "IsPoint")
+
+# Besides a column's own name. Where a table has several of one line, the earlier wins.
+_ALIASES = {
+    "Name": "label unitname partname itemname equipment component part item unit description",
+    "Parent": "parentname parentid pid assembly subsystem group",
+    "Shape": "primitive",
+    "Mass": "unitmass masseach weight unitweight basicmass cbemass cbe masse m",
+    "TotalMass": "totalweight",
+    "MassSigma": "sigmamass sigmam sigmaweight massuncertainty",
+    "Growth": "growthmargin massgrowth massmargin margin mga contingency",
+    "Power": "dissipation heat",
+    "Quantity": "qty count",
+    "ProductSign": "poiconv sign",
+    "IsPoint": "ipoint",
+    "Thickness": "wallthickness wall",
+    "Polygon": "sides",
+    "Length": "l",
+    "Width": "w",
+    "Height": "h",
+    "Radius": "r",
+    "Diameter": "dia",
+    "Yaw": "rz rotz",
+    "Pitch": "ry roty",
+    "Roll": "rx rotx",
+    "Ixy": "iyx pxy",
+    "Ixz": "izx pxz",
+    "Iyz": "izy pyz",
+    **{a.upper(): f"pos{a} position{a} {a}pos {a}position" for a in "xyz"},
+    **{
+        f"C{a}": " ".join(f"{w}{a} {a}{w}" for w in ("cg", "cog", "com", "cm", "centre", "center"))
+        for a in "xyz"
+    },
+}
+_FIELDS = {
+    word: (field, rank)
+    for field in (*KINDS, *TEXTS, *FLAGS)
+    for rank, word in enumerate([field.lower().replace("_", ""), *_ALIASES.get(field, "").split()])
+}
+_BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)")
+_GAP = re.compile(r"[\s_,/]+(?:in\s+(?=[a-z]))?|(?=%)", re.IGNORECASE)
+_LONGEST = 80  # characters of a heading
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    heading: str
+    field: str
+    rank: int
+    unit: str  # as written; perhaps none that is known
+
+
+def heading_for(field: str) -> str:
+    return field if KINDS.get(field, COUNT) == COUNT else f"{field} [{KINDS[field]}]"
+
+
+def columns_in(cells: Sequence[object]) -> list[Column]:
+    texts = ((k, cell) for k, cell in enumerate(cells) if isinstance(cell, str))
+    return [found for k, text in texts if 0 < len(text) <= _LONGEST and (found := _column(k, text))]
+
+
+def _column(index: int, heading: str) -> Column | None:
+    enclosed = [(a or b).strip() for a, b in _BRACKETS.findall(heading)]
+    bare = _BRACKETS.sub(" ", heading)
+    if known := _FIELDS.get(_word(bare)):
+        units = [text for text in enclosed if is_unit(text)] or enclosed or [""]
+        return Column(index, heading, *known, "" if units[0] == "-" else units[0])
+    for gap in _GAP.finditer(bare):
+        known, unit = _FIELDS.get(_word(bare[: gap.start()])), bare[gap.end() :].strip()
+        if known and known[0] in KINDS and factor_of(unit, KINDS[known[0]]):
+            return Column(index, heading, *known, unit)
+    return None
+
+
+def _word(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.lower().replace("σ", "sigma")) if "%" not in text else ""

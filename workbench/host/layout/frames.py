@@ -1,0 +1,40 @@
+"""Placements as 4 x 4 arrays."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import FreeCAD
+import numpy as np
+
+from ...kernel.api import Array, Mask
+from ..containers import DocumentObject, frame_change
+
+IDENTITY = np.eye(4)
+IDENTITY.flags.writeable = False
+
+
+def frame_of(placement: Any) -> Array:
+    """Of a Placement or a Matrix. None stands for no motion."""
+    if placement is None:
+        return IDENTITY
+    return np.reshape(getattr(placement, "Matrix", placement).A, (4, 4))
+
+
+def matrix_of(frame: Array) -> FreeCAD.Matrix:
+    return FreeCAD.Matrix(*frame.ravel().tolist())
+
+
+def placement_of(frame: Array) -> FreeCAD.Placement:
+    return FreeCAD.Placement(matrix_of(frame))
+
+
+def container_frame(obj: DocumentObject, seen_from: DocumentObject | None = None) -> Array:
+    """From the frame of its container to that of another object's, or to the global one."""
+    return frame_of(frame_change(obj, seen_from))
+
+
+def are_rigid(frames: Array) -> Mask:
+    turns = frames[..., :3, :3]
+    faults = np.abs(turns @ np.swapaxes(turns, -1, -2) - np.eye(3)).max(axis=(-1, -2))
+    return np.asarray((faults < 1e-10) & (np.linalg.det(turns) > 0))

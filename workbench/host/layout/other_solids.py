@@ -1,0 +1,116 @@
+"""Solids that are not Keijo's primitives."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import FreeCAD
+import numpy as np
+import Part
+
+from ...core.layout import primitives
+from ...core.layout.primitives import Body, Wall
+from ...kernel import api, native
+from ...kernel.api import Array
+from ..arrays import to_array
+from ..containers import DocumentObject
+from .frames import frame_of, matrix_of
+from .solids import shape_of
+
+_MOST_FLAT_FACES = 200  # of a solid that is tried for convexity
+_NO_STRIPS = np.empty((0, 21))
+
+
+class OtherSolid:
+    """A shape without its placement. What is measured on it is kept."""
+
+    def __init__(self, shape: Part.Shape) -> None:
+        self.shape = shape
+        self.gaps: dict[Any, Any] = {}  # to other bodies, by body and place
+
+    def moments(self) -> Array:
+        """The integrals of (1, x, y, z) times itself, over the volume."""
+        return self._moments
+
+    @cached_property
+    def _moments(self) -> Array:
+        total = np.zeros((4, 4))
+        for solid in self.shape.Solids:
+            centre, inertia = np.array([1, *solid.CenterOfMass]), frame_of(solid.MatrixOfInertia)
+            own = solid.Mass * np.outer(centre, centre)
+            own[1:, 1:] += np.trace(inertia[:3, :3]) / 2 * np.eye(3) - inertia[:3, :3]
+            total += own * np.sign(solid.Mass)  # a solid may be inside out
+        return total
+
+    @cached_property
+    def _convex_corners(self) -> Array | None:
+        shape = self.shape
+        if len(shape.Solids) != 1 or shape.countElement("Face") > _MOST_FLAT_FACES:
+            return None
+        faces = shape.Faces
+        if any(face.Surface.TypeId != "Part::GeomPlane" for face in faces):
+            return None
+        corners = to_array(vertex.Point for vertex in shape.Vertexes)
+        normals = to_array(face.normalAt(0, 0) for face in faces)
+        offsets = np.sum(normals * to_array(face.valueAt(0, 0) for face in faces), axis=1)
+        return corners if (corners @ normals.T - offsets).max() < 1e-7 else None
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether `kernel` is the solid itself, rather than a box around it."""
+        return self._convex_corners is not None
+
+    @cached_property
+    def kernel(self) -> api.Body:
+        corners = self._convex_corners
+        if corners is None:
+            box = self.shape.copy().BoundBox  # the box of a drawn shape is that of its mesh
+            box.enlarge(1e-4)
+            corners = to_array(map(box.getPoint, range(8)))
+        return native().Body([corners], _NO_STRIPS, 0)
+
+
+Geometry = Body | OtherSolid
+
+_known: dict[str, dict[int, tuple[Part.Shape, Geometry | None]]] = {}  # by document and object
+
+
+def geometry_of(obj: DocumentObject) -> Geometry | None:
+    """Without its placement. None if it holds no solid."""
+    shape = obj.Shape
+    if obj.Document.Name not in _known:
+        for closed in _known.keys() - FreeCAD.listDocuments().keys():
+            del _known[closed]
+    known = _known.setdefault(obj.Document.Name, {})
+    if obj.ID not in known or not known[obj.ID][0].isPartner(shape):
+        known[obj.ID] = shape, _read(obj, shape)
+    return known[obj.ID][1]
+
+
+def _read(obj: DocumentObject, shape: Part.Shape) -> Geometry | None:
+    if shape.isNull() or not shape.Solids:
+        return None
+    solids = shape.transformed(shape.Placement.inverse().toMatrix()).Solids
+    return _as_primitive(obj) or OtherSolid(solids[0] if len(solids) == 1 else Part.Compound(solids))
+
+
+def _as_primitive(obj: DocumentObject) -> Body | None:
+    """Part's own round primitives, if they are whole."""
+
+    def has(**values: float) -> bool:
+        return all(getattr(obj, name, value) == value for name, value in values.items())
+
+    kind, solid = obj.TypeId, Wall()
+    if kind == "Part::Cylinder" and has(Angle=360, FirstAngle=0, SecondAngle=0):
+        return primitives.cone(obj.Radius.Value, obj.Radius.Value, obj.Height.Value, solid)
+    if kind == "Part::Cone" and has(Angle=360):
+        return primitives.cone(obj.Radius1.Value, obj.Radius2.Value, obj.Height.Value, solid)
+    if kind == "Part::Sphere" and has(Angle1=-90, Angle2=90, Angle3=360):
+        return primitives.capsule(obj.Radius.Value, 0, solid)
+    return None
+
+
+def placed_shape(geometry: Geometry, frame: Array) -> Part.Shape:
+    shape = geometry.shape if isinstance(geometry, OtherSolid) else shape_of(geometry)
+    return shape.transformed(matrix_of(frame), False, True)

@@ -1,0 +1,79 @@
+"""The cells of FreeCAD's Spreadsheet, read and written. Text stays text."""
+
+from __future__ import annotations
+
+import re
+import string
+from collections import defaultdict
+from collections.abc import Sequence
+
+import FreeCAD
+
+from ...errors import InputError
+from ...formats.layout import units
+from ...formats.layout.cells import Amount, Cell, Row, Written
+from ...text import tr
+from ..containers import DocumentObject
+
+SHEET = "Spreadsheet::Sheet"
+MAX_ROWS = 16_384  # the host's own limit
+
+_COLUMNS = [a + b for a in ("", *string.ascii_uppercase) for b in string.ascii_uppercase]
+_INDEXES = {letters: index for index, letters in enumerate(_COLUMNS)}
+_ADDRESS = re.compile(r'<Cell address="([A-Z]+)(\d+)"[^>]*? content="[^"]')
+_UNITS = (units.LENGTH, units.MASS, units.INERTIA, units.DENSITY, units.POWER, units.ANGLE)
+
+
+def read_sheet(sheet: DocumentObject) -> list[Row]:
+    """The values that it shows."""
+    if sheet.State != ["Up-to-date"]:
+        sheet.Document.recompute([sheet])
+    ones = [(name, FreeCAD.Units.Quantity(f"1 {name}")) for name in _UNITS]
+
+    def cell_at(address: str) -> Cell:
+        try:
+            value = sheet.get(address)
+        except ValueError:  # its formula has failed
+            return str(sheet.getContents(address))
+        if isinstance(value, FreeCAD.Units.Quantity):
+            for name, one in ones:
+                if value.Unit == one.Unit:
+                    return Amount(value.Value / one.Value, name)
+            return Amount(value.Value) if value.Unit == FreeCAD.Units.Unit() else str(value)
+        return Amount(value) if type(value) in (int, float) else str(value).strip()
+
+    found: dict[int, dict[int, Cell]] = defaultdict(dict)
+    for letters, row in _ADDRESS.findall(sheet.cells.Content):
+        found[int(row)][_INDEXES[letters]] = cell_at(letters + row)
+    width = max((max(cells) + 1 for cells in found.values()), default=0)
+    lines = range(1, max(found, default=0) + 1)
+    return [(line, [found[line].get(k, "") for k in range(width)]) for line in lines]
+
+
+def new_sheet(
+    document: FreeCAD.Document, label: str, rows: Written, bold: Sequence[int]
+) -> DocumentObject:
+    """`bold` are positions in `rows`."""
+    if len(rows) > MAX_ROWS:
+        raise InputError(
+            tr(
+                "The table has {count} rows, and a Spreadsheet holds {most}. Write a CSV file.",
+                count=len(rows),
+                most=MAX_ROWS,
+            )
+        )
+    sheet = document.addObject(SHEET, "Spreadsheet")
+    sheet.Label = label
+    for line, cells in enumerate(rows, 1):
+        for letters, cell in zip(_COLUMNS, cells, strict=False):
+            if cell != "":
+                sheet.set(f"{letters}{line}", "'" + cell if isinstance(cell, str) else f"{cell + 0:.15g}")
+    width = max(map(len, rows))
+    for index in bold:
+        sheet.setStyle(f"A{index + 1}:{_COLUMNS[width - 1]}{index + 1}", "bold")
+    for k in range(width):
+        texts = (row[k] for row in rows if len(row) > max(k, 1))
+        longest = max((len(text) for text in texts if isinstance(text, str)), default=0)
+        sheet.setColumnWidth(_COLUMNS[k], min(max(100, 9 * longest + 10), 300))
+    document.recompute([sheet])
+    return sheet
