@@ -39,13 +39,17 @@ def widget(kind, name):
     return found
 
 
-def press_toolbar_button(text="Coons surface"):
-    bars = (widget(QtGui.QToolBar, name) for name in ("Keijo", "Keijo versions"))
-    ((bar, action),) = ((b, a) for b in bars for a in b.actions() if a.text() == text)
+def wait_until_enabled(action):
     deadline = time.monotonic() + 10
     while not action.isEnabled() and time.monotonic() < deadline:  # FreeCAD asks on a timer
         FreeCADGui.updateGui()
         settle()
+
+
+def press_toolbar_button(text="Coons surface"):
+    bars = (widget(QtGui.QToolBar, name) for name in ("Keijo", "Keijo versions", "Keijo layout"))
+    ((bar, action),) = ((b, a) for b in bars for a in b.actions() if a.text() == text)
+    wait_until_enabled(action)
     bar.widgetForAction(action).click()
     settle()
 
@@ -181,15 +185,25 @@ def sides():
     return [tree.topLevelItem(k) for k in range(tree.topLevelItemCount())]
 
 
-def screenshot(name):
-    """The window's pixels, every tenth each way. KEIJO_PICTURES names a folder to keep it in."""
-    window = FreeCADGui.getMainWindow()
-    window.statusBar().clearMessage()
+def picture_of(window, name=""):
+    """KEIJO_PICTURES names a folder to keep it in."""
     settle(0.5)
     picture = QtGui.QApplication.primaryScreen().grabWindow(window.winId())
-    if folder := os.environ.get("KEIJO_PICTURES"):
+    if name and (folder := os.environ.get("KEIJO_PICTURES")):
         assert picture.save(os.path.join(folder, f"{name}.png"))
-    image, corner = picture.toImage(), viewport().mapTo(window, QtCore.QPoint())
+    return picture.toImage()
+
+
+def colour_at(point):
+    window = FreeCADGui.getMainWindow()
+    return picture_of(window).pixelColor(viewport().mapTo(window, pixel_of(point).toPoint()))
+
+
+def screenshot(name):
+    """The 3D view's pixels, every tenth each way."""
+    window = FreeCADGui.getMainWindow()
+    window.statusBar().clearMessage()
+    image, corner = picture_of(window, name), viewport().mapTo(window, QtCore.QPoint())
     return [
         image.pixelColor(corner.x() + x, corner.y() + y)
         for x in range(0, viewport().width(), 10)

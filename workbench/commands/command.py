@@ -36,8 +36,6 @@ class Action:
         return FreeCAD.ActiveDocument is not None and not FreeCADGui.Control.activeDialog()
 
     def Activated(self) -> None:
-        from PySide import QtGui
-
         from ..kernel import native
         from .selection import selected_links
 
@@ -47,7 +45,7 @@ class Action:
             native()
             self.run(document, selected_links(document))
         except KeijoError as error:
-            _message(QtGui.QMessageBox.Information, tr(self.text), str(error)).exec_()
+            tell(tr(self.text), str(error))
 
     def run(self, document: FreeCAD.Document, links: list[Any]) -> None:
         with undo_step(document, tr(self.text)):
@@ -64,16 +62,20 @@ class Command(Action):
     def panel_for(self, obj: Any) -> object:
         return imported(self.target)(obj)
 
+    def started(self, document: FreeCAD.Document, links: list[Any]) -> Any:
+        return imported(self.target).start(document, links)
+
     def run(self, document: FreeCAD.Document, links: list[Any]) -> None:
-        obj = None
+        obj, count = None, len(document.Objects)
         try:
             begin_transaction(document, tr(self.text))  # the panel ends it
-            obj = imported(self.target).start(document, links)
+            obj = self.started(document, links)
         finally:
             if obj is None:
                 FreeCAD.closeActiveTransaction(True)
         if obj is not None:
-            _put_in_active_part(obj)
+            if len(document.Objects) > count:  # else it was there before
+                _put_in_active_part(obj)
             FreeCADGui.Selection.clearSelection()
             obj.ViewObject.Document.setEdit(obj, 0)
 
@@ -81,6 +83,12 @@ class Command(Action):
 def imported(target: str) -> Any:
     module, _, name = target.rpartition(".")
     return getattr(importlib.import_module(f".{module}", __package__), name)
+
+
+def tell(title: str, text: str) -> None:
+    from PySide import QtGui
+
+    _message(QtGui.QMessageBox.Information, title, text).exec_()
 
 
 def ask(question: str) -> bool:
@@ -117,10 +125,14 @@ def begin_transaction(document: FreeCAD.Document, name: str) -> None:
         FreeCAD.setActiveTransaction(name, True)
 
 
+def active_part(document: FreeCAD.Document) -> Any:
+    view = FreeCADGui.getDocument(document.Name).ActiveView
+    return view.getActiveObject("part") if hasattr(view, "getActiveObject") else None
+
+
 def _put_in_active_part(obj: Any) -> None:
-    view = obj.ViewObject.Document.ActiveView
-    part = view.getActiveObject("part") if hasattr(view, "getActiveObject") else None
-    if part is None or part in obj.OutListRecursive:
+    part = active_part(obj.Document)
+    if part is None or part in obj.OutListRecursive or obj.getParentGeoFeatureGroup():
         return
     part.addObject(obj)
     if obj.Kind == "NurbsPatch":  # it has no inputs to follow, and would jump

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import FreeCAD
+import FreeCADGui
 from PySide import QtCore, QtGui
 
 from ..features import properties
@@ -59,6 +61,33 @@ def side_by_side(*widgets: Widget) -> Widget:
     for widget in widgets:
         layout.addWidget(widget, 1)
     return layout
+
+
+def vector_boxes(name: str, value: Any, entered: Callable[[str, Any], None]) -> Widget:
+    boxes = [NumberBox(name + axis, -1e15, 1e15) for axis in "XYZ"]
+    for box, number in zip(boxes, value, strict=True):
+        box.setValue(number)
+        box.valueChanged.connect(
+            lambda _: entered(name, FreeCAD.Vector(*(b.value() for b in boxes)))
+        )
+    return side_by_side(*boxes)
+
+
+def fit_columns(tree: Widget) -> None:
+    for column in range(tree.columnCount()):
+        tree.resizeColumnToContents(column)
+
+
+def path_to_save(title: str, endings: Sequence[str]) -> str | None:
+    """A name without an ending gets that of the chosen kind."""
+    dialog = QtGui.QFileDialog(FreeCADGui.getMainWindow(), title)
+    dialog.setAcceptMode(QtGui.QFileDialog.AcceptSave)
+    dialog.setNameFilters([f"{ending.upper()} (*.{ending})" for ending in endings])
+    dialog.setDefaultSuffix(endings[0])
+    dialog.filterSelected.connect(lambda kind: dialog.setDefaultSuffix(kind.split()[0].lower()))
+    path = dialog.selectedFiles()[0] if dialog.exec_() else None
+    dialog.deleteLater()
+    return path
 
 
 def button(name: str, text: str, clicked: Callable[[], object], tip: str = "") -> Widget:

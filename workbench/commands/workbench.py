@@ -12,6 +12,7 @@ from ..paths import ADDON, icon
 from ..text import tr
 from ..views import feature_view
 from .command import Command, imported
+from .layout.commands import ARRANGING, CHECKING, PRIMITIVES
 from .surfaces.commands import ANALYSING, MAKING
 from .variants.commands import REVISING, WITH_PIECES
 
@@ -19,20 +20,26 @@ _VIEWS = {
     "PointSurface": "drawn_view.PointsView",
     "Network": "variants.network_view.NetworkView",
     "AssembledVersion": "variants.network_view.PiecesView",
+    "UnitData": "layout.unit_views.DataView",
+    "PlateDrawing": "layout.unit_views.PlateDrawingView",
+    **{command.kind: "layout.unit_views.PrimitiveView" for command in PRIMITIVES},
 }
 
 
 class KeijoWorkbench(FreeCADGui.Workbench):
     def __init__(self) -> None:
         self.MenuText = "Keijo"
-        self.ToolTip = tr("Surfaces that sew into solids, and revisions that merge")
+        self.ToolTip = tr("Surfaces that sew into solids, revisions that merge, equipment layouts")
         self.Icon = icon("Keijo")
 
     def Initialize(self) -> None:
         menu: list[str] = []
+        for primitive in PRIMITIVES:
+            FreeCADGui.addCommand(primitive.name, primitive)
         for title, first, second in (
             ("Keijo", MAKING, ANALYSING),
             (tr("Keijo versions"), REVISING, WITH_PIECES),
+            (tr("Keijo layout"), ARRANGING, CHECKING),
         ):
             for command in (*first, *second):
                 FreeCADGui.addCommand(command.name, command)
@@ -55,12 +62,17 @@ def _history_panel(obj: Any) -> object:
     return imported("variants.history_panel.HistoryPanel")(obj)
 
 
+def _plate_editor(obj: Any) -> object:
+    return imported("layout.plate_editor.open_editor")(obj)
+
+
 def register() -> None:
     """Objects can then be shown and edited from any workbench."""
     FreeCADGui.addLanguagePath(str(ADDON / "translations"))
     text.use_translator(FreeCAD.Qt.translate)
     features.attach_view = _attach_view
-    commands = (*MAKING, *ANALYSING, *REVISING, *WITH_PIECES)
+    commands = (*MAKING, *ANALYSING, *REVISING, *WITH_PIECES, *PRIMITIVES, *ARRANGING, *CHECKING)
     feature_view.panels |= {c.kind: c.panel_for for c in commands if isinstance(c, Command)}
     feature_view.panels |= dict.fromkeys(("Network", "Version"), _history_panel)
+    feature_view.panels["PlateDrawing"] = _plate_editor
     FreeCADGui.addWorkbench(KeijoWorkbench())

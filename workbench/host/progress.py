@@ -11,6 +11,7 @@ from ..errors import Cancelled
 from ..text import tr
 
 _STEPS = 100
+_open: list[_Bar] = []
 
 
 class _Bar:
@@ -43,7 +44,14 @@ class _Bar:
 def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
     """Gives a function that takes the share done, 0 to 1, and raises Cancelled on Escape."""
     bar = _Bar(title)
+    _open.append(bar)
     try:
         yield bar.report
     finally:
+        _open.remove(bar)
         bar.close()
+
+
+def is_working() -> bool:
+    """A progress bar lets timers run in the middle of the work."""
+    return bool(_open)

@@ -6,7 +6,6 @@ import codecs
 import math
 import os
 import re
-import shutil
 import tempfile
 from pathlib import Path
 from typing import Any

@@ -9,10 +9,11 @@ from PySide import QtCore
 
 from ..text import tr
 from .feature_view import FeatureView
+from .layout import drawings as of_layouts
 from .surfaces import drawings as of_surfaces
 from .variants import drawings as of_variants
 
-_DRAWINGS = of_surfaces.DRAWINGS | of_variants.DRAWINGS
+_DRAWINGS = of_surfaces.DRAWINGS | of_variants.DRAWINGS | of_layouts.DRAWINGS
 _MODE = "Analysis"
 COVERING = ("Zebra", "CurvatureMap")  # these are drawn in place of their shapes
 

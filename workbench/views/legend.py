@@ -8,7 +8,7 @@ import numpy as np
 from pivy import coin
 
 from ..kernel.api import Array
-from .scene import Colour, Node, facets, filled, group, node, on_screen, painted
+from .scene import Colour, Node, facets, node, on_screen, painted, words_at
 
 # From negative to positive. Blue against orange also reads with poor colour vision.
 _SCALE = np.array(
@@ -36,7 +36,7 @@ def legend(title: str, unit: str, limit: float, left: float) -> Node:
         facets(np.array(bar), quads, painted(_SCALE.repeat(2, axis=0))),
         painted((0.1, 0.1, 0.1)),
         node(coin.SoFont, size=13, name="Sans"),
-        *(_text(left + x, y, words) for x, y, words in texts),
+        *(words_at((left + x, y, 0), words) for x, y, words in texts),
     )
 
 
@@ -53,10 +53,5 @@ def key(entries: Sequence[tuple[str, Colour]]) -> Node:
         *(sheet(-0.96, y, 0.04, 0.05, colour) for y, _, colour in rows),
         painted((0.1, 0.1, 0.1)),
         node(coin.SoFont, size=13, name="Sans"),
-        *(_text(-0.9, y + 0.01, name) for y, name, _ in rows),
+        *(words_at((-0.9, y + 0.01, 0), name) for y, name, _ in rows),
     )
-
-
-def _text(x: float, y: float, words: str) -> Node:
-    place = node(coin.SoTranslation, translation=(float(x), float(y), 0))
-    return group(place, filled(coin.SoText2, "string", [words]))

@@ -81,6 +81,11 @@ def facets(points: Array, corners: ArrayLike, *style: Node) -> Node:
     return group(*style, coordinates(points), filled(coin.SoIndexedFaceSet, "coordIndex", indices))
 
 
+def words_at(point: ArrayLike, words: str) -> Node:
+    place = node(coin.SoTranslation, translation=np.asarray(point, float).tolist())
+    return group(place, filled(coin.SoText2, "string", [words]))
+
+
 def beside_the_model(*children: Node) -> Node:
     """Drawn over everything else, and left out of Fit all."""
     skipped = coin.SoType.fromName("SoSkipBoundingGroup").createInstance()
@@ -97,6 +102,14 @@ def on_screen(*children: Node) -> Node:
 
 def placed_at(placement: Any) -> Node:
     return node(coin.SoTransform, translation=tuple(placement.Base), rotation=placement.Rotation.Q)
+
+
+def zoom_to(view: Any, middle: Array, size: float) -> None:
+    """Fits a cube into a 3D view, and keeps the direction."""
+    if hasattr(view, "getCameraNode"):
+        place = node(coin.SoTranslation, translation=middle.tolist())
+        cube = group(place, node(coin.SoCube, width=size, height=size, depth=size))
+        view.getCameraNode().viewAll(cube, coin.SbViewportRegion(*view.getSize()))
 
 
 class Overlay:

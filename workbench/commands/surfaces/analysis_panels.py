@@ -17,6 +17,7 @@ from ...text import tr
 from ...views.drawn_view import COVERING
 from ...views.surfaces.drawings import GRADE_COLOURS
 from ..preview_panel import PreviewPanel
+from ..widgets import fit_columns
 
 
 class _AnalysisPanel(PreviewPanel):
@@ -126,8 +127,7 @@ class ReportPanel(_AnalysisPanel):
                 self.table, [grade, *(f"{x:.3g}" for x in numbers), f"{edge}: {faces}"]
             )
             item.setData(0, QtCore.Qt.DecorationRole, QtGui.QColor.fromRgbF(*GRADE_COLOURS[grade]))
-        for column in range(self.table.columnCount()):
-            self.table.resizeColumnToContents(column)
+        fit_columns(self.table)
         counts = Counter(obj.Grades)
         found = ", ".join(f"{counts[grade]} {grade}" for grade in order if counts[grade])
         if not found:

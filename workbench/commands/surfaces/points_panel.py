@@ -17,7 +17,7 @@ from ...host.references import DocumentObject, Link
 from ...host.stored_tables import store_table, stored_table
 from ...text import tr
 from ..preview_panel import PreviewPanel
-from ..widgets import NumberBox, combo, property_box, show_quietly, side_by_side
+from ..widgets import combo, property_box, show_quietly, side_by_side, vector_boxes
 
 _SHOWN_ROWS, _SHOWN_COLUMNS = 3, 12
 _FAR = 1e4  # times its size from the origin; there the 3D view's single precision shows
@@ -44,11 +44,7 @@ class PointsPanel(PreviewPanel):
         table = None if obj.Source else stored_table(obj)
         if table and table.file:
             self._add_file(table)
-        scales = [NumberBox(f"scale{axis}") for axis in "XYZ"]
-        for box, value in zip(scales, obj.Scale, strict=True):
-            box.setValue(value)
-            box.valueChanged.connect(lambda _: self.set("Scale", tuple(b.value() for b in scales)))
-        self.layout.addRow(tr("Scale"), side_by_side(*scales))
+        self.layout.addRow(tr("Scale"), vector_boxes("Scale", obj.Scale, self.set))
         self.add_properties({"Method": tr("Method"), "Tolerance": tr("Tolerance")})
         sizes = (property_box(obj, name, self.set) for name in ("NetSizeU", "NetSizeV"))
         self.layout.addRow(tr("Net size"), side_by_side(*sizes))

@@ -85,7 +85,9 @@ class Arc:
 
     def at(self, angle: float) -> Point:
         r = self.centre[0] + self.radii[0] * math.cos(angle)
-        return r * (abs(r) > 1e-15 * self.radii[0]), self.centre[1] + self.radii[1] * math.sin(angle)
+        return r * (abs(r) > 1e-15 * self.radii[0]), self.centre[1] + self.radii[1] * math.sin(
+            angle
+        )
 
     def parts(self) -> list[Line | Arc]:
         if not self.straight:

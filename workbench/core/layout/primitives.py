@@ -86,7 +86,9 @@ def rectangle(length: float, width: float, thickness: float, is_thin: bool) -> B
 
 
 def disc(radius: float, thickness: float, is_thin: bool) -> Body:
-    return Turned((Line((0, 0), (radius, 0)),)) if is_thin else cone(radius, radius, thickness, Wall())
+    return (
+        Turned((Line((0, 0), (radius, 0)),)) if is_thin else cone(radius, radius, thickness, Wall())
+    )
 
 
 def cone(bottom: float, top: float, height: float, wall: Wall) -> Body:

@@ -25,7 +25,9 @@ class BalanceMass:
 class Spin:
     """Both imbalances are vectors square to the axis."""
 
-    def __init__(self, mass: float, centre: Array, inertia: Array, axis: Array, point: Array) -> None:
+    def __init__(
+        self, mass: float, centre: Array, inertia: Array, axis: Array, point: Array
+    ) -> None:
         if not norm(axis) > 0:
             raise InputError(tr("The spin axis is (0, 0, 0). Give a direction."))
         self._frame, self._point = frame_around(unit(axis)), point
@@ -36,7 +38,9 @@ class Spin:
         # Above 1, the spin stays stable while energy is lost.
         self.inertia_ratio = moment / float(transverse) if transverse > 0 else 0.0
         self.static_imbalance: Array = mass * (across @ (centre - point)) @ across  # kg·mm
-        self.dynamic_imbalance: Array = -(across @ inertia @ along) @ across  # kg·mm², at the centre
+        self.dynamic_imbalance: Array = (
+            -(across @ inertia @ along) @ across
+        )  # kg·mm², at the centre
         self.offset = float(norm(self.static_imbalance)) / (mass or 1)  # mm
         self.tilt = _tilt(inertia, along)  # degrees, of the nearest principal axis
 

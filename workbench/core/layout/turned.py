@@ -118,7 +118,9 @@ class Turned:
                 for outer, inner in zip(self.outer, self.inner, strict=True)
             ]
             rims = ((first.start, self.inner[0].start), (first.end, self.inner[0].end))
-            mitres = (Line(*rim) for rim, lid in zip(rims, self.lids(self.outer), strict=True) if lid)
+            mitres = (
+                Line(*rim) for rim, lid in zip(rims, self.lids(self.outer), strict=True) if lid
+            )
             strips += [strip(mitre, mitre, convex=True) for mitre in mitres]
         return native().Body([], strips, 0)
 

@@ -90,7 +90,12 @@ class MassAnalysis(OfMembers):
         if obj.Frame is None:
             return IDENTITY
         if not hasattr(obj.Frame, "Placement"):
-            raise InputError(tr("Frame is {label}, which has no placement. Choose another.", label=obj.Frame.Label))
+            raise InputError(
+                tr(
+                    "Frame is {label}, which has no placement. Choose another.",
+                    label=obj.Frame.Label,
+                )
+            )
         return container_frame(obj.Frame, obj) @ frame_of(obj.Frame.Placement)
 
     def weighed(self, obj: DocumentObject) -> MassProperties:
@@ -125,10 +130,10 @@ def add_balance_masses(analysis: DocumentObject) -> list[DocumentObject]:
     if not analysis.BalanceMasses:
         raise InputError(tr("BalanceRadius is 0. Give it, and the two planes."))
     home = next((m for m in analysis.Members if m.isDerivedFrom("App::Part")), None)
-    added = []
-    for mass, point in zip(analysis.BalanceMasses, analysis.Drawn[4:], strict=True):
+    added, labels = [], (tr("Lower balance mass"), tr("Upper balance mass"))
+    for mass, point, label in zip(analysis.BalanceMasses, analysis.Drawn[4:], labels, strict=True):
         if mass > _NEGLIGIBLE * analysis.Mass:
-            values = {"Mass": mass, "Label": tr("Balance mass")}
+            values = {"Mass": mass, "Label": label}
             added.append(unit := PointUnit.make(values, document=analysis.Document))
             if home is not None:
                 home.addObject(unit)
@@ -139,7 +144,9 @@ def add_balance_masses(analysis: DocumentObject) -> list[DocumentObject]:
 
 
 class InterferenceCheck(OfMembers):
-    Clearance = Length(later("Pairs that are nearer than this are listed too"), 0, least=0, most=1e7)
+    Clearance = Length(
+        later("Pairs that are nearer than this are listed too"), 0, least=0, most=1e7
+    )
     Live = Flag(later("Check after every change. Else only when asked"), True)
     IntendedKeys = Texts(later("The pairs that are meant to be so"), group="Keijo", hidden=True)
 

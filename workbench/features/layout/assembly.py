@@ -90,7 +90,9 @@ def make_unit(solid: DocumentObject, **properties: Any) -> DocumentObject:
 class UnitData(Weighed):
     Solid = Link(later("The solid, Link or container that this describes"))
 
-    TotalMass = Measure(later("Its mass as it counts, in kg; 0 if none is known"), unit="kg", **RESULT)
+    TotalMass = Measure(
+        later("Its mass as it counts, in kg; 0 if none is known"), unit="kg", **RESULT
+    )
 
     @staticmethod
     def stand_beside(obj: DocumentObject) -> None:

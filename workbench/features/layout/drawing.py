@@ -40,6 +40,7 @@ class Footprint(Figure):
     y: float
     angle: float
     view: Array  # from the drawing's frame to the global one
+    unit_keys: Sequence[str]  # of all that it holds
 
     @property
     def object(self) -> DocumentObject:
@@ -98,7 +99,9 @@ def move_footprint(
             )
         )
     (one,) = found
-    wanted = (now if new is None else new for new, now in ((x, one.x), (y, one.y), (angle, one.angle)))
+    wanted = (
+        now if new is None else new for new, now in ((x, one.x), (y, one.y), (angle, one.angle))
+    )
     Mover(one).place(*finite(list(wanted), "x, y, angle", 3))
     drawing.Document.recompute()
 
@@ -121,13 +124,22 @@ class Mover:
                     name=footprint.name,
                 )
             )
-        self._start = frame_of(obj.Placement if element is None else tree.placements_of(obj)[element])
+        self._before = obj.Placement if element is None else tree.placements_of(obj)[element]
 
     def place(self, x: float, y: float, angle: float) -> None:
-        old, obj = self._footprint, self._step.obj
-        motion = frame_of(FreeCAD.Placement(FreeCAD.Vector(), FreeCAD.Vector(0, 0, 1), angle - old.angle))
+        old = self._footprint
+        motion = frame_of(
+            FreeCAD.Placement(FreeCAD.Vector(), FreeCAD.Vector(0, 0, 1), angle - old.angle)
+        )
         motion[:2, 3] = (x, y) - motion[:2, :2] @ (old.x, old.y)
-        placement = placement_of(self._inward @ motion @ np.linalg.inv(self._inward) @ self._start)
+        motion = self._inward @ motion @ np.linalg.inv(self._inward)
+        self._set(placement_of(motion @ frame_of(self._before)))
+
+    def put_back(self) -> None:
+        self._set(self._before)
+
+    def _set(self, placement: FreeCAD.Placement) -> None:
+        obj = self._step.obj
         if self._step.element is None:
             obj.Placement = placement
         else:
@@ -152,8 +164,15 @@ def figures_of(drawing: DocumentObject) -> tuple[Figure, list[Footprint]]:
             if strokes := band.strokes(units, frames[first:last]):
                 layer = "KeepOut" if all(unit.keep_out for unit in units) else "Units"
                 origin = _position(path, inward)
-                found.append(Footprint(name_of(path), layer, strokes, path, *origin, view))
+                keys = [key_of(contents.path(k)) for k in range(first, last)]
+                found.append(Footprint(name_of(path), layer, strokes, path, *origin, view, keys))
         return plate, found
+
+
+def side_facing(drawing: DocumentObject, direction: FreeCAD.Vector) -> str:
+    """The side from which a face with this global normal is seen."""
+    is_turned = _plate_of(drawing)[2][:3, 2] @ tuple(direction) < -1e-6
+    return "Bottom" if is_turned == (drawing.Side == "Top") else "Top"
 
 
 def _plate_of(drawing: DocumentObject) -> tuple[Any, Array, Array]:
@@ -167,7 +186,11 @@ def _plate_of(drawing: DocumentObject) -> tuple[Any, Array, Array]:
     sizes = np.ptp(box_corners(geometry, IDENTITY), axis=0)
     normal = 2 - int(sizes[::-1].round(6).argmin())
     axes = np.eye(4)[:, [(normal + 1) % 3, (normal + 2) % 3, normal, 3]]
-    return geometry, frame, frame @ axes * ((1, 1, 1, 1) if drawing.Side == "Top" else (-1, 1, -1, 1))
+    return (
+        geometry,
+        frame,
+        frame @ axes * ((1, 1, 1, 1) if drawing.Side == "Top" else (-1, 1, -1, 1)),
+    )
 
 
 def _movers(
@@ -193,7 +216,11 @@ def _position(path: Sequence[Step], inward: Array) -> tuple[float, float, float]
     frame = inward @ container_frame(path[0].obj)
     for step in path:
         is_whole = step.element is None
-        frame = frame @ (tree.own_frame(step.obj) if is_whole else frame_of(tree.placements_of(step.obj)[step.element]))
+        frame = frame @ (
+            tree.own_frame(step.obj)
+            if is_whole
+            else frame_of(tree.placements_of(step.obj)[step.element])
+        )
     along = frame[:2, 0] if math.hypot(*frame[:2, 0]) > 1e-6 else (frame[1, 1], -frame[0, 1])
     return float(frame[0, 3]), float(frame[1, 3]), math.degrees(math.atan2(along[1], along[0]))
 
@@ -216,7 +243,9 @@ class _Band:
                 return []
             return [Stroke(self._cross[:, order] + (x, y)) for order in ([0, 1], [1, 0])]
         corners = np.concatenate([box_corners(*one) for one in shaped])
-        if not (self._holds(corners[:, 2].min(), corners[:, 2].max()) and self._is_near(corners[:, :2])):
+        if not (
+            self._holds(corners[:, 2].min(), corners[:, 2].max()) and self._is_near(corners[:, :2])
+        ):
             return []
         outlines = [outline_of(*one) for one in shaped]
         if not self._holds(min(o.low for o in outlines), max(o.high for o in outlines)):
@@ -228,4 +257,6 @@ class _Band:
         return low <= self._top and (high > self._face + _ON or low > self._face - _ON)
 
     def _is_near(self, points: Array) -> bool:
-        return bool(((points.max(axis=0) > self._near[0]) & (points.min(axis=0) < self._near[1])).all())
+        return bool(
+            ((points.max(axis=0) > self._near[0]) & (points.min(axis=0) < self._near[1])).all()
+        )

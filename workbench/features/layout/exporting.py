@@ -45,7 +45,9 @@ def export_equipment(obj: Any, path: str | os.PathLike[str] | None = None) -> Do
     contents = gather(obj)
     lines = list(_members(contents, contents.units, IDENTITY, 0))
     if points := [values["Name"] for _, values in lines if "Note" in values]:
-        message = tr("A table cannot hold the shape of {names}, only its mass.", names=some_of(points))
+        message = tr(
+            "A table cannot hold the shape of {names}, only its mass.", names=some_of(points)
+        )
         FreeCAD.Console.PrintWarning(message + "\n")
     rows = _table(lines)
     if path is None:
@@ -88,7 +90,9 @@ def _placing(frame: Array) -> Values:
     yaw = math.atan2(frame[1, 0], frame[0, 0]) if level > 1e-12 else 0
     across = np.array([-math.sin(yaw), math.cos(yaw), 0]) @ frame[:3, :3]
     angles = np.degrees([yaw, math.atan2(-frame[2, 0], level), math.atan2(-across[2], across[1])])
-    turned = {name: angle for name, angle in zip(TURN, angles.round(11).tolist(), strict=True) if angle}
+    turned = {
+        name: angle for name, angle in zip(TURN, angles.round(11).tolist(), strict=True) if angle
+    }
     return dict(zip(POSITION, frame[:3, 3].round(11).tolist(), strict=True)) | turned
 
 
@@ -117,11 +121,16 @@ def _of_sum(found: Sum) -> Values:
     values: Values = {"Power": found.power} if found.power else {}
     if not found.mass:
         return values
-    sigmas = found.inertia_sigma
-    numbers = [*found.center, *found.inertia.diagonal(), *found.products]
+
+    def clean(inertias: Array) -> Array:
+        """Without what is only rounding."""
+        return np.where(np.abs(inertias) > 1e-13 * found.inertia.max(), inertias, 0)
+
+    sigmas = clean(found.inertia_sigma)
+    numbers = [*found.center.round(9), *clean(found.inertia.diagonal()), *clean(found.products)]
     values |= {"Mass": found.mass, "ProductSign": "Integral"}
     if found.mass_sigma or sigmas.any() or found.center_sigma.any():
-        numbers += [*found.center_sigma, *sigmas.diagonal(), *sigmas[PRODUCTS]]
+        numbers += [*found.center_sigma.round(9), *sigmas.diagonal(), *sigmas[PRODUCTS]]
         values["MassSigma"] = found.mass_sigma
     return values | dict(zip(_MEASURED, numbers, strict=False))
 
@@ -140,7 +149,10 @@ def _table(lines: Sequence[Line]) -> Written:
         values["Parent"] = parent["ID" if by_id else "Name"] if parent else ""
     used = {"Name", "Mass"}.union(*(values for _, values in lines))
     fields = [name for name in _ORDER if name in used]
-    return [list(map(heading_for, fields)), *([v.get(name, "") for name in fields] for _, v in lines)]
+    return [
+        list(map(heading_for, fields)),
+        *([v.get(name, "") for name in fields] for _, v in lines),
+    ]
 
 
 def _report(obj: Any, options: dict[str, Any]) -> tuple[Written, list[int]]:
@@ -156,12 +168,18 @@ def _report(obj: Any, options: dict[str, Any]) -> tuple[Written, list[int]]:
         [tr("Mass report of {name}", name=total.name)],
         [tr("Inertia is about each row's own centre. Ixy is the integral of xy dm.")],
         [tr("Frame: {name}", name=getattr(frame, "Label", frame) or tr("that of the model"))],
-        [tr("Masses hold their growth margins.") if with_growth else tr("Masses are without growth margins.")],
+        [
+            tr("Masses hold their growth margins.")
+            if with_growth
+            else tr("Masses are without growth margins.")
+        ],
         [],
     ]
     rows = [*title, *_table([(depth, _reported(level)) for depth, level in levels]), []]
     parents = [len(title) + 1 + k for k, (_, level) in enumerate(levels) if level.parts]
-    axes = zip(total.principal_moments.tolist(), total.principal_axes.tolist(), strict=True)
+    axes = zip(
+        total.principal_moments.tolist(), total.principal_axes.round(12).tolist(), strict=True
+    )
     principal: Written = [
         [tr("Principal axis"), "I [kg*mm^2]", "x", "y", "z"],
         *([number, moment, *axis] for number, (moment, axis) in enumerate(axes, 1)),
@@ -174,6 +192,8 @@ def _reported(level: MassProperties) -> Values:
     if level.mass:
         values["Predicted mass [kg]"] = level.predicted_mass
     if level.missing:
-        note = tr("Lacks {count} masses", count=len(level.missing)) if level.parts else tr("No mass")
+        note = (
+            tr("Lacks {count} masses", count=len(level.missing)) if level.parts else tr("No mass")
+        )
         values["Note"] = note
     return values

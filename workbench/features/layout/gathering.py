@@ -54,7 +54,9 @@ def _needs_a_recompute(document: FreeCAD.Document) -> bool:
     seen = set(waiting)
     while waiting:
         obj = waiting.pop()
-        is_plain = obj.TypeId in _PLAIN or getattr(obj, "Kind", None) in _READERS or primitive_of(obj)
+        is_plain = (
+            obj.TypeId in _PLAIN or getattr(obj, "Kind", None) in _READERS or primitive_of(obj)
+        )
         if not is_plain or obj.ExpressionEngine:
             return True
         waiting += (new := set(obj.InList) - seen)
@@ -216,7 +218,9 @@ def _weighed_as_one(found: Contents, data: DocumentObject) -> Contents:
         if carrier.integrals is None and given.centre is None and first.is_unchecked:
             raise InputError(tr("its object is no solid, so its centre is unknown. Give Center."))
     if not found.parts:
-        return single(replace(carrier, geometry=first.geometry, is_unchecked=first.is_unchecked), found.own)
+        return single(
+            replace(carrier, geometry=first.geometry, is_unchecked=first.is_unchecked), found.own
+        )
     units = [replace(u, needs_mass=False, keep_out=u.keep_out or data.KeepOut) for u in found.units]
     frames = np.concatenate((found.frames, found.own[None]))
     parts, holders = [*found.parts, single(carrier, IDENTITY)], [*found.holders, data]

@@ -15,6 +15,7 @@ from ...formats.layout.cells import read_rows
 from ...formats.layout.columns import POSITION, SIZES, TURN, VECTORS
 from ...formats.layout.equipment import Entry, tree_of
 from ...formats.layout.records import Options, Records, score_as_headings
+from ...formats.layout.units import INERTIA, LENGTH, MASS
 from ...host.layout.sheets import SHEET, read_sheet
 from ...host.layout.tree import any_labels
 from ...host.references import DocumentObject
@@ -72,6 +73,18 @@ def import_equipment(
     return assembly
 
 
+def left_unsaid(path: Any, decimal: str | None = None) -> list[str]:
+    """The arguments of import_equipment that the table has no answer to."""
+    table = _read(path, Options(decimal))[1]
+    kinds = {"length_unit": LENGTH, "mass_unit": MASS}
+    unsaid = [name for name, kind in kinds.items() if table.assumed & {kind, INERTIA}]
+    return unsaid + ["products"] * _lacks_a_sign([record.values for record in table.records])
+
+
+def _lacks_a_sign(rows: Sequence[dict[str, Any]]) -> bool:
+    return any(any(map(r.get, VECTORS["Products"])) and "ProductSign" not in r for r in rows)
+
+
 def _read(path: Any, options: Options) -> tuple[str, Records]:
     if getattr(path, "TypeId", None) == SHEET:
         return path.Label, Records(path.Label, read_sheet(path), "", options)
@@ -98,16 +111,17 @@ def _all_in(entries: Sequence[Entry]) -> Iterator[Entry]:
 
 
 def _assumptions(entries: Sequence[Entry], products: str | None) -> list[str]:
-    def has(values: dict[str, Any], names: Sequence[str]) -> bool:
-        return any(values.get(name) for name in names)
-
     rows, notes = [entry.values for entry in entries], []
-    if products is None and any(has(r, VECTORS["Products"]) and "ProductSign" not in r for r in rows):
-        notes.append(tr("The table gives no sign of the products. Ixy is taken as the integral of xy."))
-    if any("Shape" not in row and has(row, (*SIZES, "Diameter")) for row in rows):
+    if products is None and _lacks_a_sign(rows):
+        notes.append(
+            tr("The table gives no sign of the products. Ixy is taken as the integral of xy.")
+        )
+    if any("Shape" not in row and any(map(row.get, (*SIZES, "Diameter"))) for row in rows):
         notes.append(tr("Rows with dimensions but no Shape are point units."))
     if any(entry.count > 1 for entry in entries):
-        notes.append(tr("A row with a quantity gives so many units in one place, each with its Mass."))
+        notes.append(
+            tr("A row with a quantity gives so many units in one place, each with its Mass.")
+        )
     return notes
 
 
@@ -135,7 +149,9 @@ def _unit(document: FreeCAD.Document, table: Records, entry: Entry, sign: str) -
                 placement.Base = FreeCAD.Vector(*centre) - placement.Rotation.multVec(own)
             obj.Placement = placement
 
-        return feature.make({"Label": entry.name} | values if entry.name else values, place, document)
+        return feature.make(
+            {"Label": entry.name} | values if entry.name else values, place, document
+        )
     except InputError as error:
         name = getattr(error, "name", "")
         fields = {"Mass": ("Mass", "TotalMass"), "Radius": ("Radius", "Diameter"), **VECTORS}
@@ -149,7 +165,9 @@ def _properties(row: dict[str, Any], sign: str) -> tuple[type[Primitive], dict[s
         shaping.setdefault("Radius", row["Diameter"] / 2)
     if not shaping.get("Thickness"):
         shaping.pop("Thickness", None)
-    feature, values = primitive_called(row.get("Shape", "Point"), {k: v for k, v in shaping.items() if v})
+    feature, values = primitive_called(
+        row.get("Shape", "Point"), {k: v for k, v in shaping.items() if v}
+    )
     values = values | _dimensions(feature, values | shaping)
     values |= {name: row[name] for name in Weighed.properties if name in row}
     for name, parts in VECTORS.items():

@@ -49,6 +49,10 @@ class MassProperties(Sum):
         return self._path[-1].obj if self._path else None
 
     @property
+    def has_parts(self) -> bool:
+        return bool(self._level.parts)
+
+    @property
     def is_keep_out(self) -> bool:
         return all(unit.keep_out for unit in self._units)
 

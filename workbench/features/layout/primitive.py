@@ -41,7 +41,9 @@ class Primitive(ShapeFeature, Weighed):
 
     optional: ClassVar[tuple[str, ...]] = ()  # dimensions that a table need not give
 
-    TotalMass = Measure(later("Its mass as it counts, in kg; 0 if none is known"), unit="kg", **RESULT)
+    TotalMass = Measure(
+        later("Its mass as it counts, in kg; 0 if none is known"), unit="kg", **RESULT
+    )
 
     # What the properties come to, until one changes. Thousands of units are read after each move.
     _unit: Unit | None = None
@@ -145,7 +147,9 @@ class Hollowable(Primitive):
 
 
 class WithEnds(Hollowable):
-    Ends = Choice(later("Which ends of a hollow form are open"), group="Wall", choices=(*_OPENINGS,))
+    Ends = Choice(
+        later("Which ends of a hollow form are open"), group="Wall", choices=(*_OPENINGS,)
+    )
 
 
 class WithMouth(Hollowable):

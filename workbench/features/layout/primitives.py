@@ -31,7 +31,7 @@ def locate_points(primitive: DocumentObject, points: Any, tolerance: float = 1e-
     """For each point in global coordinates: -1 in its material, 0 on its surface, 1 outside."""
     proxy = getattr(primitive, "Proxy", None)
     body = proxy.body(primitive) if isinstance(proxy, Primitive) and proxy.unit(primitive) else None
-    if body is None or not 0 <= finite(tolerance, "tolerance"):
+    if body is None or not finite(tolerance, "tolerance") >= 0:
         raise InputError(tr("Give a primitive with a shape, and a tolerance of 0 or more."))
     frame = container_frame(primitive) @ frame_of(primitive.Placement)
     own = (finite(rows(points, "points", 3), "points", None, 3) - frame[:3, 3]) @ frame[:3, :3]

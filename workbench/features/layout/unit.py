@@ -55,9 +55,13 @@ class MaterialChoice(Choice):
 class Weighed(Feature):
     """The properties that primitives share with the data of other solids."""
 
-    Mass = Measure(later("In kg. 0 takes it from Density or Material"), unit="kg", most=1e12, **_MASS)
+    Mass = Measure(
+        later("In kg. 0 takes it from Density or Material"), unit="kg", most=1e12, **_MASS
+    )
     Density = Measure(later("In kg/m³. 0 takes it from Material"), unit="kg/m^3", most=1e9, **_MASS)
-    Material = MaterialChoice(later("Gives the density"), group="Mass", choices=("None", *DENSITIES))
+    Material = MaterialChoice(
+        later("Gives the density"), group="Mass", choices=("None", *DENSITIES)
+    )
     Growth = Number(later("Margin on the mass, in percent"), most=1000, **_MASS)
     Power = Measure(later("Heat that it gives off, in W"), unit="W", most=1e12, **_MASS)
     KeepOut = Flag(later("A volume that must stay free, and has no mass"), group="Mass")
@@ -76,7 +80,12 @@ class Weighed(Feature):
     )
 
     MassSigma = Measure(
-        later("Standard deviation of the mass, in kg"), 0, "Uncertainty", least=0, most=1e12, unit="kg"
+        later("Standard deviation of the mass, in kg"),
+        0,
+        "Uncertainty",
+        least=0,
+        most=1e12,
+        unit="kg",
     )
     CenterSigma = Vector(later("Standard deviations of the centre, in mm"), group="Uncertainty")
     MomentSigma = Vector(later("The same of the moments, in kg·mm²"), group="Uncertainty")
@@ -84,7 +93,9 @@ class Weighed(Feature):
 
     def given(self, obj: DocumentObject, density: float = 0) -> Given:
         """`density` serves if the properties name none."""
-        vectors = {name: tuple(getattr(obj, name)) for name in ("Center", "Moments", "Products", *_SIGMAS)}
+        vectors = {
+            name: tuple(getattr(obj, name)) for name in ("Center", "Moments", "Products", *_SIGMAS)
+        }
         for name, vector in vectors.items():
             if any(vector) and finite(vector, name, 3).min() < 0 and name in _SIGMAS:
                 message = tr(
@@ -120,7 +131,11 @@ class Weighed(Feature):
 def host_density(obj: DocumentObject) -> float:
     """In kg/m³, of the material that FreeCAD 1.0 gives a shape; 0 for its default."""
     material = getattr(obj, "ShapeMaterial", None)
-    if material is None or material.Name == "Default" or not material.hasPhysicalProperty("Density"):
+    if (
+        material is None
+        or material.Name == "Default"
+        or not material.hasPhysicalProperty("Density")
+    ):
         return 0
     density = getattr(material.getPhysicalValue("Density"), "Value", 0) * 1e9
     return float(density) if density > 0 else 0

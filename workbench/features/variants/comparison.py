@@ -17,7 +17,6 @@ from ..properties import RESULT, Link, Number, Shape, Texts
 from .network import network_of, placement_of_version, state_beside, state_of
 
 
-
 def compare_versions(
     first: DocumentObject, second: DocumentObject, **properties: Any
 ) -> DocumentObject:

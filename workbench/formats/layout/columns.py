@@ -25,11 +25,17 @@ SIZES = (
 )
 # The kind of each column that holds numbers. All others hold text.
 KINDS = {
-    **dict.fromkeys((*POSITION, *SIZES, "Diameter", *VECTORS["Center"], *VECTORS["CenterSigma"]), LENGTH),
+    **dict.fromkeys(
+        (*POSITION, *SIZES, "Diameter", *VECTORS["Center"], *VECTORS["CenterSigma"]), LENGTH
+    ),
     **dict.fromkeys((*TURN, "Angle"), ANGLE),
     **dict.fromkeys(("Mass", "MassSigma", "TotalMass"), MASS),
     **{c: INERTIA for name in VECTORS if "Center" not in name for c in VECTORS[name]},
-    **{"Density": DENSITY, "Power": POWER, "Growth": PERCENT, "Quantity": COUNT, "Polygon": COUNT},
+    "Density": DENSITY,
+    "Power": POWER,
+    "Growth": PERCENT,
+    "Quantity": COUNT,
+    "Polygon": COUNT,
 }
 TEXTS = ("ID", "Name", "Parent", "Shape", "Outline", "Form", "Ends", "Material", "ProductSign")
 FLAGS = ("KeepOut", "MovesAsOne", "IsPoint")

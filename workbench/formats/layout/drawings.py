@@ -30,7 +30,9 @@ Group = tuple[int, str | float]  # DXF's code and value
 def write_figures(path: str | os.PathLike[str], figures: Sequence[Figure]) -> None:
     writer = {".svg": _svg, ".dxf": _dxf}.get(Path(path).suffix.lower())
     if writer is None:
-        raise InputError(tr("{file} must end in one of {list}.", file=Path(path).name, list=".svg, .dxf"))
+        raise InputError(
+            tr("{file} must end in one of {list}.", file=Path(path).name, list=".svg, .dxf")
+        )
     text = "\n".join(writer(figures)) + "\n"
     with replacing(path) as partial:
         partial.write_text(text, encoding="utf-8")
@@ -107,7 +109,12 @@ def _dxf(figures: Sequence[Figure]) -> Iterator[str]:
 def _dxf_stroke(stroke: Stroke, layer: str) -> list[Group]:
     if stroke.centre is not None:
         radius, start, end = stroke.arc()
-        circle: list[Group] = [(8, layer), (10, stroke.centre[0]), (20, stroke.centre[1]), (40, radius)]
+        circle: list[Group] = [
+            (8, layer),
+            (10, stroke.centre[0]),
+            (20, stroke.centre[1]),
+            (40, radius),
+        ]
         if stroke.is_closed:
             return [(0, "CIRCLE"), *circle]
         return [(0, "ARC"), *circle, (50, start), (51, end)]

@@ -22,7 +22,17 @@ _TOTAL_WORDS = {"total", "totals", "subtotal", "sum", "combined", "summe", "gesa
 # Beside one of those, these still make a total; "Total pressure sensor" is a unit.
 _QUALIFIERS = {
     *("grand", "sub", "mass", "weight", "dry", "wet", "launch", "with", "without", "incl", "of"),
-    *("including", "margin", "margins", "all", "system", "subsystem", "satellite", "spacecraft", "kg"),
+    *(
+        "including",
+        "margin",
+        "margins",
+        "all",
+        "system",
+        "subsystem",
+        "satellite",
+        "spacecraft",
+        "kg",
+    ),
 }
 _SAME_MASS, _NEAR_MASS = 0.005, 0.1  # shares of a sum: rounding, and a subtotal gone stale
 
@@ -47,7 +57,11 @@ def tree_of(table: Records) -> list[Entry]:
     entries = [_entry(table, record) for record in _without_totals(table)]
     if sum(entry.count for entry in entries) > MAX_UNITS:
         raise InputError(
-            tr("{source} has over {most} units. Split it by subsystem.", source=table.source, most=MAX_UNITS)
+            tr(
+                "{source} has over {most} units. Split it by subsystem.",
+                source=table.source,
+                most=MAX_UNITS,
+            )
         )
     roots = _linked(table, entries)
     masses = [_rolled_up(table, root) for root in roots]
@@ -61,7 +75,9 @@ def tree_of(table: Records) -> list[Entry]:
             )
         )
     if not any(entry.is_unit and entry.count for entry in entries):
-        raise InputError(tr("{source} has no units below its headings. Add some.", source=table.source))
+        raise InputError(
+            tr("{source} has no units below its headings. Add some.", source=table.source)
+        )
     return roots
 
 
@@ -90,7 +106,9 @@ def _without_totals(table: Records) -> list[Record]:
             named = " ".join(word for word in rest if word not in _QUALIFIERS)
             is_total = is_sum or not named or named in parents
             if not is_total:
-                note = tr("{name} is no sum of the rows above it, so it counts as a unit.", name=text)
+                note = tr(
+                    "{name} is no sum of the rows above it, so it counts as a unit.", name=text
+                )
                 table.notes.append(note)
         else:
             is_total = not record.name and is_sum and "Name" in table.columns
@@ -111,7 +129,9 @@ def _without_totals(table: Records) -> list[Record]:
             kept.append(record)
             whole, run = whole + mass * (not is_parent), run + mass * (not is_parent)
     if totals:
-        table.notes.append(tr("Rows that are totals, and no units: {rows}.", rows=", ".join(totals[:20])))
+        table.notes.append(
+            tr("Rows that are totals, and no units: {rows}.", rows=", ".join(totals[:20]))
+        )
     return kept
 
 
@@ -134,7 +154,9 @@ def _linked(table: Records, entries: Sequence[Entry]) -> list[Entry]:
     # A parent is sought among the IDs, then the names, and only then in any letter case.
     indexes: list[dict[str, list[Entry]]] = [defaultdict(list) for _ in range(3)]
     for entry in entries:
-        for index, key in zip(indexes, (entry.values.get("ID"), entry.name, entry.name.lower()), strict=True):
+        for index, key in zip(
+            indexes, (entry.values.get("ID"), entry.name, entry.name.lower()), strict=True
+        ):
             index[key or ""].append(entry)
     roots: list[Entry] = []
     parent_of: dict[Entry, Entry] = {}
@@ -188,7 +210,9 @@ def _rolled_up(table: Records, entry: Entry) -> float:
         return own
     below = sum(_rolled_up(table, member) for member in entry.members)
     if entry.count != 1:
-        message = tr("A parent cannot have a quantity of {count}. List each copy.", count=entry.count)
+        message = tr(
+            "A parent cannot have a quantity of {count}. List each copy.", count=entry.count
+        )
         raise table.error(entry.line, entry.name, ["Quantity"], message)
     if entry.is_unit and "Shape" in values:
         return own + below

@@ -51,7 +51,9 @@ def score_as_headings(cells: Sequence[Cell]) -> int:
 
 
 def _is_text(cells: Sequence[Cell]) -> bool:
-    numbers = (c for c in cells if isinstance(c, Amount) or re.fullmatch(r"[+-]?[\d.,]+(e[+-]?\d+)?", c))
+    numbers = (
+        c for c in cells if isinstance(c, Amount) or re.fullmatch(r"[+-]?[\d.,]+(e[+-]?\d+)?", c)
+    )
     return 4 * sum(1 for _ in numbers) <= len(cells) - 1
 
 
@@ -59,6 +61,7 @@ class Records:
     def __init__(self, source: str, rows: Sequence[Row], separator: str, options: Options) -> None:
         self.source, self._options = source, options
         self.notes: list[str] = []
+        self.assumed: set[str] = set()  # the kinds of numbers that name no unit
         start = self._find_headings(rows)
         self._line, self._headings = rows[start]
         self.columns = self._chosen(columns_in(self._headings))
@@ -111,11 +114,17 @@ class Records:
             first_index = next(k for k, cell in enumerate(self._headings) if cell != "")
             if first_index not in used or first_index == getattr(chosen.get("Parent"), "index", -1):
                 chosen = {k: c for k, c in chosen.items() if c.index != first_index}
-                chosen["Name"] = Column(first_index, str(self._headings[first_index]), "Name", 0, "")
+                chosen["Name"] = Column(
+                    first_index, str(self._headings[first_index]), "Name", 0, ""
+                )
                 used.add(first_index)
-        unused = [shortened(str(c)) for k, c in enumerate(self._headings) if c != "" and k not in used]
+        unused = [
+            shortened(str(c)) for k, c in enumerate(self._headings) if c != "" and k not in used
+        ]
         if unused:
-            self.notes.append(tr("Columns that are not read: {names}.", names=", ".join(unused[:20])))
+            self.notes.append(
+                tr("Columns that are not read: {names}.", names=", ".join(unused[:20]))
+            )
         return chosen
 
     def _body(self, rows: Sequence[Row]) -> list[Row]:
@@ -127,12 +136,14 @@ class Records:
             filled = [cell for cell in cells if cell != ""]
             if not filled:
                 footer = footer or []
-            elif len(cells) < 2 or _COMMENT.match(str(filled[0])) and cells[0] != "":
+            elif len(cells) < 2 or (_COMMENT.match(str(filled[0])) and cells[0] != ""):
                 skipped.append(line)
             elif filled == [cell for cell in self._headings if cell != ""]:
                 continue
             elif self._starts_a_table(cells):
-                self.notes.append(tr("Row {row} starts another table, which is not read.", row=line))
+                self.notes.append(
+                    tr("Row {row} starts another table, which is not read.", row=line)
+                )
                 break
             elif footer is not None and len(filled) == 1 and body:
                 footer.append((line, cells))
@@ -145,7 +156,9 @@ class Records:
         return body
 
     def _starts_a_table(self, cells: Sequence[Cell]) -> bool:
-        numeric = [cells[c.index] for n, c in self.columns.items() if n in KINDS and c.index < len(cells)]
+        numeric = [
+            cells[c.index] for n, c in self.columns.items() if n in KINDS and c.index < len(cells)
+        ]
         if any(isinstance(cell, Amount) or _NUMBER.match(cell) for cell in numeric):
             return False
         found = [column for column in columns_in(cells) if not is_unit(column.heading)]
@@ -154,7 +167,9 @@ class Records:
         )
 
     def _are_units(self, cells: Sequence[Cell]) -> bool:
-        numeric = [cells[c.index] for n, c in self.columns.items() if n in KINDS and c.index < len(cells)]
+        numeric = [
+            cells[c.index] for n, c in self.columns.items() if n in KINDS and c.index < len(cells)
+        ]
         filled = [str(cell) for cell in numeric if cell not in NO_VALUE]
         return any(map(is_unit, filled)) and not any(map(_NUMBER.match, filled))
 
@@ -235,7 +250,9 @@ class Records:
             return None
         if name in FLAGS:
             if word not in (*_TRUE, *_FALSE):
-                raise InputError(tr('"{cell}" is neither yes nor no. Give one.', cell=shortened(text)))
+                raise InputError(
+                    tr('"{cell}" is neither yes nor no. Give one.', cell=shortened(text))
+                )
             return word in _TRUE
         if name not in KINDS:
             return unguarded(text)
@@ -250,6 +267,8 @@ class Records:
                 )
             )
         factor = factor_of(unit, KINDS[name]) if unit else self._factors[name]
+        if value and not unit and not self.columns[name].unit and "sigma" not in name.lower():
+            self.assumed.add(KINDS[name])
         if factor is None and unit:
             raise InputError(_no_unit(unit, KINDS[name]))
         if factor is None and value:
@@ -270,4 +289,6 @@ def _split(cell: str) -> tuple[str, str]:
 
 
 def _no_unit(unit: str, kind: str) -> str:
-    return tr('"{unit}" is no unit like {kind}. Give one, or rename the column.', unit=unit, kind=kind)
+    return tr(
+        '"{unit}" is no unit like {kind}. Give one, or rename the column.', unit=unit, kind=kind
+    )

@@ -18,7 +18,9 @@ _FACTORS = {
     LENGTH: LENGTHS,
     MASS: MASSES,
     INERTIA: {f"{m}{x}2": kg * mm**2 for m, kg, x, mm in _PAIRS},
-    DENSITY: {f"{m}{per}{x}3": kg * (1000 / mm) ** 3 for m, kg, x, mm in _PAIRS for per in ("/", "")}
+    DENSITY: {
+        f"{m}{per}{x}3": kg * (1000 / mm) ** 3 for m, kg, x, mm in _PAIRS for per in ("/", "")
+    }
     | {"g/cc": 1000.0},
     POWER: {"w": 1.0, "watt": 1.0, "watts": 1.0, "kw": 1e3, "mw": 1e-3},
     ANGLE: {"deg": 1.0, "degrees": 1.0, "°": 1.0, "rad": 180 / math.pi},

@@ -92,7 +92,9 @@ def _read(obj: DocumentObject, shape: Part.Shape) -> Geometry | None:
     if shape.isNull() or not shape.Solids:
         return None
     solids = shape.transformed(shape.Placement.inverse().toMatrix()).Solids
-    return _as_primitive(obj) or OtherSolid(solids[0] if len(solids) == 1 else Part.Compound(solids))
+    return _as_primitive(obj) or OtherSolid(
+        solids[0] if len(solids) == 1 else Part.Compound(solids)
+    )
 
 
 def _as_primitive(obj: DocumentObject) -> Body | None:

@@ -88,7 +88,12 @@ def _from_above(shape: Part.Shape) -> Outline:
 
 def _signature(stroke: Stroke) -> bytes:
     points = stroke.points
-    return bytes((np.round([points.min(axis=0), points.max(axis=0), *sorted(points[[0, -1]].tolist())], 5) + 0).tobytes())
+    return bytes(
+        (
+            np.round([points.min(axis=0), points.max(axis=0), *sorted(points[[0, -1]].tolist())], 5)
+            + 0
+        ).tobytes()
+    )
 
 
 def _stroke(edge: Part.Edge, sag: float) -> Stroke:

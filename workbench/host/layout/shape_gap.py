@@ -67,7 +67,9 @@ def _deepest_in(lump: Part.Shape, shapes: Sequence[Part.Shape]) -> Gap:
 
     found = [depth_at(vertex.Point) for vertex in lump.Vertexes[: 2 * _MOST_ELEMENTS]]
     for starts in (_on_faces(lump), _on_edges(lump)):
-        tried = [(depth_at(point), at, place) for at, place in starts if (point := at(place)) is not None]
+        tried = [
+            (depth_at(point), at, place) for at, place in starts if (point := at(place)) is not None
+        ]
         if tried:
             found.append(_climbed(depth_at, *min(tried, key=lambda entry: entry[0].distance)))
     return min(found, key=by_depth)

@@ -67,7 +67,9 @@ def new_sheet(
     for line, cells in enumerate(rows, 1):
         for letters, cell in zip(_COLUMNS, cells, strict=False):
             if cell != "":
-                sheet.set(f"{letters}{line}", "'" + cell if isinstance(cell, str) else f"{cell + 0:.15g}")
+                sheet.set(
+                    f"{letters}{line}", "'" + cell if isinstance(cell, str) else f"{cell + 0:.15g}"
+                )
     width = max(map(len, rows))
     for index in bold:
         sheet.setStyle(f"A{index + 1}:{_COLUMNS[width - 1]}{index + 1}", "bold")

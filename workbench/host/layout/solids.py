@@ -118,7 +118,10 @@ def _around_wall(outer: Meridian, inner: Meridian, is_open: Sequence[bool]) -> l
     def across(a: Point, b: Point, is_mouth: bool) -> list[Meridian]:
         return _path(a, b) if is_mouth else _path(a, (0, a[1]), (0, b[1]), b)
 
-    top, bottom = across(outer.end, inner.end, is_open[1]), across(inner.start, outer.start, is_open[0])
+    top, bottom = (
+        across(outer.end, inner.end, is_open[1]),
+        across(inner.start, outer.start, is_open[0]),
+    )
     return [outer, *top, inner, *bottom]
 
 
@@ -134,7 +137,10 @@ def _edge(curve: Meridian) -> Part.Edge:
     if isinstance(curve, Line):
         return Part.LineSegment(point(curve.start), point(curve.end)).toShape()
     if isinstance(curve, Parabola):
-        spline, poles = Part.BSplineCurve(), (curve.start, (curve.end[0] / 2, curve.bottom), curve.end)
+        spline, poles = (
+            Part.BSplineCurve(),
+            (curve.start, (curve.end[0] / 2, curve.bottom), curve.end),
+        )
         spline.buildFromPolesMultsKnots(list(map(point, poles)), (3, 3), (0, 1), False, 2)
         for knot in range(1, _SPANS):
             spline.insertKnot(knot / _SPANS)

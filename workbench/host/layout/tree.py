@@ -19,7 +19,12 @@ from .frames import IDENTITY, frame_of
 _REPEATS = "DuplicateLabels"
 # Through these properties, a shape takes the place of its inputs.
 _CONSUMING = ("Base", "BaseFeature", "Tool", "Shapes", "Links", "Sections", "Source", "Objects")
-_AIDS = ("Part::Part2DObject", "Part::Datum", "PartDesign::ShapeBinder", "PartDesign::SubShapeBinder")
+_AIDS = (
+    "Part::Part2DObject",
+    "Part::Datum",
+    "PartDesign::ShapeBinder",
+    "PartDesign::SubShapeBinder",
+)
 
 
 @contextmanager

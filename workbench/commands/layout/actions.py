@@ -1,0 +1,127 @@
+"""The commands of a layout that need no task panel."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import FreeCAD
+import FreeCADGui
+from PySide import QtGui
+
+from ...errors import InputError
+from ...features.layout.assembly import make_assembly
+from ...features.layout.drawing import make_plate_drawing, side_facing
+from ...features.layout.exporting import export_equipment, make_mass_report, write_mass_report
+from ...features.layout.importing import import_equipment, left_unsaid
+from ...formats.dialects import AmbiguousComma
+from ...formats.layout.units import LENGTHS
+from ...host.layout.sheets import SHEET
+from ...host.references import Link
+from ...text import tr
+from ..command import tell
+from ..widgets import Status, combo, path_to_save
+from .picked import members_from, place_on_face, whole_objects
+from .plate_editor import open_editor
+
+
+def assemble(document: FreeCAD.Document, links: list[Link]) -> None:
+    FreeCADGui.Selection.addSelection(make_assembly(whole_objects(links)))
+
+
+def draw(document: FreeCAD.Document, links: list[Link]) -> None:
+    """A plate that has a drawing gets no second one."""
+    chosen = whole_objects(links)
+    if len(chosen) != 1:
+        raise InputError(tr("Select the plate, or the face of it on which the units stand."))
+    (plate,) = chosen
+    known = (o for o in (plate, *plate.InList) if getattr(o, "Kind", "") == "PlateDrawing")
+    drawing = next(known, None) or make_plate_drawing(plate)
+    if (place := place_on_face(links)) is not None:
+        drawing.Side = side_facing(drawing, place.Rotation.multVec(FreeCAD.Vector(0, 0, 1)))
+    document.recompute()
+    open_editor(drawing)
+
+
+def import_table(document: FreeCAD.Document, links: list[Link]) -> None:
+    source = next((obj for obj, _ in links if obj.TypeId == SHEET), None)
+    if source is None:
+        kinds = tr("Tables (*.csv *.tsv *.txt);;All files (*)")
+        window = FreeCADGui.getMainWindow()
+        source = QtGui.QFileDialog.getOpenFileName(window, tr("Equipment table"), "", kinds)[0]
+    if source == "" or (options := _options_for(source)) is None:
+        return
+    assembly = import_equipment(source, **options)
+    FreeCADGui.SendMsgToActiveView("ViewFit")
+    if assembly.ImportNotes:
+        tell(tr("Import equipment"), "\n".join(assembly.ImportNotes[:20]))
+
+
+def _options_for(source: Any) -> dict[str, str] | None:
+    """Asks only what the table does not say. None if the user gives up."""
+    options: dict[str, str] | None = {}
+    try:
+        unsaid = left_unsaid(source)
+    except AmbiguousComma as doubt:
+        marks = {tr("Comma"): ",", tr("Point"): "."}
+        if not (options := _answers(str(doubt), {"decimal": (tr("Decimal mark"), marks)})):
+            return None
+        unsaid = left_unsaid(source, options["decimal"])
+    questions = {
+        "length_unit": (tr("Lengths"), {unit: unit for unit in LENGTHS if unit != "inch"}),
+        "mass_unit": (tr("Masses"), {unit: unit for unit in ("kg", "g", "lb", "slug")}),
+        "products": (tr("Ixy is"), {"+∫xy dm": "+", "-∫xy dm": "-"}),
+    }
+    if not unsaid:
+        return options
+    more = _answers(tr("The table does not say this."), {name: questions[name] for name in unsaid})
+    return more and {**(options or {}), **more}
+
+
+def _answers(text: str, questions: dict[str, tuple[str, dict[str, str]]]) -> dict[str, str] | None:
+    """Each question has a label, and the values of its choices."""
+    dialog = QtGui.QDialog(FreeCADGui.getMainWindow(), windowTitle="Keijo")
+    layout, status = QtGui.QFormLayout(dialog), Status()
+    status.say(text)
+    layout.addRow(status)
+    boxes = {}
+    for name, (label, choices) in questions.items():
+        boxes[name] = combo(name, list(choices), lambda _: None)
+        layout.addRow(label, boxes[name])
+    buttons = QtGui.QDialogButtonBox(QtGui.QDialogButtonBox.Ok | QtGui.QDialogButtonBox.Cancel)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    layout.addRow(buttons)
+    is_agreed = dialog.exec_()
+    dialog.deleteLater()
+    answers = {name: questions[name][1][box.currentText()] for name, box in boxes.items()}
+    return answers if is_agreed else None
+
+
+def export_table(document: FreeCAD.Document, links: list[Link]) -> None:
+    members = members_from(document, links)
+    if (path := _destination(tr("Equipment table"))) is not None:
+        _show(export_equipment(members, path or None))
+
+
+def report(document: FreeCAD.Document, links: list[Link]) -> None:
+    """A selected mass analysis gives its frame and its other settings."""
+    analyses = (obj for obj, _ in links if getattr(obj, "Kind", "") == "MassAnalysis")
+    source = next(analyses, None) or members_from(document, links)
+    if path := _destination(tr("Mass report")):
+        write_mass_report(source, path)
+    elif path is not None:
+        _show(make_mass_report(source))
+
+
+def _destination(title: str) -> str | None:
+    """A path; empty for a Spreadsheet; None if the user gives up."""
+    choices = {tr("A Spreadsheet in this document"): "sheet", tr("A CSV or TSV file"): "file"}
+    answers = _answers(title, {"destination": (tr("Write to"), choices)})
+    if answers is None:
+        return None
+    return "" if answers["destination"] == "sheet" else path_to_save(title, ("csv", "tsv"))
+
+
+def _show(sheet: Any) -> None:
+    if sheet is not None:
+        sheet.ViewObject.doubleClicked()

@@ -1,0 +1,110 @@
+"""The commands of the layout family, in the order of their toolbar."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import FreeCAD
+
+from ...text import later, tr
+from ..command import Action, Command, imported
+
+
+class AddPrimitive(Command):
+    def started(self, document: FreeCAD.Document, links: list[Any]) -> Any:
+        return imported(self.target).start(document, links, self.kind)
+
+
+_TIP = later("Adds this unit. Select a face first to stand it there.")
+PRIMITIVES = tuple(
+    AddPrimitive(kind, "layout.unit_panels.PrimitivePanel", text, _TIP)
+    for kind, text in (
+        ("Box", later("Box")),
+        ("Wedge", later("Wedge")),
+        ("Prism", later("Prism")),
+        ("Pyramid", later("Pyramid frustum")),
+        ("Cylinder", later("Cylinder")),
+        ("Cone", later("Cone frustum")),
+        ("RingSector", later("Ring sector")),
+        ("Sphere", later("Sphere")),
+        ("SphericalCap", later("Spherical cap")),
+        ("Ellipsoid", later("Ellipsoid")),
+        ("Capsule", later("Capsule")),
+        ("Torus", later("Torus")),
+        ("Elbow", later("Elbow")),
+        ("Dish", later("Dish")),
+        ("Plate", later("Plate")),
+        ("PointUnit", later("Point unit")),
+    )
+)
+
+
+class _Primitives:
+    """One button with a list."""
+
+    name = "Keijo_Primitives"
+
+    def GetCommands(self) -> tuple[str, ...]:
+        return tuple(command.name for command in PRIMITIVES)
+
+    def GetResources(self) -> dict[str, str]:
+        return {"MenuText": tr("Primitive"), "ToolTip": tr(_TIP)}
+
+    def IsActive(self) -> bool:
+        return PRIMITIVES[0].IsActive()
+
+
+ARRANGING = (
+    _Primitives(),
+    Command(
+        "UnitData",
+        "layout.unit_panels.DataPanel",
+        later("Unit from solid"),
+        later("Gives a mass to the selected solid, Link or container."),
+    ),
+    Action(
+        "Assembly",
+        "layout.actions.assemble",
+        later("Assembly"),
+        later("Puts the selected units and assemblies into a new one."),
+    ),
+    Action(
+        "PlateDrawing",
+        "layout.actions.draw",
+        later("Plate drawing"),
+        later("Shows the units on the selected plate in a flat drawing, where they can be moved."),
+    ),
+    Action(
+        "ImportEquipment",
+        "layout.actions.import_table",
+        later("Import equipment"),
+        later("Makes units from the selected Spreadsheet, or else from a CSV or TSV file."),
+    ),
+    Action(
+        "ExportEquipment",
+        "layout.actions.export_table",
+        later("Export equipment"),
+        later("Lists the selected units, or else all, in a Spreadsheet or a file."),
+    ),
+)
+
+CHECKING = (
+    Command(
+        "MassAnalysis",
+        "layout.mass_panel.MassPanel",
+        later("Mass properties"),
+        later("Follows the mass, centre and inertia of the selected units, or else of all."),
+    ),
+    Command(
+        "InterferenceCheck",
+        "layout.interference_panel.InterferencePanel",
+        later("Interference"),
+        later("Lists the pairs that overlap or are too near, among the selected units or all."),
+    ),
+    Action(
+        "MassReport",
+        "layout.actions.report",
+        later("Mass report"),
+        later("Writes the mass properties of every level to a Spreadsheet or a file."),
+    ),
+)

@@ -1,0 +1,114 @@
+"""The task panel of an interference check: a list that zooms to each pair."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import FreeCAD
+import FreeCADGui
+import numpy as np
+from PySide import QtCore, QtGui
+
+from ...errors import KeijoError
+from ...features.layout.analyses import InterferenceCheck, mark_intended
+from ...features.layout.contents import key_of
+from ...features.layout.gathering import gather
+from ...features.layout.interference import unchecked_text
+from ...host.layout.frames import container_frame
+from ...host.layout.other_solids import placed_shape
+from ...host.references import DocumentObject, Link
+from ...text import tr
+from ...views.layout.drawings import NEAR, OVERLAP
+from ...views.scene import Overlay, beside_the_model, zoom_to
+from ...views.variants.drawings import ADDED, CHANGED, tinted
+from ..preview_panel import PreviewPanel
+from ..widgets import fit_columns
+from .following import Follower
+from .picked import members_from
+
+_MOST_ROWS = 2000
+_KEY = QtCore.Qt.UserRole
+
+
+class InterferencePanel(PreviewPanel):
+    @staticmethod
+    def start(document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
+        members = members_from(document, links)
+        obj = InterferenceCheck.add_to(document)
+        obj.Members = members
+        return obj
+
+    def __init__(self, obj: DocumentObject) -> None:
+        super().__init__(obj, tr("Interference"))
+        self._view = FreeCADGui.activeView()
+        self._overlay = Overlay(self._view)
+        self._list = QtGui.QTreeWidget(objectName="pairs", rootIsDecorated=False, minimumHeight=320)
+        self._list.setHeaderLabels([tr("Intended"), "mm", tr("Unit"), tr("Other unit")])
+        self._list.currentItemChanged.connect(lambda item, _: self._show(item))
+        self._list.itemChanged.connect(self._mark)
+        self.layout.addRow(self._list)
+        self.add_properties({"Clearance": tr("Clearance"), "Live": tr("Check after each change")})
+        self.cleanup.callback(self._overlay.close)
+        self.cleanup.callback(Follower(obj.Document, self.refresh).close)
+        self.refresh()
+
+    def refresh(self) -> None:
+        if self.obj.OutOfDate:
+            self.obj.touch()
+        self._list.clear()
+        super().refresh()
+
+    def result_text(self) -> str:
+        obj, intended = self.obj, set(self.obj.IntendedKeys)
+        rows = zip(obj.Keys, obj.Distances, obj.Firsts, obj.Seconds, strict=True)
+        items = []
+        for key, distance, *names in sorted(rows, key=lambda row: row[0] in intended)[:_MOST_ROWS]:
+            items.append(item := QtGui.QTreeWidgetItem(["", f"{distance:.4g}", *names]))
+            colour = QtGui.QColor.fromRgbF(*(OVERLAP if distance < 0 else NEAR))
+            item.setData(0, _KEY, key)
+            item.setData(1, QtCore.Qt.DecorationRole, colour)
+            item.setCheckState(0, QtCore.Qt.Checked if key in intended else QtCore.Qt.Unchecked)
+        self._list.addTopLevelItems(items)
+        fit_columns(self._list)
+        return self._summary()
+
+    def _summary(self) -> str:
+        obj, count = self.obj, len(self.obj.Keys)
+        lines = [
+            tr(
+                "Pairs to resolve: {open}. Intended: {meant}.",
+                open=obj.Count,
+                meant=count - obj.Count,
+            )
+        ]
+        if count > _MOST_ROWS:
+            lines.append(tr("The list shows the first {most}.", most=_MOST_ROWS))
+        if obj.Error.Value:
+            lines.append(tr("A distance may be up to {error:.2g} mm less.", error=obj.Error.Value))
+        return "\n".join(lines + ([unchecked_text(obj.Unchecked)] if obj.Unchecked else []))
+
+    def _mark(self, item: Any) -> None:
+        is_intended = item.checkState(0) == QtCore.Qt.Checked
+        try:
+            mark_intended(self.obj, self.obj.Keys.index(item.data(0, _KEY)), is_intended)
+            self.status.say(self._summary())
+        except KeijoError as error:
+            self.status.say(str(error), is_error=True)
+
+    def _show(self, item: Any) -> None:
+        """Both units are drawn over all else, since they may lie inside a third."""
+        self._overlay.show()
+        if item is None or (key := item.data(0, _KEY)) not in self.obj.Keys:
+            return
+        obj, contents, keys = self.obj, gather(self.obj.Members), key.split()
+        shapes = [
+            placed_shape(unit.geometry, contents.frames[k])
+            for k, unit in enumerate(contents.units)
+            if unit.geometry is not None and key_of(contents.path(k)) in keys
+        ]
+        colours = zip(shapes, (ADDED, CHANGED), strict=False)
+        self._overlay.show(beside_the_model(*(tinted([s], colour, 0.5) for s, colour in colours)))
+        k = obj.Keys.index(key)
+        middle = container_frame(obj) @ (*(obj.FirstPoints[k] + obj.SecondPoints[k]) / 2, 1)
+        size = min(shape.BoundBox.DiagonalLength for shape in shapes) + abs(obj.Distances[k])
+        zoom_to(self._view, np.asarray(middle[:3]), size)

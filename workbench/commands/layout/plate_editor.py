@@ -1,0 +1,206 @@
+"""The window of a plate drawing. It and the 3D model follow each other."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from typing import Any
+
+import FreeCAD
+import FreeCADGui
+import numpy as np
+from PySide import QtCore, QtGui
+
+from ...errors import KeijoError
+from ...features.layout.drawing import Footprint, Mover, figures_of, write_drawing
+from ...host.containers import containers_of
+from ...host.layout.frames import container_frame
+from ...host.references import DocumentObject
+from ...text import tr
+from ..command import undo_step
+from ..selection import selected_links
+from ..widgets import NumberBox, Status, button, path_to_save, property_box, show_quietly
+from .following import Follower
+from .picked import whole_objects
+from .plate_canvas import Place, PlateCanvas, turned
+
+_NAME = "KeijoPlateDrawing"
+_open: list[PlateEditor] = []
+
+
+def open_editor(drawing: DocumentObject) -> None:
+    for editor in list(_open):
+        editor.close()
+    window, editor = FreeCADGui.getMainWindow(), PlateEditor(drawing)
+    _open.append(editor)
+    window.addDockWidget(QtCore.Qt.RightDockWidgetArea, editor)
+    window.resizeDocks([editor], [window.width() * 2 // 5], QtCore.Qt.Horizontal)
+
+
+class PlateEditor(QtGui.QDockWidget):  # type: ignore[misc]
+    def __init__(self, drawing: DocumentObject) -> None:
+        super().__init__(objectName=_NAME)
+        self._drawing, self._document = drawing, drawing.Document
+        self._units: list[Footprint] = []
+        self._chosen: Footprint | None = None
+        self._mover: Mover | None = None  # during a move
+        self._step = ExitStack()
+        self._canvas, self._status = PlateCanvas(self), Status()
+        self._status.setObjectName("plateStatus")
+        self._settings = {k: property_box(drawing, k, self._set) for k in ("Side", "Reach", "Snap")}
+        self._place = [NumberBox(*box) for box in (("x",), ("y",), ("angle", -360, 360, "°"))]
+        for box in self._place:
+            box.valueChanged.connect(lambda value, k=self._place.index(box): self._enter(k, value))
+        self._lay_out()
+        self._follower = Follower(self._document, self.refresh)
+        self._selection = _SelectionWatcher(self._follow_selection)
+        FreeCADGui.Selection.addObserver(self._selection)
+        self.refresh()
+
+    def _lay_out(self) -> None:
+        def row(labels: list[str], boxes: list[Any], *buttons: Any) -> None:
+            layout.addLayout(line := QtGui.QHBoxLayout())
+            for label, box in zip(labels, boxes, strict=True):
+                line.addWidget(QtGui.QLabel(label))
+                line.addWidget(box, 1)
+            for one in buttons:
+                line.addWidget(one)
+
+        self.setWidget(QtGui.QWidget())
+        layout = QtGui.QVBoxLayout(self.widget())
+        export = button("export", tr("Export"), self._export, tr("As SVG or DXF"))
+        row([tr("Side"), tr("Reach"), tr("Snap")], list(self._settings.values()), export)
+        layout.addWidget(self._canvas, 1)
+        turn, fit = button("turn", "90°", self._turn), button("fit", tr("Fit"), self._canvas.fit)
+        row(["x", "y", tr("Angle")], self._place, turn, fit)
+        layout.addWidget(self._status)
+
+    def closeEvent(self, event: Any) -> None:
+        if self in _open:
+            self._canvas.end_drag(keep=False)
+            _open.remove(self)
+            self._follower.close()
+            FreeCADGui.Selection.removeObserver(self._selection)
+            self.deleteLater()
+
+    def refresh(self) -> None:
+        drawing = self._drawing
+        if self._mover is not None:
+            return
+        try:
+            is_gone = self._document.getObject(drawing.Name or "") is None
+        except ReferenceError:
+            is_gone = True
+        if is_gone:
+            self.close()
+            return
+        self.setWindowTitle(drawing.Label)
+        for name, box in self._settings.items():
+            value = getattr(drawing, name)
+            show_quietly(box, box.findText(value) if name == "Side" else value.Value)
+        key, self._canvas.snap = self._chosen and self._chosen.key, drawing.Snap.Value
+        try:
+            plate, self._units = figures_of(drawing)
+        except KeijoError as error:
+            self._units, self._chosen = [], None
+            self._canvas.clear()
+            self._status.say(str(error), is_error=True)
+            return
+        self._canvas.draw(plate, self._units, self._clashing())
+        for analysis in self._shown("MassAnalysis") if self._units else ():
+            for centre in analysis.Drawn[:1]:
+                inward = np.linalg.inv(self._units[0].view) @ container_frame(analysis)
+                self._canvas.add_centre(*(inward @ (*centre, 1))[:2])
+        self._mark(next((unit for unit in self._units if unit.key == key), None))
+
+    def _shown(self, kind: str) -> list[DocumentObject]:
+        objects = self._document.findObjects("App::FeaturePython")
+        return [obj for obj in objects if getattr(obj, "Kind", "") == kind and obj.Visibility]
+
+    def _clashing(self) -> set[str]:
+        checks = (check for check in self._shown("InterferenceCheck") if not check.OutOfDate)
+        pairs = (key for check in checks for key in set(check.Keys) - set(check.IntendedKeys))
+        keys = {key for pair in pairs for key in pair.split()}
+        return {unit.key for unit in self._units if not keys.isdisjoint(unit.unit_keys)}
+
+    def _mark(self, unit: Footprint | None) -> None:
+        self._chosen = unit
+        self._canvas.mark(unit)
+        self._show_place((unit.x, unit.y, unit.angle) if unit else (0, 0, 0))
+        hint = tr(
+            "{count} units. Drag one to move it; hold Shift to turn it.", count=len(self._units)
+        )
+        self._status.say(unit.name if unit else hint)
+
+    def _show_place(self, place: Place) -> None:
+        for box, value in zip(self._place, place, strict=True):
+            box.setEnabled(self._chosen is not None)
+            show_quietly(box, round(value, 6))
+
+    def choose(self, footprint: Footprint | None) -> None:
+        FreeCADGui.Selection.clearSelection()
+        if footprint is not None:
+            FreeCADGui.Selection.addSelection(footprint.object)
+        self._mark(footprint)
+
+    def _follow_selection(self) -> None:
+        if self._mover is None and self._document is FreeCAD.ActiveDocument:
+            objects = whole_objects(selected_links(self._document))
+            holders = {holder for obj in objects for holder in (obj, *containers_of(obj))}
+            self._mark(next((unit for unit in self._units if unit.object in holders), None))
+
+    def preview(self, place: Place) -> bool:
+        """False if the unit cannot be moved."""
+        if self._mover is None and self._chosen is not None:
+            try:
+                self._mover = Mover(self._chosen)
+            except KeijoError as error:
+                self._status.say(str(error), is_error=True)
+                return False
+            self._begin(tr("Move {name}", name=self._chosen.name))
+        if self._mover is not None:
+            self._mover.place(*place)
+            self._show_place(place)
+        return self._mover is not None
+
+    def _begin(self, name: str) -> None:
+        """While a task panel is open, changes belong to its undo step."""
+        if not FreeCADGui.Control.activeDialog():
+            self._step.enter_context(undo_step(self._document, name))
+
+    def finish(self, keep: bool) -> None:
+        mover, self._mover = self._mover, None
+        with self._step:
+            if mover is not None and not keep:
+                mover.put_back()
+            self._document.recompute()
+        self.refresh()
+
+    def move_to(self, place: Place) -> None:
+        if self.preview(place):
+            self.finish(keep=True)
+
+    def _enter(self, index: int, value: float) -> None:
+        if unit := self._chosen:
+            x, y = (value if index == k else now for k, now in enumerate((unit.x, unit.y)))
+            self.move_to(turned(unit, value - unit.angle) if index == 2 else (x, y, unit.angle))
+
+    def _turn(self) -> None:
+        if self._chosen is not None:
+            self.move_to(turned(self._chosen, 90))
+
+    def _set(self, name: str, value: Any) -> None:
+        self._begin(tr("Edit {label}", label=self._drawing.Label))
+        setattr(self._drawing, name, value)
+        self.finish(keep=True)
+
+    def _export(self) -> None:
+        if path := path_to_save(tr("Plate drawing"), ("svg", "dxf")):
+            try:
+                write_drawing(self._drawing, path)
+            except KeijoError as error:
+                self._status.say(str(error), is_error=True)
+
+
+class _SelectionWatcher:
+    def __init__(self, changed: Any) -> None:
+        self.addSelection = self.removeSelection = self.clearSelection = lambda *_: changed()

@@ -1,0 +1,115 @@
+"""The task panels of primitives, and of the data of other solids."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import FreeCAD
+from PySide import QtGui
+
+from ...errors import InputError
+from ...features.layout.assembly import UnitData
+from ...features.layout.gathering import data_of, primitive_of
+from ...features.layout.primitives import PRIMITIVES
+from ...host.references import DocumentObject, Link
+from ...text import tr
+from ..command import active_part
+from ..preview_panel import PreviewPanel
+from ..widgets import form, property_box, vector_boxes
+from .picked import clicked_point, place_on_face, whole_objects
+
+
+class _UnitPanel(PreviewPanel):
+    def add_masses(self) -> None:
+        self.add_properties(
+            {
+                "Mass": tr("Mass"),
+                "Density": tr("Density"),
+                "Material": tr("Material"),
+                "MassSigma": tr("Uncertainty"),
+                "Growth": tr("Growth margin, %"),
+                "Power": tr("Power"),
+                "KeepOut": tr("Keep-out volume"),
+            }
+        )
+        measured, layout = form(tr("Measured"), "MassAnalysis")
+        self._is_measured = property_box(self.obj, "CenterIsMeasured", self.set)
+        layout.addRow(tr("Use this centre"), self._is_measured)
+        for name, label in (
+            ("Center", tr("Centre, mm")),
+            ("Moments", tr("Moments, kg·mm²")),
+            ("Products", tr("Products, kg·mm²")),
+        ):
+            layout.addRow(label, vector_boxes(name, getattr(self.obj, name), self.set))
+        layout.addRow(tr("Their sign"), property_box(self.obj, "ProductSign", self.set))
+        self.form = [self.form, measured]
+
+    def result_text(self) -> str:
+        self._is_measured.setChecked(self.obj.CenterIsMeasured)
+        if self.obj.KeepOut:
+            return tr("It has no mass, and no unit may enter it.")
+        if not self.obj.TotalMass:
+            return tr("It has no mass yet. Give a mass, a density or a material.")
+        return tr("It weighs {mass:.6g} kg.", mass=self.obj.TotalMass)
+
+
+class PrimitivePanel(_UnitPanel):
+    @staticmethod
+    def start(document: FreeCAD.Document, links: list[Link], kind: str) -> DocumentObject:
+        """It joins the active Part, or else the container of the face on which it stands."""
+        place, home = place_on_face(links, clicked_point(document)), active_part(document)
+        obj = PRIMITIVES[kind].add_to(document)
+        if place is not None:
+            if home := home or whole_objects(links)[0].getParentGeoFeatureGroup():
+                home.addObject(obj)
+                place = home.getGlobalPlacement().inverse().multiply(place)
+            obj.Placement = place
+        return obj
+
+    def __init__(self, obj: DocumentObject) -> None:
+        super().__init__(obj, obj.Label)
+        name = QtGui.QLineEdit(obj.Label, objectName="Label")
+        name.editingFinished.connect(lambda: self.set("Label", name.text() or obj.Label))
+        self.layout.addRow(tr("Name"), name)
+        self._sizes: dict[str, Any] = {}
+        for group in ("Size", "Wall"):
+            for key in (k for k, one in obj.Proxy.properties.items() if one.group == group):
+                self._sizes[key] = property_box(obj, key, self.set)
+                self.layout.addRow(re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", key), self._sizes[key])
+        position = vector_boxes("Position", obj.Placement.Base, self._move)
+        self.layout.addRow(tr("Position, mm"), position)
+        self.add_masses()
+        self.refresh()
+
+    def _move(self, name: str, point: FreeCAD.Vector) -> None:
+        self.set("Placement", FreeCAD.Placement(point, self.obj.Placement.Rotation))
+
+    def refresh(self) -> None:
+        unused = self.obj.Proxy.unused(self.obj)
+        for name, box in self._sizes.items():
+            box.setEnabled(name not in unused)
+        super().refresh()
+
+
+class DataPanel(_UnitPanel):
+    @staticmethod
+    def start(document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
+        """What already has data gets no second set."""
+        chosen = whole_objects(links)
+        if len(chosen) != 1:
+            raise InputError(tr("Select one solid, Link or container."))
+        (solid,) = chosen
+        if primitive_of(solid) or isinstance(getattr(solid, "Proxy", None), UnitData):
+            return solid
+        if known := data_of(solid):
+            return known[0]
+        obj = UnitData.add_to(document)
+        obj.Solid = solid
+        UnitData.stand_beside(obj)
+        return obj
+
+    def __init__(self, obj: DocumentObject) -> None:
+        super().__init__(obj, obj.Label)
+        self.add_masses()
+        self.refresh()

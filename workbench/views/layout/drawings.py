@@ -1,0 +1,68 @@
+"""The centre of gravity with its axes, and the places where units clash."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pivy import coin
+
+from ...host.arrays import to_array
+from ...kernel.api import Array
+from ..scene import (
+    Colour,
+    Node,
+    beside_the_model,
+    dots,
+    group,
+    lines,
+    node,
+    painted,
+    unlit,
+    unpickable,
+    words_at,
+)
+
+CENTRE, BALANCE, OVERLAP, NEAR = (1.0, 0.9, 0.1), (0.9, 0.2, 0.9), (0.95, 0.1, 0.1), (1.0, 0.6, 0)
+_STALE, _DARK = (0.6, 0.6, 0.6), (0.1, 0.1, 0.1)
+_AXES = (0.9, 0.15, 0.15), (0.1, 0.65, 0.1), (0.15, 0.3, 1.0)
+
+
+def _marks(points: Array, colour: Colour, size: float) -> Node:
+    return group(dots(points, _DARK, size + 4), dots(points, colour, size))
+
+
+def centre_and_axes(obj: Any) -> Node:
+    points = to_array(obj.Drawn)
+    centre, tips, balance = points[0], points[1:4], points[4:]
+    axes = zip(tips, _AXES, strict=True)
+    names = [f"{obj.Mass:.5g} kg", "I1", "I2", "I3", *(f"{m:.3g} kg" for m in obj.BalanceMasses)]
+    return beside_the_model(
+        unpickable(),
+        *(lines(np.array([2 * centre - tip, tip]), [2], colour, 3) for tip, colour in axes),
+        _marks(points[:1], CENTRE, 12),
+        _marks(balance, BALANCE, 8),
+        unlit(),
+        painted(_DARK),
+        node(coin.SoFont, size=15, name="Sans:Bold"),
+        *(words_at(point, "   " + name) for point, name in zip(points, names, strict=False)),
+    )
+
+
+def clashes(obj: Any) -> Node:
+    """Intended pairs are left out."""
+    intended = set(obj.IntendedKeys)
+    is_shown = np.array([key not in intended for key in obj.Keys])
+    ends = np.stack((to_array(obj.FirstPoints), to_array(obj.SecondPoints)), axis=1)
+    overlaps, drawn = np.array(obj.Distances) < 0, []
+    for chosen, colour in ((is_shown & ~overlaps, NEAR), (is_shown & overlaps, OVERLAP)):
+        points, paint = ends[chosen].reshape(-1, 3), _STALE if obj.OutOfDate else colour
+        drawn += [lines(points, [2] * (len(points) // 2), paint, 3), _marks(points, paint, 7)]
+    return beside_the_model(unpickable(), *drawn)
+
+
+DRAWINGS: dict[str, tuple[Callable[[Any], Node], str]] = {
+    "MassAnalysis": (centre_and_axes, "Drawn"),
+    "InterferenceCheck": (clashes, "Keys"),
+}

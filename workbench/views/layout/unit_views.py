@@ -1,0 +1,51 @@
+"""The view providers of units and plate drawings. Their names are file format."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pivy import coin
+
+from ..feature_view import FeatureView, panels
+
+_KEEP_OUT = {"ShapeColor": (1.0, 0.6, 0.1), "Transparency": 70}
+_MATTER = {"ShapeColor": (0.8, 0.8, 0.8), "Transparency": 0}
+_MODE = "Data"
+
+
+class PrimitiveView(FeatureView):
+    def attach(self, view: Any) -> None:
+        super().attach(view)
+        self._keep_out = False
+        if view.Object.Kind == "PointUnit":
+            view.PointSize = 8
+        self.updateData(view.Object, "KeepOut")
+
+    def updateData(self, obj: Any, name: str) -> None:
+        """The colours are the user's own until the flag changes."""
+        if name == "KeepOut" and obj.KeepOut != getattr(self, "_keep_out", obj.KeepOut):
+            self._keep_out = obj.KeepOut
+            for setting, value in (_KEEP_OUT if obj.KeepOut else _MATTER).items():
+                setattr(obj.ViewObject, setting, value)
+
+
+class DataView(FeatureView):
+    """It draws nothing. Without a display mode, the tree would grey it out."""
+
+    def attach(self, view: Any) -> None:
+        super().attach(view)
+        view.addDisplayMode(coin.SoGroup(), _MODE)
+
+    def getDisplayModes(self, view: Any) -> list[str]:
+        return [_MODE]
+
+
+class PlateDrawingView(DataView):
+    """Its editor is no task panel, so that FreeCAD's own tools can move units meanwhile."""
+
+    def doubleClicked(self, view: Any) -> bool:
+        panels["PlateDrawing"](view.Object)
+        return True
+
+    def setEdit(self, view: Any, mode: int) -> bool:
+        return not self.doubleClicked(view)
