@@ -110,6 +110,7 @@ def test_the_centre_shows_and_follows_a_move(document):
     assert "No mass is known for Unknown" in driver.status()
     driver.press("Ok")
     assert document.MassAnalysis.Members == [assembly]
+    driver.screenshot("centre")
     assert is_yellow(driver.colour_at((50, 5, 5)))
     second.Placement.Base = V(50, 0, 0)
     document.recompute()
@@ -223,3 +224,17 @@ def test_tables_and_reports_go_to_files_and_spreadsheets(document, tmp_path):
     driver.select(document.Spreadsheet)
     driver.press_toolbar_button("Import equipment")
     assert keijo.mass_properties(document).mass == pytest.approx(6)
+
+
+def test_the_arrays_of_draft_count_each_copy_once(document):
+    import Draft  # which needs the window
+
+    for k, use_link in enumerate((False, True)):
+        unit = box("Unit", 50, 20, Length=30, Mass=2)
+        array = Draft.make_polar_array(unit, number=3, angle=200, use_link=use_link)
+        array.Placement = FreeCAD.Placement(V(1, 2, 100 * k), V(3, 2, 1), 40)
+        document.recompute()
+        centres = [solid.CenterOfMass for solid in Part.getShape(array).Solids]
+        found = keijo.mass_properties(array)
+        assert (found.mass, *found.center) == pytest.approx((6, *sum(centres, V()) / 3))
+        assert keijo.mass_properties(document).mass == pytest.approx(6 * (k + 1))

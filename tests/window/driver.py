@@ -196,7 +196,8 @@ def picture_of(window, name=""):
 
 def colour_at(point):
     window = FreeCADGui.getMainWindow()
-    return picture_of(window).pixelColor(viewport().mapTo(window, pixel_of(point).toPoint()))
+    image, pixel = picture_of(window), viewport().mapTo(window, pixel_of(point).toPoint())
+    return image.pixelColor(pixel * (image.width() / window.width()))
 
 
 def screenshot(name):

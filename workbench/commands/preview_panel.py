@@ -10,6 +10,7 @@ import FreeCAD
 import FreeCADGui
 
 from ..errors import KeijoError
+from ..features.base import has_touched_inputs
 from ..host.references import DocumentObject
 from ..text import tr
 from .command import begin_transaction
@@ -47,7 +48,7 @@ class PreviewPanel:
         obj, missing = self.obj, self.missing_input()
         self._computed = False
         try:
-            if not missing and obj.State != ["Up-to-date"]:
+            if not missing and (obj.State != ["Up-to-date"] or has_touched_inputs(obj)):
                 obj.Proxy.update(obj)
             self._computed = not missing
             self.status.say(missing or self.result_text())

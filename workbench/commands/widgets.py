@@ -66,6 +66,8 @@ def side_by_side(*widgets: Widget) -> Widget:
 def vector_boxes(name: str, value: Any, entered: Callable[[str, Any], None]) -> Widget:
     boxes = [NumberBox(name + axis, -1e15, 1e15) for axis in "XYZ"]
     for box, number in zip(boxes, value, strict=True):
+        box.setButtonSymbols(QtGui.QAbstractSpinBox.NoButtons)
+        box.setMinimumWidth(24)  # so that three fit into a narrow panel
         box.setValue(number)
         box.valueChanged.connect(
             lambda _: entered(name, FreeCAD.Vector(*(b.value() for b in boxes)))

@@ -87,7 +87,7 @@ class Feature:
 
     def update(self, obj: DocumentObject) -> None:
         """Recomputes the object and its inputs. Unlike the document's recompute, this raises."""
-        if any("Touched" in other.State for other in obj.OutListRecursive):
+        if has_touched_inputs(obj):
             obj.Document.recompute(list(dict.fromkeys(obj.OutList)))
         self.execute(obj)
         if not obj.isValid():
@@ -182,6 +182,10 @@ class ShapeFeature(Feature):
         shape = self.build(obj)
         shape.Placement = obj.Placement
         obj.Shape = shape
+
+
+def has_touched_inputs(obj: DocumentObject) -> bool:
+    return any("Touched" in other.State for other in obj.OutListRecursive)
 
 
 def need_kind(obj: Any, feature: type[Feature]) -> None:

@@ -51,7 +51,8 @@ def import_table(document: FreeCAD.Document, links: list[Link]) -> None:
     if source == "" or (options := _options_for(source)) is None:
         return
     assembly = import_equipment(source, **options)
-    FreeCADGui.SendMsgToActiveView("ViewFit")
+    if hasattr(view := FreeCADGui.activeView(), "fitAll"):
+        view.fitAll()
     if assembly.ImportNotes:
         tell(tr("Import equipment"), "\n".join(assembly.ImportNotes[:20]))
 

@@ -8,10 +8,9 @@ from typing import Any
 import FreeCAD
 from PySide import QtCore
 
+from ...features.layout.watching import is_analysis
 from ...host.progress import is_working
 from ...host.references import DocumentObject
-
-_READERS = ("MassAnalysis", "InterferenceCheck")
 
 
 class Follower:
@@ -34,7 +33,7 @@ class Follower:
     slotUndoDocument = slotRedoDocument = slotRecomputedDocument = slotDeletedDocument = wake
 
     def slotChangedObject(self, obj: DocumentObject, name: str) -> None:
-        if getattr(obj, "Kind", None) not in _READERS:
+        if not is_analysis(obj):
             self.wake(obj.Document)
 
     def slotDeletedObject(self, obj: DocumentObject) -> None:

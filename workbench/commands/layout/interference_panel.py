@@ -18,7 +18,7 @@ from ...host.layout.frames import container_frame
 from ...host.layout.other_solids import placed_shape
 from ...host.references import DocumentObject, Link
 from ...text import tr
-from ...views.layout.drawings import NEAR, OVERLAP
+from ...views.layout.drawings import NEAR, OVERLAP, gap_marks
 from ...views.scene import Overlay, beside_the_model, zoom_to
 from ...views.variants.drawings import ADDED, CHANGED, tinted
 from ..preview_panel import PreviewPanel
@@ -106,9 +106,12 @@ class InterferencePanel(PreviewPanel):
             for k, unit in enumerate(contents.units)
             if unit.geometry is not None and key_of(contents.path(k)) in keys
         ]
+        k, frame = obj.Keys.index(key), container_frame(obj)
+        ends = np.array([(*obj.FirstPoints[k], 1), (*obj.SecondPoints[k], 1)]) @ frame[:3].T
         colours = zip(shapes, (ADDED, CHANGED), strict=False)
-        self._overlay.show(beside_the_model(*(tinted([s], colour, 0.5) for s, colour in colours)))
-        k = obj.Keys.index(key)
-        middle = container_frame(obj) @ (*(obj.FirstPoints[k] + obj.SecondPoints[k]) / 2, 1)
+        self._overlay.show(
+            beside_the_model(*(tinted([shape], colour, 0.5) for shape, colour in colours)),
+            beside_the_model(gap_marks(ends[None], OVERLAP if obj.Distances[k] < 0 else NEAR)),
+        )
         size = min(shape.BoundBox.DiagonalLength for shape in shapes) + abs(obj.Distances[k])
-        zoom_to(self._view, np.asarray(middle[:3]), size)
+        zoom_to(self._view, ends.mean(axis=0), size)

@@ -109,7 +109,7 @@ class PlateCanvas(QtGui.QGraphicsView):  # type: ignore[misc]
         self.setVerticalScrollBarPolicy(Qt.ScrollBarAlwaysOff)
 
     def clear(self) -> None:
-        self._shown, self._chosen, self._grip = {}, None, None
+        self._shown, self._chosen = {}, None
         self.scene().clear()
 
     def draw(self, plate: Figure, units: Sequence[Footprint], clashing: Collection[str]) -> None:

@@ -87,8 +87,8 @@ class PlateEditor(QtGui.QDockWidget):  # type: ignore[misc]
         if self._mover is not None:
             return
         try:
-            is_gone = self._document.getObject(drawing.Name or "") is None
-        except ReferenceError:
+            is_gone = drawing not in self._document.Objects
+        except ReferenceError:  # the document is closed
             is_gone = True
         if is_gone:
             self.close()

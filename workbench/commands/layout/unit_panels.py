@@ -28,18 +28,18 @@ class _UnitPanel(PreviewPanel):
                 "Density": tr("Density"),
                 "Material": tr("Material"),
                 "MassSigma": tr("Uncertainty"),
-                "Growth": tr("Growth margin, %"),
+                "Growth": tr("Growth, %"),
                 "Power": tr("Power"),
-                "KeepOut": tr("Keep-out volume"),
+                "KeepOut": tr("Keep-out"),
             }
         )
-        measured, layout = form(tr("Measured"), "MassAnalysis")
+        measured, layout = form(tr("Measured, in mm and kg·mm²"), "MassAnalysis")
         self._is_measured = property_box(self.obj, "CenterIsMeasured", self.set)
-        layout.addRow(tr("Use this centre"), self._is_measured)
+        layout.addRow(tr("Use centre"), self._is_measured)
         for name, label in (
-            ("Center", tr("Centre, mm")),
-            ("Moments", tr("Moments, kg·mm²")),
-            ("Products", tr("Products, kg·mm²")),
+            ("Center", tr("Centre")),
+            ("Moments", tr("Moments")),
+            ("Products", tr("Products")),
         ):
             layout.addRow(label, vector_boxes(name, getattr(self.obj, name), self.set))
         layout.addRow(tr("Their sign"), property_box(self.obj, "ProductSign", self.set))
@@ -78,7 +78,7 @@ class PrimitivePanel(_UnitPanel):
                 self._sizes[key] = property_box(obj, key, self.set)
                 self.layout.addRow(re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", key), self._sizes[key])
         position = vector_boxes("Position", obj.Placement.Base, self._move)
-        self.layout.addRow(tr("Position, mm"), position)
+        self.layout.addRow(tr("Position"), position)
         self.add_masses()
         self.refresh()
 

@@ -65,7 +65,7 @@ class Figure:
         length = np.ptp(points @ along) / (math.hypot(*along) or 1)
         height = min(max(1.25 * length / max(len(self.name), 1), tallest / 5), tallest)
         middle = self.middle()
-        if self.is_surrounding(tallest):
+        if self.is_surrounding(tallest) and (len(self.strokes) > 1 or length > 40 * tallest):
             return np.array([middle[0], self.bounds()[1, 1] - tallest]), tallest, 0
         return middle, float(height), angle
 

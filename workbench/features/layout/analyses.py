@@ -37,6 +37,7 @@ from .gathering import gather_for
 from .interference import Interference, interferences, unchecked
 from .mass import MassProperties, weigh
 from .primitives import PointUnit
+from .watching import watch
 
 _NEGLIGIBLE = 1e-12  # a balance mass, as a share of the whole
 
@@ -51,6 +52,13 @@ def make_interference_check(members: Any, **properties: Any) -> DocumentObject:
 
 class OfMembers(Feature):
     Members = Objects(later("Assemblies or units"))
+
+    def onChanged(self, obj: DocumentObject, name: str) -> None:
+        watch()
+
+    def onDocumentRestored(self, obj: DocumentObject) -> None:
+        super().onDocumentRestored(obj)
+        watch()
 
     def gathered(self, obj: DocumentObject) -> Contents:
         if not obj.Members:

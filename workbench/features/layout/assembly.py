@@ -14,8 +14,9 @@ from ...host.references import DocumentObject, objects_from
 from ...text import later, tr
 from ..base import active_document
 from ..properties import RESULT, Flag, Link, Measure
-from .gathering import contents_with, primitive_of
+from .gathering import contents_with, data_of, primitive_of
 from .unit import Weighed
+from .watching import touch_readers_of
 
 _MOVES_AS_ONE = Flag(later("A plate drawing moves all of it together"), group="Layout")
 _MOVES_AS_ONE.name = "MovesAsOne"
@@ -25,6 +26,7 @@ def make_assembly(members: Any = (), **properties: Any) -> DocumentObject:
     """The members leave their containers, and stay where they are unless Placement is given."""
     document = active_document()
     members = objects_from(members, "members", document)
+    members = list(dict.fromkeys([*members, *(data for m in members for data in data_of(m))]))
     chosen = set(members)
     around = {member: containers_of(member) for member in members}
     members = [member for member in members if chosen.isdisjoint(around[member])]
@@ -38,8 +40,8 @@ def make_assembly(members: Any = (), **properties: Any) -> DocumentObject:
                 )
             )
     assembly = new_assembly(document, properties)
-    shared = (c for c in around[members[0]] if all(c in around[m] for m in members))
-    if (parent := next(shared, None) if members else None) is not None:
+    shared = (c for m in members[:1] for c in around[m] if all(c in around[o] for o in members))
+    if (parent := next(shared, None)) is not None:
         parent.addObject(assembly)
     _move_into(assembly, members, [m for m in members if around[m] and around[m][0] is not parent])
     document.recompute([assembly])
@@ -96,12 +98,21 @@ class UnitData(Weighed):
 
     @staticmethod
     def stand_beside(obj: DocumentObject) -> None:
-        """In the same container, so that its changes reach what depends on that."""
+        """In the same container, and named after it."""
         if obj.Solid is not None:
             if obj.Label == obj.Name:
                 obj.Label = tr("{label} mass", label=obj.Solid.Label)
             if (container := obj.Solid.getParentGeoFeatureGroup()) is not None:
                 container.addObject(obj)
+
+    def onBeforeChange(self, obj: DocumentObject, name: str) -> None:
+        if name == "Solid":
+            touch_readers_of(obj)
+
+    def onChanged(self, obj: DocumentObject, name: str) -> None:
+        super().onChanged(obj, name)
+        if name in self.properties and not self.properties[name].output:
+            touch_readers_of(obj)
 
     def compute(self, obj: DocumentObject) -> None:
         solid = obj.Solid

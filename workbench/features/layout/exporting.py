@@ -13,6 +13,7 @@ import numpy as np
 
 from ...core.layout.loads import GROWTH, PRODUCTS
 from ...core.layout.sums import Sum
+from ...errors import InputError
 from ...formats.layout.cells import Written, write_rows
 from ...formats.layout.columns import POSITION, SIZES, TURN, VECTORS, heading_for
 from ...formats.layout.equipment import ASSEMBLY
@@ -43,6 +44,8 @@ _ORDER = (
 def export_equipment(obj: Any, path: str | os.PathLike[str] | None = None) -> DocumentObject | None:
     """To a file that import_equipment reads. Without a path, to a new Spreadsheet."""
     contents = gather(obj)
+    if not contents.units:
+        raise InputError(tr("There is no unit to export. Give primitives, solids or an assembly."))
     lines = list(_members(contents, contents.units, IDENTITY, 0))
     if points := [values["Name"] for _, values in lines if "Note" in values]:
         message = tr(

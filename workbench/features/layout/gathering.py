@@ -24,6 +24,7 @@ from ..base import active_document
 from .contents import NOTHING, Contents, Step, single, together
 from .primitive import Primitive
 from .unit import Unit, Weighed, host_density, naming
+from .watching import is_data
 
 MAX_UNITS = 1_000_000
 MAX_DEPTH = 64
@@ -100,17 +101,13 @@ def _not_absorbed(objects: Sequence[DocumentObject]) -> Sequence[DocumentObject]
     return [obj for obj in objects if obj not in absorbed] if absorbed else objects
 
 
-def _is_data(obj: DocumentObject) -> bool:
-    return obj.TypeId == Weighed.type_id and getattr(obj, "Kind", None) == "UnitData"
-
-
 def _solid_of(obj: DocumentObject) -> DocumentObject:
-    return obj.Solid if _is_data(obj) and obj.Solid is not None else obj
+    return obj.Solid if is_data(obj) and obj.Solid is not None else obj
 
 
 def data_of(obj: DocumentObject) -> list[DocumentObject]:
     """The objects that give it a mass. More than one is a fault."""
-    return [user for user in dict.fromkeys(obj.InList) if _is_data(user) and user.Solid is obj]
+    return [user for user in dict.fromkeys(obj.InList) if is_data(user) and user.Solid is obj]
 
 
 class _Walk:

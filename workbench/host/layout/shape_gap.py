@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import FreeCAD
 import numpy as np
@@ -14,6 +15,8 @@ Vector = FreeCAD.Vector
 _TOUCHING = 1e-6  # mm
 _MOST_ELEMENTS = 12  # faces, and edges, of an overlap that are searched: the largest
 _FINEST_STEP = 2e-4  # of an element's parameters
+# Around a contact, as shares of a solid's size: the corners of a tetrahedron, in no axis' plane.
+_PROBES = np.array([(3, 2, 4), (4, -3, -2), (-2, 4, -3), (-3, -4, 2)]) / 2000
 
 
 @dataclass(frozen=True)
@@ -25,26 +28,62 @@ class Gap:
 
 def shape_gap(first: Part.Shape, second: Part.Shape) -> Gap:
     """A depth is the farthest that a point of one lies below the other's surface."""
-    distance, points, _ = first.distToShape(second)
     shapes = first, second
+    if _coincide(first, second):  # on which the host's Boolean takes minutes, and may fail
+        return _deepest_in(first.Solids[0], shapes)
+    distance, points, _ = first.distToShape(second)
     if distance > _TOUCHING and not any(_holds(a, b) for a, b in (shapes, shapes[::-1])):
         return Gap(distance, *points[0])
     shared = first.common(second)
-    deepest = Gap(0, points[0][0], points[0][0])
-    for lump in shared.Solids or shared.Faces:
-        found = _deepest_in(lump, shapes)
-        deepest = found if found.distance < deepest.distance - _TOUCHING else deepest
+    found = [_deepest_in(lump, shapes) for lump in shared.Solids or shared.Faces]
+    deepest = min(found, key=_by_depth, default=None)
+    if deepest is None or deepest.distance > -_TOUCHING:
+        return _probed(shapes, points[0][0]) or Gap(0, points[0][0], points[0][0])
     return deepest
+
+
+def _by_depth(gap: Gap) -> float:
+    return gap.distance
+
+
+def _coincide(first: Part.Shape, second: Part.Shape) -> bool:
+    if not first.Solids or first.countElement("Vertex") != second.countElement("Vertex"):
+        return False
+    corners = zip(first.Vertexes, second.Vertexes, strict=True)
+    if any(a.Point.distanceToPoint(b.Point) > _TOUCHING for a, b in corners):
+        return False
+    sizes = [(s.Area, s.Volume, *s.Solids[0].CenterOfMass) for s in (first, second) if s.Solids]
+    return len(sizes) == 2 and np.allclose(sizes[0], sizes[1], rtol=1e-9, atol=_TOUCHING)
+
+
+def _probed(shapes: Sequence[Part.Shape], contact: Vector) -> Gap | None:
+    """A Boolean that fails gives nothing, too. A point in both solids proves it wrong."""
+    size = min(shape.BoundBox.DiagonalLength for shape in shapes)
+    around = (contact + Vector(*way) * size for way in _PROBES.tolist())
+    skins = [Part.Compound(shape.Faces) for shape in shapes]
+    shared = (point for point in around if all(_is_in(shape, point) for shape in shapes))
+    deepest = min((_depth_at(point, skins) for point in shared), key=_by_depth, default=None)
+    return deepest if deepest and deepest.distance < -_TOUCHING else None
+
+
+def _is_in(shape: Part.Shape, point: Vector) -> bool:
+    return any(
+        solid.BoundBox.isInside(point) and solid.isInside(point, 1e-7, False)
+        for solid in shape.Solids
+    )
+
+
+def _depth_at(point: Vector, skins: Sequence[Part.Shape]) -> Gap:
+    vertex = Part.Vertex(point)
+    (to_first, on_first, _), (to_second, on_second, _) = map(vertex.distToShape, skins)
+    if to_first > to_second:
+        return Gap(-to_first, on_first[0][1], point)
+    return Gap(-to_second, point, on_second[0][1])
 
 
 def _holds(outer: Part.Shape, inner: Part.Shape) -> bool:
     """The host's distance overlooks what lies wholly inside a solid of a compound."""
-    corners = [(part.Vertexes[0].Point) for part in inner.Shells]
-    return any(
-        solid.BoundBox.isInside(corner) and solid.isInside(corner, 1e-7, False)
-        for solid in outer.Solids
-        for corner in corners
-    )
+    return any(_is_in(outer, shell.Vertexes[0].Point) for shell in inner.Shells)
 
 
 def _deepest_in(lump: Part.Shape, shapes: Sequence[Part.Shape]) -> Gap:
@@ -55,16 +94,7 @@ def _deepest_in(lump: Part.Shape, shapes: Sequence[Part.Shape]) -> Gap:
         for shape in shapes
     ]
 
-    def depth_at(point: Vector) -> Gap:
-        vertex = Part.Vertex(point)
-        (to_first, on_first, _), (to_second, on_second, _) = map(vertex.distToShape, skins)
-        if to_first > to_second:
-            return Gap(-to_first, on_first[0][1], point)
-        return Gap(-to_second, point, on_second[0][1])
-
-    def by_depth(gap: Gap) -> float:
-        return gap.distance
-
+    depth_at = partial(_depth_at, skins=skins)
     found = [depth_at(vertex.Point) for vertex in lump.Vertexes[: 2 * _MOST_ELEMENTS]]
     for starts in (_on_faces(lump), _on_edges(lump)):
         tried = [
@@ -72,7 +102,20 @@ def _deepest_in(lump: Part.Shape, shapes: Sequence[Part.Shape]) -> Gap:
         ]
         if tried:
             found.append(_climbed(depth_at, *min(tried, key=lambda entry: entry[0].distance)))
-    return min(found, key=by_depth)
+    if lump.Solids and -min(found, key=_by_depth).distance < lump.Volume / lump.Area:
+        found += map(depth_at, _inside(lump))  # two solids in one place share their surfaces
+    return min(found, key=_by_depth)
+
+
+def _inside(solid: Part.Shape) -> Iterator[Vector]:
+    """Its centre, and points about half a wall below its faces."""
+    points, half_wall = [solid.CenterOfMass], solid.Volume / solid.Area
+    for face in sorted(solid.Faces, key=lambda one: -one.Area)[:3]:
+        start = face.distToShape(Part.Vertex(face.CenterOfMass))[1][0][0]
+        normal = face.normalAt(*face.Surface.parameter(start))
+        uv = np.reshape(face.ParameterRange, (2, 2)).mean(axis=1).tolist()
+        points += [start - normal * half_wall, face.valueAt(*uv) - face.normalAt(*uv) * half_wall]
+    return (point for point in points if _is_in(solid, point))
 
 
 Place = tuple[float, ...]  # parameters from 0 to 1

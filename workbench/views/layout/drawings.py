@@ -33,6 +33,21 @@ def _marks(points: Array, colour: Colour, size: float) -> Node:
     return group(dots(points, _DARK, size + 4), dots(points, colour, size))
 
 
+def _label(point: Array, words: str) -> Node:
+    """On a sheet of its own, to be legible on any model."""
+    label = coin.SoType.fromName("SoFrameLabel").createInstance()
+    for name, value in (("textColor", "0 0 0"), ("backgroundColor", "1 1 1"), ("size", "9")):
+        label.getField(name).set(value)
+    label.getField("string").set(f'"{words}"')
+    return group(node(coin.SoTranslation, translation=point.tolist()), label)
+
+
+def gap_marks(ends: Array, colour: Colour) -> Node:
+    """`ends` has two points for each pair."""
+    points = ends.reshape(-1, 3)
+    return group(lines(points, [2] * len(ends), colour, 3), _marks(points, colour, 7))
+
+
 def centre_and_axes(obj: Any) -> Node:
     points = to_array(obj.Drawn)
     centre, tips, balance = points[0], points[1:4], points[4:]
@@ -41,12 +56,9 @@ def centre_and_axes(obj: Any) -> Node:
     return beside_the_model(
         unpickable(),
         *(lines(np.array([2 * centre - tip, tip]), [2], colour, 3) for tip, colour in axes),
+        *(_label(point, name) for point, name in zip(points, names, strict=False)),
         _marks(points[:1], CENTRE, 12),
         _marks(balance, BALANCE, 8),
-        unlit(),
-        painted(_DARK),
-        node(coin.SoFont, size=15, name="Sans:Bold"),
-        *(words_at(point, "   " + name) for point, name in zip(points, names, strict=False)),
     )
 
 
@@ -57,8 +69,7 @@ def clashes(obj: Any) -> Node:
     ends = np.stack((to_array(obj.FirstPoints), to_array(obj.SecondPoints)), axis=1)
     overlaps, drawn = np.array(obj.Distances) < 0, []
     for chosen, colour in ((is_shown & ~overlaps, NEAR), (is_shown & overlaps, OVERLAP)):
-        points, paint = ends[chosen].reshape(-1, 3), _STALE if obj.OutOfDate else colour
-        drawn += [lines(points, [2] * (len(points) // 2), paint, 3), _marks(points, paint, 7)]
+        drawn.append(gap_marks(ends[chosen], _STALE if obj.OutOfDate else colour))
     return beside_the_model(unpickable(), *drawn)
 
 

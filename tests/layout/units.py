@@ -1,0 +1,97 @@
+"""Units for the tests, and the host's own answers."""
+
+import FreeCAD
+import numpy as np
+
+import keijo
+from keijo.features.layout.primitives import PRIMITIVES
+from tests.shapes import V
+
+KINDS = [kind for kind in PRIMITIVES if kind != "PointUnit"]
+FORMS = [(kind, form) for kind in KINDS for form in PRIMITIVES[kind].Form.choices]
+
+
+def at(x=0, y=0, z=0, axis=(0, 0, 1), angle=0):
+    return FreeCAD.Placement(V(x, y, z), V(*axis), angle)
+
+
+def cube(x=0, y=0, z=0, edge=10, **values):
+    size = dict.fromkeys(("Length", "Width", "Height"), edge)
+    return keijo.make_primitive("Box", **{"Placement": at(x, y, z), **size, **values})
+
+
+def random_place(rng, reach=100):
+    return FreeCAD.Placement(
+        V(*rng.uniform(-reach, reach, 3)), FreeCAD.Rotation(*rng.normal(size=4))
+    )
+
+
+def random_values(rng, kind, form):
+    a, b, c = rng.uniform(6, 20, 3)
+    angle, sides = rng.choice([360, *rng.uniform(20, 340, 3)]), int(rng.integers(3, 9))
+    tip = b * rng.choice([0, 1, 1])
+    values = {
+        "Box": {"Length": a, "Width": b, "Height": c},
+        "Wedge": {"Xmax": a, "Ymax": b, "Zmax": c, "X2min": -1, "X2max": c, "Z2min": 1, "Z2max": 6},
+        "Prism": {"Polygon": sides, "Circumradius": a, "Height": c},
+        "Pyramid": {"Polygon": sides, "Circumradius1": a, "Circumradius2": tip, "Height": c},
+        "Cylinder": {"Radius": a, "Height": c},
+        "Cone": {"Radius1": a, "Radius2": tip, "Height": c},
+        "RingSector": {
+            "InnerRadius": a / 2,
+            "OuterRadius": (a + b) / 2,
+            "Height": c,
+            "Angle": angle,
+        },
+        "Sphere": {"Radius": a},
+        "SphericalCap": {"Radius": a, "Height": a * rng.uniform(0.4, 1.6)},
+        "Ellipsoid": {"Radius1": a, "Radius2": b, "Radius3": c},
+        "Capsule": {"Radius": a / 2, "Height": c},
+        "Torus": {"Radius1": a, "Radius2": a * rng.uniform(0.25, 0.8)},
+        "Elbow": {"Radius1": a, "Radius2": a * rng.uniform(0.25, 0.8), "Angle": angle},
+        "Dish": {"Radius": a, "Height": c / 2},
+        "Plate": {"Radius": a} if tip else {"Length": a, "Width": b},
+    }[kind]
+    if ends := getattr(PRIMITIVES[kind], "Ends", None):
+        values["Ends"] = str(rng.choice(ends.choices))
+    return values | {"Form": form, "Thickness": rng.uniform(0.2, 0.9)}
+
+
+def random_unit(rng, kind=None, form=None, reach=100, **values):
+    if kind is None:
+        kind, form = FORMS[rng.integers(len(FORMS))]
+    place = random_place(rng, reach)
+    return keijo.make_primitive(kind, Placement=place, **random_values(rng, kind, form), **values)
+
+
+def by_the_host(shapes, densities):
+    """The mass, the centre and the tensor. Densities are per mm³, or per mm² of a shell."""
+    masses = np.array([abs(shape.Mass) * d for shape, d in zip(shapes, densities, strict=True)])
+    centres = np.array([shape.CenterOfMass for shape in shapes])
+    centre, inertia = masses @ centres / masses.sum(), np.zeros((3, 3))
+    for shape, mass, arm in zip(shapes, masses, centres - centre, strict=True):
+        inertia += np.reshape(shape.MatrixOfInertia.A, (4, 4))[:3, :3] * mass / shape.Mass
+        inertia += mass * (arm @ arm * np.eye(3) - np.outer(arm, arm))
+    return masses.sum(), centre, inertia
+
+
+def assert_same_mass(found, expected, share=1e-9):
+    if not isinstance(expected, tuple):
+        expected = expected.mass, expected.center, expected.inertia
+    mass, centre, inertia = expected
+    size = np.sqrt(inertia.max() / mass)
+    np.testing.assert_allclose(found.mass, mass, rtol=share)
+    np.testing.assert_allclose(found.center, centre, rtol=0, atol=share * size + 1e-9)
+    np.testing.assert_allclose(found.inertia, inertia, rtol=0, atol=share * inertia.max())
+
+
+def link_to(target, **values):
+    link = target.Document.addObject("App::Link", "Link")
+    link.LinkedObject = target
+    for name, value in values.items():
+        setattr(link, name, value)
+    return link
+
+
+def state_of(document):
+    return [(obj.Name, obj.Label) for obj in document.Objects]

@@ -1,0 +1,46 @@
+"""Keeps analyses true where FreeCAD's own dependencies do not."""
+
+from __future__ import annotations
+
+import FreeCAD
+
+from ...host.references import DocumentObject
+
+_ANALYSES = ("MassAnalysis", "InterferenceCheck")
+
+
+def is_analysis(obj: DocumentObject) -> bool:
+    return obj.TypeId == "App::FeaturePython" and getattr(obj, "Kind", None) in _ANALYSES
+
+
+def is_data(obj: DocumentObject) -> bool:
+    return obj.TypeId == "App::FeaturePython" and getattr(obj, "Kind", None) == "UnitData"
+
+
+def touch_readers_of(data: DocumentObject) -> None:
+    """An analysis depends on a solid, but not on the object that gives its mass."""
+    solid, document = getattr(data, "Solid", None), data.Document
+    if solid is not None and not (document.Restoring or document.Transacting):
+        for user in filter(is_analysis, solid.InListRecursive):
+            user.touch()
+
+
+class _Watcher:
+    def slotDeletedObject(self, obj: DocumentObject) -> None:
+        if is_data(obj):
+            touch_readers_of(obj)
+
+    def slotRecomputedDocument(self, document: FreeCAD.Document) -> None:
+        """FreeCAD skips all that depends on a failed object, and leaves it marked as valid."""
+        for analysis in filter(is_analysis, document.findObjects("App::FeaturePython")):
+            if not all(obj.isValid() for obj in analysis.OutListRecursive):
+                analysis.recompute()
+
+
+_watchers: list[_Watcher] = []
+
+
+def watch() -> None:
+    if not _watchers:
+        _watchers.append(_Watcher())
+        FreeCAD.addDocumentObserver(_watchers[0])
