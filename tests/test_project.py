@@ -7,6 +7,10 @@ import pytest
 
 import keijo
 from keijo import text
+from keijo.features.layout.analyses import InterferenceCheck, MassAnalysis
+from keijo.features.layout.assembly import UnitData
+from keijo.features.layout.drawing import PlateDrawing
+from keijo.features.layout.primitives import PRIMITIVES
 from keijo.features.surfaces.analysis import CurvatureComb, CurvatureMap, Zebra
 from keijo.features.surfaces.continuity import ContinuityReport
 from keijo.features.surfaces.coons import CoonsSurface
@@ -53,6 +57,10 @@ def test_every_name_of_the_macro_api_exists_and_is_in_the_manual():
         ("networks", [Network, Version, Comparison]),
         ("pieces", [AssembledVersion]),
         ("analysis", [Zebra, CurvatureMap, CurvatureComb, ContinuityReport]),
+        ("units", [*PRIMITIVES.values(), UnitData]),
+        ("mass", [MassAnalysis]),
+        ("interference", [InterferenceCheck]),
+        ("plate-drawing", [PlateDrawing]),
     ],
 )
 def test_the_manual_lists_exactly_the_visible_properties(page, features):

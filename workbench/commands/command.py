@@ -126,7 +126,7 @@ def begin_transaction(document: FreeCAD.Document, name: str) -> None:
 
 
 def active_part(document: FreeCAD.Document) -> Any:
-    view = FreeCADGui.getDocument(document.Name).ActiveView
+    view: Any = FreeCADGui.getDocument(document.Name).ActiveView
     return view.getActiveObject("part") if hasattr(view, "getActiveObject") else None
 
 

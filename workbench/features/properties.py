@@ -214,7 +214,8 @@ class Measure(Number):
 
     def assign(self, obj: DocumentObject, value: Any) -> None:
         if isinstance(value, str | FreeCAD.Units.Quantity):
-            quantity, one = map(FreeCAD.Units.Quantity, (value, f"1 {self.unit}"))
+            given: Any = value
+            quantity, one = (FreeCAD.Units.Quantity(x) for x in (given, f"1 {self.unit}"))
             if quantity.Unit not in (one.Unit, FreeCAD.Units.Unit()):
                 raise ValueError(tr("its unit is no multiple of {unit}", unit=self.unit))
             value = quantity.Value / (one.Value if quantity.Unit == one.Unit else 1)

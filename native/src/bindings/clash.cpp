@@ -41,8 +41,12 @@ std::unique_ptr<Body> to_body(const std::vector<Array>& blocks, const Array& str
     const double *row = strips.data(k), *rest = row + 2 * kMeridianWidth;
     require(rest[0] > 0 && rest[0] <= 2 * kPi, "A strip must turn by more than 0, up to 2 pi.");
     const bool convex = rest[2] != 0;
-    pieces.push_back({{}, to_meridian(row), to_meridian(row + kMeridianWidth), rest[0],
-                      convex || rest[1] != 0, convex});
+    pieces.push_back({{},
+                      to_meridian(row),
+                      to_meridian(row + kMeridianWidth),
+                      rest[0],
+                      convex || rest[1] != 0,
+                      convex});
   }
   return std::make_unique<Body>(std::move(pieces), rounding);
 }

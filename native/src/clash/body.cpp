@@ -76,9 +76,9 @@ Vec3 Cell::support(const Meridian& meridian, const Side& side, Vec3 direction) c
   if (meridian.is_arc) {
     const auto [cosine, sine] =
         side.fan.nearest(along.r * meridian.first.r, along.z * meridian.first.z);
-    const Flat on_arc{meridian.start.r + meridian.first.r * cosine,
-                      meridian.start.z + meridian.first.z * sine +
-                          (sine > 0 ? side.lift.to : side.lift.from)};
+    const Flat on_arc{
+        meridian.start.r + meridian.first.r * cosine,
+        meridian.start.z + meridian.first.z * sine + (sine > 0 ? side.lift.to : side.lift.from)};
     if (height(on_arc) >= height(best)) best = on_arc;
   } else if (const double bend = height(meridian.second); bend < 0) {
     const double top = -height(meridian.first) / (2 * bend);

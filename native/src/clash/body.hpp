@@ -38,9 +38,9 @@ struct Meridian {
 struct Piece {
   std::vector<Vec3> corners;
   Meridian outer, inner;
-  double angle = 0;      // radians
-  bool filled = true;    // the strip stands for its convex hull
-  bool convex = true;    // so does the whole piece
+  double angle = 0;    // radians
+  bool filled = true;  // the strip stands for its convex hull
+  bool convex = true;  // so does the whole piece
 
   bool is_whole_turn() const { return angle > 2 * kPi - 1e-12; }
   Span whole_turn() const;

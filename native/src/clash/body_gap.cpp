@@ -6,10 +6,10 @@
 namespace keijo {
 namespace {
 
-constexpr double kEnough = 1e-7;       // mm
-constexpr double kDepthSlack = 0.02;   // `deepened` finds the rest
-constexpr double kSplit = 0.4871;      // off the middle, for the reason given at kSeam
-constexpr int kMostPairs = 150'000;    // reached only by curved walls that are parallel all over
+constexpr double kEnough = 1e-7;      // mm
+constexpr double kDepthSlack = 0.02;  // `deepened` finds the rest
+constexpr double kSplit = 0.4871;     // off the middle, for the reason given at kSeam
+constexpr int kMostPairs = 150'000;   // reached only by curved walls that are parallel all over
 
 struct Node {
   Region a, b;
@@ -57,7 +57,8 @@ std::optional<double> telling_slice(const Placed& a, const Piece& mine, const Pl
     return turn.middle();
   }
   const auto layer = layer_of(b, other);
-  if (layer && other.outer.second.z - other.outer.second.r >= kPi && on_axis({0, 0, other.outer.start.z}))
+  if (layer && other.outer.second.z - other.outer.second.r >= kPi &&
+      on_axis({0, 0, other.outer.start.z}))
     return turn.middle();  // a whole sphere turns about any axis
   const double size = norm(b.body.box.high - b.body.box.low) + norm(b.body.box.low);
   if (!on_axis({0, 0, size}) || !on_axis({0, 0, -size})) return {};

@@ -140,7 +140,8 @@ std::vector<Difference> sound_corners(const Simplex& simplex) {
 
 }  // namespace
 
-Gap convex_depth(const Differences& differences, const Simplex& start, double beyond, double slack) {
+Gap convex_depth(const Differences& differences, const Simplex& start, double beyond,
+                 double slack) {
   Gap gap{-kInfinity, -kInfinity, norm(start.nearest.point), start.nearest.a};
   const auto probe = [&](Vec3 normal) {
     const Difference farthest = differences.support(normal);

@@ -8,10 +8,10 @@
 namespace keijo {
 namespace {
 
-constexpr double kWidth = 2;           // of a cell, to either side, in depths
-constexpr double kWidestAngle = 0.5;   // radians, to either side
+constexpr double kWidth = 2;          // of a cell, to either side, in depths
+constexpr double kWidestAngle = 0.5;  // radians, to either side
 constexpr double kWidestRun = 0.1;
-constexpr double kFinestStep = 2e-6;   // the depth then errs by about its square times the size
+constexpr double kFinestStep = 2e-6;  // the depth then errs by about its square times the size
 constexpr int kMostTrials = 1500;
 
 using Place = std::array<double, 4>;  // the angle and the parameter on each piece

@@ -24,6 +24,10 @@ class Follower:
 
     def close(self) -> None:
         FreeCAD.removeDocumentObserver(self)
+        self.forget()
+
+    def forget(self) -> None:
+        """The changes so far have been seen to."""
         self._timer.stop()
 
     def wake(self, document: Any) -> None:
@@ -40,7 +44,7 @@ class Follower:
         self.wake(obj.Document)
 
     def _report(self) -> None:
-        document = FreeCAD.listDocuments().get(self._name)
+        document: Any = FreeCAD.listDocuments().get(self._name)
         if document is not None and (document.Recomputing or is_working()):
             self._timer.start()
             return

@@ -106,7 +106,7 @@ class MassPanel(PreviewPanel):
             fit_columns(self._tree)
 
 
-def _in_metres(vector: FreeCAD.Vector, obj: DocumentObject) -> str:
+def _in_metres(vector: Any, obj: DocumentObject) -> str:
     noise = 1e-12 * obj.PrincipalMoments.z
     return ", ".join(f"{x / 1e6 if abs(x) > noise else 0:.6g}" for x in vector)
 

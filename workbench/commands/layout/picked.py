@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import FreeCAD
 import FreeCADGui
 import Part
@@ -36,8 +38,10 @@ def place_on_face(
     links: list[Link], clicked: FreeCAD.Vector | None = None
 ) -> FreeCAD.Placement | None:
     """Global, with z along the normal of the first face. By default in its middle."""
-    obj, name = links[0] if links else (None, "")
-    face = Part.getShape(obj, name, needSubElement=True) if name else Part.Shape()
+    if not links or not links[0][1]:
+        return None
+    obj, name = links[0]
+    face: Any = Part.getShape(obj, name, needSubElement=True)
     if face.isNull() or face.ShapeType != "Face":
         return None
     face = face.transformed(matrix_of(container_frame(obj))).Faces[0]

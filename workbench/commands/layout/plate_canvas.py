@@ -50,9 +50,14 @@ def _pen(colour: str, width: float) -> Any:
     return pen
 
 
+def _looks(figure: Figure, tallest: float, colour: str) -> tuple[object, ...]:
+    return figure.name, tallest, colour, *(stroke.points.tobytes() for stroke in figure.strokes)
+
+
 class _Shown:
     def __init__(self, scene: Any, figure: Figure, tallest: float, colour: str) -> None:
         self.figure, self._colour = figure, colour
+        self._looks = _looks(figure, tallest, colour)
         self.path = QtGui.QPainterPath()
         for stroke in figure.strokes:
             self.path.addPolygon(_polygon(stroke.points))
@@ -68,6 +73,11 @@ class _Shown:
             fill.setBrush(tint)
             fill.setPen(QtGui.QPen(Qt.NoPen))
         self._add_label(tallest)
+
+    def take_over(self, figure: Figure, tallest: float, colour: str) -> bool:
+        """Whether it already shows that figure."""
+        self.figure = figure
+        return self.item.transform().isIdentity() and self._looks == _looks(figure, tallest, colour)
 
     def _add_label(self, tallest: float) -> None:
         (x, y), height, angle = self.figure.label(tallest)
@@ -97,6 +107,7 @@ class PlateCanvas(QtGui.QGraphicsView):  # type: ignore[misc]
         super().__init__(objectName="plate")
         self._editor, self.snap = editor, 0.0
         self._shown: dict[str, _Shown] = {}
+        self._extras: list[Any] = []  # the plate and the centres
         self._chosen: Footprint | None = None
         self._grip: Any = None  # the pixel at which the button went down
         self._is_dragging, self._is_fitted = False, True
@@ -109,17 +120,25 @@ class PlateCanvas(QtGui.QGraphicsView):  # type: ignore[misc]
         self.setVerticalScrollBarPolicy(Qt.ScrollBarAlwaysOff)
 
     def clear(self) -> None:
-        self._shown, self._chosen = {}, None
+        self._shown, self._extras, self._chosen = {}, [], None
         self.scene().clear()
 
     def draw(self, plate: Figure, units: Sequence[Footprint], clashing: Collection[str]) -> None:
         """`clashing` are keys of footprints."""
         scene, tallest = self.scene(), text_height(plate)
-        self.clear()
-        _Shown(scene, plate, tallest, LAYERS["Plate"][0])
+        self.mark(None)
+        old, self._shown = self._shown, {}
+        for item in self._extras:
+            scene.removeItem(item)
+        self._extras = [_Shown(scene, plate, tallest, LAYERS["Plate"][0]).item]
         for unit in units:
             colour = _CLASHING if unit.key in clashing else LAYERS[unit.layer][0]
-            self._shown[unit.key] = _Shown(scene, unit, tallest, colour)
+            if unit.key in old and old[unit.key].take_over(unit, tallest, colour):
+                self._shown[unit.key] = old.pop(unit.key)
+            else:
+                self._shown[unit.key] = _Shown(scene, unit, tallest, colour)
+        for gone in old.values():
+            scene.removeItem(gone.item)
         self._whole = scene.itemsBoundingRect().adjusted(-tallest, -tallest, tallest, tallest)
         room = 200 * tallest  # to pan in
         self.setSceneRect(self._whole.adjusted(-room, -room, room, room))
@@ -131,6 +150,7 @@ class PlateCanvas(QtGui.QGraphicsView):  # type: ignore[misc]
         dot = self.scene().addEllipse(-6, -6, 12, 12, _pen("black", 2), QtGui.QColor("yellow"))
         dot.setFlag(QtGui.QGraphicsItem.ItemIgnoresTransformations)
         dot.setPos(x, -y)
+        self._extras.append(dot)
 
     def fit(self) -> None:
         self._is_fitted = True

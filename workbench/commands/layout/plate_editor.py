@@ -39,7 +39,8 @@ def open_editor(drawing: DocumentObject) -> None:
 class PlateEditor(QtGui.QDockWidget):  # type: ignore[misc]
     def __init__(self, drawing: DocumentObject) -> None:
         super().__init__(objectName=_NAME)
-        self._drawing, self._document = drawing, drawing.Document
+        self._drawing = drawing
+        self._document: Any = drawing.Document
         self._units: list[Footprint] = []
         self._chosen: Footprint | None = None
         self._mover: Mover | None = None  # during a move
@@ -48,8 +49,8 @@ class PlateEditor(QtGui.QDockWidget):  # type: ignore[misc]
         self._status.setObjectName("plateStatus")
         self._settings = {k: property_box(drawing, k, self._set) for k in ("Side", "Reach", "Snap")}
         self._place = [NumberBox(*box) for box in (("x",), ("y",), ("angle", -360, 360, "°"))]
-        for box in self._place:
-            box.valueChanged.connect(lambda value, k=self._place.index(box): self._enter(k, value))
+        for k, box in enumerate(self._place):
+            box.valueChanged.connect(lambda value, k=k: self._enter(k, value))
         self._lay_out()
         self._follower = Follower(self._document, self.refresh)
         self._selection = _SelectionWatcher(self._follow_selection)
@@ -93,6 +94,7 @@ class PlateEditor(QtGui.QDockWidget):  # type: ignore[misc]
         if is_gone:
             self.close()
             return
+        self._follower.forget()
         self.setWindowTitle(drawing.Label)
         for name, box in self._settings.items():
             value = getattr(drawing, name)
@@ -143,7 +145,7 @@ class PlateEditor(QtGui.QDockWidget):  # type: ignore[misc]
         self._mark(footprint)
 
     def _follow_selection(self) -> None:
-        if self._mover is None and self._document is FreeCAD.ActiveDocument:
+        if self._mover is None and self._document.Name in FreeCAD.listDocuments():
             objects = whole_objects(selected_links(self._document))
             holders = {holder for obj in objects for holder in (obj, *containers_of(obj))}
             self._mark(next((unit for unit in self._units if unit.object in holders), None))

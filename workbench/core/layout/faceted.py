@@ -56,7 +56,9 @@ class Faceted:
         if len(self.faces) == 1:
             (face,), normal = self.faces, plane_of(self.faces[0])[0]
             sides = unit(cross(following(face) - face, normal))
-            return np.maximum(np.abs(level), (points @ sides.T - dot(sides, face)).max(axis=1))
+            return np.asarray(
+                np.maximum(np.abs(level), (points @ sides.T - dot(sides, face)).max(axis=1))
+            )
         if self.wall is None:
             return level
         return np.maximum(level, -self.wall - _level(self.walls, points))

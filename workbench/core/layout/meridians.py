@@ -121,4 +121,6 @@ def ellipse_level(offsets: Array, radii: Array) -> Array:
     """In two or three dimensions. Exact for equal radii, and else near the boundary."""
     size = np.linalg.norm(offsets / radii, axis=-1)
     slope = np.linalg.norm(offsets / radii**2, axis=-1)
-    return np.where(slope > 0, (size - 1) * size / np.maximum(slope, 1e-300), -radii.min())
+    return np.asarray(
+        np.where(slope > 0, (size - 1) * size / np.maximum(slope, 1e-300), -radii.min())
+    )

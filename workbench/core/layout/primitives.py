@@ -60,7 +60,8 @@ def pyramid(sides: int, bottom: float, top: float, height: float, wall: Wall) ->
 
 
 def _frustum(bottom: Array, top: Array, wall: Wall) -> Body:
-    faces, open_faces = [], []
+    faces: list[Array] = []
+    open_faces: list[int] = []
     all_faces = between(bottom, top)
     for face, is_open in zip(all_faces, (*[False] * len(bottom), *wall.is_open), strict=True):
         face = without_repeats(face)

@@ -51,8 +51,8 @@ class Spin:
         if abs(heights[0] - heights[1]) < 1e-3 or radii.min() < 1e-3:
             raise InputError(
                 tr(
-                    "The balance planes are at {low:g} and {high:g} mm, with a radius of {radius:g} mm. "
-                    "Give two different heights and a radius above 0.",
+                    "The balance planes are at {low:g} and {high:g} mm, with a radius of "
+                    "{radius:g} mm. Give two different heights and a radius above 0.",
                     low=heights[0],
                     high=heights[1],
                     radius=radii.min(),

@@ -34,6 +34,7 @@ class Stroke:
 
     def arc(self) -> tuple[float, float, float]:
         """Its radius, and the angles of its ends in degrees."""
+        assert self.centre is not None
         arms = self.points[[0, -1]] - self.centre
         start, end = np.degrees(np.arctan2(arms[:, 1], arms[:, 0])) % 360
         return math.hypot(*arms[0]), float(start), float(end)

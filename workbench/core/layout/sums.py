@@ -46,7 +46,7 @@ class Sum:
 
     @cached_property
     def inertia(self) -> Array:
-        """The tensor about the centre. Off its diagonal stand minus the integrals of xy and so on."""
+        """The tensor about the centre. Off its diagonal stand minus the products."""
         spread = self._spreads.sum(axis=0) + (self._arms.T * self._masses) @ self._arms
         return tensor_of((spread + spread.T) / 2)
 

@@ -83,7 +83,7 @@ class Turned:
         x, y, z = points.T
         r = np.hypot(x, y)
         if self._is_disc:
-            return np.maximum(np.abs(z), r - self.outer[0].end[0])
+            return np.asarray(np.maximum(np.abs(z), r - self.outer[0].end[0]))
         level = self._section_level(self.outer, r, z, (False, False))
         if self.inner:
             level = np.maximum(level, -self._section_level(self.inner, r, z, self.is_open))
@@ -172,7 +172,7 @@ def _is_half_circle(arc: Arc) -> bool:
 
 
 def _volume_moments(axes: Sequence[float]) -> Array:
-    return np.diag([1, *np.square(axes) / 5]) * (4 / 3 * math.pi * math.prod(axes))
+    return np.asarray(np.diag([1, *np.square(axes) / 5]) * (4 / 3 * math.pi * math.prod(axes)))
 
 
 def _surface_moments(axes: Array) -> Array:

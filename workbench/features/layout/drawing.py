@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import FreeCAD
@@ -119,8 +120,8 @@ class Mover:
         if not are_rigid(around) or tree.is_held(obj):
             raise InputError(
                 tr(
-                    "{name} is placed by an expression, an attachment or a scaled Link. Change that "
-                    "instead.",
+                    "{name} is placed by an expression, an attachment or a scaled Link. Change "
+                    "that instead.",
                     name=footprint.name,
                 )
             )
@@ -154,7 +155,7 @@ def figures_of(drawing: DocumentObject) -> tuple[Figure, list[Footprint]]:
         drawing.Proxy.check(drawing)
         contents = gather(drawing.Members or drawing.Document)
         geometry, frame, view = _plate_of(drawing)
-        inward = np.linalg.inv(view)
+        inward, elements = np.asarray(np.linalg.inv(view), float), cache(tree.placements_of)
         outline = outline_of(geometry, inward @ frame)
         plate = Figure(drawing.Plate.Label, "Plate", outline.strokes)
         band = _Band(plate, outline.high, drawing.Reach.Value)
@@ -163,13 +164,13 @@ def figures_of(drawing: DocumentObject) -> tuple[Figure, list[Footprint]]:
             units = contents.units[first:last]
             if strokes := band.strokes(units, frames[first:last]):
                 layer = "KeepOut" if all(unit.keep_out for unit in units) else "Units"
-                origin = _position(path, inward)
+                origin = _position(path, inward, elements)
                 keys = [key_of(contents.path(k)) for k in range(first, last)]
                 found.append(Footprint(name_of(path), layer, strokes, path, *origin, view, keys))
         return plate, found
 
 
-def side_facing(drawing: DocumentObject, direction: FreeCAD.Vector) -> str:
+def side_facing(drawing: DocumentObject, direction: Any) -> str:
     """The side from which a face with this global normal is seen."""
     is_turned = _plate_of(drawing)[2][:3, 2] @ tuple(direction) < -1e-6
     return "Bottom" if is_turned == (drawing.Side == "Top") else "Top"
@@ -212,15 +213,12 @@ def _movers(
             yield below, start + own.start, start + own.stop
 
 
-def _position(path: Sequence[Step], inward: Array) -> tuple[float, float, float]:
-    frame = inward @ container_frame(path[0].obj)
-    for step in path:
-        is_whole = step.element is None
-        frame = frame @ (
-            tree.own_frame(step.obj)
-            if is_whole
-            else frame_of(tree.placements_of(step.obj)[step.element])
-        )
+def _position(
+    path: Sequence[Step], inward: Array, elements: Callable[[Any], list[FreeCAD.Placement]]
+) -> tuple[float, float, float]:
+    frame: Any = inward @ container_frame(path[0].obj)
+    for obj, k in ((step.obj, step.element) for step in path):
+        frame = frame @ (tree.own_frame(obj) if k is None else frame_of(elements(obj)[k]))
     along = frame[:2, 0] if math.hypot(*frame[:2, 0]) > 1e-6 else (frame[1, 1], -frame[0, 1])
     return float(frame[0, 3]), float(frame[1, 3]), math.degrees(math.atan2(along[1], along[0]))
 

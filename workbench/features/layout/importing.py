@@ -28,7 +28,13 @@ from .primitive import Primitive
 from .primitives import PointUnit, primitive_called
 from .unit import Weighed
 
-_SIGNS = {"+": "Integral", "integral": "Integral", "-": "Tensor", "−": "Tensor", "tensor": "Tensor"}
+_SIGNS = {
+    "+": "Integral",
+    "integral": "Integral",
+    "-": "Tensor",
+    "\N{MINUS SIGN}": "Tensor",
+    "tensor": "Tensor",
+}
 _OF_SHAPES = (*SIZES, "Angle", "Polygon", "Outline", "Form", "Ends")
 _NOTES = Texts(later("What the import left out or took for granted"), group="Layout", output=True)
 _NOTES.name = "ImportNotes"
@@ -56,10 +62,11 @@ def import_equipment(
     with any_labels():
         try:
             with working_on(label):
-                for done, entry in enumerate(entries):
-                    for _ in range(entry.count):
-                        native().checkpoint(done / len(entries))
-                        units.setdefault(entry, []).append(_unit(document, table, entry, sign))
+                copies = [entry for entry in entries for _ in range(entry.count)]
+                for done, entry in enumerate(copies):
+                    if done % 50 == 49:  # the progress bar takes as long as a unit
+                        native().checkpoint(done / len(copies))
+                    units.setdefault(entry, []).append(_unit(document, table, entry, sign))
         except BaseException:
             for unit in reversed([unit for made in units.values() for unit in made]):
                 document.removeObject(unit.Name)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
+from contextlib import nullcontext
 from typing import Any, ClassVar
 
 import FreeCAD
@@ -75,6 +76,11 @@ class Primitive(ShapeFeature, Weighed):
         obj.Proxy.hide_unused(obj)
         return obj
 
+    @classmethod
+    def assign(cls, obj: DocumentObject, name: str, value: Any) -> None:
+        with any_labels() if name == "Label" else nullcontext():
+            super().assign(obj, name, value)
+
     def contents(self, obj: DocumentObject) -> Contents:
         if self._contents is None:
             self._contents = single(self.unit(obj), frame_of(obj.Placement))
@@ -85,7 +91,8 @@ class Primitive(ShapeFeature, Weighed):
             with naming(obj):
                 super().check(obj)
                 body = self.body(obj)
-                integrals = body and body.moments() * (obj.Thickness.Value if body.is_thin else 1)
+                depth = obj.Thickness.Value if body and body.is_thin else 1
+                integrals = None if body is None else body.moments() * depth
                 given = self.given(obj, host_density(obj))
                 unit = Unit(body, integrals, given, not obj.KeepOut, obj.KeepOut, primitive=obj)
                 _ = unit.load  # which checks the inertia

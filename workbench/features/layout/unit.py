@@ -117,9 +117,10 @@ class Weighed(Feature):
         )
 
     def onChanged(self, obj: DocumentObject, name: str) -> None:
-        if name == "Center" and not (obj.Document.Restoring or obj.Document.Transacting):
-            if "Restore" not in obj.State and obj.Center.Length and not obj.CenterIsMeasured:
-                obj.CenterIsMeasured = True  # or else the entry would silently do nothing
+        if name != "Center" or obj.Document.Restoring or obj.Document.Transacting:
+            return
+        if "Restore" not in obj.State and obj.Center.Length and not obj.CenterIsMeasured:
+            obj.CenterIsMeasured = True  # or else the entry would silently do nothing
 
     @classmethod
     def assign(cls, obj: DocumentObject, name: str, value: Any) -> None:

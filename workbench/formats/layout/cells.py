@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ...errors import InputError
 from ...text import tr
@@ -85,7 +86,7 @@ def unguarded(text: str) -> str:
 
 
 def write_rows(path: str | os.PathLike[str], rows: Written) -> None:
-    """With tabs if the path ends in .tsv or .txt. An apostrophe guards what looks like a formula."""
+    """With tabs if the path ends in .tsv or .txt. An apostrophe guards a seeming formula."""
 
     def written(cell: str | float) -> str:
         if isinstance(cell, str):
@@ -98,7 +99,7 @@ def write_rows(path: str | os.PathLike[str], rows: Written) -> None:
     is_plain = all(cell.isascii() for row in texts for cell in row)
     # A program that splits at semicolons must not find a formula inside a label.
     is_risky = any(";" in cell or "\t" in cell for row in texts for cell in row)
-    quoting = csv.QUOTE_ALL if is_risky else csv.QUOTE_MINIMAL
-    with replacing(path) as partial:
-        with partial.open("w", encoding="ascii" if is_plain else "utf-8-sig", newline="") as file:
-            csv.writer(file, delimiter=separator, quoting=quoting).writerows(texts)
+    quoting: Any = csv.QUOTE_ALL if is_risky else csv.QUOTE_MINIMAL
+    encoding = "ascii" if is_plain else "utf-8-sig"
+    with replacing(path) as partial, partial.open("w", encoding=encoding, newline="") as file:
+        csv.writer(file, delimiter=separator, quoting=quoting).writerows(texts)

@@ -114,4 +114,4 @@ def _column(index: int, heading: str) -> Column | None:
 
 
 def _word(text: str) -> str:
-    return re.sub(r"[\W_]", "", text.lower().replace("σ", "sigma")) if "%" not in text else ""
+    return re.sub(r"[\W_]", "", text.lower().replace("\u03c3", "sigma")) if "%" not in text else ""

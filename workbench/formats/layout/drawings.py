@@ -57,7 +57,8 @@ def _svg(figures: Sequence[Figure]) -> Iterator[str]:
             yield f'<g id="{layer}" fill="{colour}" font-family="sans-serif" text-anchor="middle">'
             yield from (_svg_text(figure, tallest) for figure in figures[1:])
         else:
-            yield f'<g id="{layer}" fill="none" stroke="{colour}" stroke-width="{tallest / 20:.3g}">'
+            style = f'fill="none" stroke="{colour}" stroke-width="{tallest / 20:.3g}"'
+            yield f'<g id="{layer}" {style}>'
             for figure in (one for one in figures if one.layer == layer):
                 path = " ".join(map(_svg_path, figure.strokes))
                 yield f'<path d="{path}"><title>{_svg_name(figure)}</title></path>'

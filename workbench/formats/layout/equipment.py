@@ -18,7 +18,17 @@ MAX_UNITS = 100_000
 MAX_DEPTH = 60
 ASSEMBLY = "Assembly"
 
-_TOTAL_WORDS = {"total", "totals", "subtotal", "sum", "combined", "summe", "gesamt", "合計", "σ"}
+_TOTAL_WORDS = {
+    "total",
+    "totals",
+    "subtotal",
+    "sum",
+    "combined",
+    "summe",
+    "gesamt",
+    "合計",
+    "\u03c3",
+}
 # Beside one of those, these still make a total; "Total pressure sensor" is a unit.
 _QUALIFIERS = {
     *("grand", "sub", "mass", "weight", "dry", "wet", "launch", "with", "without", "incl", "of"),

@@ -27,7 +27,7 @@ _FACTORS = {
     PERCENT: {"%": 1.0, "percent": 1.0},
     COUNT: {"pcs": 1.0, "": 1.0},
 }
-_FILLING = re.compile(r"[\s*·⋅×._^\[\]()-]")
+_FILLING = re.compile(r"[\s*·⋅\xd7._^\[\]()-]")
 _POWERS = str.maketrans("²³", "23")
 
 

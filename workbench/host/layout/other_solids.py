@@ -26,7 +26,7 @@ class OtherSolid:
     """A shape without its placement. What is measured on it is kept."""
 
     def __init__(self, shape: Part.Shape) -> None:
-        self.shape = shape
+        self.shape: Any = shape
         self.gaps: dict[Any, Any] = {}  # to other bodies, by body and place
 
     def moments(self) -> Array:

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import FreeCAD
 import numpy as np
 import Part
 
 Vector = FreeCAD.Vector
+Shape = Any  # the stubs know too little of what its parts are
 
 _TOUCHING = 1e-6  # mm
 _MOST_ELEMENTS = 12  # faces, and edges, of an overlap that are searched: the largest
@@ -26,7 +28,7 @@ class Gap:
     second_point: Vector
 
 
-def shape_gap(first: Part.Shape, second: Part.Shape) -> Gap:
+def shape_gap(first: Shape, second: Shape) -> Gap:
     """A depth is the farthest that a point of one lies below the other's surface."""
     shapes = first, second
     if _coincide(first, second):  # on which the host's Boolean takes minutes, and may fail
@@ -46,7 +48,7 @@ def _by_depth(gap: Gap) -> float:
     return gap.distance
 
 
-def _coincide(first: Part.Shape, second: Part.Shape) -> bool:
+def _coincide(first: Shape, second: Shape) -> bool:
     if not first.Solids or first.countElement("Vertex") != second.countElement("Vertex"):
         return False
     corners = zip(first.Vertexes, second.Vertexes, strict=True)
@@ -56,7 +58,7 @@ def _coincide(first: Part.Shape, second: Part.Shape) -> bool:
     return len(sizes) == 2 and np.allclose(sizes[0], sizes[1], rtol=1e-9, atol=_TOUCHING)
 
 
-def _probed(shapes: Sequence[Part.Shape], contact: Vector) -> Gap | None:
+def _probed(shapes: Sequence[Shape], contact: Vector) -> Gap | None:
     """A Boolean that fails gives nothing, too. A point in both solids proves it wrong."""
     size = min(shape.BoundBox.DiagonalLength for shape in shapes)
     around = (contact + Vector(*way) * size for way in _PROBES.tolist())
@@ -66,14 +68,14 @@ def _probed(shapes: Sequence[Part.Shape], contact: Vector) -> Gap | None:
     return deepest if deepest and deepest.distance < -_TOUCHING else None
 
 
-def _is_in(shape: Part.Shape, point: Vector) -> bool:
+def _is_in(shape: Shape, point: Vector) -> bool:
     return any(
         solid.BoundBox.isInside(point) and solid.isInside(point, 1e-7, False)
         for solid in shape.Solids
     )
 
 
-def _depth_at(point: Vector, skins: Sequence[Part.Shape]) -> Gap:
+def _depth_at(point: Vector, skins: Sequence[Shape]) -> Gap:
     vertex = Part.Vertex(point)
     (to_first, on_first, _), (to_second, on_second, _) = map(vertex.distToShape, skins)
     if to_first > to_second:
@@ -81,12 +83,12 @@ def _depth_at(point: Vector, skins: Sequence[Part.Shape]) -> Gap:
     return Gap(-to_second, point, on_second[0][1])
 
 
-def _holds(outer: Part.Shape, inner: Part.Shape) -> bool:
+def _holds(outer: Shape, inner: Shape) -> bool:
     """The host's distance overlooks what lies wholly inside a solid of a compound."""
     return any(_is_in(outer, shell.Vertexes[0].Point) for shell in inner.Shells)
 
 
-def _deepest_in(lump: Part.Shape, shapes: Sequence[Part.Shape]) -> Gap:
+def _deepest_in(lump: Shape, shapes: Sequence[Shape]) -> Gap:
     around = lump.BoundBox
     around.enlarge(around.DiagonalLength)
     skins = [
@@ -107,7 +109,7 @@ def _deepest_in(lump: Part.Shape, shapes: Sequence[Part.Shape]) -> Gap:
     return min(found, key=_by_depth)
 
 
-def _inside(solid: Part.Shape) -> Iterator[Vector]:
+def _inside(solid: Shape) -> Iterator[Vector]:
     """Its centre, and points about half a wall below its faces."""
     points, half_wall = [solid.CenterOfMass], solid.Volume / solid.Area
     for face in sorted(solid.Faces, key=lambda one: -one.Area)[:3]:
@@ -122,7 +124,7 @@ Place = tuple[float, ...]  # parameters from 0 to 1
 PointAt = Callable[[Place], Vector | None]
 
 
-def _on_faces(lump: Part.Shape) -> Iterator[tuple[PointAt, Place]]:
+def _on_faces(lump: Shape) -> Iterator[tuple[PointAt, Place]]:
     for face in sorted(lump.Faces, key=lambda one: -one.Area)[:_MOST_ELEMENTS]:
 
         def at(place: Place, face: Part.Face = face) -> Vector | None:
@@ -133,7 +135,7 @@ def _on_faces(lump: Part.Shape) -> Iterator[tuple[PointAt, Place]]:
         yield from ((at, place) for place in ((0.5, 0.5), (0.2, 0.3), (0.8, 0.7)))
 
 
-def _on_edges(lump: Part.Shape) -> Iterator[tuple[PointAt, Place]]:
+def _on_edges(lump: Shape) -> Iterator[tuple[PointAt, Place]]:
     edges = (edge for edge in lump.Edges if not edge.Degenerated)
     for edge in sorted(edges, key=lambda one: -one.Length)[:_MOST_ELEMENTS]:
 

@@ -53,7 +53,8 @@ def _polyhedron(faces: Sequence[Polygon]) -> Part.Shape:
     corners = np.concatenate(faces)
     low, high = corners.min(axis=0), corners.max(axis=0)
     if len(faces) == 6 and len(corners) == 24 and ((corners == low) | (corners == high)).all():
-        return Part.makeBox(*(high - low).tolist(), FreeCAD.Vector(*low))
+        length, width, height = (high - low).tolist()
+        return Part.makeBox(length, width, height, FreeCAD.Vector(*low))
     return Part.Solid(_shell(faces))
 
 

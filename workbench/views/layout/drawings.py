@@ -18,10 +18,7 @@ from ..scene import (
     group,
     lines,
     node,
-    painted,
-    unlit,
     unpickable,
-    words_at,
 )
 
 CENTRE, BALANCE, OVERLAP, NEAR = (1.0, 0.9, 0.1), (0.9, 0.2, 0.9), (0.95, 0.1, 0.1), (1.0, 0.6, 0)
