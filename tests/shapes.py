@@ -1,6 +1,7 @@
 """Shapes to test with, and measurements of a result that use only the host."""
 
 import math
+from pathlib import Path
 
 import FreeCAD
 import numpy as np
@@ -9,6 +10,7 @@ import Part
 import keijo
 
 V = FreeCAD.Vector
+SAMPLES = Path(__file__).parent / "samples"
 SQUARE = [(0, 0, 0), (10, 0, 0), (10, 10, 0), (0, 10, 0)]
 SKEW = [(0, 0, 0), (10, 0, 3), (10, 10, 0), (0, 10, 3)]
 
@@ -129,3 +131,9 @@ def distance(face, points):
     """The largest, by the host."""
     points = np.reshape(points, (-1, 3)).tolist()
     return max(face.distToShape(Part.Vertex(V(*point)))[0] for point in points)
+
+
+def reopened(document, path):
+    document.saveAs(str(path))
+    FreeCAD.closeDocument(document.Name)
+    return FreeCAD.openDocument(str(path))

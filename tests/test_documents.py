@@ -1,5 +1,4 @@
 import zipfile
-from pathlib import Path
 
 import FreeCAD
 import numpy as np
@@ -11,15 +10,7 @@ from examples.hills import HILLS, scattered
 from examples.hood import add_outlines
 from examples.wavy_loops import wavy_loop
 from keijo.features.surfaces.coons import CoonsSurface
-from tests.shapes import SKEW, V, gap, polygon, show
-
-SAMPLES = Path(__file__).parent / "samples"
-
-
-def reopened(document, path):
-    document.saveAs(str(path))
-    FreeCAD.closeDocument(document.Name)
-    return FreeCAD.openDocument(str(path))
+from tests.shapes import SAMPLES, SKEW, V, gap, polygon, reopened, show
 
 
 def test_undo_and_redo(document):

@@ -18,8 +18,7 @@ from tests.layout.units import (
     link_to,
     random_unit,
 )
-from tests.shapes import show
-from tests.test_documents import SAMPLES, reopened
+from tests.shapes import SAMPLES, reopened, show
 
 
 def add_one_of_each():

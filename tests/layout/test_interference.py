@@ -74,6 +74,18 @@ def test_two_copies_in_one_place_overlap(document, made, kind, form):
     assert distance < -0.05
 
 
+def test_overlaps_on_which_the_hosts_boolean_gives_nothing(document):
+    wedge = {"Xmax": 14, "Ymax": 16, "Zmax": 20, "X2min": -1, "X2max": 20, "Z2min": 1, "Z2max": 6}
+    ring = {"Radius1": 10, "Radius2": 4, "Thickness": 1, "Placement": at(6, 0, 4)}
+    dish = {"Height": 10, "Thickness": 1, "Placement": at(0, -8, angle=180)}
+    for pair in (
+        (("Wedge", {**wedge, "Placement": at(z=-8)}), ("Capsule", {"Radius": 8, "Height": 16})),
+        (("Dish", dish), ("Torus", ring)),
+    ):
+        units = [foreign(keijo.make_primitive(kind, **values)) for kind, values in pair]
+        assert distances(units, 0)[0] < -0.01
+
+
 def test_thin_shells_hold_and_cut(document):
     tank = keijo.make_primitive("Sphere", Radius=50, Form="Shell")
     unit = cube(20)

@@ -113,6 +113,13 @@ def test_a_unit_without_a_mass_is_listed_and_a_keep_out_is_not(document):
         keijo.mass_properties(units[1])
 
 
+def test_a_unit_without_a_mass_adds_no_inertia(document):
+    known = cube(Mass=1)
+    found = keijo.mass_properties([known, cube(Moments=(9, 9, 9), MassSigma=1, Power=2)])
+    assert_same_mass(found, keijo.mass_properties(known))
+    assert (found.mass_sigma, found.power) == (0, 2)
+
+
 def test_the_imbalance_of_two_opposite_masses(document):
     units = [
         keijo.make_primitive("Point", Mass=2, Placement=at(10, 0, 5)),

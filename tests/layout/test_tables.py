@@ -91,6 +91,8 @@ GERMAN = CLEAN.replace(",", ";").replace(".", ",")
             CLEAN.replace("Tank", "Subtotal,,4,,,\nTank") + "TOTAL,,1204,,,\n\nChecked in May",
             "utf-8",
         ),
+        (CLEAN.replace("Radio,Power", "Radio,\uff30OWER"), "utf-8"),
+        (CLEAN.replace("Gerät", ",-,-,-,-,-\nGerät"), "utf-8"),
         (CLEAN + ",,1204,,,\n", "utf-8"),
         (CLEAN.replace("Gerät", "Power,,4,,,\nGerät"), "utf-8"),
     ],

@@ -8,7 +8,7 @@ from PySide import QtCore, QtGui
 
 import keijo
 from examples.satellite import add_satellite
-from tests.shapes import V, show
+from tests.shapes import SAMPLES, V, reopened, show
 from tests.window import driver
 from tests.window.driver import share
 
@@ -238,3 +238,23 @@ def test_the_arrays_of_draft_count_each_copy_once(document):
         found = keijo.mass_properties(array)
         assert (found.mass, *found.center) == pytest.approx((6, *sum(centres, V()) / 3))
         assert keijo.mass_properties(document).mass == pytest.approx(6 * (k + 1))
+
+
+def test_a_saved_layout_shows_again_and_keeps_its_colours(document, tmp_path):
+    sample = FreeCAD.openDocument(str(SAMPLES / "format-1-layout.FCStd"))  # saved without a window
+    driver.settle()
+    assert all(obj.ViewObject.Proxy for obj in sample.Objects if obj.TypeId.endswith("Python"))
+    (kept_out,) = (obj for obj in sample.findObjects("Part::Feature") if getattr(obj, "KeepOut", 0))
+    assert kept_out.ViewObject.Transparency == 70
+    kept_out.ViewObject.Transparency, name = 30, kept_out.Name
+    again = reopened(sample, tmp_path / "again.FCStd")
+    driver.settle()
+    again.getObject(name).Length = 11
+    again.recompute()
+    assert again.getObject(name).ViewObject.Transparency == 30
+    again.MassAnalysis.Visibility = True
+    driver.look_at_everything()
+    assert is_yellow(driver.colour_at(again.MassAnalysis.Center))
+    again.PlateDrawing.ViewObject.doubleClicked()
+    driver.screenshot("reopened")
+    assert "units" in driver.widget(QtGui.QLabel, "plateStatus").text()

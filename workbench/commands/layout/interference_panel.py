@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import FreeCAD
 import FreeCADGui
 import numpy as np
 from PySide import QtCore, QtGui
@@ -16,27 +15,20 @@ from ...features.layout.gathering import gather
 from ...features.layout.interference import unchecked_text
 from ...host.layout.frames import container_frame
 from ...host.layout.other_solids import placed_shape
-from ...host.references import DocumentObject, Link
+from ...host.references import DocumentObject
 from ...text import tr
 from ...views.layout.drawings import NEAR, OVERLAP, gap_marks
 from ...views.scene import Overlay, beside_the_model, zoom_to
 from ...views.variants.drawings import ADDED, CHANGED, tinted
-from ..preview_panel import PreviewPanel
 from ..widgets import fit_columns
-from .following import Follower
-from .picked import members_from
+from .analysis_panel import AnalysisPanel
 
 _MOST_ROWS = 2000
 _KEY = QtCore.Qt.UserRole
 
 
-class InterferencePanel(PreviewPanel):
-    @staticmethod
-    def start(document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
-        members = members_from(document, links)
-        obj = InterferenceCheck.add_to(document)
-        obj.Members = members
-        return obj
+class InterferencePanel(AnalysisPanel):
+    feature = InterferenceCheck
 
     def __init__(self, obj: DocumentObject) -> None:
         super().__init__(obj, tr("Interference"))
@@ -49,7 +41,6 @@ class InterferencePanel(PreviewPanel):
         self.layout.addRow(self._list)
         self.add_properties({"Clearance": tr("Clearance"), "Live": tr("Check after each change")})
         self.cleanup.callback(self._overlay.close)
-        self.cleanup.callback(Follower(obj.Document, self.refresh).close)
         self.refresh()
 
     def refresh(self) -> None:

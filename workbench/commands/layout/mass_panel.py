@@ -4,29 +4,21 @@ from __future__ import annotations
 
 from typing import Any
 
-import FreeCAD
 from PySide import QtCore, QtGui
 
 from ...errors import KeijoError
 from ...features.layout.analyses import MassAnalysis, add_balance_masses
 from ...features.layout.mass import MassProperties, missing_text
-from ...host.references import DocumentObject, Link
+from ...host.references import DocumentObject
 from ...text import tr
-from ..preview_panel import PreviewPanel
 from ..widgets import button, combo, fit_columns, form, property_box, vector_boxes
-from .following import Follower
-from .picked import members_from
+from .analysis_panel import AnalysisPanel
 
 _FRAMES = ("App::Part", "App::Placement", "PartDesign::CoordinateSystem")
 
 
-class MassPanel(PreviewPanel):
-    @staticmethod
-    def start(document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
-        members = members_from(document, links)
-        obj = MassAnalysis.add_to(document)
-        obj.Members = members
-        return obj
+class MassPanel(AnalysisPanel):
+    feature = MassAnalysis
 
     def __init__(self, obj: DocumentObject) -> None:
         super().__init__(obj, tr("Mass properties"))
@@ -43,7 +35,6 @@ class MassPanel(PreviewPanel):
         self.layout.addRow(tr("Frame"), box)
         self.add_properties({"Density": tr("Density, if none"), "WithGrowth": tr("With growth")})
         self.form = [self.form, self._spin_form()]
-        self.cleanup.callback(Follower(obj.Document, self.refresh).close)
         self.refresh()
 
     def _spin_form(self) -> Any:

@@ -145,7 +145,7 @@ class PlateEditor(QtGui.QDockWidget):  # type: ignore[misc]
         self._mark(footprint)
 
     def _follow_selection(self) -> None:
-        if self._mover is None and self._document.Name in FreeCAD.listDocuments():
+        if self._mover is None and self._document in FreeCAD.listDocuments().values():
             objects = whole_objects(selected_links(self._document))
             holders = {holder for obj in objects for holder in (obj, *containers_of(obj))}
             self._mark(next((unit for unit in self._units if unit.object in holders), None))

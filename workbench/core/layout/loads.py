@@ -42,14 +42,14 @@ def load_of(given: Given, integrals: Array | None) -> Array:
     volume = 0 if integrals is None else integrals[0, 0]
     load[MASS] = mass = given.mass or given.density * 1e-9 * volume
     load[GROWTH], load[POWER], load[BY_VOLUME] = given.growth, given.power, not given.mass
-    load[SIGMAS] = given.sigmas
+    load[SIGMAS] = given.sigmas if mass else 0  # without a mass, it is in no sum
     if integrals is not None:
         load[CENTRE] = centre = integrals[0, 1:] / volume
         load[SPREAD] = mass * (integrals[1:, 1:] / volume - centre[:, None] * centre).ravel()
     if given.centre is not None:
         load[CENTRE] = given.centre
     if any(given.moments) or any(given.products):
-        load[SPREAD] = _measured_spread(given).ravel()
+        load[SPREAD] = _measured_spread(given).ravel() * bool(mass)
     return load
 
 

@@ -16,7 +16,7 @@ from ...core.layout.sums import Sum
 from ...errors import InputError
 from ...formats.layout.cells import Written, write_rows
 from ...formats.layout.columns import POSITION, SIZES, TURN, VECTORS, heading_for
-from ...formats.layout.equipment import ASSEMBLY
+from ...formats.layout.equipment import ASSEMBLY, folded
 from ...formats.layout.records import NO_VALUE
 from ...host.layout.frames import IDENTITY, are_rigid
 from ...host.layout.sheets import new_sheet
@@ -140,13 +140,13 @@ def _of_sum(found: Sum) -> Values:
 
 def _table(lines: Sequence[Line]) -> Written:
     """Parents go by name, or by an ID where two rows share one."""
-    names = Counter(values["Name"].lower() for _, values in lines)
+    names = Counter(folded(values["Name"]) for _, values in lines)
     above: list[Values] = []
     parents = []
     for depth, values in lines:
         above[depth:] = [values]
         parents.append(above[depth - 1] if depth else None)
-    by_id = any(names[p["Name"].lower()] > 1 or p["Name"].lower() in NO_VALUE for p in parents if p)
+    by_id = any(names[folded(p["Name"])] > 1 or folded(p["Name"]) in NO_VALUE for p in parents if p)
     for number, ((_, values), parent) in enumerate(zip(lines, parents, strict=True), 1):
         values |= {"ID": number} if by_id else {}
         values["Parent"] = parent["ID" if by_id else "Name"] if parent else ""

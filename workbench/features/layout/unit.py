@@ -37,7 +37,8 @@ class Unit:
 
     @cached_property
     def load(self) -> Array:
-        return load_of(self.given if self.needs_mass else Given(), self.integrals)
+        given = self.given if self.needs_mass else Given(power=self.given.power)
+        return load_of(given, self.integrals)
 
     @cached_property
     def lacks_mass(self) -> bool:

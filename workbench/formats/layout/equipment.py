@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -91,6 +92,11 @@ def tree_of(table: Records) -> list[Entry]:
     return roots
 
 
+def folded(name: str) -> str:
+    """The same for all ways to type it."""
+    return " ".join(unicodedata.normalize("NFKC", name).lower().split())
+
+
 def _mass_of(values: dict[str, Any]) -> float:
     return float(values.get("TotalMass", values.get("Mass", 0) * values.get("Quantity", 1)))
 
@@ -100,16 +106,16 @@ def _is_near(mass: float, total: float, share: float) -> bool:
 
 
 def _without_totals(table: Records) -> list[Record]:
-    parents = {record.values.get("Parent", "").lower() for record in table.records} - {""}
+    parents = {folded(record.values.get("Parent", "")) for record in table.records} - {""}
     kept, totals = [], []
     whole = run = 0.0  # the masses so far, and since the last total
     for record in table.records:
         values, mass = record.values, _mass_of(record.values)
-        text = (record.name or values.get("Text", "")).lower()
+        text = folded(record.name or values.get("Text", ""))
         words = re.findall(r"\w+", text)
         rest = [word for word in words if word not in _TOTAL_WORDS]
         is_sum = any(_is_near(mass, one, _SAME_MASS) for one in (whole, run))
-        is_parent = bool(parents & {record.name.lower(), values.get("ID", "").lower()})
+        is_parent = bool(parents & {folded(record.name), folded(values.get("ID", ""))})
         if is_parent or "Shape" in values:
             is_total = False
         elif len(rest) < len(words):
@@ -165,7 +171,7 @@ def _linked(table: Records, entries: Sequence[Entry]) -> list[Entry]:
     indexes: list[dict[str, list[Entry]]] = [defaultdict(list) for _ in range(3)]
     for entry in entries:
         for index, key in zip(
-            indexes, (entry.values.get("ID"), entry.name, entry.name.lower()), strict=True
+            indexes, (entry.values.get("ID"), entry.name, folded(entry.name)), strict=True
         ):
             index[key or ""].append(entry)
     roots: list[Entry] = []
@@ -175,7 +181,7 @@ def _linked(table: Records, entries: Sequence[Entry]) -> list[Entry]:
         if not (name := entry.values.get("Parent")):
             roots.append(entry)
             continue
-        found = indexes[0].get(name) or indexes[1].get(name) or indexes[2].get(name.lower()) or []
+        found = indexes[0].get(name) or indexes[1].get(name) or indexes[2].get(folded(name)) or []
         if len(found) > 1:
             found = [one for one in itertools.islice(found, 3) if one is not entry]
         elif found == [entry] and table.columns["Parent"].rank > 3:
@@ -188,9 +194,9 @@ def _linked(table: Records, entries: Sequence[Entry]) -> list[Entry]:
                 name=name,
             )
             raise table.error(entry.line, entry.name, ["Parent"], message)
-        if not found and name.lower() not in unlisted:
-            roots.append(unlisted.setdefault(name.lower(), Entry(entry.line, name, {}, False)))
-        parent_of[entry] = found[0] if found else unlisted[name.lower()]
+        if not found and folded(name) not in unlisted:
+            roots.append(unlisted.setdefault(folded(name), Entry(entry.line, name, {}, False)))
+        parent_of[entry] = found[0] if found else unlisted[folded(name)]
         parent_of[entry].members.append(entry)
     _check_depths(table, entries, parent_of)
     return roots

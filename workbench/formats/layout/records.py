@@ -16,9 +16,10 @@ from .cells import TITLE_LINES, Amount, Cell, Row, unguarded
 from .columns import FLAGS, KINDS, Column, columns_in
 from .units import INERTIA, LENGTH, MASS, factor_of, is_unit
 
-NO_VALUE = ("", "-", "--", "—", "?", "na", "n/a", "nan", "null", "tbd", "tbc")
+NO_VALUE = ("", "-", "[-]", "(-)", "--", "—", "?", "na", "n/a", "nan", "null", "tbd", "tbc")
 _TRUE, _FALSE = ("true", "yes", "y", "1", "x", "wahr"), ("false", "no", "n", "0", "falsch")
 _NUMBER = re.compile(r"([+-]?[\d.,][\d.,' ]*(?:[eEdD][+-]?\d+)?)(.*)", re.DOTALL)
+_RULE = re.compile(r"[-=_—+ ]+")
 _COMMENT = re.compile(r"#(?!\d)|//")
 _ESSENTIAL = {"Mass", "TotalMass", "Density", "Material", "Shape"}
 
@@ -128,7 +129,7 @@ class Records:
         return chosen
 
     def _body(self, rows: Sequence[Row]) -> list[Row]:
-        """Without comments, repeated headings, a footer and any later table."""
+        """Without comments, rules, repeated headings, a footer and any later table."""
         body: list[Row] = []
         footer: list[Row] | None = None  # rows of one text each, after an empty row
         skipped = []
@@ -136,6 +137,8 @@ class Records:
             filled = [cell for cell in cells if cell != ""]
             if not filled:
                 footer = footer or []
+            elif all(_RULE.fullmatch(str(cell)) for cell in filled):
+                continue
             elif len(cells) < 2 or (_COMMENT.match(str(filled[0])) and cells[0] != ""):
                 skipped.append(line)
             elif filled == [cell for cell in self._headings if cell != ""]:

@@ -25,7 +25,7 @@ _FACTORS = {
     POWER: {"w": 1.0, "watt": 1.0, "watts": 1.0, "kw": 1e3, "mw": 1e-3},
     ANGLE: {"deg": 1.0, "degrees": 1.0, "°": 1.0, "rad": 180 / math.pi},
     PERCENT: {"%": 1.0, "percent": 1.0},
-    COUNT: {"pcs": 1.0, "": 1.0},
+    COUNT: {"pcs": 1.0},
 }
 _FILLING = re.compile(r"[\s*·⋅\xd7._^\[\]()-]")
 _POWERS = str.maketrans("²³", "23")

@@ -36,11 +36,15 @@ def shape_gap(first: Shape, second: Shape) -> Gap:
     distance, points, _ = first.distToShape(second)
     if distance > _TOUCHING and not any(_holds(a, b) for a, b in (shapes, shapes[::-1])):
         return Gap(distance, *points[0])
+    touching = Gap(0, points[0][0], points[0][0])
+    both = first.BoundBox.intersected(second.BoundBox)
+    if first.Solids and second.Solids and min(both.XLength, both.YLength, both.ZLength) < _TOUCHING:
+        return touching
     shared = first.common(second)
     found = [_deepest_in(lump, shapes) for lump in shared.Solids or shared.Faces]
     deepest = min(found, key=_by_depth, default=None)
     if deepest is None or deepest.distance > -_TOUCHING:
-        return _probed(shapes, points[0][0]) or Gap(0, points[0][0], points[0][0])
+        return _probed(shapes, [pair[0] for pair in points[:_MOST_ELEMENTS]]) or touching
     return deepest
 
 
@@ -58,10 +62,13 @@ def _coincide(first: Shape, second: Shape) -> bool:
     return len(sizes) == 2 and np.allclose(sizes[0], sizes[1], rtol=1e-9, atol=_TOUCHING)
 
 
-def _probed(shapes: Sequence[Shape], contact: Vector) -> Gap | None:
-    """A Boolean that fails gives nothing, too. A point in both solids proves it wrong."""
+def _probed(shapes: Sequence[Shape], contacts: Sequence[Vector]) -> Gap | None:
+    """Where seams meet, a Boolean may fail and give nothing. A little aside, it rarely does."""
     size = min(shape.BoundBox.DiagonalLength for shape in shapes)
-    around = (contact + Vector(*way) * size for way in _PROBES.tolist())
+    steps = [Vector(*way) * size for way in _PROBES.tolist()]
+    lumps = shapes[0].common(shapes[1].translated(steps[0])).Solids
+    around = [point + step for point in contacts for step in steps]
+    around += [point for lump in lumps for point in _inside(lump)]
     skins = [Part.Compound(shape.Faces) for shape in shapes]
     shared = (point for point in around if all(_is_in(shape, point) for shape in shapes))
     deepest = min((_depth_at(point, skins) for point in shared), key=_by_depth, default=None)
