@@ -8,7 +8,7 @@ import pytest
 import keijo
 from examples.large_parts import between_pockets, pocket_plate
 from keijo.features.variants import network
-from tests.test_documents import SAMPLES, reopened
+from tests.shapes import SAMPLES, reopened
 from tests.variants.parts import HOLE, assert_solid, branches, drilled, notched, plate, with_boss
 
 

@@ -229,15 +229,15 @@ def test_tables_and_reports_go_to_files_and_spreadsheets(document, tmp_path):
 def test_the_arrays_of_draft_count_each_copy_once(document):
     import Draft  # which needs the window
 
-    for k, use_link in enumerate((False, True)):
-        unit = box("Unit", 50, 20, Length=30, Mass=2)
-        array = Draft.make_polar_array(unit, number=3, angle=200, use_link=use_link)
-        array.Placement = FreeCAD.Placement(V(1, 2, 100 * k), V(3, 2, 1), 40)
-        document.recompute()
-        centres = [solid.CenterOfMass for solid in Part.getShape(array).Solids]
-        found = keijo.mass_properties(array)
+    unit = box("Unit", 50, 20, Length=30, Mass=2)
+    array = Draft.make_polar_array(unit, number=3, angle=200, use_link=True)
+    array.Placement = FreeCAD.Placement(V(1, 2, 100), V(3, 2, 1), 40)
+    document.recompute()
+    centres = [solid.CenterOfMass for solid in Part.getShape(array).Solids]
+    for found in map(keijo.mass_properties, (array, document)):
         assert (found.mass, *found.center) == pytest.approx((6, *sum(centres, V()) / 3))
-        assert keijo.mass_properties(document).mass == pytest.approx(6 * (k + 1))
+    plain = Draft.make_polar_array(unit, number=3, use_link=False)
+    assert keijo.mass_properties(document).missing == [plain.Label]
 
 
 def test_a_saved_layout_shows_again_and_keeps_its_colours(document, tmp_path):
@@ -252,7 +252,8 @@ def test_a_saved_layout_shows_again_and_keeps_its_colours(document, tmp_path):
     again.getObject(name).Length = 11
     again.recompute()
     assert again.getObject(name).ViewObject.Transparency == 30
-    again.MassAnalysis.Visibility = True
+    for obj in (again.MassAnalysis, again.Assembly, *again.Assembly.Group):
+        obj.Visibility = True  # FreeCAD hides what was saved without a window
     driver.look_at_everything()
     assert is_yellow(driver.colour_at(again.MassAnalysis.Center))
     again.PlateDrawing.ViewObject.doubleClicked()
