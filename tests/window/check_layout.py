@@ -220,6 +220,9 @@ def test_tables_and_reports_go_to_files_and_spreadsheets(document, tmp_path):
         with writing_to(None):
             driver.press_toolbar_button(command)
         driver.picture_of(FreeCADGui.getMainWindow(), name)
+        tab = FreeCADGui.getMainWindow().findChild(QtGui.QMdiArea).currentSubWindow()
+        assert tab.findChild(QtGui.QTableView)
+        FreeCADGui.Selection.clearSelection()
     assert document.Spreadsheet.get("A3") == "=A1"
     driver.select(document.Spreadsheet)
     driver.press_toolbar_button("Import equipment")
