@@ -219,9 +219,10 @@ def test_tables_and_reports_go_to_files_and_spreadsheets(document, tmp_path):
         driver.select(assembly)
         with writing_to(None):
             driver.press_toolbar_button(command)
+        area = FreeCADGui.getMainWindow().findChild(QtGui.QMdiArea)
+        assert area.subWindowList()[-1].findChild(QtGui.QTableView)
+        area.setActiveSubWindow(area.subWindowList()[-1])  # Xvfb has no window manager to do that
         driver.picture_of(FreeCADGui.getMainWindow(), name)
-        tab = FreeCADGui.getMainWindow().findChild(QtGui.QMdiArea).currentSubWindow()
-        assert tab.findChild(QtGui.QTableView)
         FreeCADGui.Selection.clearSelection()
     assert document.Spreadsheet.get("A3") == "=A1"
     driver.select(document.Spreadsheet)

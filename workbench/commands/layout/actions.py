@@ -6,7 +6,7 @@ from typing import Any
 
 import FreeCAD
 import FreeCADGui
-from PySide import QtCore, QtGui
+from PySide import QtGui
 
 from ...errors import InputError
 from ...features.layout.assembly import make_assembly
@@ -125,5 +125,4 @@ def _destination(title: str) -> str | None:
 
 def _show(sheet: Any) -> None:
     if sheet is not None:
-        # The closing dialog gives the focus back to the 3D view, a moment later.
-        QtCore.QTimer.singleShot(200, sheet.ViewObject.doubleClicked)
+        sheet.ViewObject.doubleClicked()
