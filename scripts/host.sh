@@ -72,6 +72,20 @@ prepare_host() {
   export FREECAD PYTHONPATH=$root:$FREECAD_LIB
 }
 
+# LinuxCNC's interpreter, which judges the G-code. Its package would bring a whole machine control,
+# so it is only unpacked. Without it, its tests skip.
+unpack_rs274() {
+  command -v apt-get >/dev/null && [[ -r /etc/debian_version ]] || return 0
+  export KEIJO_RS274=$root/build/rs274-$(cut -d. -f1 /etc/debian_version | tr -d /)
+  [[ ! -x $KEIJO_RS274/usr/bin/rs274 ]] || return 0
+  ((EUID != 0)) || apt-get update -q >&2 || true
+  local boost
+  boost=$(apt-cache depends linuxcnc-uspace | grep -om1 'libboost-python[0-9.]*$') || return 0
+  install_packages "$boost" libedit2 libtirpc-dev
+  mkdir -p "$KEIJO_RS274"
+  (cd "$KEIJO_RS274" && apt-get download -q linuxcnc-uspace >&2 && dpkg -x ./*.deb . && rm ./*.deb)
+}
+
 # A new home for FreeCAD, so that the user's settings and addons neither count nor change.
 use_scratch_home() {
   scratch=$(mktemp -d)

@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 
 # Imported as a library, Debian's FreeCAD does not find its own workbenches.
 sys.path.append(os.path.join(FreeCAD.getResourceDir(), "Mod"))
+sys.path.append(os.path.join(FreeCAD.getResourceDir(), "Mod", "CAM"))
 
 settings.register_profile(
     "seeded",

@@ -5,9 +5,25 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .errors import Cancelled, FitError, InputError, KeijoError, KernelError, MergeConflict
+from .errors import Cancelled, FitError, InputError, KeijoError, KernelError, MergeConflict, ProgramError
 
 if TYPE_CHECKING:
+    from .features.dies.draft import make_draft_check
+    from .features.dies.draft import find_draw_direction
+    from .features.dies.blocks import make_die_blocks
+    from .features.dies.toolpath import make_toolpath
+    from .features.dies.toolpath import write_gcode
+    from .features.dies.toolpath import add_to_job
+    from .features.dies.simulation import make_cut_simulation
+    from .features.dies.simulation import simulate_now
+    from .features.dies.patches import make_die_patch
+    from .features.dies.segments import combine_segments
+    from .features.dies.segments import make_segment_body
+    from .features.dies.segments import segment_heights
+    from .features.dies.segments import segment_contains
+    from .features.dies.program import make_die_program
+    from .features.dies.program import make_program_toolpaths
+    from .core.dies.mesh import drop_cutter
     from .features.layout.analyses import (
         add_balance_masses,
         check_now,
@@ -62,6 +78,22 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _MODULES = {
+    "make_draft_check": ".features.dies.draft",
+    "find_draw_direction": ".features.dies.draft",
+    "make_die_blocks": ".features.dies.blocks",
+    "make_toolpath": ".features.dies.toolpath",
+    "write_gcode": ".features.dies.toolpath",
+    "add_to_job": ".features.dies.toolpath",
+    "make_cut_simulation": ".features.dies.simulation",
+    "simulate_now": ".features.dies.simulation",
+    "make_die_patch": ".features.dies.patches",
+    "combine_segments": ".features.dies.segments",
+    "make_segment_body": ".features.dies.segments",
+    "segment_heights": ".features.dies.segments",
+    "segment_contains": ".features.dies.segments",
+    "make_die_program": ".features.dies.program",
+    "make_program_toolpaths": ".features.dies.program",
+    "drop_cutter": ".core.dies.mesh",
     "add_balance_masses": ".features.layout.analyses",
     "check_now": ".features.layout.analyses",
     "make_interference_check": ".features.layout.analyses",
@@ -119,6 +151,23 @@ _MODULES = {
 }
 
 __all__ = [
+    "ProgramError",
+    "make_draft_check",
+    "find_draw_direction",
+    "make_die_blocks",
+    "make_toolpath",
+    "write_gcode",
+    "add_to_job",
+    "make_cut_simulation",
+    "simulate_now",
+    "make_die_patch",
+    "combine_segments",
+    "make_segment_body",
+    "segment_heights",
+    "segment_contains",
+    "make_die_program",
+    "make_program_toolpaths",
+    "drop_cutter",
     "Cancelled",
     "FitError",
     "InputError",

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from .text import tr
+
 
 class KeijoError(Exception):
     """The base of all of Keijo's errors."""
@@ -20,6 +22,15 @@ class BadValue(InputError):
     def __init__(self, message: str, name: str = "") -> None:
         super().__init__(message)
         self.name = name
+
+
+class ProgramError(InputError):
+    """A fault in a die program. `line` and `column` count from 1."""
+
+    def __init__(self, message: str, line: int = 0, column: int = 0) -> None:
+        place = tr("Line {line}, column {column}", line=line, column=column)
+        super().__init__(f"{place}: {message}" if line else message)
+        self.line, self.column = line, column
 
 
 class FitError(KeijoError):

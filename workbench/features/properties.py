@@ -222,6 +222,11 @@ class Measure(Number):
         super().assign(obj, value)
 
 
+class Speed(Quantity):
+    type_id = "App::PropertySpeed"
+    unit = "mm/s"
+
+
 class Angle(Quantity):
     type_id = "App::PropertyAngle"
     unit = "°"

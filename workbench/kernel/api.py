@@ -59,11 +59,39 @@ class Body(Protocol):
     """A union of convex blocks and turned strips."""
 
 
+class Relief(Protocol):
+    """Triangles, to be met from above."""
+
+    def spans(self, xy: ArrayLike) -> Array:
+        """The lowest and the highest point over each; inf and -inf where there is none."""
+
+    def distances(self, points: ArrayLike) -> Array: ...
+
+
+class Terrain(Protocol):
+    """Where a cutter's tip may be."""
+
+    def heights(self, xy: ArrayLike) -> Array: ...
+    def follow(self, plans: Sequence[ArrayLike], step: float, slack: float) -> list[Array]:
+        """The plans' own heights are floors. No point of a move is over `slack` too low."""
+
+    def waterlines(
+        self, x: Array, y: Array, levels: ArrayLike, precision: float, sag: float
+    ) -> list[Array]: ...
+
+
+class Segment(Protocol):
+    def spans(self, xy: ArrayLike) -> Array: ...
+    def combined(self, operation: int, other: Segment) -> Segment: ...
+
+
 # Inside Kernel, the constructors hide the classes of the same name.
 _Curve: TypeAlias = Curve
 _Surface: TypeAlias = Surface
 _Rim: TypeAlias = Rim
 _Body: TypeAlias = Body
+_Relief: TypeAlias = Relief
+_Segment: TypeAlias = Segment
 
 
 class Kernel(Protocol):
@@ -92,6 +120,20 @@ class Kernel(Protocol):
     ) -> tuple[Indices, Array]:
         """The pairs; for each the distance, how much less it might be, and the two points."""
 
+    def Relief(self, vertices: ArrayLike, triangles: ArrayLike) -> Relief: ...
+    def Terrain(self, obstacles: Sequence[tuple[_Relief, float, float, float]]) -> Terrain:
+        """Each with the cutter's radius and corner, and how far the tip stays above."""
+
+    def Segment(self, relief: _Relief) -> Segment: ...
+    def are_inside(self, parts: Sequence[tuple[_Segment, Array, bool]], points: Array) -> Mask:
+        """A part has the frame into its own, and is sunk or not. Later ones count more."""
+
+    def contours(self, x: Array, y: Array, heights: Array, levels: ArrayLike) -> list[Array]:
+        """With the higher ground on their right."""
+
+    def carve(
+        self, x: Array, y: Array, heights: Array, radius: float, corner: float, path: Array
+    ) -> Array: ...
     def set_thread_count(self, count: int) -> None: ...
     def thread_count(self) -> int: ...
     def set_progress(

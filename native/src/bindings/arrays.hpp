@@ -54,5 +54,6 @@ void bind_fill(py::module_& module);
 void bind_fit(py::module_& module);
 void bind_match(py::module_& module);
 void bind_clash(py::module_& module);
+void bind_cut(py::module_& module);
 
 }  // namespace keijo

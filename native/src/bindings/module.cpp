@@ -94,4 +94,5 @@ PYBIND11_MODULE(keijo_kernel, module) {
   bind_fit(module);
   bind_match(module);
   bind_clash(module);
+  bind_cut(module);
 }

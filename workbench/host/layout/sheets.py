@@ -71,6 +71,8 @@ def new_sheet(
                     f"{letters}{line}", "'" + cell if isinstance(cell, str) else f"{cell + 0:.15g}"
                 )
     width = max(map(len, rows))
+    for line in (k for k, cells in enumerate(rows, 1) if len(cells) == 1):
+        sheet.mergeCells(f"A{line}:F{line}")  # or a title would be cut off
     for index in bold:
         sheet.setStyle(f"A{index + 1}:{_COLUMNS[width - 1]}{index + 1}", "bold")
     for k in range(width):

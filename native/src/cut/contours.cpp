@@ -1,0 +1,127 @@
+#include <map>
+
+#include "cut/grid.hpp"
+#include "support/parallel.hpp"
+
+namespace keijo {
+namespace {
+
+constexpr double kLevel = 1e-7;  // mm. A floor at just the level does not block it.
+
+// Two neighbours in the grid: the one below the level, and the one above.
+using Crossing = std::pair<std::size_t, std::size_t>;
+using Chain = std::vector<Crossing>;
+
+std::vector<Chain> chains_at(const Grid& grid, double level) {
+  const std::size_t rows = grid.y.size();
+  std::map<Crossing, Crossing> next, before;
+  for (std::size_t i = 0; i + 1 < grid.x.size(); ++i)
+    for (std::size_t at = i * rows; at + 1 < (i + 1) * rows; ++at) {
+      const std::size_t corners[4] = {at, at + rows, at + rows + 1, at + 1};
+      const auto is_high = [&](int k) { return grid.heights[corners[k & 3]] > level + kLevel; };
+      if ((is_high(0) + is_high(1) + is_high(2) + is_high(3)) % 4 == 0) continue;
+      for (int in = 0; in < 4; ++in) {
+        if (is_high(in) || !is_high(in + 1)) continue;
+        int out = in + 3;  // at a saddle, this keeps the high corners joined
+        while (!is_high(out)) --out;
+        const Crossing a{corners[in], corners[(in + 1) & 3]};
+        const Crossing b{corners[(out + 1) & 3], corners[out & 3]};
+        next[a] = b, before[b] = a;
+      }
+    }
+  std::vector<Crossing> open_starts;
+  for (const auto& [start, end] : next)
+    if (!before.count(start)) open_starts.push_back(start);
+  std::vector<Chain> chains;
+  for (std::size_t k = 0; !next.empty(); ++k) {
+    Chain& chain =
+        chains.emplace_back(1, k < open_starts.size() ? open_starts[k] : next.begin()->first);
+    for (auto step = next.find(chain[0]); step != next.end(); step = next.find(chain.back()))
+      chain.push_back(step->second), next.erase(step);
+  }
+  return chains;
+}
+
+template <class Trace>
+std::vector<Polyline> traced(const Grid& grid, const std::vector<double>& levels,
+                             const Trace& trace) {
+  std::vector<std::vector<Chain>> found(levels.size());
+  parallel_for(levels.size(), 1,
+               [&](std::size_t k, auto) { found[k] = chains_at(grid, levels[k]); });
+  std::vector<std::pair<const Chain*, double>> chains;
+  for (std::size_t k = 0; k < levels.size(); ++k)
+    for (const Chain& chain : found[k]) chains.emplace_back(&chain, levels[k]);
+  std::vector<Polyline> lines(chains.size());
+  parallel_for(chains.size(), 1,
+               [&](std::size_t k, auto) { lines[k] = trace(*chains[k].first, chains[k].second); });
+  return lines;
+}
+
+class Shore {
+ public:
+  Shore(const Terrain& terrain, double precision, double sag)
+      : terrain_(terrain.changed(0, -kLevel)),
+        narrower_(terrain.changed(-sag, -kLevel)),
+        precision_(precision),
+        sag_(sag) {}
+
+  Vec3 between(Vec3 free, Vec3 blocked) const {
+    while (norm(blocked - free) > precision_) {
+      const Vec3 middle = 0.5 * (free + blocked);
+      (terrain_.is_too_low(middle) ? blocked : free) = middle;
+    }
+    return free;
+  }
+
+  // Adds the corners up to `end`.
+  void extend(Polyline& line, Vec3 end, int depth = 0) const {
+    const Vec3 start = line.back(), middle = 0.5 * (start + end), way = end - start;
+    const double length = norm(way);
+    if (sag_ > 0 && length > sag_ && depth < 14) {
+      const Vec3 right = unit({way.y, -way.x, 0});
+      const bool is_blocked = terrain_.is_too_low(middle);
+      const Vec3 towards = is_blocked ? -1 * right : right;
+      for (double near = 0, far = sag_ / 2; near < length; near = far, far *= 4) {
+        const Vec3 a = middle + near * towards, b = middle + far * towards;
+        if (terrain_.is_too_low(b) == is_blocked) continue;
+        if (near == 0 && !narrower_.is_hit(start, end)) break;
+        extend(line, is_blocked ? between(b, a) : between(a, b), depth + 1);
+        return extend(line, end, depth + 1);
+      }
+    }
+    line.push_back(end);
+  }
+
+ private:
+  const Terrain terrain_, narrower_;
+  const double precision_, sag_;
+};
+
+}  // namespace
+
+std::vector<Polyline> contours(const Grid& grid, const std::vector<double>& levels) {
+  return traced(grid, levels, [&](const Chain& chain, double level) {
+    Polyline line;
+    for (const auto& [low, high] : chain) {
+      const Vec3 a = grid.point(low), b = grid.point(high);
+      line.push_back(a + (level - a.z) / (b.z - a.z) * (b - a));
+    }
+    return line;
+  });
+}
+
+std::vector<Polyline> waterlines(const Terrain& terrain, const Grid& grid,
+                                 const std::vector<double>& levels, double precision, double sag) {
+  const Shore shore(terrain, precision, sag);
+  return traced(grid, levels, [&](const Chain& chain, double level) {
+    Polyline line;
+    for (const auto& [low, high] : chain) {
+      const Vec3 a = grid.point(low), b = grid.point(high);
+      const Vec3 corner = shore.between({a.x, a.y, level}, {b.x, b.y, level});
+      line.empty() ? line.push_back(corner) : shore.extend(line, corner);
+    }
+    return line;
+  });
+}
+
+}  // namespace keijo

@@ -1,0 +1,1 @@
+"""Dies: segments, draft, the die program and machining."""

@@ -1,0 +1,161 @@
+"""Which faces of a part leave a die along z, which do not, and where its halves meet."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...kernel import native
+from ...kernel.api import Array, Indices, Mask
+from ..vectors import frame_around, norm, unit
+from .mesh import Mesh, area_vectors
+
+CAVITY, CORE, STEEP, UNDERCUT = range(4)
+UPRIGHT = 1e-5  # a sine below which a wall has no draft at all
+FINENESS = 1 / 4000  # of the mesh, as a share of the part's size
+
+
+@dataclass(frozen=True)
+class Draft:
+    corners: Array  # of triangles, each of one class
+    classes: Indices
+
+    @property
+    def areas(self) -> Array:
+        return np.bincount(self.classes, norm(area_vectors(self.corners)), 4).astype(float)
+
+
+def frame_along(direction: Array) -> Array:
+    """It takes the direction to z."""
+    frame = np.eye(4)
+    frame[:3, :3] = frame_around(unit(direction))
+    return frame
+
+
+def outward(mesh: Mesh) -> Mesh:
+    """A closed mesh may be inside out."""
+    vectors = area_vectors(mesh.corners)
+    is_closed = norm(vectors.sum(axis=0)) < 1e-6 * norm(vectors).sum()
+    if mesh.normals is None and is_closed and np.sum(vectors * mesh.corners[:, 0]) < 0:
+        return Mesh(mesh.vertices, mesh.triangles[:, ::-1])
+    return mesh
+
+
+def sines_of(mesh: Mesh) -> Array:
+    """Of the draft at each corner."""
+    if mesh.normals is not None:
+        return np.asarray(mesh.normals[mesh.triangles, 2])
+    return np.repeat(unit(area_vectors(mesh.corners))[:, 2:], 3, axis=1)
+
+
+def blocked(mesh: Mesh, points: Array, normals: Array) -> tuple[Mask, Mask]:
+    """Whether the part lies above, and below, a place just off its surface.
+
+    Very near, the facets of an upright wall may hide it; farther off, a wall across a sharp corner.
+    """
+    above, below = np.ones((2, len(points)), bool)
+    for offset in (1e-7 * mesh.size, 1.5 * max(mesh.error, FINENESS * mesh.size)):
+        off = points + offset * normals
+        low, high = mesh.relief.spans(off[:, :2]).T
+        above, below = above & (high > off[:, 2]), below & (low < off[:, 2])
+    return above, below
+
+
+def check_draft(mesh: Mesh, angle: float, detail: int) -> Draft:
+    """`detail` is about the number of places at which undercuts are sought."""
+    corners = np.dstack((mesh.corners, sines_of(mesh)))
+    corners = corners[norm(area_vectors(corners[..., :3])) > 0]
+    corners = _refined(corners, 2.5 * math.sqrt(norm(area_vectors(mesh.corners)).sum() / detail), 4 * detail)
+    least = math.sin(math.radians(angle)) - 1e-7
+    for level in (least, -least) if angle else (UPRIGHT, -UPRIGHT):
+        corners = _split(corners, level)
+    points, sines = corners[..., :3], corners[..., 3].mean(axis=1)
+    above, below = blocked(mesh, points.mean(axis=1), unit(area_vectors(points)))
+    sides = np.where(np.where(np.abs(sines) > UPRIGHT, sines < 0, above), CORE, CAVITY)
+    classes = np.where(above & below, UNDERCUT, np.where(np.abs(sines) < least, STEEP, sides))
+    return Draft(points, classes)
+
+
+def _turned(corners: Array, first: Indices) -> Array:
+    order = (first[:, None] + np.arange(3)) % 3
+    return np.take_along_axis(corners, order[..., None], axis=1)
+
+
+def _refined(corners: Array, longest: float, most: int) -> Array:
+    done, count = [], len(corners)
+    while len(corners):
+        sides = norm(np.roll(corners, -1, axis=1)[..., :3] - corners[..., :3])
+        # Slivers are cut last, so that they do not use up the count.
+        is_long = sides.max(axis=1) > max(longest, sides.max() / 2)
+        if not is_long.any() or (count := count + int(is_long.sum())) > len(sides) + 2 * most:
+            break
+        a, b, c = _turned(corners[is_long], sides[is_long].argmax(axis=1)).transpose(1, 0, 2)
+        halves = np.stack((a, (a + b) / 2, c), axis=1), np.stack(((a + b) / 2, b, c), axis=1)
+        is_done = sides.max(axis=1) <= longest
+        done.append(corners[is_done])
+        corners = np.concatenate((corners[~is_long & ~is_done], *halves))
+    return np.concatenate([*done, corners])
+
+
+def crossings(corners: Array, level: float) -> tuple[Mask, Array, Array, Array]:
+    """The triangles whose last coordinate passes the level; those with their lone corner first;
+    and where it does so on that corner's two sides."""
+    is_above = corners[..., -1] > level
+    counts = is_above.sum(axis=1)
+    crossed = counts % 3 > 0
+    turned = _turned(corners[crossed], (is_above[crossed] == (counts[crossed, None] == 1)).argmax(axis=1))
+    a, b, c = turned.transpose(1, 0, 2)
+    on_b, on_c = (a + (level - a[:, -1:]) / (p[:, -1:] - a[:, -1:]) * (p - a) for p in (b, c))
+    return crossed, turned, on_b, on_c
+
+
+def _split(corners: Array, level: float) -> Array:
+    crossed, turned, p, q = crossings(corners, level)
+    a, b, c = turned.transpose(1, 0, 2)
+    parts = np.concatenate([np.stack(one, axis=1) for one in ((a, p, q), (p, b, c), (p, c, q))])
+    return np.concatenate((corners[~crossed], parts[norm(area_vectors(parts[..., :3])) > 1e-12]))
+
+
+def best_direction(mesh: Mesh, angle: float, present: Array) -> Array:
+    """The least undercut, and then the least area with too little draft."""
+    corners, vectors = mesh.corners, area_vectors(mesh.corners)
+    areas, rng = norm(vectors), np.random.default_rng(0)
+    chosen = np.searchsorted(areas.cumsum(), (np.arange(4000) + 0.5) / 4000 * areas.sum())
+    points = np.einsum("nk,nkj->nj", rng.dirichlet((1, 1, 1), len(chosen)), corners[chosen])
+    normals = unit(vectors[chosen])
+
+    def cost(direction: Array) -> float:
+        frame = frame_along(direction)
+        turn = frame[:3, :3].T
+        hidden = np.logical_and(*blocked(mesh.moved(frame), points @ turn, normals @ turn))
+        is_steep = np.abs(normals @ direction) < math.sin(math.radians(angle)) - 1e-7
+        return float(hidden.sum() + is_steep.mean())
+
+    candidates, costs = [unit(present), *_promising(normals, points)], []
+    for done, direction in enumerate(candidates):
+        native().checkpoint(done / len(candidates))
+        costs.append(cost(direction))
+    # The part's own directions come first, and stay unless another is clearly better.
+    best = next(k for k, one in enumerate(costs) if one <= min(costs) + 0.01)
+    direction, least = candidates[best], costs[best]
+    for step in np.radians([8, 8, 4, 4, 2, 1, 0.5]) if least >= 1 else ():
+        for way in (*frame_around(direction)[:2], *-frame_around(direction)[:2]):
+            if (found := cost(tried := unit(direction + step * way))) < least - 1:
+                direction, least = tried, found
+    return np.asarray(direction * (1 if direction @ present >= -1e-9 else -1))
+
+
+def _promising(normals: Array, points: Array) -> Array:
+    """The axes, the normals of large flats and their edges, the axes of inertia, and a lattice."""
+    _, first, counts = np.unique(normals.round(5) + 0, axis=0, return_index=True, return_counts=True)
+    flats = normals[first[counts.argsort()[::-1][:8]]]
+    edges = np.cross(flats[:, None], flats).reshape(-1, 3)
+    own = [np.linalg.eigh(np.cov(rows.T))[1].T for rows in (normals, points)]
+    k = np.arange(80) + 0.5
+    z, turn = k / len(k), k * math.pi * (3 - math.sqrt(5))
+    lattice = np.column_stack((*(np.sqrt(1 - z * z) * [np.cos(turn), np.sin(turn)]), z))
+    found = unit(np.concatenate((np.eye(3)[::-1], flats, edges[norm(edges) > 0.1], *own, lattice)))
+    is_repeat = np.tril(np.abs(found @ found.T) > 1 - 1e-10, -1).any(axis=1)
+    return np.asarray(found[~is_repeat])

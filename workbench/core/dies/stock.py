@@ -1,0 +1,41 @@
+"""What is left of a block of stock, as heights on a grid."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...kernel import native
+from ...kernel.api import Array
+from .polylines import pairs
+from .mesh import Mesh
+
+
+@dataclass(frozen=True)
+class Rest:
+    x: Array
+    y: Array
+    heights: Array
+    left: Array  # the distance to the model: negative for a gouge, and 0 where there is no model
+    removed: float  # mm³
+
+
+def simulate(model: Mesh, top: float, cuts: Iterable[tuple[float, float, Array]], count: int) -> Rest:
+    """Each cut is a radius, a corner and a path. The grid has about `count` points."""
+    low, high = model.bounds
+    sizes = np.maximum((high - low)[:2], 1e-3)
+    cell = math.sqrt(sizes.prod() / count)
+    counts = np.clip(np.round(sizes / cell), 2, count // 2).astype(int)
+    x, y = (low[k] + sizes[k] * (np.arange(counts[k]) + 0.5) / counts[k] for k in (0, 1))
+    heights = np.full(counts, top)
+    for radius, corner, path in cuts:
+        heights = native().carve(x, y, heights, radius, corner, path)
+    places = pairs(x, y)
+    surface = model.relief.spans(places)[:, 1]
+    distances = model.relief.distances(np.column_stack((places, heights.ravel())))
+    left = np.where(np.isfinite(surface), np.copysign(distances, heights.ravel() - surface), 0)
+    removed = (top - np.maximum(heights, low[2])).mean() * sizes.prod()
+    return Rest(x, y, heights, left.reshape(counts), float(removed))

@@ -1,0 +1,110 @@
+"""The two blocks of a die, with the part's hollow between them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import FreeCAD
+import numpy as np
+import Part
+
+from ...core.dies import draft
+from ...core.dies.mesh import Mesh
+from ...core.dies.parting import parting_lines
+from ...errors import InputError
+from ...host.dies.halves import split_block
+from ...host.dies.meshes import source_of
+from ...host.layout.frames import matrix_of
+from ...host.references import DocumentObject
+from ...text import format_point, later, tr
+from ..base import ShapeFeature, change
+from ..properties import Choice, Length, Link, Number, Vector
+from .draft import direction_of, mesh_for_draft
+
+_SHARED = ("Direction", "Shrinkage", "Margin")
+_NOISE = 1e-5  # of the part's area: an undercut below it is one of the mesh
+
+_last: list[Any] = []  # the inputs and the result, which the other half asks for next
+
+
+def make_die_blocks(part: DocumentObject, **properties: Any) -> tuple[DocumentObject, DocumentObject]:
+    """The cavity and the core. The core's settings follow the cavity's."""
+    cavity = DieBlock.make({"Source": part, "Label": tr("Cavity"), **properties})
+    try:
+        return cavity, add_core(cavity)
+    except BaseException:
+        cavity.Document.removeObject(cavity.Name)
+        raise
+
+
+def add_core(cavity: DocumentObject) -> DocumentObject:
+    names = ("Source", "PartingSurface", "Pose", *_SHARED)
+    values = {name: value for name in names if (value := getattr(cavity, name)) is not None}
+    values |= {"Half": "Core", "Label": tr("Core")}
+    if cavity.Pose == "Machining":
+        beside = FreeCAD.Vector(1.2 * cavity.Shape.BoundBox.XLength, 0, 0)
+        values["Placement"] = FreeCAD.Placement(beside, FreeCAD.Rotation())
+    core = DieBlock.make(values, document=cavity.Document)
+    for name in _SHARED:
+        core.setExpression(name, f"{cavity.Name}.{name}")
+    core.Document.recompute([core])
+    return core
+
+
+class DieBlock(ShapeFeature):
+    Source = Link(later("The part: one solid"))
+    Half = Choice(later("The cavity is drawn off along Direction"), choices=("Cavity", "Core"))
+    Direction = Vector(later("Of the draw"), (0, 0, 1))
+    Shrinkage = Number(later("Of the part as it cools, in percent"), 0, least=-20, most=20)
+    Margin = Length(later("Of steel around the hollow"), 20, least=0.1, most=1e4)
+    PartingSurface = Link(later("Faces that part the block, in place of those that are found"))
+    Pose = Choice(
+        later("Opening upwards with its top at z = 0, or around the part"),
+        choices=("Machining", "Assembled"),
+    )
+
+    def build(self, obj: DocumentObject) -> Part.Shape:
+        part = obj.Source and source_of(obj.Source, obj)
+        if part is None or isinstance(part, Mesh) or len(part.Solids) != 1:
+            raise InputError(tr("Source must be one solid. Choose such."))
+        given = obj.PartingSurface and source_of(obj.PartingSurface, obj)
+        frame = draft.frame_along(direction_of(obj))
+        key = (part.Placement, tuple(obj.Direction), obj.Shrinkage, obj.Margin.Value)
+        if given is not None or not (_last and _last[0].isPartner(part) and _last[1] == key):
+            _last[:] = part, key if given is None else None, _halves(obj, part, given, frame)
+        half = _last[2][obj.Half == "Core"]
+        motion = np.linalg.inv(frame)
+        if obj.Pose == "Machining":
+            motion = np.diag([1.0, 1, 1, 1] if obj.Half == "Core" else [1.0, -1, -1, 1])
+            box = half.transformed(matrix_of(motion)).optimalBoundingBox(False, False)
+            motion[:3, 3] = np.round([-box.Center.x, -box.Center.y, -box.ZMax], 6)
+        return half.transformed(matrix_of(motion), True)
+
+
+def _halves(obj: DocumentObject, part: Any, given: Any, frame: Any) -> tuple[Any, Any]:
+    centre, factor = part.Solids[0].CenterOfMass, 1 / (1 - obj.Shrinkage / 100)
+
+    def grown(shape: Any) -> Any:
+        shape = shape.copy()
+        if factor != 1:
+            shape.scale(factor, centre)
+        return shape.transformed(matrix_of(frame), True)
+
+    solid = grown(part.Solids[0])
+    mesh = mesh_for_draft(solid)
+    found = draft.check_draft(mesh, 0, 10_000)
+    if found.areas[draft.UNDERCUT] > _NOISE * found.areas.sum():
+        hidden = found.corners[found.classes == draft.UNDERCUT].mean(axis=1) @ frame[:3, :3]
+        raise InputError(
+            tr(
+                "{label} has {area:.4g} mm² of undercut along {direction}, such as at {point}. "
+                "Find a better Direction with the draft check.",
+                label=obj.Source.Label,
+                area=found.areas[draft.UNDERCUT] / factor**2,
+                direction=format_point(obj.Direction),
+                point=format_point(centre + (FreeCAD.Vector(*hidden[len(hidden) // 2]) - centre) / factor),
+            )
+        )
+    if isinstance(given, Mesh):
+        raise InputError(tr("PartingSurface is a mesh. Give faces."))
+    return split_block(solid, mesh, obj.Margin.Value, parting_lines(mesh), given and grown(given))

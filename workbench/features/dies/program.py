@@ -1,0 +1,91 @@
+"""The die program as a document object, and its toolpaths."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import FreeCAD
+import Part
+
+from ...errors import InputError, ProgramError
+from ...formats.dies.program import Program
+from ...host.containers import frame_change
+from ...host.dies.patches import wire_of
+from ...host.dies.program import Shapes
+from ...host.references import DocumentObject
+from ...text import later, tr
+from ..base import ShapeFeature, need_kind
+from ..properties import RESULT, Text, Texts
+from .toolpath import Toolpath
+
+
+def make_die_program(text: str, **properties: Any) -> DocumentObject:
+    return DieProgram.make({"Text": text, **properties})
+
+
+def make_program_toolpaths(program: DocumentObject) -> list[DocumentObject]:
+    """One for each cut, in order. Those that exist are kept, and those of lost cuts deleted."""
+    need_kind(program, DieProgram)
+    document = program.Document
+    if program.State != ["Up-to-date"]:
+        program.Proxy.update(program)
+    known = {user.Cut: user for user in program.InList if isinstance(getattr(user, "Proxy", None), Toolpath) and user.Cut}
+    made: dict[str, DocumentObject] = {}
+    try:
+        for cut in program.Cuts:
+            if cut not in known:
+                made[cut] = Toolpath.make({"Model": program, "Cut": cut, "Label": cut}, document=document)
+            elif known[cut].State != ["Up-to-date"]:
+                known[cut].Proxy.update(known[cut])
+    except BaseException:
+        for obj in made.values():
+            document.removeObject(obj.Name)
+        raise
+    for cut in known.keys() - set(program.Cuts):
+        document.removeObject(known[cut].Name)
+    return [(known | made)[cut] for cut in program.Cuts]
+
+
+class DieProgram(ShapeFeature):
+    Text = Text(later("Curves, patches, surfaces and machining blocks"))
+    Cuts = Texts(later("The cuts of its machining blocks"), **RESULT)
+
+    _known: tuple[str, Shapes] | None = None  # for the toolpaths, until the text changes
+
+    def shapes(self, obj: DocumentObject) -> Shapes:
+        if self._known is None or self._known[0] != obj.Text:
+            self._known = obj.Text, Shapes(Program(obj.Text))
+        return self._known[1]
+
+    def build(self, obj: DocumentObject) -> Part.Shape:
+        shapes = self.shapes(obj)
+        if not (shown := shapes.shown()):
+            raise ProgramError(tr("the program has no curve. Start with BEGIN CV1."), 1, 1)
+        obj.Cuts = list(shapes.program.cuts)
+        return Part.Compound(shown)
+
+    def prepare_cut(self, obj: DocumentObject, toolpath: DocumentObject) -> tuple[Any, list[Any], list[Any], list[Any]]:
+        """Sets the toolpath's properties. Gives its model, its curves and its limits."""
+        shapes = self.shapes(obj)
+        if (cut := shapes.program.cuts.get(toolpath.Cut.upper())) is None:
+            raise InputError(tr("{label} has no {cut}. Delete this toolpath.", label=obj.Label, cut=toolpath.Cut))
+        place = (frame_change(obj, toolpath) or FreeCAD.Placement()).multiply(obj.Placement)
+        model = shapes.of(cut.target)
+        top = model.optimalBoundingBox(False, False).ZMax
+        values = dict(cut.properties, StockHeight=max((top if cut.stock_top is None else cut.stock_top) - top, 0))
+        values["Home"] = [place.multVec(FreeCAD.Vector(*point)) for point in values["Home"]]
+        for name, value in values.items():
+            if name == "Home":
+                toolpath.Home = value
+            else:
+                toolpath.Proxy.assign(toolpath, name, place.multVec(FreeCAD.Vector(*value)) if name.endswith("Point") else value)
+        limits = [(wire_of(curve.pieces), is_inside) for curve, is_inside in cut.areas]
+        if cut.domain:
+            (a, b), (c, d) = cut.domain
+            limits.append((Part.makePolygon([(a, b, 0), (c, b, 0), (c, d, 0), (a, d, 0), (a, b, 0)]), True))
+
+        def placed(shape: Any) -> Any:
+            return shape.transformed(place.toMatrix()) if not place.isIdentity() else shape
+
+        inside, outside = ([[placed(wire)] for wire, side in limits if side == wanted] for wanted in (True, False))
+        return placed(model), [placed(wire_of(cut.curve.pieces))] if cut.curve else [], inside, outside

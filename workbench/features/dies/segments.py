@@ -1,0 +1,184 @@
+"""Solid segments: combined, put on a body, and asked for heights."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import FreeCAD
+import numpy as np
+import Part
+from scipy.spatial import ConvexHull
+
+from ...core.arguments import rows
+from ...core.dies.kinds import OPERATIONS
+from ...core.dies.mesh import Mesh, area_vectors
+from ...errors import FitError, InputError
+from ...host.dies.meshes import fine_mesh, source_of
+from ...host.dies.segments import combined
+from ...host.layout.frames import container_frame, frame_of, matrix_of
+from ...host.references import DocumentObject
+from ...kernel import api, native
+from ...kernel.api import Array, Mask
+from ...text import later, tr
+from ..base import ShapeFeature, has_touched_inputs, working_on
+from ..properties import STORED, Choice, Link, Objects, Property
+
+PRECISION = 0.002  # mm, of heights and point tests on curved faces
+
+Parts = list[tuple[api.Segment, Array, bool]]  # each with the frame into its own, and if it is sunk
+
+
+def combine_segments(first: DocumentObject, second: DocumentObject, operation: str = "Union", **properties: Any) -> DocumentObject:
+    return CombinedSegment.make({"Base": first, "Tool": second, "Operation": operation, **properties})
+
+
+def make_segment_body(base: DocumentObject | None, segments: Any, **properties: Any) -> DocumentObject:
+    return SegmentBody.make({"Shapes": segments, **({"Base": base} if base else {}), **properties})
+
+
+def segment_heights(segment: DocumentObject, xy: Any) -> Array:
+    """Over points of its own plane: negative if it is sunk, and nan outside it."""
+    proxy = _segment(segment)
+    heights = _parts(segment)[0][0].spans(rows(xy, "xy", 2))[:, 1]
+    return np.where(np.isfinite(heights), heights * (-1 if proxy.is_sunk(segment) else 1), np.nan)
+
+
+def segment_contains(obj: DocumentObject, points: Any) -> Mask:
+    """For global points. `obj` is a segment or a body."""
+    if not isinstance(getattr(obj, "Proxy", None), SegmentBody):
+        _segment(obj)
+    parts, inward = _parts(obj), np.linalg.inv(container_frame(obj) @ frame_of(obj.Placement))
+    return native().are_inside([(one, frame @ inward, sunk) for one, frame, sunk in parts], rows(points, "points", 3))
+
+
+def _parts(obj: DocumentObject) -> Parts:
+    proxy: _Queried = obj.Proxy
+    if obj.State != ["Up-to-date"] or has_touched_inputs(obj):
+        proxy.update(obj)
+    if proxy.known is None:
+        with working_on(obj.Label):
+            proxy.known = proxy.parts(obj)
+    return proxy.known
+
+
+def _segment(obj: Any) -> SegmentFeature:
+    proxy = getattr(obj, "Proxy", None) if getattr(obj, "TypeId", "") == ShapeFeature.type_id else None
+    if not isinstance(proxy, SegmentFeature) or not proxy.is_segment(obj):
+        name = getattr(obj, "Label", repr(obj))
+        raise InputError(tr("{name} is no solid segment. Give a patch of a G kind, or a combination.", name=name))
+    return proxy
+
+
+def flip(shape: Any, is_sunk: bool) -> Any:
+    return shape.mirror(FreeCAD.Vector(), FreeCAD.Vector(0, 0, 1)) if is_sunk else shape
+
+
+class _Queried(ShapeFeature):
+    known: Parts | None = None  # until its shape is built again
+
+    def parts(self, obj: DocumentObject) -> Parts:
+        """Their frames start from its own, without its Placement."""
+        raise NotImplementedError
+
+    def onChanged(self, obj: DocumentObject, name: str) -> None:
+        if name == "Shape":
+            self.known = None
+
+
+class Frame(Property):
+    type_id = "App::PropertyPlacement"
+
+
+class SegmentFeature(_Queried):
+    Plane = Frame(later("On which it stands, before its Placement"), **STORED)
+
+    def is_segment(self, obj: DocumentObject) -> bool:
+        return True
+
+    def is_sunk(self, obj: DocumentObject) -> bool:
+        raise NotImplementedError
+
+    def upright(self, obj: DocumentObject) -> Array:
+        """From its own frame to that in which it stands raised on z = 0."""
+        return np.asarray(np.diag([1, 1, -1 if self.is_sunk(obj) else 1, 1]) @ np.linalg.inv(frame_of(obj.Plane)))
+
+    def segment(self, obj: DocumentObject, frame: Array) -> api.Segment:
+        """In the kernel. `frame` leads from its own."""
+        mesh = fine_mesh(obj.Shape, PRECISION).moved(frame @ np.linalg.inv(frame_of(obj.Placement)))
+        return native().Segment(mesh.relief)
+
+    def parts(self, obj: DocumentObject) -> Parts:
+        return [(self.segment(obj, self.upright(obj)), self.upright(obj), False)]
+
+
+def _own_frame(member: DocumentObject, obj: DocumentObject) -> Array:
+    return np.asarray(container_frame(member, obj) @ frame_of(member.Placement))
+
+
+class CombinedSegment(SegmentFeature):
+    Base = Link(later("The first segment, A"))
+    Tool = Link(later("The second, B, on the same plane"))
+    Operation = Choice(later("Which height counts where"), choices=OPERATIONS)
+
+    def is_sunk(self, obj: DocumentObject) -> bool:
+        return _segment(obj.Base).is_sunk(obj.Base)
+
+    def segment(self, obj: DocumentObject, frame: Array) -> api.Segment:
+        a, b = (_segment(one).segment(one, frame @ _own_frame(one, obj)) for one in (obj.Base, obj.Tool))
+        return a.combined(OPERATIONS.index(obj.Operation), b)
+
+    def build(self, obj: DocumentObject) -> Part.Shape:
+        members, is_sunk = (obj.Base, obj.Tool), self.is_sunk(obj)
+        a, b = (_own_frame(one, obj) @ np.linalg.inv(_segment(one).upright(one)) for one in members)
+        if np.abs((np.linalg.inv(a) @ b)[2] - (0, 0, 1, 0)).max() > 1e-6:
+            raise InputError(
+                tr(
+                    "{first} and {second} are not on the same side of one plane. Move one, or put "
+                    "both on a segment body.",
+                    first=obj.Base.Label,
+                    second=obj.Tool.Label,
+                )
+            )
+        plane = _own_frame(obj.Base, obj) @ frame_of(obj.Base.Plane)
+        inward = matrix_of(np.linalg.inv(plane))
+        first, second = (flip(source_of(one, obj).transformed(inward, True), is_sunk) for one in members)
+        shape = flip(combined(first, obj.Operation, second, 0), is_sunk)
+        obj.Plane = FreeCAD.Placement(matrix_of(plane))
+        return shape.transformed(matrix_of(plane), True)
+
+
+class SegmentBody(_Queried):
+    Base = Link(later("A convex solid, or none"))
+    Shapes = Objects(later("Segments, in turn: raised ones add material, and sunk ones remove it"))
+
+    def parts(self, obj: DocumentObject) -> Parts:
+        parts: Parts = []
+        if obj.Base is not None:
+            parts.append((native().Segment(fine_mesh(source_of(obj.Base, obj), PRECISION).relief), np.eye(4), False))
+        for member in obj.Shapes:
+            ((segment, frame, _),) = _parts(member)
+            parts.append((segment, frame @ np.linalg.inv(_own_frame(member, obj)), member.Proxy.is_sunk(member)))
+        return parts
+
+    def build(self, obj: DocumentObject) -> Part.Shape:
+        shape: Any = None if obj.Base is None else _convex(obj.Base, obj)
+        for member in obj.Shapes:
+            is_sunk, solid = _segment(member).is_sunk(member), source_of(member, obj)
+            if shape is None and is_sunk:
+                raise InputError(tr("{label} is sunk into nothing. Give a Base.", label=member.Label))
+            shape = solid if shape is None else shape.cut(solid) if is_sunk else shape.fuse(solid)
+            if not shape.Solids or not shape.isValid():
+                raise FitError(tr("With {label}, no valid solid is left. Move it by a little.", label=member.Label))
+        if shape is None:
+            raise InputError(tr("Shapes is empty. Choose segments."))
+        return Part.Compound(shape.Solids)
+
+
+def _convex(base: DocumentObject, obj: DocumentObject) -> Any:
+    shape = source_of(base, obj)
+    if not isinstance(shape, Mesh) and len(shape.Solids) == 1:
+        mesh = fine_mesh(shape, shape.BoundBox.DiagonalLength / 2000)
+        volume = abs(np.sum(area_vectors(mesh.corners) * (mesh.corners[:, 0] - mesh.bounds[0]))) / 3
+        if ConvexHull(mesh.vertices).volume - volume <= 2 * mesh.error * shape.Area + 1e-9 * volume:
+            return shape
+    raise InputError(tr("{label} is no convex solid. Choose one, such as a box.", label=base.Label))

@@ -1,0 +1,152 @@
+"""Parts a block around a solid into the half above it and the half below."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import FreeCAD
+import numpy as np
+import Part
+from scipy.spatial import Delaunay
+
+from ...core.dies.mesh import Mesh, area_vectors
+from ...core.dies.polylines import is_closed
+from ...core.vectors import norm, unit
+from ...errors import FitError
+from ...kernel.api import Array
+from ...text import tr
+from ..arrays import to_vectors
+from .meshes import Shape, smooth_mesh
+
+V = FreeCAD.Vector
+_MOST_CORNERS = 120  # of a parting line that is not flat
+
+
+def split_block(
+    solid: Shape, mesh: Mesh, margin: float, lines: Sequence[Array], given: Shape | None
+) -> tuple[Shape, Shape]:
+    low, high = mesh.bounds[0] - margin, mesh.bounds[1] + margin
+    length, width, height = (high - low).tolist()
+    void = Part.makeBox(length, width, height, V(*low)).cut(solid)
+    loops = sorted((line for line in lines if is_closed(line)), key=_plan_area, reverse=True)
+    sheets = [given] if given is not None else [
+        _sheet(solid, mesh, loop, k == 0, margin) for k, loop in enumerate(loops)
+    ]
+    pieces = void.generalFuse(sheets)[1][0] if sheets else []
+    halves: tuple[list[Shape], list[Shape]] = [], []
+    for piece in (one for shape in pieces for one in shape.Solids):
+        halves[_is_below(piece, mesh, low[2], high[2])].append(piece)
+    fused = [one[0].fuse(one[1:]).removeSplitter() if one[1:] else one[0] for one in halves if one]
+    volume = length * width * height
+    if (
+        len(fused) != 2
+        or not all(len(half.Solids) == 1 and half.isValid() for half in fused)
+        or abs(sum(half.Volume for half in fused) + solid.Volume - volume) > 0.01 * solid.Volume
+    ):
+        raise _unparted()
+    for half, sign in zip(fused, (1, -1), strict=True):
+        _check_release(half, mesh, sign)
+    return fused[0].Solids[0], fused[1].Solids[0]
+
+
+def _unparted() -> FitError:
+    return FitError(
+        tr(
+            "The block could not be parted along the parting line. Give a PartingSurface that "
+            "reaches from inside the part to beyond the block, and closes each hole."
+        )
+    )
+
+
+def _plan_area(loop: Array) -> float:
+    return abs(float(np.sum(loop[:-1, 0] * loop[1:, 1] - loop[1:, 0] * loop[:-1, 1]))) / 2
+
+
+def _samples(shape: Shape, mesh: Mesh) -> tuple[Array, Array]:
+    """Points a little inside its surface, and the area that each stands for."""
+    corners = smooth_mesh(shape, 2 * mesh.error).corners
+    vectors = area_vectors(corners)
+    return corners.mean(axis=1) - 6 * mesh.error * unit(vectors), norm(vectors)
+
+
+def _is_below(piece: Shape, mesh: Mesh, bottom: float, top: float) -> bool:
+    heights = [vertex.Z for vertex in piece.Vertexes]
+    at_bottom, at_top = min(heights) < bottom + 1e-6, max(heights) > top - 1e-6
+    if at_bottom and at_top:
+        raise _unparted()
+    if at_bottom or at_top:
+        return bool(at_bottom)
+    points, areas = _samples(piece, mesh)  # a lump between the sheet and the part
+    low, high = mesh.relief.spans(points[:, :2]).T
+    return bool(areas @ (np.isfinite(low) * np.sign(points[:, 2] - np.clip(points[:, 2], low, np.maximum(low, high)))) < 0)
+
+
+def _check_release(half: Shape, mesh: Mesh, sign: int) -> None:
+    """No steel of the upper half may lie under the part, nor any of the lower one over it."""
+    points, areas = _samples(half, mesh)
+    low, high = mesh.relief.spans(points[:, :2]).T
+    is_locked = np.isfinite(low) & (points[:, 2] < low if sign > 0 else points[:, 2] > high)
+    if areas[is_locked].sum() > 1e-4 * areas.sum():
+        raise _unparted()
+
+
+def _sheet(solid: Shape, mesh: Mesh, loop: Array, is_outer: bool, margin: float) -> Shape:
+    """What closes one parting line: out to beyond the block, or across its hole."""
+    reach, middle = 2 * (mesh.size + 2 * margin), np.median(loop, axis=0)
+    normal = np.array([0.0, 0, 1])
+    if np.ptp(loop[:, 2]) > 2 * mesh.error:
+        middle = loop[:-1].mean(axis=0)
+        normal = np.linalg.svd(loop[:-1] - middle, full_matrices=False)[2][2]
+    is_flat = np.abs((loop - middle) @ normal).max() <= 2 * mesh.error
+    rise = math.hypot(*normal[:2]) * margin * math.sqrt(2)
+    if is_flat and (not is_outer or rise < 0.7 * margin * abs(normal[2])):
+        whole = Part.Plane(V(*middle), V(*normal)).toShape(-reach, reach, -reach, reach)
+        faces = whole.cut(solid).Faces
+        wanted = reach * 2 if is_outer else norm(np.ptp(loop, axis=0))
+
+        def misfit(face: Shape) -> float:
+            box = face.optimalBoundingBox(False, False)
+            centre = (loop.min(axis=0) + loop.max(axis=0)) / 2
+            return float(abs(box.DiagonalLength - wanted) + (box.Center - V(*centre)).Length)
+
+        return min(faces, key=misfit)
+    return _faceted(mesh, loop, is_outer, margin)
+
+
+def _faceted(mesh: Mesh, loop: Array, is_outer: bool, margin: float) -> Shape:
+    """Flat facets between the line, pushed into the part, and the block's sides."""
+    corners = _simplified(loop, 2 * mesh.error)
+    ways = unit((np.roll(corners, -1, axis=0) - corners) * (1, 1, 0))
+    aside = unit((ways + np.roll(ways, 1, axis=0))[:, [1, 0, 2]] * (1, -1, 0)) * 12 * mesh.error
+    is_in = [np.isfinite(mesh.relief.spans((corners + s * aside)[:, :2])[:, 0]).sum() for s in (1, -1)]
+    aside *= 1 if is_in[0] > is_in[1] else -1
+    pushed = corners + aside
+    low, high = mesh.relief.spans(pushed[:, :2]).T
+    if not np.isfinite(low).all():
+        raise _unparted()
+    skin = np.minimum((high - low) / 2, 6 * mesh.error)
+    pushed[:, 2] = np.clip(pushed[:, 2], low + skin, high - skin)
+    points = pushed
+    if is_outer:
+        middle = mesh.bounds.mean(axis=0)
+        away = (pushed - middle) * (1, 1, 0)
+        far = pushed + unit(away) * (mesh.size + 2 * margin)
+        points = np.vstack((pushed, far))
+    triangles = points[Delaunay(points[:, :2]).simplices]
+    faces = [Part.Face(Part.makePolygon(to_vectors(one[[0, 1, 2, 0]]))) for one in triangles]
+    sheet = Part.Compound(faces)
+    sheet.sewShape()
+    return sheet.removeSplitter()
+
+
+def _simplified(loop: Array, sag: float) -> Array:
+    """Without the corners that matter least, and not closed."""
+    corners = loop[:-1]
+    while len(corners) > 4:
+        before, after = np.roll(corners, 1, axis=0), np.roll(corners, -1, axis=0)
+        offs = norm(np.cross(corners - before, unit(after - before)))
+        if offs.min() > sag and len(corners) <= _MOST_CORNERS:
+            break
+        corners = np.delete(corners, offs.argmin(), axis=0)
+    return corners

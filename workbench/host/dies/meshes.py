@@ -1,0 +1,174 @@
+"""Shapes and Mesh objects as triangles whose error is measured."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import Part
+
+from ...core.dies.mesh import Mesh, area_vectors, joined
+from ...core.dies.setup import Area
+from ...core.vectors import dot, norm, unit
+from ...errors import InputError
+from ...kernel import native
+from ...kernel.api import Array
+from ...text import tr
+from ..arrays import to_array, to_vectors
+from ..containers import DocumentObject
+from ..failures import HostError
+from ..references import Owner
+from ..surfaces.clouds import points_of_object
+
+_TURN = 0.5  # radians, between two facets at the most
+_UNSAMPLED = 1.15  # the worst point of a facet over the worst that is measured
+_KEPT = 4
+
+Shape = Any  # the stubs know too little of what its parts are
+
+_recent: list[tuple[Shape, float, Mesh]] = []  # several cuts share one model, and meshing is slow
+
+
+def source_of(obj: DocumentObject, referrer: DocumentObject) -> Shape | Mesh:
+    """In the frame of the referrer's container."""
+    leaf = obj.getLinkedObject(True)
+    if leaf.isDerivedFrom("Mesh::Feature") and leaf.Mesh.CountFacets and leaf.Mesh.Area > 0:
+        return Mesh(points_of_object(obj, referrer), np.array(leaf.Mesh.Topology[1], np.intp))
+    owner = None if leaf.isDerivedFrom("Mesh::Feature") else Owner(obj, "", referrer)
+    if owner is None or not owner.count("Face"):
+        raise InputError(
+            tr("{label} has no surface. Give a solid, some faces or a mesh.", label=obj.Label)
+        )
+    return owner.shape
+
+
+def sizes_of(sources: Sequence[Shape | Mesh]) -> Array:
+    """Of a box around them, without meshing."""
+    corners = [
+        one.bounds if isinstance(one, Mesh) else to_array(map(one.BoundBox.getPoint, range(8)))
+        for one in sources
+    ]
+    return np.asarray(np.ptp(np.concatenate(corners), axis=0))
+
+
+def fine_mesh(source: Shape | Mesh, tolerance: float) -> Mesh:
+    """Within the tolerance, if the host can; see its `error`. Its faces need not join."""
+    if isinstance(source, Mesh):
+        return source
+    for shape, known, mesh in _recent:
+        if known <= tolerance < 4 * known and shape.isPartner(source) and shape.Placement == source.Placement:
+            return mesh
+    faces, meshes = source.Faces, []
+    for done, face in enumerate(faces):
+        if done:
+            native().checkpoint(done / len(faces))
+        meshes += _of_face(face, f"Face{done + 1}", tolerance)
+    if not meshes:
+        raise InputError(tr("The model has no face with an area. Give another."))
+    _recent[:] = [*_recent[1 - _KEPT :], (source, tolerance, joined(meshes))]
+    return _recent[-1][2]
+
+
+def _of_face(face: Shape, name: str, tolerance: float) -> list[Mesh]:
+    """The host may overshoot the deflection it is asked for, or stay far below it."""
+    asked, best = 1.5 * tolerance, None
+    edges = [edge for edge in face.Edges if not edge.Degenerated and edge.Length > 1e-7]
+    border = to_array(p for edge in edges for p in edge.discretize(QuasiDeflection=tolerance / 10))
+    for _ in range(4):
+        mesh = _read(copy := _meshed(face, asked))
+        if mesh is not None:
+            error = _UNSAMPLED * mesh.relief.distances(np.vstack((border, _middles(copy, mesh)))).max()
+            if best is not None and error > 0.9 * best.error:
+                break
+            best = Mesh(mesh.vertices, mesh.triangles, float(error))
+            if error <= tolerance:
+                break
+        asked *= 0.3 if best is None else max(0.8 * tolerance / best.error, 0.25)
+    if best is None and abs(face.Area) > tolerance * face.Length:
+        raise InputError(
+            tr("FreeCAD cannot mesh {face}. Look at it with Part's Check geometry.", face=name)
+        )
+    return [] if best is None else [best]
+
+
+def _meshed(shape: Shape, deflection: float) -> Shape:
+    """Unlike tessellate, this lets the angle be chosen, which decides the count on small radii."""
+    import MeshPart
+
+    copy = shape.copy(True, False)
+    MeshPart.meshFromShape(Shape=copy, LinearDeflection=deflection, AngularDeflection=_TURN, Relative=False)
+    return copy
+
+
+def _read(face: Shape) -> Mesh | None:
+    points, corners = face.tessellate(1e9)  # which keeps the mesh that it has
+    mesh = Mesh(to_array(points), np.array(corners, np.intp).reshape(-1, 3))
+    return mesh if norm(area_vectors(mesh.corners)).sum() > 1e-12 else None
+
+
+def _middles(face: Shape, mesh: Mesh) -> Array:
+    """The true surface over the middle of each facet and of its longest side."""
+    surface = face.Surface
+    if isinstance(surface, Part.Plane):
+        return mesh.vertices[:1]
+    uv, corners = np.array(face.getUVNodes())[mesh.triangles], mesh.corners
+    longest = norm(corners - np.roll(corners, 1, axis=1)).argmax(axis=1)
+    sides = (uv + np.roll(uv, 1, axis=1))[np.arange(len(uv)), longest] / 2
+    return to_array(itertools.starmap(surface.value, np.vstack((uv.mean(axis=1), sides)).tolist()))
+
+
+def smooth_mesh(source: Shape | Mesh, deflection: float) -> Mesh:
+    """Its faces join, and it has the shape's own normals."""
+    if isinstance(source, Mesh):
+        return source
+    meshes = []
+    for index, face in enumerate(_meshed(source, deflection).Faces, 1):
+        if (mesh := _read(face)) is not None:
+            meshes.append(Mesh(mesh.vertices, mesh.triangles, deflection, _normals(face, mesh)))
+        elif abs(face.Area) > deflection * face.Length:
+            meshes += _of_face(face, f"Face{index}", deflection)
+    if not meshes:
+        raise InputError(tr("The model has no face with an area. Give another."))
+    return joined(meshes)
+
+
+def _normals(face: Shape, mesh: Mesh) -> Array:
+    rough = np.zeros_like(mesh.vertices)
+    np.add.at(rough, mesh.triangles, area_vectors(mesh.corners)[:, None])
+
+    def normal_at(u: float, v: float) -> Any:
+        try:
+            return face.normalAt(u, v)
+        except HostError:  # a pole or an apex
+            return 0, 0, 0
+
+    exact = to_array(itertools.starmap(normal_at, face.getUVNodes()))
+    return np.where((dot(exact, unit(rough)) > 0.5)[:, None], exact, unit(rough))
+
+
+def polylines_of(shapes: Sequence[Shape], sag: float) -> list[Array]:
+    """Of all their edges, joined where those meet."""
+    edges = [edge for shape in shapes for edge in shape.Edges if not edge.Degenerated]
+    wires = map(Part.Wire, Part.sortEdges(edges)) if edges else ()
+    return [to_array(wire.discretize(QuasiDeflection=sag)) for wire in wires]
+
+
+def area_inside(shapes: Sequence[Shape], name: str, sag: float) -> Area:
+    """Of closed curves, seen from above. One inside another is a hole."""
+    loops = [line * (1, 1, 0) for line in polylines_of(shapes, sag)]
+    if not loops or any(norm(loop[0] - loop[-1]) > 1e-4 for loop in loops):
+        raise InputError(tr("A curve of {name} is not closed. Close it.", name=name))
+    loops = [loop[np.append(norm(np.diff(loop, axis=0)) > 1e-6, False)] for loop in loops]
+    loops = [np.vstack((loop, loop[:1])) for loop in loops]
+    try:
+        wires = [Part.makePolygon(to_vectors(loop)) for loop in loops]
+        flat = Part.makeFace(wires, "Part::FaceMakerBullseye")
+    except HostError:
+        flat = None
+    if flat is None or not flat.isValid() or not flat.Area > 0:
+        raise InputError(
+            tr("Seen from above, the curves of {name} cross or enclose nothing. Redraw them.", name=name)
+        )
+    return Area(joined([mesh for face in flat.Faces if (mesh := _read(face))]), loops)

@@ -1,0 +1,264 @@
+"""The shapes of the 15 kinds of patch. A section is a wire in the plane z = 0: x across, y up."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import FreeCAD
+import numpy as np
+import Part
+from scipy.interpolate import make_interp_spline
+
+from ...core.dies import sheets
+from ...core.dies.contours import Piece
+from ...core.dies.kinds import KINDS
+from ...core.dies.sheets import MEET, Sheet, Track
+from ...core.vectors import norm
+from ...errors import FitError, InputError
+from ...kernel.api import Array
+from ...text import format_point, tr
+from ..arrays import to_array
+from ..failures import HostError
+from .meshes import Shape
+
+V = FreeCAD.Vector
+_Z = V(0, 0, 1)
+_UPRIGHT = FreeCAD.Placement(V(), V(1, 0, 0), 90)  # a section's y becomes z
+_FIT = 2e-5  # mm, of a spline face
+_MOST_CELLS = 2000
+
+
+@dataclass(frozen=True)
+class Curve:
+    name: str
+    wire: Shape
+
+    def track(self) -> Track:
+        edges = self.wire.OrderedEdges
+        pieces = [to_array(edge.discretize(257)) for edge in edges]
+        for k, piece in enumerate(pieces):
+            if k:
+                is_turned = norm(piece[0] - pieces[k - 1][-1]) > norm(piece[-1] - pieces[k - 1][-1])
+            elif len(pieces) > 1 and not self.wire.isClosed():
+                is_turned = norm(pieces[1][[0, -1]] - piece[0]).min() < MEET
+            else:
+                is_turned = edges[0].Orientation == "Reversed"
+            pieces[k] = piece[::-1] if is_turned else piece
+        return Track(self.name, pieces)
+
+    def section(self) -> Track:
+        """From left to right."""
+        track = self.track()
+        return track.reversed() if track.end[0] < track.start[0] - MEET else track
+
+
+@dataclass(frozen=True)
+class Patch:
+    kind: str
+    masters: Sequence[Curve]
+    sections: Sequence[Curve]
+    angle: float = 360
+    length: float = 10
+    point: Array | None = None
+
+
+def wire_of(pieces: Sequence[Piece]) -> Shape:
+    def edge(piece: Piece) -> Shape:
+        a, middle, b = (V(p.real, p.imag, 0) for p in (piece.start, piece.middle, piece.end))
+        return (Part.Arc(a, middle, b) if abs(piece.turn) > 1e-7 else Part.LineSegment(a, b)).toShape()
+
+    return Part.Wire([edge(piece) for piece in pieces])
+
+
+def shape_of(patch: Patch) -> Shape:
+    """A solid that stands on z = 0 for the G kinds, and a shell for the F kinds."""
+    kind = KINDS[patch.kind]
+    if (len(patch.masters), len(patch.sections)) != (kind.masters, kind.sections):
+        raise InputError(
+            tr(
+                "{kind} takes {masters} master and {sections} section curves, but has {first} and "
+                "{second}. Give those.",
+                kind=patch.kind,
+                masters=kind.masters,
+                sections=kind.sections,
+                first=len(patch.masters),
+                second=len(patch.sections),
+            )
+        )
+    for curve in (*patch.sections, *patch.masters * kind.is_solid):
+        if np.abs(curve.track().points[:, 2]).max() > MEET:
+            raise InputError(tr("{name} is not flat in its own xy plane. Use a sketch.", name=curve.name))
+    try:
+        shape = _solid(patch) if kind.is_solid else _sewn(_faces(_sheet(patch)))
+        if kind.is_solid and shape.Solids and shape.Volume < 0:
+            shape.reverse()
+    except (HostError, IndexError):
+        shape = None
+    if shape is None or not shape.isValid() or (kind.is_solid and not (len(shape.Solids) == 1 and shape.Volume > 0)):
+        raise FitError(
+            tr(
+                "These curves give no valid {kind}. Check that it does not run into itself, as a "
+                "section does in a bend tighter than its width.",
+                kind=patch.kind,
+            )
+        )
+    return shape.Solids[0] if kind.is_solid else shape
+
+
+def _sheet(patch: Patch) -> Sheet:
+    rails = [curve.track() for curve in patch.masters]
+    sections = [curve.section() for curve in patch.sections]
+    if patch.kind == "FROT":
+        return sheets.turned(sections, np.zeros(3) if patch.point is None else patch.point, patch.angle)
+    if patch.kind == "FPIN":
+        return sheets.pointed(rails, sections[0], patch.point)
+    if patch.kind == "FCIR":
+        return sheets.spanned(rails, sections[0])
+    if patch.kind == "FPAT":
+        return sheets.bounded(rails, sections)
+    return sheets.slid(rails[0], sections, patch.kind in ("FSAL", "FVAL"))
+
+
+def _solid(patch: Patch) -> Shape:
+    kind, first = patch.kind, patch.sections[0]
+    if kind == "GLFT":
+        if not first.wire.isClosed():
+            raise InputError(tr("A curve of {name} is not closed. Close it.", name=first.name))
+        return Part.Face(first.wire).extrude(_Z * patch.length)
+    faces = [_under(curve) for curve in patch.sections]
+    if kind == "GTUN":
+        return faces[0].revolve(V(), V(1, 0, 0), 180)
+    upright = faces[0].transformed(_UPRIGHT.toMatrix(), True)
+    if kind == "GSTR":
+        return upright.extrude(V(0, patch.length, 0))
+    if kind == "GSPN":
+        if first.section().start[0] < -MEET:
+            raise InputError(tr("{name} crosses the axis at x = 0. Draw only its right half.", name=first.name))
+        return upright.revolve(V(), _Z, patch.angle)
+    if kind == "GDRW":
+        return _drawn(patch.masters[0], first, upright)
+    plan = patch.masters[0].track()
+    if kind == "GTWI":
+        return _closed(_faces(sheets.slid(plan, [curve.section() for curve in patch.sections], True)))
+    halves = [half for curve in patch.sections for half in _halves(curve)]
+    return _closed(_faces(sheets.dome(plan, halves)))
+
+
+def _under(curve: Curve) -> Shape:
+    """The face between a section and its x axis."""
+    track = curve.section()
+    points = track.points
+    faults = np.append(np.diff(points[:, 0]) < -1e-6, False) | (points[:, 1] < -1e-6)
+    if faults.any() or points[:, 1].max() < MEET or np.ptp(points[:, 0]) < MEET:
+        raise InputError(
+            tr(
+                "{name} turns back or is not above y = 0, at {point}. A section needs one height "
+                "for each x.",
+                name=curve.name,
+                point=format_point(points[faults.argmax()]),
+            )
+        )
+    corners = [V(*track.end), V(track.end[0], 0, 0), V(track.start[0], 0, 0), V(*track.start)]
+    lines = [Part.LineSegment(a, b).toShape() for a, b in itertools.pairwise(corners) if (a - b).Length > 1e-6]
+    return Part.Face(Part.Wire(Part.__sortEdges__(curve.wire.Edges + lines)))
+
+
+def _halves(curve: Curve) -> list[Track]:
+    """To the right of x = 0, and to the left; each from there outwards."""
+    found, reach = [], 2 * curve.wire.BoundBox.DiagonalLength + curve.wire.BoundBox.Center.Length
+    for low in (0, -reach):
+        edges = curve.wire.common(Part.makeBox(reach, 2 * reach, 2, V(low, -reach, -1))).Edges
+        if not edges or abs(curve.section().start[0] * curve.section().end[0]) < MEET:
+            raise InputError(tr("{name} must reach to both sides of x = 0. Move it.", name=curve.name))
+        half = Curve(curve.name, Part.Wire(Part.__sortEdges__(edges))).section()
+        found.append(half.reversed() if low else half)
+    return found
+
+
+def _drawn(master: Curve, section: Curve, upright: Shape) -> Shape:
+    """Around a closed master, the inside is filled to the height of the section's inner end."""
+    plan, profile = master.track(), section.section()
+    ahead = plan(np.zeros(1), 1)[0]
+    place = FreeCAD.Placement(V(*plan.start), _Z, math.degrees(math.atan2(ahead[1], ahead[0])) - 90)
+    pipe = Part.BRepOffsetAPI.MakePipeShell(master.wire)
+    pipe.setBiNormalMode(_Z)
+    pipe.setTransitionMode(1)  # mitred corners
+    pipe.add(upright.OuterWire.transformed(place.toMatrix(), True), False, False)
+    pipe.build()
+    pipe.makeSolid()
+    band = pipe.shape()
+    points = plan.points
+    is_left_inside = np.sum(points[:-1, 0] * points[1:, 1] - points[1:, 0] * points[:-1, 1]) > 0
+    height = (profile.start if is_left_inside else profile.end)[1]
+    if not master.wire.isClosed() or height < MEET:
+        return band
+    floors = [f for f in band.Faces if max(abs(f.BoundBox.ZMin), abs(f.BoundBox.ZMax)) < MEET]
+    inner = min(map(Part.Wire, Part.sortEdges(free_edges(floors))), key=lambda wire: wire.BoundBox.DiagonalLength)
+    return band.fuse(Part.Face(inner).extrude(_Z * height)).removeSplitter()
+
+
+def free_edges(faces: Sequence[Shape]) -> list[Shape]:
+    whole = Part.Compound(list(faces))
+    alone = ((edge, whole.ancestorsOfType(edge, Part.Face)) for edge in whole.Edges if not edge.Degenerated)
+    return [edge for edge, users in alone if len(users) == 1 and not edge.isSeam(users[0])]
+
+
+def _faces(sheet: Sheet) -> list[Shape]:
+    if len(sheet.u) * len(sheet.v) > _MOST_CELLS:
+        raise InputError(tr("The curves would give over {most} faces. Split the patch.", most=_MOST_CELLS))
+    rows, columns = sheets.counts_for(sheet, _FIT)
+    cells = (sheets.cell_points(sheet, i, j, (rows[i], columns[j])) for i, j in np.ndindex(len(rows), len(columns)))
+    return [face for points in cells if (face := _face_through(points)).Area > 1e-8]
+
+
+def _face_through(points: Array) -> Shape:
+    knots, degrees = [], []
+    for axis, count in enumerate(points.shape[:2]):
+        spline = make_interp_spline(np.linspace(0, 1, count), points, min(count - 1, 3), axis=axis)
+        points = np.moveaxis(spline.c, 0, axis)
+        knots.append(np.unique(spline.t, return_counts=True))
+        degrees.append(spline.k)
+    surface: Any = Part.BSplineSurface()
+    (u, in_u), (v, in_v) = knots
+    surface.buildFromPolesMultsKnots(np.ascontiguousarray(points), in_u, in_v, u, v, False, False, *degrees)
+    return surface.toShape()
+
+
+def _sewn(faces: Sequence[Shape]) -> Shape:
+    together = Part.Compound(list(faces))
+    together.sewShape(1e-4)
+    return together.Shells[0] if together.Shells else Part.Shell(together.Faces)
+
+
+def _closed(faces: Sequence[Shape]) -> Shape:
+    """The solid between a sheet and the plane z = 0."""
+    top = _sewn(faces)
+    walls, feet = [], []
+    for edge in free_edges(top.Faces):
+        curve = edge.Curve.toBSpline(*edge.ParameterRange)
+        poles = to_array(curve.getPoles())
+        foot = curve.copy()
+        for k, (x, y, _) in enumerate(poles.tolist(), 1):
+            foot.setPole(k, V(x, y, 0))
+        if norm(np.ptp(poles[:, :2], axis=0)) > 1e-5:
+            feet.append(foot.toShape())
+            walls += [Part.makeRuledSurface(curve.toShape(), feet[-1])] * bool(poles[:, 2].max() > 1e-5)
+    floor = Part.makeFace([Part.Wire(edges) for edges in Part.sortEdges(feet)], "Part::FaceMakerBullseye")
+    return Part.Solid(_sewn([*top.Faces, *walls, *floor.Faces]))
+
+
+def column_under(sheet: Shape, floor: float, name: str) -> Shape:
+    """The solid between an F patch and a lower plane."""
+    try:
+        solid = _closed(sheet.translated(V(0, 0, -floor)).transformed(FreeCAD.Matrix(), True).Faces)
+        if solid.Volume < 0:
+            solid.reverse()
+    except HostError:
+        solid = None
+    if solid is None or not solid.isValid():
+        raise FitError(tr("{name} gives no solid below it. It needs one height over each point.", name=name))
+    return solid.translated(V(0, 0, floor))
