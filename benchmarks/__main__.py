@@ -2,11 +2,11 @@ import sys
 
 import FreeCAD
 
-from . import accuracy, clouds, filling, layouts, networks, scaling, splines, start
+from . import accuracy, clouds, cutting, filling, layouts, networks, scaling, splines, start
 
 BENCHMARKS = {
     module.__name__.rpartition(".")[2]: module
-    for module in (filling, scaling, splines, accuracy, clouds, networks, layouts, start)
+    for module in (filling, scaling, splines, accuracy, clouds, networks, layouts, cutting, start)
 }
 
 unknown = set(sys.argv[1:]) - set(BENCHMARKS)

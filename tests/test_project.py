@@ -7,6 +7,13 @@ import pytest
 
 import keijo
 from keijo import text
+from keijo.features.dies.blocks import DieBlock
+from keijo.features.dies.draft import DraftCheck
+from keijo.features.dies.patches import DiePatch
+from keijo.features.dies.program import DieProgram
+from keijo.features.dies.segments import CombinedSegment, SegmentBody
+from keijo.features.dies.simulation import CutSimulation
+from keijo.features.dies.toolpath import Toolpath
 from keijo.features.layout.analyses import InterferenceCheck, MassAnalysis
 from keijo.features.layout.assembly import UnitData
 from keijo.features.layout.drawing import PlateDrawing
@@ -57,6 +64,10 @@ def test_every_name_of_the_macro_api_exists_and_is_in_the_manual():
         ("networks", [Network, Version, Comparison]),
         ("pieces", [AssembledVersion]),
         ("analysis", [Zebra, CurvatureMap, CurvatureComb, ContinuityReport]),
+        ("draft", [DraftCheck, DieBlock]),
+        ("segments", [DiePatch, CombinedSegment, SegmentBody]),
+        ("die-program", [DieProgram]),
+        ("toolpaths", [Toolpath, CutSimulation]),
         ("units", [*PRIMITIVES.values(), UnitData]),
         ("mass", [MassAnalysis]),
         ("interference", [InterferenceCheck]),

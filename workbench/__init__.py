@@ -5,25 +5,30 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .errors import Cancelled, FitError, InputError, KeijoError, KernelError, MergeConflict, ProgramError
+from .errors import (
+    Cancelled,
+    FitError,
+    InputError,
+    KeijoError,
+    KernelError,
+    MergeConflict,
+    ProgramError,
+)
 
 if TYPE_CHECKING:
-    from .features.dies.draft import make_draft_check
-    from .features.dies.draft import find_draw_direction
-    from .features.dies.blocks import make_die_blocks
-    from .features.dies.toolpath import make_toolpath
-    from .features.dies.toolpath import write_gcode
-    from .features.dies.toolpath import add_to_job
-    from .features.dies.simulation import make_cut_simulation
-    from .features.dies.simulation import simulate_now
-    from .features.dies.patches import make_die_patch
-    from .features.dies.segments import combine_segments
-    from .features.dies.segments import make_segment_body
-    from .features.dies.segments import segment_heights
-    from .features.dies.segments import segment_contains
-    from .features.dies.program import make_die_program
-    from .features.dies.program import make_program_toolpaths
     from .core.dies.mesh import drop_cutter
+    from .features.dies.blocks import make_die_blocks
+    from .features.dies.draft import find_draw_direction, make_draft_check
+    from .features.dies.patches import make_die_patch
+    from .features.dies.program import make_die_program, make_program_toolpaths
+    from .features.dies.segments import (
+        combine_segments,
+        make_segment_body,
+        segment_contains,
+        segment_heights,
+    )
+    from .features.dies.simulation import make_cut_simulation, simulate_now
+    from .features.dies.toolpath import add_to_job, make_toolpath, write_gcode
     from .features.layout.analyses import (
         add_balance_masses,
         check_now,
@@ -151,23 +156,6 @@ _MODULES = {
 }
 
 __all__ = [
-    "ProgramError",
-    "make_draft_check",
-    "find_draw_direction",
-    "make_die_blocks",
-    "make_toolpath",
-    "write_gcode",
-    "add_to_job",
-    "make_cut_simulation",
-    "simulate_now",
-    "make_die_patch",
-    "combine_segments",
-    "make_segment_body",
-    "segment_heights",
-    "segment_contains",
-    "make_die_program",
-    "make_program_toolpaths",
-    "drop_cutter",
     "Cancelled",
     "FitError",
     "InputError",
@@ -175,14 +163,19 @@ __all__ = [
     "KernelError",
     "MergeConflict",
     "NurbsSurface",
+    "ProgramError",
     "add_balance_masses",
+    "add_to_job",
     "add_version",
     "assemble_version",
     "check_now",
+    "combine_segments",
     "compare_versions",
     "dependent_changes",
+    "drop_cutter",
     "edit_piece",
     "export_equipment",
+    "find_draw_direction",
     "find_interferences",
     "footprints",
     "get_version",
@@ -194,6 +187,11 @@ __all__ = [
     "make_coons_surface",
     "make_curvature_comb",
     "make_curvature_map",
+    "make_cut_simulation",
+    "make_die_blocks",
+    "make_die_patch",
+    "make_die_program",
+    "make_draft_check",
     "make_interference_check",
     "make_mass_analysis",
     "make_mass_report",
@@ -205,6 +203,9 @@ __all__ = [
     "make_plate_drawing",
     "make_point_surface",
     "make_primitive",
+    "make_program_toolpaths",
+    "make_segment_body",
+    "make_toolpath",
     "make_unit",
     "make_zebra",
     "mark_intended",
@@ -223,9 +224,13 @@ __all__ = [
     "remove_knots",
     "reparametrise",
     "revert_change",
+    "segment_contains",
+    "segment_heights",
     "set_weights",
+    "simulate_now",
     "swap_piece",
     "write_drawing",
+    "write_gcode",
     "write_mass_report",
     "write_shape",
 ]

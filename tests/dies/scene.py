@@ -43,7 +43,9 @@ def gaps(tips, radius, corner):
     """Between the cutter and the scene; negative for a gouge."""
     x, y, z = tips.T
     flat, core = radius - corner, z + corner
-    dome = np.hypot(np.maximum(np.hypot(x - 14, y - 15) - flat, 0), np.maximum(core, 0)) - 8 - corner
+    dome = (
+        np.hypot(np.maximum(np.hypot(x - 14, y - 15) - flat, 0), np.maximum(core, 0)) - 8 - corner
+    )
     pin = _off(np.hypot(x - 25.4, y - 25.6) - 0.15 - flat, core - 9) - corner
     boxes = (off_box(tips, radius, corner, box) for box in (WALL, (0, 0, 46, 30, 0)))
     return np.min([dome, pin, *boxes], axis=0)

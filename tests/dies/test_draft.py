@@ -52,7 +52,7 @@ def test_hidden_areas_are_undercuts_whatever_their_normals(document, as_mesh):
 def test_a_shadow_on_a_large_face_has_its_area(document):
     post, roof = Part.makeCylinder(2, 10, V(50, 50, 0)), Part.makeCylinder(15, 2, V(50, 50, 10))
     check = keijo.make_draft_check(show(Part.makeBox(100, 100, 5, V(0, 0, -5)).fuse([post, roof])))
-    assert check.UndercutArea == pytest.approx(2 * math.pi * 221 + 40 * math.pi + 60 * math.pi, rel=0.03)
+    assert check.UndercutArea == pytest.approx(2 * math.pi * 221 + 40 * math.pi, rel=0.03)
 
 
 def test_the_best_direction_of_a_tilted_cup_is_its_axis(document):
@@ -77,15 +77,27 @@ def bent():
     return Part.Face(Part.makePolygon([V(x, 0, z) for x, z in corners])).extrude(V(0, 20, 0))
 
 
+def saddle():
+    return (
+        Part.makeCylinder(30, 60, V(0, -30, -25), V(0, 1, 0))
+        .cut(Part.makeCylinder(28, 60, V(0, -30, -25), V(0, 1, 0)))
+        .common(Part.makeCylinder(12, 20, V(0, 0, -5)).cut(Part.makeCylinder(5, 20, V(0, 0, -5))))
+    )
+
+
 def tilted_lens():
     return Part.makeSphere(10).common(Part.makeSphere(10, V(2, 0, 12)))
 
 
-@pytest.mark.parametrize("shape", [lambda: Part.makeSphere(10), cup, bent, tilted_lens, lambda: Part.makeTorus(10, 3)], ids=["sphere", "cup", "bent", "lens", "torus"])
+@pytest.mark.parametrize(
+    "shape",
+    [lambda: Part.makeSphere(10), cup, bent, saddle, tilted_lens, lambda: Part.makeTorus(10, 3)],
+    ids=["sphere", "cup", "bent", "saddle", "lens", "torus"],
+)
 def test_the_blocks_close_around_the_part_and_let_it_go(document, shape):
     part = show(shape())
     cavity, core = keijo.make_die_blocks(part, Pose="Assembled", Margin=10)
-    box = Part.Compound([cavity.Shape, core.Shape]).optimalBoundingBox(False, False)
+    box = Part.Compound([cavity.Shape, core.Shape]).copy().optimalBoundingBox()
     hollow = box.XLength * box.YLength * box.ZLength - cavity.Shape.Volume - core.Shape.Volume
     assert hollow == pytest.approx(part.Shape.Volume, rel=1e-4)
     for half, way in ((cavity, 1), (core, -1)):
@@ -94,12 +106,16 @@ def test_the_blocks_close_around_the_part_and_let_it_go(document, shape):
 
 
 def test_shrinkage_and_the_pose_for_machining(document):
-    cavity, core = keijo.make_die_blocks(show(Part.makeSphere(9.8, V(5, 6, 7))), Shrinkage=2, Direction=(1, 0, 0))
+    cavity, core = keijo.make_die_blocks(
+        show(Part.makeSphere(9.8, V(5, 6, 7))), Shrinkage=2, Direction=(1, 0, 0)
+    )
     for _ in range(2):
         for half in (cavity, core):
             hollow = next(f.Surface for f in half.Shape.Faces if isinstance(f.Surface, Part.Sphere))
             assert hollow.Radius == pytest.approx(9.8 / (1 - cavity.Shrinkage / 100))
-            assert (hollow.Center.z, half.Shape.BoundBox.ZMin) == pytest.approx((0, -20 - hollow.Radius), abs=0.02)
+            assert (hollow.Center.z, half.Shape.BoundBox.ZMin) == pytest.approx(
+                (0, -20 - hollow.Radius), abs=0.02
+            )
         cavity.Shrinkage = 5
         document.recompute()
 
@@ -121,3 +137,9 @@ def test_an_undercut_is_named_and_leaves_nothing(document):
     with pytest.raises(keijo.InputError, match="Direction is"):
         keijo.make_draft_check(part, Direction=(0, 0, 0))
     assert document.Objects == [part]
+    assert (
+        keijo.make_die_blocks(
+            show(cup().fuse(Part.makeTorus(18, 2, V(0, 0, 7)))), AllowUndercut=True
+        )[1].UndercutArea
+        > 100
+    )

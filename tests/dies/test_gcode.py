@@ -18,8 +18,12 @@ def small(document):
 
 @pytest.mark.parametrize(("arguments", "unit"), [("", 1), ("--inches", 25.4)])
 def test_linuxcnc_accepts_it_and_its_moves_do_not_gouge(document, tmp_path, arguments, unit):
-    rough = keijo.make_toolpath(scene(), Tool="Ball", Diameter=4, Strategy="Levels", StepDown=3, StepOver=2)
-    finish = keijo.make_toolpath(document.Scene, Tool="Ball", Diameter=4, StepOver=0.7, ToolNumber=2)
+    rough = keijo.make_toolpath(
+        scene(), Tool="Ball", Diameter=4, Strategy="Levels", StepDown=3, StepOver=2
+    )
+    finish = keijo.make_toolpath(
+        document.Scene, Tool="Ball", Diameter=4, StepOver=0.7, ToolNumber=2
+    )
     keijo.write_gcode([rough, finish], tmp_path / "a.ngc", arguments=arguments)
     points, said = run_rs274(tmp_path / "a.ngc")
     assert len(points) == len(points_of(rough)) + len(points_of(finish)) + 2
@@ -35,7 +39,9 @@ def test_feeds_are_per_minute_and_a_label_stays_a_comment(small, tmp_path):
     assert (points[:, 2].min(), "MESSAGE" in said) == (4, False)
 
 
-@pytest.mark.parametrize("post", ["grbl", "mach3_mach4", "fanuc", "centroid", "marlin", "smoothie", "uccnc"])
+@pytest.mark.parametrize(
+    "post", ["grbl", "mach3_mach4", "fanuc", "centroid", "marlin", "smoothie", "uccnc"]
+)
 def test_other_post_processors(small, tmp_path, post):
     assert post in post_processors()
     keijo.write_gcode(small, tmp_path / "a.nc", post)

@@ -16,7 +16,9 @@ TOOLS = {"Ball": 2, "Flat": 0, "Bull": 0.8}  # the corners of a cutter of 4 mm
 
 
 def cut(model, tool="Ball", **values):
-    return keijo.make_toolpath(model, **{"Tool": tool, "Diameter": 4, "CornerRadius": 0.8, **values})
+    return keijo.make_toolpath(
+        model, **{"Tool": tool, "Diameter": 4, "CornerRadius": 0.8, **values}
+    )
 
 
 def ring(radius, x=14, y=15):
@@ -42,16 +44,24 @@ def test_no_move_gouges_and_the_cutter_does_reach_the_model(document, strategy, 
 @pytest.mark.parametrize("lead", ["Line", "Arc", "Point"])
 def test_leads_and_links_keep_the_stock_too(document, lead, tool):
     leads = {"Approach": lead, "Leave": lead, "ApproachPoint": (45, 15, 3), "LeavePoint": (1, 1, 1)}
-    path = cut(scene(), tool, StockToLeave=0.5, StepOver=4, Pattern="OneWay", Home=[(-9, 0, 50)], **leads)
+    path = cut(
+        scene(), tool, StockToLeave=0.5, StepOver=4, Pattern="OneWay", Home=[(-9, 0, 50)], **leads
+    )
     points = points_of(path)
     assert gaps(along(points), 2, TOOLS[tool]).min() == pytest.approx(0.5, abs=0.01)
     assert points[[0, -1]].tolist() == [[-9, 0, 50]] * 2
     plain = cut(document.Scene, tool, StockToLeave=0.5, StepOver=4, Pattern="OneWay")
-    assert path.CutLength > plain.CutLength or lead == "Line" and len(points) > len(points_of(plain))
+    assert path.CutLength > plain.CutLength or (
+        lead == "Line" and len(points) > len(points_of(plain))
+    )
 
 
 def test_a_ball_on_a_ramp_with_stock(document):
-    points = along(points_of(keijo.make_toolpath(ramp(), Tool="Ball", Diameter=6, StockToLeave=0.5, Angle=90), True))
+    points = along(
+        points_of(
+            keijo.make_toolpath(ramp(), Tool="Ball", Diameter=6, StockToLeave=0.5, Angle=90), True
+        )
+    )
     on_it = points[(abs(points[:, 0] - 20) < 10) & (abs(points[:, 1] - 10) < 5)]
     assert on_it[:, 2] - on_it[:, 0] == pytest.approx(1.950, abs=5e-4)
 
@@ -62,7 +72,9 @@ def test_a_tighter_tolerance_is_kept(document):
 
 
 def test_rapid_moves_stay_above_the_stock(document):
-    moves = moves_of(cut(scene(), "Flat", Strategy="Levels", StockHeight=3, StepDown=4, StepOver=3).Path)
+    moves = moves_of(
+        cut(scene(), "Flat", Strategy="Levels", StockHeight=3, StepDown=4, StepOver=3).Path
+    )
     starts, ends = (rows[moves.kinds[1:] == 0] for rows in (moves.points[:-1], moves.points[1:]))
     is_upright = (starts[:, :2] == ends[:, :2]).all(axis=1)
     assert ends[:, 2].min() > 15
@@ -73,7 +85,9 @@ def test_roughing_leaves_the_stock_and_little_more(document):
     rough = cut(scene(), "Flat", Strategy="Levels", StockToLeave=0.4, StepOver=2.5, StepDown=1)
     finish = cut(document.Scene, Scallop=0.02)
     first, both = keijo.make_cut_simulation([rough]), keijo.make_cut_simulation([rough, finish])
-    assert min(first.Rests) == pytest.approx(0.4, abs=0.01) or min(first.Rests) == pytest.approx(0, abs=1e-6)
+    assert min(first.Rests) == pytest.approx(0.4, abs=0.01) or min(first.Rests) == pytest.approx(
+        0, abs=1e-6
+    )
     assert first.MaxRest.Value < 0.4 + 1.2
     assert (both.MaxGouge.Value < 0.01, np.median(both.Rests) < 0.02) == (True, True)
     assert both.RemovedVolume == pytest.approx(46 * 30 * 16 - document.Scene.Shape.Volume, rel=0.01)
@@ -116,7 +130,9 @@ def test_waterlines_are_level_and_climb(document, tool):
     assert np.mean(np.cross(a[around], b[around])[:, 2] < 0) > 0.98
 
 
-@pytest.mark.parametrize("strategy", ["Raster", "Offset", "Spiral", "Waterline", "Levels", "Plunge"])
+@pytest.mark.parametrize(
+    "strategy", ["Raster", "Offset", "Spiral", "Waterline", "Levels", "Plunge"]
+)
 def test_limits_and_clamps(document, strategy):
     clamp = show(Part.makeBox(4, 4, 30, V(20, 13, 0)), "Clamp")
     limits = {"Inside": ring(12), "Outside": ring(3), "Clamps": [clamp], "ClampClearance": 1}
@@ -181,3 +197,19 @@ def test_a_failed_recompute_leaves_no_path(document):
     path.Tool, path.CornerRadius = "Bull", 9
     document.recompute()
     assert (path.isValid(), path.Path.Size) == (False, 0)
+
+
+def test_a_failed_model_leaves_no_path(document):
+    model = keijo.make_primitive("Box")
+    path = cut(model)
+    for length, is_sound in ((0, False), (20, True)):
+        model.Length = length
+        document.recompute()
+        assert (path.isValid(), path.Path.Size > 0) == (is_sound, is_sound)
+
+
+def test_a_mesh_in_a_container_is_not_overlooked(document):
+    mesh = document.addObject("Mesh::Feature", "Clamp")
+    both = keijo.make_assembly([mesh, show(Part.makeBox(9, 9, 9))])
+    with pytest.raises(keijo.InputError, match="holds the mesh Clamp"):
+        cut(both)

@@ -18,18 +18,6 @@ def box(label, x, y=0, z=0, **values):
     return keijo.make_primitive("Box", Label=label, Placement=place, **values)
 
 
-def primitive_actions():
-    bar = driver.widget(QtGui.QToolBar, "Keijo layout")
-    return bar.widgetForAction(bar.actions()[0]).menu().actions()
-
-
-def add_from_the_list(text):
-    (action,) = (action for action in primitive_actions() if action.text() == text)
-    driver.wait_until_enabled(action)
-    action.trigger()
-    driver.settle()
-
-
 def is_yellow(colour):
     return colour.red() > 230 and colour.green() > 200 and colour.blue() < 60
 
@@ -39,10 +27,10 @@ def is_red(colour):
 
 
 def test_every_primitive_has_a_button_and_a_panel(document):
-    texts = [action.text() for action in primitive_actions()]
+    texts = [action.text() for action in driver.list_actions("Keijo layout")]
     assert len(texts) == 16
     for k, text in enumerate(texts):
-        add_from_the_list(text)
+        driver.pick_from_list("Keijo layout", text)
         assert "no mass yet" in driver.status()
         driver.enter("Mass", 2)
         driver.enter("PositionX", 26 * (k % 4))
@@ -69,7 +57,7 @@ def test_a_unit_stands_on_the_clicked_face_and_joins_its_assembly(document):
     assembly = keijo.make_assembly([plate], Placement=turned)
     driver.look_at_everything()
     driver.click(turned.multVec(V(30, 20, 5)))
-    add_from_the_list("Cylinder")
+    driver.pick_from_list("Keijo layout", "Cylinder")
     driver.widget(QtGui.QCheckBox, "KeepOut").click()
     driver.press("Ok")
     assert assembly.Group == [plate, document.Cylinder]

@@ -47,10 +47,26 @@ def wait_until_enabled(action):
 
 
 def press_toolbar_button(text="Coons surface"):
-    bars = (widget(QtGui.QToolBar, name) for name in ("Keijo", "Keijo versions", "Keijo layout"))
+    bars = (
+        widget(QtGui.QToolBar, name)
+        for name in ("Keijo", "Keijo versions", "Keijo layout", "Keijo dies")
+    )
     ((bar, action),) = ((b, a) for b in bars for a in b.actions() if a.text() == text)
     wait_until_enabled(action)
     bar.widgetForAction(action).click()
+    settle()
+
+
+def list_actions(toolbar):
+    """Of its first button."""
+    bar = widget(QtGui.QToolBar, toolbar)
+    return bar.widgetForAction(bar.actions()[0]).menu().actions()
+
+
+def pick_from_list(toolbar, text):
+    (action,) = (action for action in list_actions(toolbar) if action.text() == text)
+    wait_until_enabled(action)
+    action.trigger()
     settle()
 
 

@@ -80,6 +80,31 @@ class Command(Action):
             obj.ViewObject.Document.setEdit(obj, 0)
 
 
+class Variant(Command):
+    """One of several commands that share a panel. Its `start` is told which."""
+
+    def started(self, document: FreeCAD.Document, links: list[Any]) -> Any:
+        return imported(self.target).start(document, links, self.kind)
+
+
+@dataclass(frozen=True)
+class Group:
+    """One button with a list."""
+
+    name: str
+    text: str
+    commands: tuple[Variant, ...]
+
+    def GetCommands(self) -> tuple[str, ...]:
+        return tuple(command.name for command in self.commands)
+
+    def GetResources(self) -> dict[str, str]:
+        return {"MenuText": tr(self.text), "ToolTip": tr(self.commands[0].tip)}
+
+    def IsActive(self) -> bool:
+        return self.commands[0].IsActive()
+
+
 def imported(target: str) -> Any:
     module, _, name = target.rpartition(".")
     return getattr(importlib.import_module(f".{module}", __package__), name)

@@ -80,6 +80,28 @@ def fit_columns(tree: Widget) -> None:
         tree.resizeColumnToContents(column)
 
 
+def answers_to(
+    text: str, questions: dict[str, tuple[str, dict[str, str]]]
+) -> dict[str, str] | None:
+    """Each question has a label, and the values of its choices."""
+    dialog = QtGui.QDialog(FreeCADGui.getMainWindow(), windowTitle="Keijo")
+    layout, status = QtGui.QFormLayout(dialog), Status()
+    status.say(text)
+    layout.addRow(status)
+    boxes = {}
+    for name, (label, choices) in questions.items():
+        boxes[name] = combo(name, list(choices), lambda _: None)
+        layout.addRow(label, boxes[name])
+    buttons = QtGui.QDialogButtonBox(QtGui.QDialogButtonBox.Ok | QtGui.QDialogButtonBox.Cancel)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    layout.addRow(buttons)
+    is_agreed = dialog.exec_()
+    dialog.deleteLater()
+    answers = {name: questions[name][1][box.currentText()] for name, box in boxes.items()}
+    return answers if is_agreed else None
+
+
 def path_to_save(title: str, endings: Sequence[str]) -> str | None:
     """A name without an ending gets that of the chosen kind."""
     dialog = QtGui.QFileDialog(FreeCADGui.getMainWindow(), title)

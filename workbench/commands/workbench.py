@@ -12,6 +12,7 @@ from ..paths import ADDON, icon
 from ..text import tr
 from ..views import feature_view
 from .command import Command, imported
+from .dies.commands import MACHINING, PATCHES, SHAPING
 from .layout.commands import ARRANGING, CHECKING, PRIMITIVES
 from .surfaces.commands import ANALYSING, MAKING
 from .variants.commands import REVISING, WITH_PIECES
@@ -20,6 +21,7 @@ _VIEWS = {
     "PointSurface": "drawn_view.PointsView",
     "Network": "variants.network_view.NetworkView",
     "AssembledVersion": "variants.network_view.PiecesView",
+    "Toolpath": "feature_view.FeatureView",
     "UnitData": "layout.unit_views.DataView",
     "PlateDrawing": "layout.unit_views.PlateDrawingView",
     **{command.kind: "layout.unit_views.PrimitiveView" for command in PRIMITIVES},
@@ -29,17 +31,18 @@ _VIEWS = {
 class KeijoWorkbench(FreeCADGui.Workbench):
     def __init__(self) -> None:
         self.MenuText = "Keijo"
-        self.ToolTip = tr("Surfaces that sew into solids, revisions that merge, equipment layouts")
+        self.ToolTip = tr("Surfaces that sew into solids, revisions that merge, dies, layouts")
         self.Icon = icon("Keijo")
 
     def Initialize(self) -> None:
         menu: list[str] = []
-        for primitive in PRIMITIVES:
-            FreeCADGui.addCommand(primitive.name, primitive)
+        for variant in (*PRIMITIVES, *PATCHES):
+            FreeCADGui.addCommand(variant.name, variant)
         for title, first, second in (
             ("Keijo", MAKING, ANALYSING),
             (tr("Keijo versions"), REVISING, WITH_PIECES),
             (tr("Keijo layout"), ARRANGING, CHECKING),
+            (tr("Keijo dies"), SHAPING, MACHINING),
         ):
             for command in (*first, *second):
                 FreeCADGui.addCommand(command.name, command)
@@ -71,8 +74,19 @@ def register() -> None:
     FreeCADGui.addLanguagePath(str(ADDON / "translations"))
     text.use_translator(FreeCAD.Qt.translate)
     features.attach_view = _attach_view
-    commands = (*MAKING, *ANALYSING, *REVISING, *WITH_PIECES, *PRIMITIVES, *ARRANGING, *CHECKING)
+    commands = (
+        *MAKING,
+        *ANALYSING,
+        *REVISING,
+        *WITH_PIECES,
+        *PRIMITIVES,
+        *ARRANGING,
+        *CHECKING,
+        *SHAPING,
+        *MACHINING,
+    )
     feature_view.panels |= {c.kind: c.panel_for for c in commands if isinstance(c, Command)}
     feature_view.panels |= dict.fromkeys(("Network", "Version"), _history_panel)
+    feature_view.panels["DiePatch"] = PATCHES[0].panel_for
     feature_view.panels["PlateDrawing"] = _plate_editor
     FreeCADGui.addWorkbench(KeijoWorkbench())

@@ -18,6 +18,7 @@ from ..host.progress import progress_bar
 from ..host.references import DocumentObject
 from ..host.tracking import Tracker
 from ..text import later, tr
+from . import failures
 from .properties import Count, Property, References, Text
 
 _HOST_KEYWORDS = ("Label", "Label2", "Placement", "Visibility")
@@ -252,6 +253,7 @@ def change(obj: DocumentObject, values: Mapping[str, Any]) -> None:
 
 def _connect(obj: DocumentObject) -> None:
     containers.watch(_is_feature)
+    failures.watch()
     view = obj.ViewObject
     if view is not None and not view.Proxy:
         if features.attach_view:

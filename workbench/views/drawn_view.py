@@ -8,14 +8,15 @@ from pivy import coin
 from PySide import QtCore
 
 from ..text import tr
+from .dies import drawings as of_dies
 from .feature_view import FeatureView
 from .layout import drawings as of_layouts
 from .surfaces import drawings as of_surfaces
 from .variants import drawings as of_variants
 
-_DRAWINGS = of_surfaces.DRAWINGS | of_variants.DRAWINGS | of_layouts.DRAWINGS
+_DRAWINGS = of_surfaces.DRAWINGS | of_variants.DRAWINGS | of_layouts.DRAWINGS | of_dies.DRAWINGS
 _MODE = "Analysis"
-COVERING = ("Zebra", "CurvatureMap")  # these are drawn in place of their shapes
+COVERING = ("Zebra", "CurvatureMap", "DraftCheck")  # these are drawn in place of their shapes
 
 
 class _Drawn(FeatureView):

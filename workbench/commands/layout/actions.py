@@ -19,7 +19,7 @@ from ...host.layout.sheets import SHEET
 from ...host.references import Link
 from ...text import tr
 from ..command import tell
-from ..widgets import Status, combo, path_to_save
+from ..widgets import answers_to, path_to_save
 from .picked import members_from, place_on_face, whole_objects
 from .plate_editor import open_editor
 
@@ -64,7 +64,7 @@ def _options_for(source: Any) -> dict[str, str] | None:
         unsaid = left_unsaid(source)
     except AmbiguousComma as doubt:
         marks = {tr("Comma"): ",", tr("Point"): "."}
-        if not (options := _answers(str(doubt), {"decimal": (tr("Decimal mark"), marks)})):
+        if not (options := answers_to(str(doubt), {"decimal": (tr("Decimal mark"), marks)})):
             return None
         unsaid = left_unsaid(source, options["decimal"])
     questions = {
@@ -74,28 +74,10 @@ def _options_for(source: Any) -> dict[str, str] | None:
     }
     if not unsaid:
         return options
-    more = _answers(tr("The table does not say this."), {name: questions[name] for name in unsaid})
+    more = answers_to(
+        tr("The table does not say this."), {name: questions[name] for name in unsaid}
+    )
     return more and {**(options or {}), **more}
-
-
-def _answers(text: str, questions: dict[str, tuple[str, dict[str, str]]]) -> dict[str, str] | None:
-    """Each question has a label, and the values of its choices."""
-    dialog = QtGui.QDialog(FreeCADGui.getMainWindow(), windowTitle="Keijo")
-    layout, status = QtGui.QFormLayout(dialog), Status()
-    status.say(text)
-    layout.addRow(status)
-    boxes = {}
-    for name, (label, choices) in questions.items():
-        boxes[name] = combo(name, list(choices), lambda _: None)
-        layout.addRow(label, boxes[name])
-    buttons = QtGui.QDialogButtonBox(QtGui.QDialogButtonBox.Ok | QtGui.QDialogButtonBox.Cancel)
-    buttons.accepted.connect(dialog.accept)
-    buttons.rejected.connect(dialog.reject)
-    layout.addRow(buttons)
-    is_agreed = dialog.exec_()
-    dialog.deleteLater()
-    answers = {name: questions[name][1][box.currentText()] for name, box in boxes.items()}
-    return answers if is_agreed else None
 
 
 def export_table(document: FreeCAD.Document, links: list[Link]) -> None:
@@ -117,7 +99,7 @@ def report(document: FreeCAD.Document, links: list[Link]) -> None:
 def _destination(title: str) -> str | None:
     """A path; empty for a Spreadsheet; None if the user gives up."""
     choices = {tr("A Spreadsheet in this document"): "sheet", tr("A CSV or TSV file"): "file"}
-    answers = _answers(title, {"destination": (tr("Write to"), choices)})
+    answers = answers_to(title, {"destination": (tr("Write to"), choices)})
     if answers is None:
         return None
     return "" if answers["destination"] == "sheet" else path_to_save(title, ("csv", "tsv"))

@@ -2,22 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-import FreeCAD
-
-from ...text import later, tr
-from ..command import Action, Command, imported
-
-
-class AddPrimitive(Command):
-    def started(self, document: FreeCAD.Document, links: list[Any]) -> Any:
-        return imported(self.target).start(document, links, self.kind)
-
+from ...text import later
+from ..command import Action, Command, Group, Variant
 
 _TIP = later("Adds this unit. Select a face first to stand it there.")
 PRIMITIVES = tuple(
-    AddPrimitive(kind, "layout.unit_panels.PrimitivePanel", text, _TIP)
+    Variant(kind, "layout.unit_panels.PrimitivePanel", text, _TIP)
     for kind, text in (
         ("Box", later("Box")),
         ("Wedge", later("Wedge")),
@@ -39,23 +29,8 @@ PRIMITIVES = tuple(
 )
 
 
-class _Primitives:
-    """One button with a list."""
-
-    name = "Keijo_Primitives"
-
-    def GetCommands(self) -> tuple[str, ...]:
-        return tuple(command.name for command in PRIMITIVES)
-
-    def GetResources(self) -> dict[str, str]:
-        return {"MenuText": tr("Primitive"), "ToolTip": tr(_TIP)}
-
-    def IsActive(self) -> bool:
-        return PRIMITIVES[0].IsActive()
-
-
 ARRANGING = (
-    _Primitives(),
+    Group("Keijo_Primitives", later("Primitive"), PRIMITIVES),
     Command(
         "UnitData",
         "layout.unit_panels.DataPanel",

@@ -28,7 +28,9 @@ class Piece:
         return self.start + chord / 2 * (1 - 1j * math.tan(self.turn / 4))
 
 
-def mapped(pieces: Sequence[Piece], move: Callable[[complex], complex], sense: int = 1) -> list[Piece]:
+def mapped(
+    pieces: Sequence[Piece], move: Callable[[complex], complex], sense: int = 1
+) -> list[Piece]:
     return [Piece(move(one.start), move(one.end), sense * one.turn) for one in pieces]
 
 
@@ -83,7 +85,10 @@ def solve(path: Sequence[Element], start: Element | None, end: Element | None) -
     settle([one for one in chain if one], around)
     stops = [_joint(a, b) for a, b in itertools.pairwise(chain)]
     if len(path) == 1 and not _cycle(path[0]).way and abs(stops[0] - stops[1]) < FIT:
-        opposite, half = 2 * _cycle(path[0]).point - stops[0], math.copysign(math.pi, _cycle(path[0]).radius)
+        opposite, half = (
+            2 * _cycle(path[0]).point - stops[0],
+            math.copysign(math.pi, _cycle(path[0]).radius),
+        )
         return [Piece(stops[0], opposite, half), Piece(opposite, stops[0], half)]
     if abs(stops[-1] - stops[0]) < FIT:
         stops[-1] = stops[0]
@@ -93,8 +98,16 @@ def solve(path: Sequence[Element], start: Element | None, end: Element | None) -
         if abs(b - a) < FIT:
             continue
         if (travel := cycle.travel(a, b)) < 0:
-            raise element.error(tr("it would run backwards. Check its direction and its neighbours."))
-        pieces.append(Piece(pieces[-1].end if pieces else stops[0], b, 0 if cycle.way else math.copysign(travel, cycle.radius)))
+            raise element.error(
+                tr("it would run backwards. Check its direction and its neighbours.")
+            )
+        pieces.append(
+            Piece(
+                pieces[-1].end if pieces else stops[0],
+                b,
+                0 if cycle.way else math.copysign(travel, cycle.radius),
+            )
+        )
     if not pieces:
         raise path[0].error(tr("the curve has no length. Give it two different ends."))
     return [*pieces[:-1], Piece(pieces[-1].start, stops[-1], pieces[-1].turn)]
@@ -121,14 +134,22 @@ def settle(elements: Sequence[Element], around: Around) -> None:
             if any(one.found for one in order):
                 break
         else:
-            free = next((one for one in order if all(need.found for need in one.needs)), None)
-            if free is None:
-                raise order[0].error(tr("it is defined through itself. Give it a dimension instead."))
-            raise free.error(tr("it is under-defined. Give a point, an angle, a centre or a radius more."))
+            circular = set(order)  # what is left without all that needs nothing of the rest
+            while ready := {one for one in circular if circular.isdisjoint(one.needs)}:
+                circular -= ready
+            if circular:
+                first = min(circular, key=lambda one: (one.line, one.column))
+                raise first.error(tr("it is defined through itself. Give it a dimension instead."))
+            free = next(one for one in order if all(need.found for need in one.needs))
+            raise free.error(
+                tr("it is under-defined. Give a point, an angle, a centre or a radius more.")
+            )
         order = [one for one in order if one.found is None]
 
 
-def _found(one: Element, before: Element | None, after: Element | None, is_last_resort: bool) -> Cycle | None:
+def _found(
+    one: Element, before: Element | None, after: Element | None, is_last_resort: bool
+) -> Cycle | None:
     if one.same:
         return one.same.found
     if one.kind == "PT":
@@ -141,7 +162,15 @@ def _found(one: Element, before: Element | None, after: Element | None, is_last_
     extra = [(k, _cycle(o)) for k, o in loose if not (one.kind == "LN" and _cycle(o).way)]
     extra += [(k, _cycle(o.ends[k - 1])) for k, o in loose if o.ends and is_last_resort]
     own = [(0.5, _cycle(other)) for other in one.touches]
-    scale = max([1, abs(one.x or 0), abs(one.y or 0), one.radius or 0, *(abs(c.point) + abs(c.radius) for _, c in (*own, *firm, *extra))])
+    scale = max(
+        [
+            1,
+            abs(one.x or 0),
+            abs(one.y or 0),
+            one.radius or 0,
+            *(abs(c.point) + abs(c.radius) for _, c in (*own, *firm, *extra)),
+        ]
+    )
     scale = max(scale, abs(_cycle(one.centre).point) if one.centre else 0)
     conditions, used = _dimensions(one, scale), []
     options = solutions(conditions, scale, one.kind == "LN")
@@ -153,7 +182,12 @@ def _found(one: Element, before: Element | None, after: Element | None, is_last_
         options = solutions(conditions, scale, one.kind == "LN")
     if options is None:
         return None
-    return _chosen(one, options, sorted(dict.fromkeys((*own, *firm, *used)), key=lambda pair: pair[0]), len(used) < len(own) + len(firm))
+    return _chosen(
+        one,
+        options,
+        sorted(dict.fromkeys((*own, *firm, *used)), key=lambda pair: pair[0]),
+        len(used) < len(own) + len(firm),
+    )
 
 
 def _dimensions(one: Element, scale: float) -> list[Array]:
@@ -164,15 +198,24 @@ def _dimensions(one: Element, scale: float) -> list[Array]:
     return given + (heading(one.way) if one.way else [])
 
 
-def _chosen(one: Element, options: Sequence[Cycle], touched: Sequence[tuple[float, Cycle]], has_spare: bool) -> Cycle:
+def _chosen(
+    one: Element, options: Sequence[Cycle], touched: Sequence[tuple[float, Cycle]], has_spare: bool
+) -> Cycle:
     """The line that runs forwards, or the shorter arc."""
     options = [c for c in options if c.way or (abs(c.radius) > FIT and c.radius * one.sense >= 0)]
     misses = [max((c.misses(other) for _, other in touched), default=0) for c in options]
     if not options or min(misses) > FIT:
         if options and has_spare:
-            message = tr("it is over-defined: its conditions disagree by {miss:.4g} mm. Drop a dimension, or the joint C.", miss=min(misses))
+            message = tr(
+                "it is over-defined: its conditions disagree by {miss:.4g} mm. Drop a dimension, or the joint C.",
+                miss=min(misses),
+            )
             raise one.error(message)
-        raise one.error(tr("nothing meets its conditions. Check its radius, and RR and LR here and at its neighbours."))
+        raise one.error(
+            tr(
+                "nothing meets its conditions. Check its radius, and RR and LR here and at its neighbours."
+            )
+        )
     options = [cycle for cycle, miss in zip(options, misses, strict=True) if miss <= FIT]
 
     def cost(cycle: Cycle) -> float:
@@ -181,7 +224,11 @@ def _chosen(one: Element, options: Sequence[Cycle], touched: Sequence[tuple[floa
         return sum(way < 0 for way in ways) if cycle.way else sum(ways)
 
     options.sort(key=cost)
-    if len(options) > 1 and cost(options[1]) - cost(options[0]) < 1e-7 and options[0].misses(options[1]) + abs(options[0].point - options[1].point) > FIT:
+    if (
+        len(options) > 1
+        and cost(options[1]) - cost(options[0]) < 1e-7
+        and options[0].misses(options[1]) + abs(options[0].point - options[1].point) > FIT
+    ):
         if one.joint not in ("S", "F"):
             raise one.error(tr("two solutions fit. Add S for that with the larger y, or F."))
         return (max if one.joint == "S" else min)(options, key=lambda c: height_of(c.point))
@@ -214,7 +261,11 @@ def _joint(before: Element | None, after: Element | None) -> complex:
     is_end = "PT" in (before.kind, after.kind)
     if is_end or after.joint == "C":
         if (miss := first.misses(second)) > FIT:
-            message = tr("it is over-defined: it misses {other} by {miss:.4g} mm. Drop a dimension, or the joint C.", other=before.name, miss=miss)
+            message = tr(
+                "it is over-defined: it misses {other} by {miss:.4g} mm. Drop a dimension, or the joint C.",
+                other=before.name,
+                miss=miss,
+            )
             raise after.error(message)
         if is_end:
             return (first if before.kind == "PT" else second).point
@@ -222,6 +273,10 @@ def _joint(before: Element | None, after: Element | None) -> complex:
         for point in (_cycle(end).point for end in (*before.ends[-1:], *after.ends[:1])):
             if max(abs(cycle.nearest(point) - point) for cycle in (first, second)) <= FIT:
                 return point
-        if first.misses(second) <= FIT and abs(first.point - second.point) > FIT and not (first.way and second.way):
+        if (
+            first.misses(second) <= FIT
+            and abs(first.point - second.point) > FIT
+            and not (first.way and second.way)
+        ):
             return first.contact(second)
     return _crossing(after, first, second)

@@ -15,7 +15,9 @@ import numpy as np
 
 from ...kernel.api import Array
 
-_FORM = np.array([(0, 0, 0, -0.5, 0), (0, 1, 0, 0, 0), (0, 0, 1, 0, 0), (-0.5, 0, 0, 0, 0), (0, 0, 0, 0, -1)])
+_FORM = np.array(
+    [(0, 0, 0, -0.5, 0), (0, 1, 0, 0, 0), (0, 0, 1, 0, 0), (-0.5, 0, 0, 0, 0), (0, 0, 0, 0, -1)]
+)
 IS_LINE = np.array([1.0, 0, 0, 0, 0])
 
 
@@ -73,7 +75,9 @@ class Cycle:
         if self.way:
             middle, along = self.nearest(other.point), self.way
         elif apart := abs(between := other.point - self.point):
-            middle = self.point + between * (0.5 + (self.radius**2 - other.radius**2) / (2 * apart**2))
+            middle = self.point + between * (
+                0.5 + (self.radius**2 - other.radius**2) / (2 * apart**2)
+            )
             along = 1j * between / apart
         else:
             return []
@@ -104,7 +108,9 @@ def heading(way: complex) -> list[Array]:
 def solutions(conditions: Sequence[Array], scale: float, is_line: bool) -> list[Cycle] | None:
     """None if they leave it free."""
     rows = np.array([np.zeros(5), *conditions, *[IS_LINE] * is_line])
-    _, values, axes = np.linalg.svd(rows / np.maximum(np.linalg.norm(rows, axis=1), 1e-300)[:, None])
+    _, values, axes = np.linalg.svd(
+        rows / np.maximum(np.linalg.norm(rows, axis=1), 1e-300)[:, None]
+    )
     free = axes[int((values > 1e-10).sum()) :]
     if len(free) > 2:
         return None
@@ -114,7 +120,11 @@ def solutions(conditions: Sequence[Array], scale: float, is_line: bool) -> list[
             return None
         # Where no exact solution exists this gives the nearest, which the caller measures.
         low, high = np.sqrt(np.maximum(sizes * (-1, 1), 0))
-        ends = [(high, low), (high, -low)] if low * high > 1e-7 * max(low, high) ** 2 else [np.eye(2)[np.abs(sizes).argmin()]]
+        ends = (
+            [(high, low), (high, -low)]
+            if low * high > 1e-7 * max(low, high) ** 2
+            else [np.eye(2)[np.abs(sizes).argmin()]]
+        )
         free = np.array(ends) @ mixes.T @ free
     found = []
     for w, x, y, p, r in (free / np.linalg.norm(free, axis=1)[:, None]).tolist():

@@ -14,6 +14,8 @@ from .mesh import Mesh, area_vectors
 
 CAVITY, CORE, STEEP, UNDERCUT = range(4)
 UPRIGHT = 1e-5  # a sine below which a wall has no draft at all
+_SLANT = 0.02  # a sine above which a face surely hides one side of itself
+_SLIVERS = 1e-6  # of the whole area: so little undercut is a fault of the mesh
 FINENESS = 1 / 4000  # of the mesh, as a share of the part's size
 
 
@@ -67,14 +69,20 @@ def check_draft(mesh: Mesh, angle: float, detail: int) -> Draft:
     """`detail` is about the number of places at which undercuts are sought."""
     corners = np.dstack((mesh.corners, sines_of(mesh)))
     corners = corners[norm(area_vectors(corners[..., :3])) > 0]
-    corners = _refined(corners, 2.5 * math.sqrt(norm(area_vectors(mesh.corners)).sum() / detail), 4 * detail)
+    corners = _refined(
+        corners, 2.5 * math.sqrt(norm(area_vectors(mesh.corners)).sum() / detail), 4 * detail
+    )
     least = math.sin(math.radians(angle)) - 1e-7
     for level in (least, -least) if angle else (UPRIGHT, -UPRIGHT):
         corners = _split(corners, level)
     points, sines = corners[..., :3], corners[..., 3].mean(axis=1)
     above, below = blocked(mesh, points.mean(axis=1), unit(area_vectors(points)))
+    if mesh.normals is not None:
+        above, below = above | (sines < -_SLANT), below | (sines > _SLANT)
     sides = np.where(np.where(np.abs(sines) > UPRIGHT, sines < 0, above), CORE, CAVITY)
-    classes = np.where(above & below, UNDERCUT, np.where(np.abs(sines) < least, STEEP, sides))
+    is_hidden, areas = above & below, norm(area_vectors(points))
+    is_hidden &= areas[is_hidden].sum() > _SLIVERS * areas.sum()
+    classes = np.where(is_hidden, UNDERCUT, np.where(np.abs(sines) < least, STEEP, sides))
     return Draft(points, classes)
 
 
@@ -105,7 +113,9 @@ def crossings(corners: Array, level: float) -> tuple[Mask, Array, Array, Array]:
     is_above = corners[..., -1] > level
     counts = is_above.sum(axis=1)
     crossed = counts % 3 > 0
-    turned = _turned(corners[crossed], (is_above[crossed] == (counts[crossed, None] == 1)).argmax(axis=1))
+    turned = _turned(
+        corners[crossed], (is_above[crossed] == (counts[crossed, None] == 1)).argmax(axis=1)
+    )
     a, b, c = turned.transpose(1, 0, 2)
     on_b, on_c = (a + (level - a[:, -1:]) / (p[:, -1:] - a[:, -1:]) * (p - a) for p in (b, c))
     return crossed, turned, on_b, on_c
@@ -138,18 +148,25 @@ def best_direction(mesh: Mesh, angle: float, present: Array) -> Array:
         native().checkpoint(done / len(candidates))
         costs.append(cost(direction))
     # The part's own directions come first, and stay unless another is clearly better.
-    best = next(k for k, one in enumerate(costs) if one <= min(costs) + 0.01)
+    noise = 2 * math.sqrt(int(min(costs))) + 0.01  # of counting samples
+    best = next(k for k, one in enumerate(costs) if one <= min(costs) + noise)
     direction, least = candidates[best], costs[best]
-    for step in np.radians([8, 8, 4, 4, 2, 1, 0.5]) if least >= 1 else ():
+    for step in np.radians([8, 8, 4, 4, 2, 1, 0.5]):
+        if least < 1:
+            break
         for way in (*frame_around(direction)[:2], *-frame_around(direction)[:2]):
-            if (found := cost(tried := unit(direction + step * way))) < least - 1:
+            if (found := cost(tried := unit(direction + step * way))) < least - 2 * math.sqrt(
+                least
+            ) * (found >= 1):
                 direction, least = tried, found
     return np.asarray(direction * (1 if direction @ present >= -1e-9 else -1))
 
 
 def _promising(normals: Array, points: Array) -> Array:
     """The axes, the normals of large flats and their edges, the axes of inertia, and a lattice."""
-    _, first, counts = np.unique(normals.round(5) + 0, axis=0, return_index=True, return_counts=True)
+    _, first, counts = np.unique(
+        normals.round(5) + 0, axis=0, return_index=True, return_counts=True
+    )
     flats = normals[first[counts.argsort()[::-1][:8]]]
     edges = np.cross(flats[:, None], flats).reshape(-1, 3)
     own = [np.linalg.eigh(np.cov(rows.T))[1].T for rows in (normals, points)]

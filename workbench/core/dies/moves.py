@@ -54,7 +54,9 @@ def plan_moves(setup: Setup, guides: Sequence[Array] = ()) -> Moves:
 def _linked(setup: Setup, stage: Sequence[Array]) -> list[list[Array]]:
     """Groups of plans that are cut without a lift, with the links between them."""
     cut, groups = setup.settings, [[stage[0]]]
-    reach = max(2 * cut.radius, 3 * cut.step_over, 3 * cut.step_down * (cut.strategy == "Waterline"))
+    reach = max(
+        2 * cut.radius, 3 * cut.step_over, 3 * cut.step_down * (cut.strategy == "Waterline")
+    )
     for before, after in itertools.pairwise(stage):
         link = np.array([before[-1], after[0]])
         link[:, 2] = link[:, 2].max()

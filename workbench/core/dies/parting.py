@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from ...kernel.api import Array, Indices
 from ..vectors import norm, unit
-from .draft import UPRIGHT, blocked, crossings, sines_of
+from .draft import FINENESS, UPRIGHT, blocked, crossings, sines_of
 from .mesh import Mesh, area_vectors
 
 
@@ -27,7 +27,12 @@ def parting_lines(mesh: Mesh) -> list[Array]:
     valued, is_open = np.dstack((corners, sines)), ~(above & below)
     within = np.stack(crossings(valued[is_open], 0)[2:], axis=1)[..., :3]
     pieces = np.concatenate((within, _along_edges(valued[is_open], names[is_open])))
-    return _chained(pieces, 1e-5 * mesh.size)
+    # Only the part's outline counts: the lip of an undercut faces both ways too.
+    around = (
+        3 * max(mesh.error, FINENESS * mesh.size) * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
+    )
+    spans = mesh.relief.spans((pieces.mean(axis=1)[:, None, :2] + around).reshape(-1, 2))
+    return _chained(pieces[np.isinf(spans[:, 0]).reshape(-1, 4).any(axis=1)], 1e-5 * mesh.size)
 
 
 def _welded(points: Array, reach: float) -> Indices:
@@ -50,7 +55,9 @@ def _along_edges(valued: Array, names: Indices) -> Array:
     roots = np.clip(start / np.where(fall == 0, 1e-300, fall), 0, 1)
     stops = np.pad(np.sort(roots, axis=1), ((0, 0), (1, 1)), constant_values=(0, 1))
     middles = (stops[:, 1:] + stops[:, :-1]) / 2
-    edge, part = np.nonzero((start[..., None] - fall[..., None] * middles[:, None]).prod(axis=1) < 0)
+    edge, part = np.nonzero(
+        (start[..., None] - fall[..., None] * middles[:, None]).prod(axis=1) < 0
+    )
     shares = np.column_stack((stops[edge, part], stops[edge, part + 1]))[..., None]
     return np.asarray(first[edge, :1, :3] * (1 - shares) + first[edge, 1:, :3] * shares)
 

@@ -39,7 +39,11 @@ def stages_of(setup: Setup, guides: Sequence[Array]) -> list[Stage]:
     lines = clipped(plans, setup.meets, cut.step)
     if strategy == "Offset":
         return [_in_turn(lines)]
-    return [ordered(lines, lines[0][0], True) if cut.is_zigzag and lines and strategy != "Spiral" else lines]
+    return [
+        ordered(lines, lines[0][0], True)
+        if cut.is_zigzag and lines and strategy != "Spiral"
+        else lines
+    ]
 
 
 def _at(line: Array, height: float) -> Array:
@@ -60,7 +64,9 @@ def _spread(low: float, high: float, step: float) -> Array:
 
 def _raster(setup: Setup) -> list[Array]:
     cut = setup.settings
-    along = np.array([math.cos(math.radians(cut.angle)), math.sin(math.radians(cut.angle))]).round(15)
+    along = np.array([math.cos(math.radians(cut.angle)), math.sin(math.radians(cut.angle))]).round(
+        15
+    )
     axes = np.array([along, (-along[1], along[0])])
     corners = pairs(*setup.box.T) @ axes.T
     (start, first), (end, last) = corners.min(axis=0), corners.max(axis=0)
@@ -80,8 +86,6 @@ def _raster(setup: Setup) -> list[Array]:
 def _spiral(setup: Setup) -> list[Array]:
     """Outwards, with the uncut side on its right."""
     cut, box = setup.settings, setup.box
-    for area in setup.inside:
-        box = np.clip(area.mesh.bounds[:, :2], *box)
     pitch, reach = cut.step_over / (2 * math.pi), math.dist(*box) / 2 + cut.step_over
     turns = np.sqrt(np.arange(0, (reach / pitch) ** 2, 2 * cut.step / pitch))
     turns = np.union1d(turns, np.arange(0, turns[-1], math.radians(4)))
@@ -91,7 +95,10 @@ def _spiral(setup: Setup) -> list[Array]:
 def _borders(setup: Setup) -> list[Array]:
     """Of where the cutter's axis may be, each a hair inside."""
     frame = pairs(*setup.box.T)[[0, 2, 3, 1, 0]]
-    loops = [frame, *(loop[:, :2] for area in (*setup.inside, *setup.outside) for loop in area.loops)]
+    loops = [
+        frame,
+        *(loop[:, :2] for area in (*setup.inside, *setup.outside) for loop in area.loops),
+    ]
     found = [frame]
     for loop in loops[1:]:
         ways = np.diff(loop, axis=0)
@@ -124,7 +131,9 @@ def _heights(setup: Setup, top: float) -> Array:
     lift = cut.stock + (setup.sag + DIGIT) * (cut.corner == cut.radius) + 1e-6
     stops = heights[areas > 2 * cut.radius**2] + lift
     stops = np.unique([setup.floor, *stops[stops < top - cut.tolerance], top])
-    steps = [_spread(low, high, cut.step_down)[:-1] for low, high in zip(stops, stops[1:], strict=False)]
+    steps = [
+        _spread(low, high, cut.step_down)[:-1] for low, high in zip(stops, stops[1:], strict=False)
+    ]
     return np.concatenate([[], *steps])[::-1]
 
 
@@ -156,7 +165,10 @@ def _levels(setup: Setup) -> Iterator[Stage]:
         def is_free(xy: Array, level: float = level) -> Mask:
             return setup.allows(xy) & (setup.wide_terrain.heights(xy) <= level)
 
-        across, around = (clipped([_at(line, level) for line in lines], is_free, cut.step) for lines in (rows, borders))
+        across, around = (
+            clipped([_at(line, level) for line in lines], is_free, cut.step)
+            for lines in (rows, borders)
+        )
         stage = ordered(across, here, True) if cut.is_zigzag else across
         stage += ordered([*around, *walls], stage[-1][-1] if stage else here, False)
         if stage:

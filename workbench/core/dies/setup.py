@@ -16,6 +16,7 @@ from ...text import tr
 from .mesh import Mesh
 
 MAX_POINTS = 20_000_000
+MAX_SLOW_POINTS = 500_000  # where each costs calls in Python
 MESH_SHARE, MOVE_SHARE = 0.5, 0.4  # of the tolerance. The rest is for the digits of G-code.
 DIGIT = 0.001
 
@@ -55,14 +56,17 @@ class Settings:
         """`sizes` are the model's."""
         x, y = sizes[:2] + 2 * (self.radius + self.stock + self.margin)
         levels = (sizes[2] + self.stock_height) / self.step_down + 1
-        across = x * y / (self.step_over * self.step)
+        sine, cosine = (abs(f(math.radians(self.angle))) for f in (math.sin, math.cos))
+        raster = (x * cosine + y * sine) * (x * sine + y * cosine) / (self.step_over * self.step)
         count = {
-            "Levels": across * levels + x * y / self.step**2,
+            "Levels": raster * levels + x * y / self.step**2,
             "Plunge": x * y / self.step_over**2,
             "Waterline": x * y / self.step**2 + levels * 2 * (x + y) / self.step,
+            "Spiral": (x * x + y * y) / (self.step_over * self.step),
             "Engrave": 0,
-        }.get(self.strategy, across)
-        if count > MAX_POINTS:
+        }.get(self.strategy, raster)
+        most = MAX_SLOW_POINTS if self.strategy in ("Plunge", "ParameterLines") else MAX_POINTS
+        if count > most:
             raise InputError(
                 tr(
                     "StepOver {over:g} mm, StepDown {down:g} mm and Step {step:g} mm would need "
@@ -71,7 +75,7 @@ class Settings:
                     down=self.step_down,
                     step=self.step,
                     count=count,
-                    most=MAX_POINTS,
+                    most=most,
                 )
             )
 
@@ -106,7 +110,9 @@ class Setup:
         offset = cut.stock + max(self.model.error - MESH_SHARE * cut.tolerance, 0)
         round_too = wider * (cut.corner == cut.radius)  # a ball is the fastest to drop
         radius, corner = cut.radius + offset + wider, cut.corner + offset + round_too
-        obstacles = [(self.model.relief, radius, min(corner, radius), offset + round_too - cut.depth)]
+        obstacles = [
+            (self.model.relief, radius, min(corner, radius), offset + round_too - cut.depth)
+        ]
         if self.clamps is not None and with_clamps:
             gap = cut.clamp_clearance + self.clamps.error + cut.tolerance
             obstacles.append((self.clamps.relief, cut.radius + gap + wider, 0, gap))
@@ -158,7 +164,10 @@ class Setup:
         corners = low + (high - low) * np.array([(1, 1), (1, 999), (999, 1), (999, 999)]) / 1000
         is_block = np.isfinite(self.model.relief.spans(corners)).all()
         reach = cut.margin + (0 if is_block else cut.radius + cut.stock + 3 * cut.tolerance)
-        return np.array([low - reach, high + reach])
+        box = np.array([low - reach, high + reach])
+        for area in self.inside:
+            box = np.clip(area.mesh.bounds[:, :2], *box)
+        return box
 
     def allows(self, xy: Array) -> Mask:
         allowed = ((self.box[0] - 1e-9 <= xy) & (xy <= self.box[1] + 1e-9)).all(axis=1)

@@ -12,7 +12,7 @@ from scipy.interpolate import CubicSpline
 from ...errors import InputError
 from ...kernel.api import Array
 from ...text import format_point, tr
-from ..vectors import cross, norm, unit
+from ..vectors import cross, dot, norm, unit
 
 MEET = 1e-3  # mm
 UP = np.array([0.0, 0, 1])
@@ -44,10 +44,16 @@ class Track:
 
     def need_smooth(self) -> None:
         is_closed = norm(self.end - self.start) < MEET
-        for a, b in zip(self._splines, self._splines[1:] + self._splines[:1] * bool(is_closed), strict=False):
+        for a, b in zip(
+            self._splines, self._splines[1:] + self._splines[:1] * bool(is_closed), strict=False
+        ):
             if norm(unit(a(1, 1)) - unit(b(0, 1))) > 1e-3:
                 raise InputError(
-                    tr("{name} has a corner at {point}. Round it.", name=self.name, point=format_point(a(1)))
+                    tr(
+                        "{name} has a corner at {point}. Round it.",
+                        name=self.name,
+                        point=format_point(a(1)),
+                    )
                 )
 
 
@@ -75,17 +81,36 @@ def slid(rail: Track, sections: Sequence[Track], turns_along: bool) -> Sheet:
     if turns_along:
         rail.need_smooth()
     plan = rail.points[:, :2] - rail.start[:2]
-    farthest = np.append(unit(plan[norm(plan).argmax()]), 0) if norm(plan).max() > MEET else np.eye(3)[1]
+    farthest = (
+        np.append(unit(plan[norm(plan).argmax()]), 0) if norm(plan).max() > MEET else np.eye(3)[1]
+    )
     is_upright = np.abs(plan @ cross(farthest, UP)[:2]).max() < MEET
 
     def at(u: Array, v: Array) -> Array:
         ahead = unit(rail(u if turns_along else np.zeros(1), 1))
         right = cross(farthest[None] if is_upright else ahead, UP)
         if norm(right).min() < 1e-3:
-            raise InputError(tr("{name} runs straight up somewhere. Slant it, or keep it in one upright plane.", name=rail.name))
+            raise InputError(
+                tr(
+                    "{name} runs straight up somewhere. Slant it, or keep it in one upright plane.",
+                    name=rail.name,
+                )
+            )
         section = _blend(sections, u, v)
         across, upward = unit(right)[:, None], cross(unit(right), ahead)[:, None]
-        return np.asarray(rail(u)[:, None] + section[..., :1] * across + section[..., 1:2] * upward)
+        points = rail(u)[:, None] + section[..., :1] * across + section[..., 1:2] * upward
+        if (
+            turns_along
+            and len(u) > 8
+            and (dot(np.diff(points, axis=0), (ahead[1:] + ahead[:-1])[:, None]) < -MEET).any()
+        ):
+            raise InputError(
+                tr(
+                    "The section meets a bend of {name} that is tighter than its width. Ease it.",
+                    name=rail.name,
+                )
+            )
+        return np.asarray(points)
 
     return Sheet(at, rail.breaks, _breaks(*sections))
 
@@ -94,12 +119,16 @@ def turned(sections: Sequence[Track], point: Array, angle: float) -> Sheet:
     def at(u: Array, v: Array) -> Array:
         section, turn = _blend(sections, u, v), math.radians(angle) * u[:, None]
         out = section[..., 0]
-        return np.asarray(point + np.dstack((out * np.cos(turn), out * np.sin(turn), section[..., 1])))
+        return np.asarray(
+            point + np.dstack((out * np.cos(turn), out * np.sin(turn), section[..., 1]))
+        )
 
     return Sheet(at, np.linspace(0, 1, math.ceil(angle / 180) + 1), _breaks(*sections))
 
 
-def _spanning(section: Track, v: Array, first: Array, second: Array, rails: Sequence[Track]) -> Array:
+def _spanning(
+    section: Track, v: Array, first: Array, second: Array, rails: Sequence[Track]
+) -> Array:
     """The section from each of `first` to each of `second`, in an upright plane."""
     chord = complex(*(section.end - section.start)[:2])
     if abs(chord) < MEET:
@@ -108,20 +137,31 @@ def _spanning(section: Track, v: Array, first: Array, second: Array, rails: Sequ
     way = second - first
     level = norm(way[:, :2])[:, None]
     if (level < 1e-3 * norm(way)[:, None] - MEET).any():
-        raise InputError(tr("{first} lies straight above {second}. Move one aside.", first=rails[0].name, second=rails[1].name))
+        raise InputError(
+            tr(
+                "{first} lies straight above {second}. Move one aside.",
+                first=rails[0].name,
+                second=rails[1].name,
+            )
+        )
     bulge = (UP * level - unit(way * (1, 1, 0)) * way[:, 2:]) * math.copysign(1, chord.real)
     return np.asarray(first[:, None] + own.real * way[:, None] + own.imag * bulge[:, None])
 
 
 def _abreast(rails: Sequence[Track]) -> tuple[Track, Track]:
     a, b = rails
-    is_opposed = norm(a.start - b.end) + norm(a.end - b.start) < norm(a.start - b.start) + norm(a.end - b.end) - MEET
+    is_opposed = (
+        norm(a.start - b.end) + norm(a.end - b.start)
+        < norm(a.start - b.start) + norm(a.end - b.end) - MEET
+    )
     return a, b.reversed() if is_opposed else b
 
 
 def spanned(rails: Sequence[Track], section: Track) -> Sheet:
     a, b = _abreast(rails)
-    return Sheet(lambda u, v: _spanning(section, v, a(u), b(u), rails), _breaks(a, b), section.breaks)
+    return Sheet(
+        lambda u, v: _spanning(section, v, a(u), b(u), rails), _breaks(a, b), section.breaks
+    )
 
 
 def pointed(rails: Sequence[Track], section: Track, point: Array | None) -> Sheet:
@@ -129,7 +169,14 @@ def pointed(rails: Sequence[Track], section: Track, point: Array | None) -> Shee
     tips = [p for p, q in ((a.start, b.start), (a.end, b.end)) if norm(p - q) < MEET]
     if not any(point is None or norm(tip - point) < MEET for tip in tips):
         place = tr("an end") if point is None else format_point(point)
-        raise InputError(tr("{first} and {second} do not meet at {place}. Join them there.", first=a.name, second=b.name, place=place))
+        raise InputError(
+            tr(
+                "{first} and {second} do not meet at {place}. Join them there.",
+                first=a.name,
+                second=b.name,
+                place=place,
+            )
+        )
     return spanned(rails, section)
 
 
@@ -140,8 +187,13 @@ def bounded(rails: Sequence[Track], sections: Sequence[Track]) -> Sheet:
 
     def at(u: Array, v: Array) -> Array:
         s, t = u[:, None, None], v[:, None]
-        sides = [_spanning(one, v, starts, ends, rails)[k] - starts[k] * (1 - t) - ends[k] * t for k, one in enumerate(sections)]
-        return np.asarray(a(u)[:, None] * (1 - t) + b(u)[:, None] * t + sides[0] * (1 - s) + sides[1] * s)
+        sides = [
+            _spanning(one, v, starts, ends, rails)[k] - starts[k] * (1 - t) - ends[k] * t
+            for k, one in enumerate(sections)
+        ]
+        return np.asarray(
+            a(u)[:, None] * (1 - t) + b(u)[:, None] * t + sides[0] * (1 - s) + sides[1] * s
+        )
 
     return Sheet(at, _breaks(a, b), _breaks(*sections))
 
@@ -150,25 +202,45 @@ def dome(plan: Track, halves: Sequence[Track]) -> Sheet:
     """`halves` run from the top to the rim: towards +x, -x, +y and -y."""
     points = plan.points
     sweep = cross(points[:-1], points[1:])[:, 2]
-    if sweep.min() < -1e-9 < 1e-9 < sweep.max() or abs(np.ptp(np.unwrap(np.angle(points @ (1, 1j, 0)))) - math.tau) > 0.01:
-        raise InputError(tr("{name} must be closed, and wholly in sight of its origin. Move or redraw it.", name=plan.name))
+    if (
+        sweep.min() < -1e-9 < 1e-9 < sweep.max()
+        or abs(np.ptp(np.unwrap(np.angle(points @ (1, 1j, 0)))) - math.tau) > 0.01
+    ):
+        raise InputError(
+            tr(
+                "{name} must be closed, and wholly in sight of its origin. Move or redraw it.",
+                name=plan.name,
+            )
+        )
     tops = [half.start[1] for half in halves]
     if np.ptp(tops) > MEET:
-        raise InputError(tr("At x = 0 the sections are {first:g} and {second:g} mm high. Make them cross.", first=tops[0], second=tops[2]))
+        raise InputError(
+            tr(
+                "At x = 0 the sections are {first:g} and {second:g} mm high. Make them cross.",
+                first=tops[0],
+                second=tops[2],
+            )
+        )
     reach = np.abs(points[:, :2]).max(axis=0)
 
     def at(u: Array, v: Array) -> Array:
         rim = plan(u)
         way = unit(rim[:, :2] / reach)
-        weights = np.maximum(np.column_stack((way[:, 0], -way[:, 0], way[:, 1], -way[:, 1])), 0) ** 2
-        mixed = np.einsum("uk,kvj->uvj", weights, [half(v) / (half.end[0], 1, 1) for half in halves])
+        weights = (
+            np.maximum(np.column_stack((way[:, 0], -way[:, 0], way[:, 1], -way[:, 1])), 0) ** 2
+        )
+        mixed = np.einsum(
+            "uk,kvj->uvj", weights, [half(v) / (half.end[0], 1, 1) for half in halves]
+        )
         return np.asarray(mixed[..., :1] * rim[:, None] + mixed[..., 1:2] * UP)
 
     return Sheet(at, plan.breaks, _breaks(*halves))
 
 
 def cell_points(sheet: Sheet, i: int, j: int, counts: Sequence[int]) -> Array:
-    return sheet.at(np.linspace(*sheet.u[i : i + 2], counts[0]), np.linspace(*sheet.v[j : j + 2], counts[1]))
+    return sheet.at(
+        np.linspace(*sheet.u[i : i + 2], counts[0]), np.linspace(*sheet.v[j : j + 2], counts[1])
+    )
 
 
 def counts_for(sheet: Sheet, tolerance: float) -> tuple[list[int], list[int]]:

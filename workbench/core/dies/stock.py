@@ -10,8 +10,8 @@ import numpy as np
 
 from ...kernel import native
 from ...kernel.api import Array
-from .polylines import pairs
 from .mesh import Mesh
+from .polylines import pairs
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,9 @@ class Rest:
     removed: float  # mm³
 
 
-def simulate(model: Mesh, top: float, cuts: Iterable[tuple[float, float, Array]], count: int) -> Rest:
+def simulate(
+    model: Mesh, top: float, cuts: Iterable[tuple[float, float, Array]], count: int
+) -> Rest:
     """Each cut is a radius, a corner and a path. The grid has about `count` points."""
     low, high = model.bounds
     sizes = np.maximum((high - low)[:2], 1e-3)

@@ -12,22 +12,24 @@ from ...core.dies import draft
 from ...core.dies.mesh import Mesh
 from ...core.dies.parting import parting_lines
 from ...errors import InputError
-from ...host.dies.halves import split_block
+from ...host.dies.halves import check_release, split_block
 from ...host.dies.meshes import source_of
+from ...host.dies.segments import baked
 from ...host.layout.frames import matrix_of
 from ...host.references import DocumentObject
 from ...text import format_point, later, tr
-from ..base import ShapeFeature, change
-from ..properties import Choice, Length, Link, Number, Vector
+from ..base import ShapeFeature
+from ..properties import RESULT, Choice, Flag, Length, Link, Number, Vector
 from .draft import direction_of, mesh_for_draft
 
-_SHARED = ("Direction", "Shrinkage", "Margin")
-_NOISE = 1e-5  # of the part's area: an undercut below it is one of the mesh
+_SHARED = ("Direction", "Shrinkage", "Margin", "AllowUndercut")
 
 _last: list[Any] = []  # the inputs and the result, which the other half asks for next
 
 
-def make_die_blocks(part: DocumentObject, **properties: Any) -> tuple[DocumentObject, DocumentObject]:
+def make_die_blocks(
+    part: DocumentObject, **properties: Any
+) -> tuple[DocumentObject, DocumentObject]:
     """The cavity and the core. The core's settings follow the cavity's."""
     cavity = DieBlock.make({"Source": part, "Label": tr("Cavity"), **properties})
     try:
@@ -58,10 +60,13 @@ class DieBlock(ShapeFeature):
     Shrinkage = Number(later("Of the part as it cools, in percent"), 0, least=-20, most=20)
     Margin = Length(later("Of steel around the hollow"), 20, least=0.1, most=1e4)
     PartingSurface = Link(later("Faces that part the block, in place of those that are found"))
+    AllowUndercut = Flag(later("Make the blocks although they lock the part in"))
     Pose = Choice(
         later("Opening upwards with its top at z = 0, or around the part"),
         choices=("Machining", "Assembled"),
     )
+
+    UndercutArea = Number(later("Of the part, in mm²"), **RESULT)
 
     def build(self, obj: DocumentObject) -> Part.Shape:
         part = obj.Source and source_of(obj.Source, obj)
@@ -69,19 +74,26 @@ class DieBlock(ShapeFeature):
             raise InputError(tr("Source must be one solid. Choose such."))
         given = obj.PartingSurface and source_of(obj.PartingSurface, obj)
         frame = draft.frame_along(direction_of(obj))
-        key = (part.Placement, tuple(obj.Direction), obj.Shrinkage, obj.Margin.Value)
+        key = (
+            part.Placement,
+            tuple(obj.Direction),
+            obj.Shrinkage,
+            obj.Margin.Value,
+            obj.AllowUndercut,
+        )
         if given is not None or not (_last and _last[0].isPartner(part) and _last[1] == key):
             _last[:] = part, key if given is None else None, _halves(obj, part, given, frame)
-        half = _last[2][obj.Half == "Core"]
+        half, obj.UndercutArea = _last[2][obj.Half == "Core"], _last[2][2]
         motion = np.linalg.inv(frame)
         if obj.Pose == "Machining":
             motion = np.diag([1.0, 1, 1, 1] if obj.Half == "Core" else [1.0, -1, -1, 1])
-            box = half.transformed(matrix_of(motion)).optimalBoundingBox(False, False)
+            box = half.transformed(matrix_of(motion)).copy().optimalBoundingBox()
             motion[:3, 3] = np.round([-box.Center.x, -box.Center.y, -box.ZMax], 6)
-        return half.transformed(matrix_of(motion), True)
+        return baked(half, matrix_of(motion))
 
 
-def _halves(obj: DocumentObject, part: Any, given: Any, frame: Any) -> tuple[Any, Any]:
+def _halves(obj: DocumentObject, part: Any, given: Any, frame: Any) -> tuple[Any, Any, float]:
+    """And the area of the undercut."""
     centre, factor = part.Solids[0].CenterOfMass, 1 / (1 - obj.Shrinkage / 100)
 
     def grown(shape: Any) -> Any:
@@ -93,18 +105,24 @@ def _halves(obj: DocumentObject, part: Any, given: Any, frame: Any) -> tuple[Any
     solid = grown(part.Solids[0])
     mesh = mesh_for_draft(solid)
     found = draft.check_draft(mesh, 0, 10_000)
-    if found.areas[draft.UNDERCUT] > _NOISE * found.areas.sum():
+    undercut = float(found.areas[draft.UNDERCUT]) / factor**2
+    if undercut and not obj.AllowUndercut:
         hidden = found.corners[found.classes == draft.UNDERCUT].mean(axis=1) @ frame[:3, :3]
         raise InputError(
             tr(
                 "{label} has {area:.4g} mm² of undercut along {direction}, such as at {point}. "
-                "Find a better Direction with the draft check.",
+                "Find a better Direction with the draft check, or set AllowUndercut.",
                 label=obj.Source.Label,
-                area=found.areas[draft.UNDERCUT] / factor**2,
+                area=undercut,
                 direction=format_point(obj.Direction),
-                point=format_point(centre + (FreeCAD.Vector(*hidden[len(hidden) // 2]) - centre) / factor),
+                point=format_point(
+                    centre + (FreeCAD.Vector(*hidden[len(hidden) // 2]) - centre) / factor
+                ),
             )
         )
     if isinstance(given, Mesh):
         raise InputError(tr("PartingSurface is a mesh. Give faces."))
-    return split_block(solid, mesh, obj.Margin.Value, parting_lines(mesh), given and grown(given))
+    halves = split_block(solid, mesh, obj.Margin.Value, parting_lines(mesh), given and grown(given))
+    if not undercut:
+        check_release(halves, mesh)
+    return *halves, undercut

@@ -29,8 +29,10 @@ def find_draw_direction(check: DocumentObject) -> Array:
     """Sets the check's Direction to the best one, and gives that."""
     need_kind(check, DraftCheck)
     with working_on(check.Label):
-        mesh = mesh_for_draft(_source(check), 4)
-        found = draft.best_direction(mesh, check.MinimumDraft.Value, direction_of(check)).round(12) + 0
+        mesh = mesh_for_draft(_source(check))
+        found = (
+            draft.best_direction(mesh, check.MinimumDraft.Value, direction_of(check)).round(12) + 0
+        )
     change(check, {"Direction": found})
     return np.asarray(found)
 
@@ -42,9 +44,9 @@ def direction_of(obj: DocumentObject) -> Array:
     return direction
 
 
-def mesh_for_draft(source: Any, coarser: float = 1) -> Mesh:
+def mesh_for_draft(source: Any) -> Mesh:
     size = float(np.linalg.norm(sizes_of([source])))
-    return draft.outward(smooth_mesh(source, coarser * draft.FINENESS * size / 2))
+    return draft.outward(smooth_mesh(source, draft.FINENESS * size / 2))
 
 
 def _source(obj: DocumentObject) -> Any:
@@ -57,7 +59,9 @@ class DraftCheck(Feature):
     Source = Link(later("A solid or a mesh"))
     Direction = Vector(later("In which the cavity is drawn off"), (0, 0, 1))
     MinimumDraft = Angle(later("That every wall needs"), 2, least=0, most=89)
-    Detail = Count(later("About so many places are tested for undercuts"), 10_000, least=100, most=10**6)
+    Detail = Count(
+        later("About so many places are tested for undercuts"), 10_000, least=100, most=10**6
+    )
 
     CavityArea = Number(later("With enough draft, towards Direction, in mm²"), **RESULT)
     CoreArea = Number(later("The same away from it"), **RESULT)
@@ -75,5 +79,7 @@ class DraftCheck(Feature):
         wires = [Part.makePolygon(to_vectors(line @ back)) for line in parting_lines(mesh)]
         obj.CavityArea, obj.CoreArea, obj.SteepArea, obj.UndercutArea = found.areas.tolist()
         obj.PartingLine = Part.Compound(wires)
-        obj.Corners = to_vectors(found.corners[found.classes.argsort(kind="stable")].reshape(-1, 3) @ back)
+        obj.Corners = to_vectors(
+            found.corners[found.classes.argsort(kind="stable")].reshape(-1, 3) @ back
+        )
         obj.Counts = np.bincount(found.classes, minlength=4).tolist()

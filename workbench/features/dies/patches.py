@@ -11,13 +11,16 @@ import Part
 from ...core.dies.kinds import KINDS
 from ...errors import InputError
 from ...host.dies.patches import Curve, Patch, shape_of
+from ...host.dies.segments import baked, flip
 from ...host.references import DocumentObject, Owner
 from ...text import later, tr
 from ..properties import Angle, Choice, Flag, Length, Objects, Vector
-from .segments import SegmentFeature, flip
+from .segments import SegmentFeature
 
 
-def make_die_patch(kind: str, sections: Any, masters: Any = (), **properties: Any) -> DocumentObject:
+def make_die_patch(
+    kind: str, sections: Any, masters: Any = (), **properties: Any
+) -> DocumentObject:
     return DiePatch.make({"Type": kind, "Sections": sections, "Masters": masters, **properties})
 
 
@@ -38,7 +41,9 @@ class DiePatch(SegmentFeature):
 
     def build(self, obj: DocumentObject) -> Part.Shape:
         is_solid = self.is_segment(obj)
-        masters, sections = ([_curve(one, obj) for one in group] for group in (obj.Masters, obj.Sections))
+        masters, sections = (
+            [_curve(one, obj) for one in group] for group in (obj.Masters, obj.Sections)
+        )
         standing = sections if obj.Type == "GLFT" else masters * is_solid
         plane = standing[0][1] if standing else FreeCAD.Placement()
         patch = Patch(
@@ -51,7 +56,7 @@ class DiePatch(SegmentFeature):
         )
         shape = shape_of(patch)
         obj.Plane = plane
-        return flip(shape, obj.Sunk and is_solid).transformed(plane.toMatrix(), True)
+        return baked(flip(shape, obj.Sunk and is_solid), plane.toMatrix())
 
 
 def _curve(source: DocumentObject, referrer: DocumentObject) -> tuple[Curve, FreeCAD.Placement]:
@@ -59,11 +64,17 @@ def _curve(source: DocumentObject, referrer: DocumentObject) -> tuple[Curve, Fre
     chains = Part.sortEdges(owner.all("Edge")) if owner.count("Edge") else []
     if len(chains) != 1:
         raise InputError(
-            tr("{label} has {count} separate curves. Give one.", label=source.Label, count=len(chains))
+            tr(
+                "{label} has {count} separate curves. Give one.",
+                label=source.Label,
+                count=len(chains),
+            )
         )
     wires = owner.shape.Wires
     is_whole = len(wires) == 1 and len(wires[0].Edges) == len(chains[0])
-    return Curve(source.Label, wires[0] if is_whole else Part.Wire(chains[0])), owner.shape.Placement
+    return Curve(
+        source.Label, wires[0] if is_whole else Part.Wire(chains[0])
+    ), owner.shape.Placement
 
 
 def _unplaced(curve: Curve, placement: FreeCAD.Placement) -> Curve:

@@ -16,7 +16,7 @@ from ...host.references import DocumentObject
 from ...text import later, tr
 from ..base import ShapeFeature, need_kind
 from ..properties import RESULT, Text, Texts
-from .toolpath import Toolpath
+from .toolpath import Inputs, Toolpath
 
 
 def make_die_program(text: str, **properties: Any) -> DocumentObject:
@@ -29,12 +29,18 @@ def make_program_toolpaths(program: DocumentObject) -> list[DocumentObject]:
     document = program.Document
     if program.State != ["Up-to-date"]:
         program.Proxy.update(program)
-    known = {user.Cut: user for user in program.InList if isinstance(getattr(user, "Proxy", None), Toolpath) and user.Cut}
+    known = {
+        user.Cut: user
+        for user in program.InList
+        if isinstance(getattr(user, "Proxy", None), Toolpath) and user.Cut
+    }
     made: dict[str, DocumentObject] = {}
     try:
         for cut in program.Cuts:
             if cut not in known:
-                made[cut] = Toolpath.make({"Model": program, "Cut": cut, "Label": cut}, document=document)
+                made[cut] = Toolpath.make(
+                    {"Model": program, "Cut": cut, "Label": cut}, document=document
+                )
             elif known[cut].State != ["Up-to-date"]:
                 known[cut].Proxy.update(known[cut])
     except BaseException:
@@ -64,28 +70,31 @@ class DieProgram(ShapeFeature):
         obj.Cuts = list(shapes.program.cuts)
         return Part.Compound(shown)
 
-    def prepare_cut(self, obj: DocumentObject, toolpath: DocumentObject) -> tuple[Any, list[Any], list[Any], list[Any]]:
-        """Sets the toolpath's properties. Gives its model, its curves and its limits."""
+    def inputs_of_cut(self, obj: DocumentObject, toolpath: DocumentObject) -> Inputs:
         shapes = self.shapes(obj)
         if (cut := shapes.program.cuts.get(toolpath.Cut.upper())) is None:
-            raise InputError(tr("{label} has no {cut}. Delete this toolpath.", label=obj.Label, cut=toolpath.Cut))
+            raise InputError(
+                tr("{label} has no {cut}. Delete this toolpath.", label=obj.Label, cut=toolpath.Cut)
+            )
         place = (frame_change(obj, toolpath) or FreeCAD.Placement()).multiply(obj.Placement)
-        model = shapes.of(cut.target)
-        top = model.optimalBoundingBox(False, False).ZMax
-        values = dict(cut.properties, StockHeight=max((top if cut.stock_top is None else cut.stock_top) - top, 0))
+
+        def placed(shape: Any) -> Any:
+            return shape if place.isIdentity() else shape.transformed(place.toMatrix())
+
+        model, values = shapes.of(cut.target), dict(cut.properties)
+        top = model.copy().optimalBoundingBox().ZMax
+        values["StockHeight"] = 0 if cut.stock_top is None else max(cut.stock_top - top, 0)
         values["Home"] = [place.multVec(FreeCAD.Vector(*point)) for point in values["Home"]]
-        for name, value in values.items():
-            if name == "Home":
-                toolpath.Home = value
-            else:
-                toolpath.Proxy.assign(toolpath, name, place.multVec(FreeCAD.Vector(*value)) if name.endswith("Point") else value)
+        for name in values.keys() & {"ApproachPoint", "LeavePoint"}:
+            values[name] = place.multVec(FreeCAD.Vector(*values[name]))
         limits = [(wire_of(curve.pieces), is_inside) for curve, is_inside in cut.areas]
         if cut.domain:
             (a, b), (c, d) = cut.domain
-            limits.append((Part.makePolygon([(a, b, 0), (c, b, 0), (c, d, 0), (a, d, 0), (a, b, 0)]), True))
-
-        def placed(shape: Any) -> Any:
-            return shape.transformed(place.toMatrix()) if not place.isIdentity() else shape
-
-        inside, outside = ([[placed(wire)] for wire, side in limits if side == wanted] for wanted in (True, False))
-        return placed(model), [placed(wire_of(cut.curve.pieces))] if cut.curve else [], inside, outside
+            limits.append(
+                (Part.makePolygon([(a, b, 0), (c, b, 0), (c, d, 0), (a, d, 0), (a, b, 0)]), True)
+            )
+        inside, outside = (
+            [[placed(wire)] for wire, side in limits if side == wanted] for wanted in (True, False)
+        )
+        curves = [placed(wire_of(cut.curve.pieces))] if cut.curve else []
+        return Inputs([placed(model)], curves, inside, outside, values)

@@ -14,7 +14,7 @@ from ...core.dies.kinds import OPERATIONS
 from ...core.dies.mesh import Mesh, area_vectors
 from ...errors import FitError, InputError
 from ...host.dies.meshes import fine_mesh, source_of
-from ...host.dies.segments import combined
+from ...host.dies.segments import baked, combined, flip
 from ...host.layout.frames import container_frame, frame_of, matrix_of
 from ...host.references import DocumentObject
 from ...kernel import api, native
@@ -28,11 +28,17 @@ PRECISION = 0.002  # mm, of heights and point tests on curved faces
 Parts = list[tuple[api.Segment, Array, bool]]  # each with the frame into its own, and if it is sunk
 
 
-def combine_segments(first: DocumentObject, second: DocumentObject, operation: str = "Union", **properties: Any) -> DocumentObject:
-    return CombinedSegment.make({"Base": first, "Tool": second, "Operation": operation, **properties})
+def combine_segments(
+    first: DocumentObject, second: DocumentObject, operation: str = "Union", **properties: Any
+) -> DocumentObject:
+    return CombinedSegment.make(
+        {"Base": first, "Tool": second, "Operation": operation, **properties}
+    )
 
 
-def make_segment_body(base: DocumentObject | None, segments: Any, **properties: Any) -> DocumentObject:
+def make_segment_body(
+    base: DocumentObject | None, segments: Any, **properties: Any
+) -> DocumentObject:
     return SegmentBody.make({"Shapes": segments, **({"Base": base} if base else {}), **properties})
 
 
@@ -48,7 +54,9 @@ def segment_contains(obj: DocumentObject, points: Any) -> Mask:
     if not isinstance(getattr(obj, "Proxy", None), SegmentBody):
         _segment(obj)
     parts, inward = _parts(obj), np.linalg.inv(container_frame(obj) @ frame_of(obj.Placement))
-    return native().are_inside([(one, frame @ inward, sunk) for one, frame, sunk in parts], rows(points, "points", 3))
+    return native().are_inside(
+        [(one, frame @ inward, sunk) for one, frame, sunk in parts], rows(points, "points", 3)
+    )
 
 
 def _parts(obj: DocumentObject) -> Parts:
@@ -62,15 +70,15 @@ def _parts(obj: DocumentObject) -> Parts:
 
 
 def _segment(obj: Any) -> SegmentFeature:
-    proxy = getattr(obj, "Proxy", None) if getattr(obj, "TypeId", "") == ShapeFeature.type_id else None
+    proxy = (
+        getattr(obj, "Proxy", None) if getattr(obj, "TypeId", "") == ShapeFeature.type_id else None
+    )
     if not isinstance(proxy, SegmentFeature) or not proxy.is_segment(obj):
         name = getattr(obj, "Label", repr(obj))
-        raise InputError(tr("{name} is no solid segment. Give a patch of a G kind, or a combination.", name=name))
+        raise InputError(
+            tr("{name} is no solid segment. Give a patch of a G kind, or a combination.", name=name)
+        )
     return proxy
-
-
-def flip(shape: Any, is_sunk: bool) -> Any:
-    return shape.mirror(FreeCAD.Vector(), FreeCAD.Vector(0, 0, 1)) if is_sunk else shape
 
 
 class _Queried(ShapeFeature):
@@ -100,7 +108,9 @@ class SegmentFeature(_Queried):
 
     def upright(self, obj: DocumentObject) -> Array:
         """From its own frame to that in which it stands raised on z = 0."""
-        return np.asarray(np.diag([1, 1, -1 if self.is_sunk(obj) else 1, 1]) @ np.linalg.inv(frame_of(obj.Plane)))
+        return np.asarray(
+            np.diag([1, 1, -1 if self.is_sunk(obj) else 1, 1]) @ np.linalg.inv(frame_of(obj.Plane))
+        )
 
     def segment(self, obj: DocumentObject, frame: Array) -> api.Segment:
         """In the kernel. `frame` leads from its own."""
@@ -124,7 +134,9 @@ class CombinedSegment(SegmentFeature):
         return _segment(obj.Base).is_sunk(obj.Base)
 
     def segment(self, obj: DocumentObject, frame: Array) -> api.Segment:
-        a, b = (_segment(one).segment(one, frame @ _own_frame(one, obj)) for one in (obj.Base, obj.Tool))
+        a, b = (
+            _segment(one).segment(one, frame @ _own_frame(one, obj)) for one in (obj.Base, obj.Tool)
+        )
         return a.combined(OPERATIONS.index(obj.Operation), b)
 
     def build(self, obj: DocumentObject) -> Part.Shape:
@@ -141,10 +153,10 @@ class CombinedSegment(SegmentFeature):
             )
         plane = _own_frame(obj.Base, obj) @ frame_of(obj.Base.Plane)
         inward = matrix_of(np.linalg.inv(plane))
-        first, second = (flip(source_of(one, obj).transformed(inward, True), is_sunk) for one in members)
+        first, second = (flip(baked(source_of(one, obj), inward), is_sunk) for one in members)
         shape = flip(combined(first, obj.Operation, second, 0), is_sunk)
         obj.Plane = FreeCAD.Placement(matrix_of(plane))
-        return shape.transformed(matrix_of(plane), True)
+        return baked(shape, matrix_of(plane))
 
 
 class SegmentBody(_Queried):
@@ -154,10 +166,22 @@ class SegmentBody(_Queried):
     def parts(self, obj: DocumentObject) -> Parts:
         parts: Parts = []
         if obj.Base is not None:
-            parts.append((native().Segment(fine_mesh(source_of(obj.Base, obj), PRECISION).relief), np.eye(4), False))
+            parts.append(
+                (
+                    native().Segment(fine_mesh(source_of(obj.Base, obj), PRECISION).relief),
+                    np.eye(4),
+                    False,
+                )
+            )
         for member in obj.Shapes:
             ((segment, frame, _),) = _parts(member)
-            parts.append((segment, frame @ np.linalg.inv(_own_frame(member, obj)), member.Proxy.is_sunk(member)))
+            parts.append(
+                (
+                    segment,
+                    frame @ np.linalg.inv(_own_frame(member, obj)),
+                    member.Proxy.is_sunk(member),
+                )
+            )
         return parts
 
     def build(self, obj: DocumentObject) -> Part.Shape:
@@ -165,10 +189,17 @@ class SegmentBody(_Queried):
         for member in obj.Shapes:
             is_sunk, solid = _segment(member).is_sunk(member), source_of(member, obj)
             if shape is None and is_sunk:
-                raise InputError(tr("{label} is sunk into nothing. Give a Base.", label=member.Label))
+                raise InputError(
+                    tr("{label} is sunk into nothing. Give a Base.", label=member.Label)
+                )
             shape = solid if shape is None else shape.cut(solid) if is_sunk else shape.fuse(solid)
             if not shape.Solids or not shape.isValid():
-                raise FitError(tr("With {label}, no valid solid is left. Move it by a little.", label=member.Label))
+                raise FitError(
+                    tr(
+                        "With {label}, no valid solid is left. Move it by a little.",
+                        label=member.Label,
+                    )
+                )
         if shape is None:
             raise InputError(tr("Shapes is empty. Choose segments."))
         return Part.Compound(shape.Solids)

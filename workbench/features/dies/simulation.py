@@ -16,7 +16,18 @@ from ...host.dies.meshes import fine_mesh
 from ...host.references import DocumentObject
 from ...text import later, tr
 from ..base import Feature, need_kind
-from ..properties import RESULT, STORED, Count, Counts, Flag, Length, Number, Numbers, Objects, Vectors
+from ..properties import (
+    RESULT,
+    STORED,
+    Count,
+    Counts,
+    Flag,
+    Length,
+    Number,
+    Numbers,
+    Objects,
+    Vectors,
+)
 from .toolpath import current, cutter_of
 
 
@@ -31,7 +42,9 @@ def simulate_now(simulation: DocumentObject) -> None:
 
 class CutSimulation(Feature):
     Toolpaths = Objects(later("In the order in which they are cut"))
-    Detail = Count(later("The number of points of the stock's top"), 90_000, least=100, most=4_000_000)
+    Detail = Count(
+        later("The number of points of the stock's top"), 90_000, least=100, most=4_000_000
+    )
     Range = Length(later("The rest that gets the fullest colour"), 0.5, least=0.001, most=1e4)
 
     OutOfDate = Flag(later("A toolpath has changed since"), **RESULT)
@@ -53,13 +66,20 @@ class CutSimulation(Feature):
         if not toolpaths:
             raise InputError(tr("There is no active toolpath. Give one."))
         if any(frame_change(one, obj) for one in toolpaths):
-            raise InputError(tr("The toolpaths are in another container. Put the simulation there."))
+            raise InputError(
+                tr("The toolpaths are in another container. Put the simulation there.")
+            )
         last, tolerance = toolpaths[-1], min(one.Tolerance.Value for one in toolpaths)
-        model = joined([fine_mesh(one, MESH_SHARE * tolerance) for one in last.Proxy.inputs(last)[0]])
+        model = joined(
+            [fine_mesh(one, MESH_SHARE * tolerance) for one in last.Proxy.inputs(last).models]
+        )
         top = model.bounds[1, 2] + max(one.StockHeight.Value for one in toolpaths)
         cuts = ((*cutter_of(one), moves_of(one.Path).points) for one in toolpaths)
         rest = simulate(model, float(top), cuts, obj.Detail)
-        obj.Corners, obj.Counts = [(rest.x[k], rest.y[k], 0) for k in (0, -1)], list(rest.left.shape)
+        obj.Corners, obj.Counts = (
+            [(rest.x[k], rest.y[k], 0) for k in (0, -1)],
+            list(rest.left.shape),
+        )
         obj.Heights = np.maximum(rest.heights, model.bounds[0, 2]).ravel().tolist()
         obj.Rests, obj.Tolerance = rest.left.ravel().tolist(), max(t.Tolerance for t in toolpaths)
         obj.MaxRest, obj.MaxGouge = max(rest.left.max(), 0), max(-rest.left.min(), 0)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import FreeCAD
 
@@ -45,6 +45,14 @@ def _length(description: str, default: float, group: str, least: float = 0) -> L
     return Length(description, default, group, least=least, most=1e4)
 
 
+class Inputs(NamedTuple):
+    models: list[Any]
+    curves: list[Any]
+    inside: list[list[Any]]  # groups of closed curves
+    outside: list[list[Any]]
+    values: dict[str, Any]  # of properties, which a program sets
+
+
 def make_toolpath(model: Any, **properties: Any) -> DocumentObject:
     if "CornerRadius" in properties:
         properties = {"Tool": "Bull"} | properties
@@ -64,12 +72,20 @@ class Toolpath(Feature):
     Diameter = _length(later("Of the cutter"), 6, "Tool", 0.05)
     CornerRadius = _length(later("Of a bull-nose cutter"), 1, "Tool")
     ToolNumber = Count(later("0 leaves out the tool change"), 1, "Tool", least=0, most=9999)
-    ToolController = Link(later("That of a CAM job. It takes the place of number and speeds"), group="Tool")
+    ToolController = Link(
+        later("That of a CAM job. It takes the place of number and speeds"), group="Tool"
+    )
     SpindleSpeed = Number(later("In revolutions a minute"), 6000, "Tool", least=0, most=1e6)
     Feed = Speed(later("While cutting"), 10, "Tool", least=0.01, most=500)
-    PlungeFeed = Speed(later("Going down more steeply than 45 degrees"), 4, "Tool", least=0.01, most=500)
-    RapidFeed = Speed(later("The machine's own, for the estimate"), 80, "Tool", least=0.01, most=1e4)
-    CoolantMode = Choice(later("Left to the post-processor"), group="Tool", choices=("None", "Flood", "Mist"))
+    PlungeFeed = Speed(
+        later("Going down more steeply than 45 degrees"), 4, "Tool", least=0.01, most=500
+    )
+    RapidFeed = Speed(
+        later("The machine's own, for the estimate"), 80, "Tool", least=0.01, most=1e4
+    )
+    CoolantMode = Choice(
+        later("Left to the post-processor"), group="Tool", choices=("None", "Flood", "Mist")
+    )
     Active = Flag(later("Whether it goes into the G-code"), True, "Tool")
 
     StepOver = _length(later("Between passes"), 1, "Passes", 1e-6)
@@ -79,7 +95,9 @@ class Toolpath(Feature):
     StockToLeave = _length(later("Measured square to the surface"), 0, "Passes")
     Depth = _length(later("Of an engraving"), 0.2, "Passes")
     Angle = Angle(later("Of a raster, from x"), 0, "Passes", least=-360, most=360)
-    Pattern = Choice(later("Whether passes may be reversed"), group="Passes", choices=("Zigzag", "OneWay"))
+    Pattern = Choice(
+        later("Whether passes may be reversed"), group="Passes", choices=("Zigzag", "OneWay")
+    )
 
     Inside = References(later("Closed curves inside which the cutter's axis stays"), group="Limits")
     Outside = References(later("Closed curves outside which it stays"), group="Limits")
@@ -113,7 +131,9 @@ class Toolpath(Feature):
             raise
 
     def compute(self, obj: DocumentObject) -> None:
-        sources, curves, inside, outside = self.inputs(obj)
+        sources, curves, inside, outside, values = self.inputs(obj)
+        for name, value in values.items():
+            setattr(obj, name, value)
         cut = settings_of(obj)
         cut.check_size(meshes.sizes_of(sources))
         before, feeds = _machine(obj)
@@ -131,21 +151,25 @@ class Toolpath(Feature):
         obj.CutLength = lengths.sum() - lengths[RAPID]
         obj.Time = float((lengths / [obj.RapidFeed.Value, *feeds]).sum())
 
-    def inputs(self, obj: DocumentObject) -> tuple[list[Any], list[Any], list[Any], list[Any]]:
-        """The models, the curves, and groups of closed curves to stay inside and outside of."""
+    def inputs(self, obj: DocumentObject) -> Inputs:
         if not obj.Model:
             raise InputError(tr("Model is empty. Choose a shape or a mesh."))
         tracker = self.tracker(obj)
         curves, inside, outside = (
-            [element.shape for element in tracker.elements(name)] for name in ("Curves", "Inside", "Outside")
+            [element.shape for element in tracker.elements(name)]
+            for name in ("Curves", "Inside", "Outside")
         )
         if not obj.Cut:
-            return [meshes.source_of(one, obj) for one in obj.Model], curves, [inside], [outside]
-        program = getattr(obj.Model[0], "Proxy", None)
-        if not hasattr(program, "prepare_cut"):
-            raise InputError(tr("Cut is {cut}, but Model is no die program. Empty Cut.", cut=obj.Cut))
-        shape, own_curves, insides, outsides = program.prepare_cut(obj.Model[0], obj)
-        return [shape], own_curves or curves, [inside, *insides], [outside, *outsides]
+            return Inputs(
+                [meshes.source_of(one, obj) for one in obj.Model], curves, [inside], [outside], {}
+            )
+        program: Any = getattr(obj.Model[0], "Proxy", None)
+        if not hasattr(program, "inputs_of_cut"):
+            raise InputError(
+                tr("Cut is {cut}, but Model is no die program. Empty Cut.", cut=obj.Cut)
+            )
+        own: Inputs = program.inputs_of_cut(obj.Model[0], obj)
+        return own._replace(inside=[inside, *own.inside], outside=[outside, *own.outside])
 
 
 def cutter_of(obj: DocumentObject) -> tuple[float, float]:
@@ -153,7 +177,11 @@ def cutter_of(obj: DocumentObject) -> tuple[float, float]:
     radius = obj.Diameter.Value / 2
     corner = {"Ball": radius, "Flat": 0, "Bull": obj.CornerRadius.Value}[obj.Tool]
     if corner > radius:
-        message = tr("CornerRadius is {corner:g} mm. Give at most {radius:g} mm.", corner=corner, radius=radius)
+        message = tr(
+            "CornerRadius is {corner:g} mm. Give at most {radius:g} mm.",
+            corner=corner,
+            radius=radius,
+        )
         raise BadValue(message, "CornerRadius")
     return radius, corner
 
@@ -164,13 +192,19 @@ def settings_of(obj: DocumentObject) -> Settings:
     scallop = obj.Scallop.Value * (strategy not in (*ROUGHING, "Engrave"))
     if scallop:
         if not corner:
-            raise BadValue(tr("A flat cutter has no Scallop. Set it to 0, and give StepOver."), "Scallop")
+            raise BadValue(
+                tr("A flat cutter has no Scallop. Set it to 0, and give StepOver."), "Scallop"
+            )
         over = down = pitch_for(scallop, corner)
     if strategy == "Levels" and over > 2 * radius:
-        message = tr("StepOver is {over:g} mm, which leaves walls. Give at most the Diameter.", over=over)
+        message = tr(
+            "StepOver is {over:g} mm, which leaves walls. Give at most the Diameter.", over=over
+        )
         raise BadValue(message, "StepOver")
     if len(obj.Home) > 1:
-        raise BadValue(tr("Home has {count} points. Give one, or none.", count=len(obj.Home)), "Home")
+        raise BadValue(
+            tr("Home has {count} points. Give one, or none.", count=len(obj.Home)), "Home"
+        )
     leads = (
         Lead("Vertical" if strategy == "Plunge" else kind, obj.LeadLength.Value, tuple(point))
         for kind, point in ((obj.Approach, obj.ApproachPoint), (obj.Leave, obj.LeavePoint))
@@ -237,7 +271,9 @@ def _machine(obj: DocumentObject) -> tuple[list[str], list[float]]:
 
 def current(toolpaths: Any, name: str) -> list[DocumentObject]:
     """Brought up to date, or else refused."""
-    objects = objects_from(toolpaths, name, getattr(toolpaths, "Document", None) or active_document())
+    objects = objects_from(
+        toolpaths, name, getattr(toolpaths, "Document", None) or active_document()
+    )
     for obj in objects:
         need_kind(obj, Toolpath)
         if any(other.State != ["Up-to-date"] for other in (obj, *obj.OutListRecursive)):
@@ -267,7 +303,9 @@ def add_to_job(toolpath: DocumentObject, job: DocumentObject) -> None:
     """It then cuts the job's own copy of the model, with the job's tool of its size."""
     need_kind(toolpath, Toolpath)
     if not all(hasattr(job, name) for name in ("Operations", "Tools", "Model")):
-        raise InputError(tr("{name} is no {kind}. Give one.", name=getattr(job, "Label", job), kind="CAM job"))
+        raise InputError(
+            tr("{name} is no {kind}. Give one.", name=getattr(job, "Label", job), kind="CAM job")
+        )
     controller = next((one for one in job.Tools.Group if _tool_fits(one, toolpath)), None)
     if controller is None:
         raise InputError(

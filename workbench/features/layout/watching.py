@@ -1,4 +1,4 @@
-"""Keeps analyses true where FreeCAD's own dependencies do not."""
+"""Lets analyses follow the data of solids, on which FreeCAD records no dependency."""
 
 from __future__ import annotations
 
@@ -29,12 +29,6 @@ class _Watcher:
     def slotDeletedObject(self, obj: DocumentObject) -> None:
         if is_data(obj):
             touch_readers_of(obj)
-
-    def slotRecomputedDocument(self, document: FreeCAD.Document) -> None:
-        """FreeCAD skips all that depends on a failed object, and leaves it marked as valid."""
-        for analysis in filter(is_analysis, document.findObjects("App::FeaturePython")):
-            if not all(obj.isValid() for obj in analysis.OutListRecursive):
-                analysis.recompute()
 
 
 _watchers: list[_Watcher] = []

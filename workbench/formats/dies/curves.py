@@ -33,32 +33,48 @@ def curve_named(statement: Statement, curves: Mapping[str, Curve]) -> Curve:
     return curves[name]
 
 
-def pieces_in(body: Sequence[Statement], helpers: Scope, curves: Mapping[str, Curve]) -> list[Piece]:
+def pieces_in(
+    body: Sequence[Statement], helpers: Scope, curves: Mapping[str, Curve]
+) -> list[Piece]:
     if body[0].next.text in _COPIES:
         if body[1:]:
             raise body[1].expected("END")
         pieces = _copy(body[0], curves)
     else:
         pieces = _chain(body, curves) if body[0].next.text == "CONTINUE" else _drawn(body, helpers)
-    if not all(abs(one.end) < 1e7 and abs(one.middle) < 1e7 and abs(one.end - one.start) > 1e-4 for one in pieces):
-        raise body[0].error(tr("the curve has a piece under 0.0001 mm, or reaches beyond 10 km. Check its numbers."))
+    if not all(
+        abs(one.end) < 1e7 and abs(one.middle) < 1e7 and abs(one.end - one.start) > 1e-4
+        for one in pieces
+    ):
+        raise body[0].error(
+            tr("the curve has a piece under 0.0001 mm, or reaches beyond 10 km. Check its numbers.")
+        )
     return pieces
 
 
 def _drawn(body: Sequence[Statement], helpers: Scope) -> list[Piece]:
     if len(body) > MAX_ELEMENTS:
-        raise body[MAX_ELEMENTS].error(tr("a curve may have {most} statements. Chain several.", most=MAX_ELEMENTS))
+        raise body[MAX_ELEMENTS].error(
+            tr("a curve may have {most} statements. Chain several.", most=MAX_ELEMENTS)
+        )
     scope, ends, path, roundings = Scope(helpers), dict[str, Element](), [], []
     for statement in body:
         word = statement.next.text
         if word in ("SPT", "EPT") and word not in ends:
             statement.take(word)
             statement.need("/")
-            ends[word] = Element("PT", word, statement.line, statement.column, centre=point_in(statement, scope))
+            ends[word] = Element(
+                "PT", word, statement.line, statement.column, centre=point_in(statement, scope)
+            )
             statement.finish()
             scope.add(statement.label, ends[word])
         elif word not in WORDS:
-            raise statement.expected(tr("one of {list}", list=" ".join((*(w for w in ("SPT", "EPT") if w not in ends), *WORDS, "END"))))
+            raise statement.expected(
+                tr(
+                    "one of {list}",
+                    list=" ".join((*(w for w in ("SPT", "EPT") if w not in ends), *WORDS, "END")),
+                )
+            )
         elif (element := element_in(statement, scope)).kind != "PT" and not statement.is_helper:
             (roundings if word == "RD" else path).append(element)
     scope.resolve()
@@ -91,13 +107,19 @@ def _copy(statement: Statement, curves: Mapping[str, Curve]) -> list[Piece]:
         pieces = mapped(pieces, lambda p: point + way * ((p - point) / way).conjugate(), -1)
     else:
         statement.need("/", ",")
-        factor = statement.number(0.001, 1000) if word == "SCAL" else cmath.rect(1, math.radians(statement.number()))
+        factor = (
+            statement.number(0.001, 1000)
+            if word == "SCAL"
+            else cmath.rect(1, math.radians(statement.number()))
+        )
         pieces = mapped(pieces, lambda p: point + factor * (p - point))
     statement.finish()
     return pieces
 
 
-def _appended(pieces: list[Piece], more: Sequence[Piece], statement: Statement, turn: float = 0) -> None:
+def _appended(
+    pieces: list[Piece], more: Sequence[Piece], statement: Statement, turn: float = 0
+) -> None:
     """Each copy is moved to start where the last one ends."""
     if len(pieces) + len(more) > MAX_PIECES:
         raise statement.error(tr("a curve may have {most} pieces. Repeat less.", most=MAX_PIECES))
@@ -111,9 +133,14 @@ def _chain(body: Sequence[Statement], curves: Mapping[str, Curve]) -> list[Piece
     body[0].need("CONTINUE")
     body[0].finish()
     for statement in body[1:-1]:
-        word = statement.need("COPY", *["LOOP"] * (len(loops) < MAX_NESTING), *["LEND"] * bool(loops and levels[-1]))
+        word = statement.need(
+            "COPY", *["LOOP"] * (len(loops) < MAX_NESTING), *["LEND"] * bool(loops and levels[-1])
+        )
         if word == "COPY":
-            is_reversed, pieces = statement.take("+", "-") == "-", curve_named(statement, curves).pieces
+            is_reversed, pieces = (
+                statement.take("+", "-") == "-",
+                curve_named(statement, curves).pieces,
+            )
             _appended(levels[-1], backwards(pieces) if is_reversed else pieces, statement)
         elif word == "LOOP":
             statement.need("(")

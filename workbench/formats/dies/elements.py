@@ -24,7 +24,13 @@ class Scope:
 
     def add(self, label: int | None, element: Element) -> None:
         if label in self._known:
-            raise element.error(tr("line {line} has the label {label} too. Change one.", line=self._known[label].line, label=label))
+            raise element.error(
+                tr(
+                    "line {line} has the label {label} too. Change one.",
+                    line=self._known[label].line,
+                    label=label,
+                )
+            )
         if label is not None:
             self._known[label] = element
 
@@ -40,8 +46,14 @@ class Scope:
         for stand_in, label, kind in self._wanted:
             known = self._known.get(label) or (self._outer and self._outer._known.get(label))
             if not known or (known.kind != kind if kind and known.kind else known.kind == "PT"):
-                what = {"PT": tr("point"), "LN": tr("line"), "CR": tr("circle")}.get(kind, tr("line or circle"))
-                raise ProgramError(tr("no {what} has the label {label}. Define it.", what=what, label=label), stand_in.line, stand_in.column)
+                what = {"PT": tr("point"), "LN": tr("line"), "CR": tr("circle")}.get(
+                    kind, tr("line or circle")
+                )
+                raise ProgramError(
+                    tr("no {what} has the label {label}. Define it.", what=what, label=label),
+                    stand_in.line,
+                    stand_in.column,
+                )
             stand_in.same = known
 
 
@@ -66,7 +78,7 @@ def element_in(statement: Statement, scope: Scope) -> Element:
         for mark in "/,":
             statement.need(mark)
             element.touches.append(scope.named(statement))
-    while statement.take("/", ","):
+    while statement.take("/", ",") and statement.next.text:
         _field(statement, scope, element)
     statement.finish()
     if element.kind == "CR" and not element.sense and len(element.ends) != 3:
@@ -116,7 +128,11 @@ def _field(statement: Statement, scope: Scope, element: Element) -> None:
         is_forward = way.real > 1e-12 or (way.real > -1e-12 and way.imag > 0)
         element.way = way if (statement.need("PA", "NA") == "PA") == is_forward else -way
     else:
-        own = tr("a centre O(x,y), a radius such as 5RR") if kind == "CR" else tr("an angle such as 30PA")
+        own = (
+            tr("a centre O(x,y), a radius such as 5RR")
+            if kind == "CR"
+            else tr("an angle such as 30PA")
+        )
         raise statement.expected(tr("{own}, a point, C#n, L#n or a joint", own=own))
 
 

@@ -24,7 +24,14 @@ _NUMBERS = {
     "PLUNGE": ("PlungeFeed", 1, 30_000, 1 / 60),
     "SPEED": ("SpindleSpeed", 0, 1e6, 1),
 }
-_DIRECTIONS = {"XX": "Raster", "YY": "Raster", "OF": "Offset", "SP": "Spiral", "ST": "ParameterLines", "WL": "Waterline"}
+_DIRECTIONS = {
+    "XX": "Raster",
+    "YY": "Raster",
+    "OF": "Offset",
+    "SP": "Spiral",
+    "ST": "ParameterLines",
+    "WL": "Waterline",
+}
 _CHOICES = {
     "STAGE": ("ROUGH", "FINISH", "DIRECT"),
     "TYPE": ("BALL", "FLAT", "BULL", "DRILL"),
@@ -46,7 +53,9 @@ class Cut:
     curve: Curve | None
 
 
-def cuts_in(body: Sequence[Statement], curves: Mapping[str, Curve], targets: Container[str]) -> dict[str, Cut]:
+def cuts_in(
+    body: Sequence[Statement], curves: Mapping[str, Curve], targets: Container[str]
+) -> dict[str, Cut]:
     """A word holds for the cut that it follows, and for all later ones."""
     words: dict[str, Any] = {}
     cuts: dict[str, Cut] = {}
@@ -63,7 +72,9 @@ def cuts_in(body: Sequence[Statement], curves: Mapping[str, Curve], targets: Con
                 if name in cuts:
                     raise statement.error(tr("{name} is defined twice. Rename one.", name=name))
                 if target not in targets:
-                    raise statement.error(tr("{name} is not defined above. Define it first.", name=target))
+                    raise statement.error(
+                        tr("{name} is not defined above. Define it first.", name=target)
+                    )
                 pending = name, target, statement
             else:
                 words[name] = _value(word, statement, curves)
@@ -82,7 +93,9 @@ def _value(word: str, statement: Statement, curves: Mapping[str, Curve]) -> Any:
     if word in _CHOICES:
         return statement.need(*_CHOICES[word])
     if word in _LEADS and statement.next.text != "(":
-        return {"VERT": "Vertical", "LINE": "Line", "ARC": "Arc"}[statement.need("VERT", "LINE", "ARC")]
+        return {"VERT": "Vertical", "LINE": "Line", "ARC": "Arc"}[
+            statement.need("VERT", "LINE", "ARC")
+        ]
     if word in (*_LEADS, "ORGN"):
         return statement.numbers(3)
     if word in ("TOOL", "WORK"):
@@ -106,12 +119,18 @@ def _value(word: str, statement: Statement, curves: Mapping[str, Curve]) -> Any:
 
 
 def _cut(name: str, target: str, statement: Statement, words: Mapping[str, Any]) -> Cut:
-    stage, tool, direction = words.get("STAGE", "FINISH"), words.get("TYPE", ""), words.get("DIRC", "XX")
+    stage, tool, direction = (
+        words.get("STAGE", "FINISH"),
+        words.get("TYPE", ""),
+        words.get("DIRC", "XX"),
+    )
     needs = ["TYPE", "TOLR", "CURVE" if stage == "DIRECT" else "PICK", *["CORN"] * (tool == "BULL")]
     if missing := [word for word in needs if word not in words]:
         raise statement.error(tr("{name} has no {word}. Give it.", name=name, word=missing[0]))
     if tool == "DRILL" and stage != "ROUGH":
-        raise statement.error(tr("{name} uses a DRILL, which can only plunge. Give STAGE=ROUGH.", name=name))
+        raise statement.error(
+            tr("{name} uses a DRILL, which can only plunge. Give STAGE=ROUGH.", name=name)
+        )
     rough = "Plunge" if tool == "DRILL" else "Levels"
     properties = {row[0]: words[word] for word, row in _NUMBERS.items() if word in words} | {
         "Strategy": {"ROUGH": rough, "DIRECT": "Engrave"}.get(stage, _DIRECTIONS[direction]),
@@ -126,6 +145,16 @@ def _cut(name: str, target: str, statement: Statement, words: Mapping[str, Any])
         properties["ToolNumber"] = words["TOOL"]
     for word, lead in _LEADS.items():
         value = words.get(word, "Vertical")
-        properties |= {lead: value} if isinstance(value, str) else {lead: "Point", f"{lead}Point": value}
+        properties |= (
+            {lead: value} if isinstance(value, str) else {lead: "Point", f"{lead}Point": value}
+        )
     areas = [value for word, value in words.items() if word.startswith("AREA") and value]
-    return Cut(target, statement.line, properties, words.get("WORK"), words.get("DOMAIN", ()), areas, words.get("CURVE") if stage == "DIRECT" else None)
+    return Cut(
+        target,
+        statement.line,
+        properties,
+        words.get("WORK"),
+        words.get("DOMAIN", ()),
+        areas,
+        words.get("CURVE") if stage == "DIRECT" else None,
+    )

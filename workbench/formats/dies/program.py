@@ -80,7 +80,9 @@ class Program:
             statements[0].finish()
             stop = next((k for k, one in enumerate(statements) if one.next.text == "STOP"), None)
             if stop is None:
-                raise ProgramError(tr("expected STOP, but the program ends."), statements[-1].line, 1)
+                raise ProgramError(
+                    tr("expected STOP, but the program ends."), statements[-1].line, 1
+                )
             statements = statements[1:stop]
         kept, is_in_block = [], False
         for statement in statements:
@@ -99,7 +101,9 @@ class Program:
             raise statement.error(tr("{name} is defined twice. Rename one.", name=name))
         return name
 
-    def _body(self, head: Statement, name: str, rest: Iterator[Statement], end: str = "END") -> list[Statement]:
+    def _body(
+        self, head: Statement, name: str, rest: Iterator[Statement], end: str = "END"
+    ) -> list[Statement]:
         head.finish()
         body = []
         for statement in rest:
@@ -109,7 +113,13 @@ class Program:
                 body.append(statement)
                 continue
             if statement.next.text and statement.name("CV", "SURF", "PRO") != name:
-                raise statement.error(tr("expected {what}, but found {found}.", what=f"{end} {name}", found=tr("another name")))
+                raise statement.error(
+                    tr(
+                        "expected {what}, but found {found}.",
+                        what=f"{end} {name}",
+                        found=tr("another name"),
+                    )
+                )
             statement.finish()
             if not body:
                 raise statement.error(tr("{name} is empty. Fill it, or delete it.", name=name))
@@ -123,7 +133,12 @@ class Program:
         pieces = pieces_in(self._body(head, name, rest), self._helpers, self.curves)
         self._pieces += len(pieces)
         if self._pieces > MAX_PIECES:
-            raise head.error(tr("all curves together may have {most} pieces. Split the program.", most=MAX_PIECES))
+            raise head.error(
+                tr(
+                    "all curves together may have {most} pieces. Split the program.",
+                    most=MAX_PIECES,
+                )
+            )
         self.curves[name] = self._labels[head.label] = Curve(name, pieces, plane, origin)
 
     def _patch(self, statement: Statement) -> None:
@@ -140,9 +155,20 @@ class Program:
             else:
                 self._patch_word(statement, statement.need(*words), patch)
         statement.finish()
-        for word, wanted, given in (("ML", kind.masters, patch.masters), ("SL", kind.sections, patch.sections)):
+        for word, wanted, given in (
+            ("ML", kind.masters, patch.masters),
+            ("SL", kind.sections, patch.sections),
+        ):
             if len(given) != wanted:
-                raise statement.error(tr("{kind} takes {wanted} {word}, but has {count}. Give those.", kind=patch.kind, wanted=wanted, word=word, count=len(given)))
+                raise statement.error(
+                    tr(
+                        "{kind} takes {wanted} {word}, but has {count}. Give those.",
+                        kind=patch.kind,
+                        wanted=wanted,
+                        word=word,
+                        count=len(given),
+                    )
+                )
         if kind.extra == "Length" and patch.length is None:
             raise statement.expected("/LS=")
         self.patches[name] = patch
@@ -153,7 +179,11 @@ class Program:
             statement.need("#")
             number = statement.whole()
             if not (curve := self.curves.get(f"CV{number}") or self._labels.get(number)):
-                raise ProgramError(tr("{name} is not defined above. Define it first.", name=f"CV{number}"), statement.line, column)
+                raise ProgramError(
+                    tr("{name} is not defined above. Define it first.", name=f"CV{number}"),
+                    statement.line,
+                    column,
+                )
             (patch.masters if word == "ML" else patch.sections).append(curve)
             return
         statement.need("=")
@@ -188,7 +218,9 @@ class Program:
         last.finish()
         self.surfaces[name] = Surface(mode, term, last.line)
 
-    def _expression(self, statement: Statement, mode: str, depth: int, base: Term | None = None) -> Term:
+    def _expression(
+        self, statement: Statement, mode: str, depth: int, base: Term | None = None
+    ) -> Term:
         """From left to right. On a base, the first operator may be left out."""
         term = base or self._operand(statement, mode, depth)
         implied = "+" if base else ""
@@ -197,9 +229,17 @@ class Program:
             sign, implied = statement.take(*("+" if mode == "F" else _OPERATORS)) or implied, ""
             if not sign:
                 return term
-            term = Combination(term, _OPERATORS[sign], self._operand(statement, mode, depth), statement.line, column)
+            term = Combination(
+                term,
+                _OPERATORS[sign],
+                self._operand(statement, mode, depth),
+                statement.line,
+                column,
+            )
             if len(patches_in(term)) > MAX_PATCHES:
-                raise statement.error(tr("a surface may hold {most} patches. Split it.", most=MAX_PATCHES))
+                raise statement.error(
+                    tr("a surface may hold {most} patches. Split it.", most=MAX_PATCHES)
+                )
 
     def _operand(self, statement: Statement, mode: str, depth: int) -> Term:
         if depth < MAX_NESTING and statement.take("("):
@@ -210,7 +250,13 @@ class Program:
         if name not in self.patches and name not in self.surfaces:
             raise statement.error(tr("{name} is not defined above. Define it first.", name=name))
         if self.is_sheet(name) != (mode == "F"):
-            raise statement.error(tr("{name} is not of a kind {mode}. Use MODE=GF to put G patches on an F BASE.", name=name, mode=mode))
+            raise statement.error(
+                tr(
+                    "{name} is not of a kind {mode}. Use MODE=GF to put G patches on an F BASE.",
+                    name=name,
+                    mode=mode,
+                )
+            )
         self.used.add(name)
         return self.term_of(name)
 
@@ -223,5 +269,7 @@ class Program:
 
     def _mill(self, head: Statement, rest: Iterator[Statement]) -> None:
         self._mills.add(name := self._new_name(head, "PRO"))
-        cuts = cuts_in(self._body(head, name, rest, "MEND"), self.curves, {*self.patches, *self.surfaces})
+        cuts = cuts_in(
+            self._body(head, name, rest, "MEND"), self.curves, {*self.patches, *self.surfaces}
+        )
         self.cuts |= {f"{name}.{cut}": one for cut, one in cuts.items()}

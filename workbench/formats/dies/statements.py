@@ -29,9 +29,13 @@ class Statement:
     def __init__(self, line: int, text: str) -> None:
         self.line, self._index = line, 0
         # Letter for letter, so that the columns stay.
-        plain = "".join(unicodedata.normalize("NFKC", c).upper()[:1] for c in text).replace("\N{MINUS SIGN}", "-")
+        plain = "".join(unicodedata.normalize("NFKC", c).upper()[:1] for c in text).replace(
+            "\N{MINUS SIGN}", "-"
+        )
         found = _TOKEN.finditer(plain)
-        self._tokens = [Token(m[0].strip(), m.end() - len(m[0].strip()) + 1, bool(m[1])) for m in found]
+        self._tokens = [
+            Token(m[0].strip(), m.end() - len(m[0].strip()) + 1, bool(m[1])) for m in found
+        ]
         self._tokens.append(Token("", len(text.rstrip()) + 1))
         self.is_helper = self.take("#")
         self.label = self.whole() if self.is_helper or self.next.is_number else None
@@ -49,7 +53,11 @@ class Statement:
 
     def expected(self, what: str) -> ProgramError:
         found = f'"{self.next.text[:20]}"' if self.next.text else tr("the end of the line")
-        return ProgramError(tr("expected {what}, but found {found}.", what=what, found=found), self.line, self.next.column)
+        return ProgramError(
+            tr("expected {what}, but found {found}.", what=what, found=found),
+            self.line,
+            self.next.column,
+        )
 
     def take(self, *texts: str) -> str:
         """The next token if it is one of these, or else nothing."""
@@ -60,7 +68,9 @@ class Statement:
 
     def need(self, *texts: str) -> str:
         if not (found := self.take(*texts)):
-            raise self.expected(texts[0] if len(texts) == 1 else tr("one of {list}", list=" ".join(texts)))
+            raise self.expected(
+                texts[0] if len(texts) == 1 else tr("one of {list}", list=" ".join(texts))
+            )
         return found
 
     def finish(self) -> None:
@@ -104,11 +114,17 @@ class Statement:
 def statements_in(text: str) -> Iterator[Statement]:
     lines = re.split(r"\r\n?|\n", text.removeprefix("\ufeff"))
     if len(lines) > MAX_LINES:
-        raise ProgramError(tr("a program may have {most} lines. Split it.", most=MAX_LINES), MAX_LINES + 1, 1)
+        raise ProgramError(
+            tr("a program may have {most} lines. Split it.", most=MAX_LINES), MAX_LINES + 1, 1
+        )
     for number, line in enumerate(lines, 1):
         if line.strip() and not line.lstrip().startswith("*"):
             if len(line) > MAX_COLUMNS:
-                raise ProgramError(tr("a line may have {most} characters. Shorten it.", most=MAX_COLUMNS), number, MAX_COLUMNS)
+                raise ProgramError(
+                    tr("a line may have {most} characters. Shorten it.", most=MAX_COLUMNS),
+                    number,
+                    MAX_COLUMNS,
+                )
             statement = Statement(number, line)
             if statement.next.text != "*":
                 yield statement

@@ -29,16 +29,21 @@ _POST = "_post.py"
 def cam() -> Any:
     """The module Path. Imported as a library, Debian's FreeCAD does not find its own folders."""
     home = File(FreeCAD.getResourceDir())
-    for folder, module in (("Ext", "PySide"), ("Mod/CAM", "PathScripts"), ("Mod/Path", "PathScripts")):
-        if (home / folder).is_dir() and module not in sys.modules and not importlib.util.find_spec(module):
+    for folder, module in (
+        ("Ext", "PySide"),
+        ("Mod/CAM", "PathScripts"),
+        ("Mod/Path", "PathScripts"),
+    ):
+        if (
+            (home / folder).is_dir()
+            and module not in sys.modules
+            and not importlib.util.find_spec(module)
+        ):
             sys.path.append(str(home / folder))
     try:
-        module = importlib.import_module("Path")
-        if FreeCAD.GuiUp:
-            importlib.import_module("PathGui")  # or the object would have no view
+        return importlib.import_module("Path")
     except ImportError:
         raise InputError(tr("This FreeCAD has no CAM workbench. Install one that has.")) from None
-    return module
 
 
 def path_of(moves: Moves | None, feeds: Sequence[float] = (), before: Sequence[str] = ()) -> Any:
@@ -56,17 +61,26 @@ def moves_of(path: Any) -> Moves:
     """Of a Path that `path_of` made."""
     commands = [(c.Name, p) for c in path.Commands if "X" in (p := c.Parameters)]
     points: Array = np.array([(p["X"], p["Y"], p["Z"]) for _, p in commands]).reshape(-1, 3)
-    return Moves(points, np.array([RAPID if name == "G0" else FEED for name, _ in commands], np.intp))
+    return Moves(
+        points, np.array([RAPID if name == "G0" else FEED for name, _ in commands], np.intp)
+    )
 
 
 def post_processors() -> dict[str, File]:
     """The host's and the user's own. Those of 1.0 that are classes need a job."""
     is_new = hasattr(cam(), "__path__")
-    settings = importlib.import_module("Path.Preferences" if is_new else "PathScripts.PathPreferences")
+    settings = importlib.import_module(
+        "Path.Preferences" if is_new else "PathScripts.PathPreferences"
+    )
     home = File(settings.__file__ or "").parent
-    folders = [*map(File, settings.searchPathsPost()), home / ("Post/scripts" if is_new else "post")]
+    folders = [
+        *map(File, settings.searchPathsPost()),
+        home / ("Post/scripts" if is_new else "post"),
+    ]
     files = (file for folder in reversed(folders) for file in sorted(folder.glob(f"*{_POST}")))
-    scripts = (file for file in files if re.search(rb"^def export\(", file.read_bytes(), re.MULTILINE))
+    scripts = (
+        file for file in files if re.search(rb"^def export\(", file.read_bytes(), re.MULTILINE)
+    )
     return dict(sorted((file.name.removesuffix(_POST), file) for file in scripts))
 
 
@@ -77,7 +91,11 @@ def post_process(
     known = {name.lower(): file for name, file in post_processors().items()}
     if str(post).lower() not in known:
         raise InputError(
-            tr("There is no post-processor {post!r}. Choose one of {known}.", post=post, known=", ".join(known))
+            tr(
+                "There is no post-processor {post!r}. Choose one of {known}.",
+                post=post,
+                known=", ".join(known),
+            )
         )
     # A label goes into a comment, which a bracket or a line break would end.
     stand_ins = [
@@ -88,6 +106,7 @@ def post_process(
             Active=True,
             CoolantMode=coolant,
             InList=[],
+            Tool=SimpleNamespace(ToolType="EndMill"),
             Placement=FreeCAD.Placement(),
             isDerivedFrom=lambda kind: kind == "Path::Feature",
         )

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import FreeCAD
 import numpy as np
 import Part
-from scipy.spatial import Delaunay
+from scipy.spatial import Delaunay, KDTree
 
 from ...core.dies.mesh import Mesh, area_vectors
-from ...core.dies.polylines import is_closed
+from ...core.dies.polylines import divided, is_closed
 from ...core.vectors import norm, unit
 from ...errors import FitError
 from ...kernel.api import Array
 from ...text import tr
-from ..arrays import to_vectors
-from .meshes import Shape, smooth_mesh
+from ..arrays import to_array, to_vectors
+from .meshes import Shape, area_inside, smooth_mesh
 
 V = FreeCAD.Vector
 _MOST_CORNERS = 120  # of a parting line that is not flat
@@ -30,12 +31,14 @@ def split_block(
     length, width, height = (high - low).tolist()
     void = Part.makeBox(length, width, height, V(*low)).cut(solid)
     loops = sorted((line for line in lines if is_closed(line)), key=_plan_area, reverse=True)
-    sheets = [given] if given is not None else [
-        _sheet(solid, mesh, loop, k == 0, margin) for k, loop in enumerate(loops)
-    ]
-    pieces = void.generalFuse(sheets)[1][0] if sheets else []
+    sheets = (
+        [given]
+        if given is not None
+        else [_sheet(solid, mesh, loop, k == 0, margin) for k, loop in enumerate(loops)]
+    )
+    pieces = void.generalFuse(sheets)[0].Solids if sheets else []
     halves: tuple[list[Shape], list[Shape]] = [], []
-    for piece in (one for shape in pieces for one in shape.Solids):
+    for piece in (one for one in pieces if one.Volume > 1e-6 * one.Area):
         halves[_is_below(piece, mesh, low[2], high[2])].append(piece)
     fused = [one[0].fuse(one[1:]).removeSplitter() if one[1:] else one[0] for one in halves if one]
     volume = length * width * height
@@ -45,8 +48,6 @@ def split_block(
         or abs(sum(half.Volume for half in fused) + solid.Volume - volume) > 0.01 * solid.Volume
     ):
         raise _unparted()
-    for half, sign in zip(fused, (1, -1), strict=True):
-        _check_release(half, mesh, sign)
     return fused[0].Solids[0], fused[1].Solids[0]
 
 
@@ -79,16 +80,24 @@ def _is_below(piece: Shape, mesh: Mesh, bottom: float, top: float) -> bool:
         return bool(at_bottom)
     points, areas = _samples(piece, mesh)  # a lump between the sheet and the part
     low, high = mesh.relief.spans(points[:, :2]).T
-    return bool(areas @ (np.isfinite(low) * np.sign(points[:, 2] - np.clip(points[:, 2], low, np.maximum(low, high)))) < 0)
+    return bool(
+        areas
+        @ (
+            np.isfinite(low)
+            * np.sign(points[:, 2] - np.clip(points[:, 2], low, np.maximum(low, high)))
+        )
+        < 0
+    )
 
 
-def _check_release(half: Shape, mesh: Mesh, sign: int) -> None:
+def check_release(halves: Sequence[Shape], mesh: Mesh) -> None:
     """No steel of the upper half may lie under the part, nor any of the lower one over it."""
-    points, areas = _samples(half, mesh)
-    low, high = mesh.relief.spans(points[:, :2]).T
-    is_locked = np.isfinite(low) & (points[:, 2] < low if sign > 0 else points[:, 2] > high)
-    if areas[is_locked].sum() > 1e-4 * areas.sum():
-        raise _unparted()
+    for half, is_upper in zip(halves, (True, False), strict=True):
+        points, areas = _samples(half, mesh)
+        low, high = mesh.relief.spans(points[:, :2]).T
+        is_locked = np.isfinite(low) & (points[:, 2] < low if is_upper else points[:, 2] > high)
+        if areas[is_locked].sum() > 1e-4 * areas.sum():
+            raise _unparted()
 
 
 def _sheet(solid: Shape, mesh: Mesh, loop: Array, is_outer: bool, margin: float) -> Shape:
@@ -106,20 +115,56 @@ def _sheet(solid: Shape, mesh: Mesh, loop: Array, is_outer: bool, margin: float)
         wanted = reach * 2 if is_outer else norm(np.ptp(loop, axis=0))
 
         def misfit(face: Shape) -> float:
-            box = face.optimalBoundingBox(False, False)
+            box = face.copy().optimalBoundingBox()
             centre = (loop.min(axis=0) + loop.max(axis=0)) / 2
             return float(abs(box.DiagonalLength - wanted) + (box.Center - V(*centre)).Length)
 
         return min(faces, key=misfit)
-    return _faceted(mesh, loop, is_outer, margin)
+    ruled = _ruled(solid, mesh, loop, is_outer, margin)
+    return _faceted(mesh, loop, is_outer, margin) if ruled is None else ruled
+
+
+def _ruled(solid: Shape, mesh: Mesh, loop: Array, is_outer: bool, margin: float) -> Shape | None:
+    """Exact, where the line runs along edges: level outwards, or to the middle of the hole."""
+    near = KDTree(divided(loop, mesh.error))
+
+    def is_on_it(edge: Shape) -> bool:
+        return (
+            not edge.Degenerated
+            and near.query(to_array(edge.discretize(7)))[0].max() < 3 * mesh.error
+        )
+
+    edges = list(filter(is_on_it, solid.Edges))
+    if abs(sum(edge.Length for edge in edges) / norm(np.diff(loop, axis=0)).sum() - 1) > 0.005:
+        return None
+    middle, faces = (loop.min(axis=0) + loop.max(axis=0)) / 2, []
+    growth = (mesh.size + 2 * margin) / max(
+        norm((near.data - middle)[:, :2]).min(), mesh.size / 100
+    )
+    for edge in edges:
+        curve = edge.toNurbs().Edges[0].Curve
+        curve.segment(*edge.toNurbs().Edges[0].ParameterRange)
+        poles, weights = to_array(curve.getPoles()), np.array(curve.getWeights())
+        far = middle + (poles - middle) * ((growth, growth, 1) if is_outer else 0)
+        surface: Any = Part.BSplineSurface()
+        surface.buildFromPolesMultsKnots(
+            *(np.array([poles, far]), (2, 2), curve.getMultiplicities(), (0, 1), curve.getKnots()),
+            *(False, curve.isPeriodic(), 1, curve.Degree, np.array([weights, weights])),
+        )
+        faces.append(surface.toShape())
+    sheet = Part.Compound(faces)
+    sheet.sewShape()
+    return sheet
 
 
 def _faceted(mesh: Mesh, loop: Array, is_outer: bool, margin: float) -> Shape:
-    """Flat facets between the line, pushed into the part, and the block's sides."""
+    """Flat facets from the line into the part, and out to the block's sides or across the hole."""
     corners = _simplified(loop, 2 * mesh.error)
     ways = unit((np.roll(corners, -1, axis=0) - corners) * (1, 1, 0))
     aside = unit((ways + np.roll(ways, 1, axis=0))[:, [1, 0, 2]] * (1, -1, 0)) * 12 * mesh.error
-    is_in = [np.isfinite(mesh.relief.spans((corners + s * aside)[:, :2])[:, 0]).sum() for s in (1, -1)]
+    is_in = [
+        np.isfinite(mesh.relief.spans((corners + s * aside)[:, :2])[:, 0]).sum() for s in (1, -1)
+    ]
     aside *= 1 if is_in[0] > is_in[1] else -1
     pushed = corners + aside
     low, high = mesh.relief.spans(pushed[:, :2]).T
@@ -127,17 +172,24 @@ def _faceted(mesh: Mesh, loop: Array, is_outer: bool, margin: float) -> Shape:
         raise _unparted()
     skin = np.minimum((high - low) / 2, 6 * mesh.error)
     pushed[:, 2] = np.clip(pushed[:, 2], low + skin, high - skin)
-    points = pushed
     if is_outer:
-        middle = mesh.bounds.mean(axis=0)
-        away = (pushed - middle) * (1, 1, 0)
-        far = pushed + unit(away) * (mesh.size + 2 * margin)
-        points = np.vstack((pushed, far))
-    triangles = points[Delaunay(points[:, :2]).simplices]
+        away = unit((corners - mesh.bounds.mean(axis=0)) * (1, 1, 0))
+        beyond = _band(corners, corners + away * (mesh.size + 2 * margin))
+    else:
+        beyond = corners[Delaunay(corners[:, :2]).simplices]
+        hole = area_inside([Part.makePolygon(to_vectors(loop))], "PartingLine", mesh.error)
+        beyond = beyond[hole.holds(beyond.mean(axis=1)[:, :2])]
+    triangles = np.concatenate((_band(pushed, corners), beyond))
+    triangles = triangles[norm(area_vectors(triangles)) > 1e-9]
     faces = [Part.Face(Part.makePolygon(to_vectors(one[[0, 1, 2, 0]]))) for one in triangles]
     sheet = Part.Compound(faces)
     sheet.sewShape()
     return sheet.removeSplitter()
+
+
+def _band(first: Array, second: Array) -> Array:
+    a, b = np.roll(first, -1, axis=0), np.roll(second, -1, axis=0)
+    return np.concatenate((np.stack((first, second, b), axis=1), np.stack((first, b, a), axis=1)))
 
 
 def _simplified(loop: Array, sag: float) -> Array:

@@ -44,7 +44,9 @@ def _of_face(face: Shape, cut: Settings, is_turned: bool) -> list[Array]:
 
     def keeps(places: Array) -> Mask:
         rows = places.tolist()
-        return np.array([normal(uv)[2] > 0.01 and face.isPartOfDomain(*uv[order]) for uv in rows], bool)
+        return np.array(
+            [normal(uv)[2] > 0.01 and face.isPartOfDomain(*uv[order]) for uv in rows], bool
+        )
 
     u, v = (np.linspace(*ends, _PROBES) for ends in bounds)
     net = points(pairs(u, v)).reshape(_PROBES, -1, 3)
@@ -55,7 +57,9 @@ def _of_face(face: Shape, cut: Settings, is_turned: bool) -> list[Array]:
     found = []
     for run in clipped([np.column_stack((u, np.full(len(u), one))) for one in v], keeps, math.inf):
         normals = to_array(map(normal, run.tolist()))
-        aside = (cut.corner + cut.stock) * normals + (cut.radius - cut.corner) * unit((normals * (1, 1, 0)).round(9))
+        aside = (cut.corner + cut.stock) * normals + (cut.radius - cut.corner) * unit(
+            (normals * (1, 1, 0)).round(9)
+        )
         found.append(points(run) + aside)
     return found
 

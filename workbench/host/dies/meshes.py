@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 import Part
+from scipy.spatial import KDTree
 
 from ...core.dies.mesh import Mesh, area_vectors, joined
 from ...core.dies.setup import Area
 from ...core.vectors import dot, norm, unit
 from ...errors import InputError
 from ...kernel import native
-from ...kernel.api import Array
+from ...kernel.api import Array, Mask
 from ...text import tr
 from ..arrays import to_array, to_vectors
 from ..containers import DocumentObject
@@ -36,6 +37,19 @@ def source_of(obj: DocumentObject, referrer: DocumentObject) -> Shape | Mesh:
     leaf = obj.getLinkedObject(True)
     if leaf.isDerivedFrom("Mesh::Feature") and leaf.Mesh.CountFacets and leaf.Mesh.Area > 0:
         return Mesh(points_of_object(obj, referrer), np.array(leaf.Mesh.Topology[1], np.intp))
+    held = (
+        leaf.OutListRecursive
+        if leaf.hasExtension("App::GroupExtension") and not leaf.isDerivedFrom("Part::Feature")
+        else []
+    )
+    for mesh in (one for one in held if one.isDerivedFrom("Mesh::Feature")):
+        raise InputError(
+            tr(
+                "{label} holds the mesh {mesh}. Give its members one by one.",
+                label=obj.Label,
+                mesh=mesh.Label,
+            )
+        )
     owner = None if leaf.isDerivedFrom("Mesh::Feature") else Owner(obj, "", referrer)
     if owner is None or not owner.count("Face"):
         raise InputError(
@@ -58,7 +72,11 @@ def fine_mesh(source: Shape | Mesh, tolerance: float) -> Mesh:
     if isinstance(source, Mesh):
         return source
     for shape, known, mesh in _recent:
-        if known <= tolerance < 4 * known and shape.isPartner(source) and shape.Placement == source.Placement:
+        if (
+            known <= tolerance < 4 * known
+            and shape.isPartner(source)
+            and shape.Placement == source.Placement
+        ):
             return mesh
     faces, meshes = source.Faces, []
     for done, face in enumerate(faces):
@@ -79,7 +97,9 @@ def _of_face(face: Shape, name: str, tolerance: float) -> list[Mesh]:
     for _ in range(4):
         mesh = _read(copy := _meshed(face, asked))
         if mesh is not None:
-            error = _UNSAMPLED * mesh.relief.distances(np.vstack((border, _middles(copy, mesh)))).max()
+            error = (
+                _UNSAMPLED * mesh.relief.distances(np.vstack((border, _middles(copy, mesh)))).max()
+            )
             if best is not None and error > 0.9 * best.error:
                 break
             best = Mesh(mesh.vertices, mesh.triangles, float(error))
@@ -98,7 +118,9 @@ def _meshed(shape: Shape, deflection: float) -> Shape:
     import MeshPart
 
     copy = shape.copy(True, False)
-    MeshPart.meshFromShape(Shape=copy, LinearDeflection=deflection, AngularDeflection=_TURN, Relative=False)
+    MeshPart.meshFromShape(
+        Shape=copy, LinearDeflection=deflection, AngularDeflection=_TURN, Relative=False
+    )
     return copy
 
 
@@ -108,12 +130,22 @@ def _read(face: Shape) -> Mesh | None:
     return mesh if norm(area_vectors(mesh.corners)).sum() > 1e-12 else None
 
 
+def _parameters(face: Shape, mesh: Mesh) -> tuple[Array, Mask]:
+    """Of each vertex, and whether it has only these. The host has merged those on a seam."""
+    nodes = face.getUVNodes()
+    points = to_array(itertools.starmap(face.Surface.value, nodes))
+    counts = np.bincount(KDTree(mesh.vertices).query(points)[1], minlength=len(mesh.vertices))
+    return np.array(nodes)[KDTree(points).query(mesh.vertices)[1]], counts == 1
+
+
 def _middles(face: Shape, mesh: Mesh) -> Array:
     """The true surface over the middle of each facet and of its longest side."""
     surface = face.Surface
     if isinstance(surface, Part.Plane):
         return mesh.vertices[:1]
-    uv, corners = np.array(face.getUVNodes())[mesh.triangles], mesh.corners
+    places, is_single = _parameters(face, mesh)
+    triangles = mesh.triangles[is_single[mesh.triangles].all(axis=1)]
+    uv, corners = places[triangles], mesh.vertices[triangles]
     longest = norm(corners - np.roll(corners, 1, axis=1)).argmax(axis=1)
     sides = (uv + np.roll(uv, 1, axis=1))[np.arange(len(uv)), longest] / 2
     return to_array(itertools.starmap(surface.value, np.vstack((uv.mean(axis=1), sides)).tolist()))
@@ -144,7 +176,7 @@ def _normals(face: Shape, mesh: Mesh) -> Array:
         except HostError:  # a pole or an apex
             return 0, 0, 0
 
-    exact = to_array(itertools.starmap(normal_at, face.getUVNodes()))
+    exact = to_array(itertools.starmap(normal_at, _parameters(face, mesh)[0].tolist()))
     return np.where((dot(exact, unit(rough)) > 0.5)[:, None], exact, unit(rough))
 
 
@@ -169,6 +201,9 @@ def area_inside(shapes: Sequence[Shape], name: str, sag: float) -> Area:
         flat = None
     if flat is None or not flat.isValid() or not flat.Area > 0:
         raise InputError(
-            tr("Seen from above, the curves of {name} cross or enclose nothing. Redraw them.", name=name)
+            tr(
+                "Seen from above, the curves of {name} cross or enclose nothing. Redraw them.",
+                name=name,
+            )
         )
     return Area(joined([mesh for face in flat.Faces if (mesh := _read(face))]), loops)

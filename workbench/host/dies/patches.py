@@ -69,7 +69,9 @@ class Patch:
 def wire_of(pieces: Sequence[Piece]) -> Shape:
     def edge(piece: Piece) -> Shape:
         a, middle, b = (V(p.real, p.imag, 0) for p in (piece.start, piece.middle, piece.end))
-        return (Part.Arc(a, middle, b) if abs(piece.turn) > 1e-7 else Part.LineSegment(a, b)).toShape()
+        return (
+            Part.Arc(a, middle, b) if abs(piece.turn) > 1e-7 else Part.LineSegment(a, b)
+        ).toShape()
 
     return Part.Wire([edge(piece) for piece in pieces])
 
@@ -91,14 +93,20 @@ def shape_of(patch: Patch) -> Shape:
         )
     for curve in (*patch.sections, *patch.masters * kind.is_solid):
         if np.abs(curve.track().points[:, 2]).max() > MEET:
-            raise InputError(tr("{name} is not flat in its own xy plane. Use a sketch.", name=curve.name))
+            raise InputError(
+                tr("{name} is not flat in its own xy plane. Use a sketch.", name=curve.name)
+            )
     try:
         shape = _solid(patch) if kind.is_solid else _sewn(_faces(_sheet(patch)))
         if kind.is_solid and shape.Solids and shape.Volume < 0:
             shape.reverse()
     except (HostError, IndexError):
         shape = None
-    if shape is None or not shape.isValid() or (kind.is_solid and not (len(shape.Solids) == 1 and shape.Volume > 0)):
+    if (
+        shape is None
+        or not shape.isValid()
+        or (kind.is_solid and not (len(shape.Solids) == 1 and shape.Volume > 0))
+    ):
         raise FitError(
             tr(
                 "These curves give no valid {kind}. Check that it does not run into itself, as a "
@@ -113,7 +121,9 @@ def _sheet(patch: Patch) -> Sheet:
     rails = [curve.track() for curve in patch.masters]
     sections = [curve.section() for curve in patch.sections]
     if patch.kind == "FROT":
-        return sheets.turned(sections, np.zeros(3) if patch.point is None else patch.point, patch.angle)
+        return sheets.turned(
+            sections, np.zeros(3) if patch.point is None else patch.point, patch.angle
+        )
     if patch.kind == "FPIN":
         return sheets.pointed(rails, sections[0], patch.point)
     if patch.kind == "FCIR":
@@ -137,13 +147,17 @@ def _solid(patch: Patch) -> Shape:
         return upright.extrude(V(0, patch.length, 0))
     if kind == "GSPN":
         if first.section().start[0] < -MEET:
-            raise InputError(tr("{name} crosses the axis at x = 0. Draw only its right half.", name=first.name))
+            raise InputError(
+                tr("{name} crosses the axis at x = 0. Draw only its right half.", name=first.name)
+            )
         return upright.revolve(V(), _Z, patch.angle)
     if kind == "GDRW":
         return _drawn(patch.masters[0], first, upright)
     plan = patch.masters[0].track()
     if kind == "GTWI":
-        return _closed(_faces(sheets.slid(plan, [curve.section() for curve in patch.sections], True)))
+        return _closed(
+            _faces(sheets.slid(plan, [curve.section() for curve in patch.sections], True))
+        )
     halves = [half for curve in patch.sections for half in _halves(curve)]
     return _closed(_faces(sheets.dome(plan, halves)))
 
@@ -163,7 +177,11 @@ def _under(curve: Curve) -> Shape:
             )
         )
     corners = [V(*track.end), V(track.end[0], 0, 0), V(track.start[0], 0, 0), V(*track.start)]
-    lines = [Part.LineSegment(a, b).toShape() for a, b in itertools.pairwise(corners) if (a - b).Length > 1e-6]
+    lines = [
+        Part.LineSegment(a, b).toShape()
+        for a, b in itertools.pairwise(corners)
+        if (a - b).Length > 1e-6
+    ]
     return Part.Face(Part.Wire(Part.__sortEdges__(curve.wire.Edges + lines)))
 
 
@@ -173,7 +191,9 @@ def _halves(curve: Curve) -> list[Track]:
     for low in (0, -reach):
         edges = curve.wire.common(Part.makeBox(reach, 2 * reach, 2, V(low, -reach, -1))).Edges
         if not edges or abs(curve.section().start[0] * curve.section().end[0]) < MEET:
-            raise InputError(tr("{name} must reach to both sides of x = 0. Move it.", name=curve.name))
+            raise InputError(
+                tr("{name} must reach to both sides of x = 0. Move it.", name=curve.name)
+            )
         half = Curve(curve.name, Part.Wire(Part.__sortEdges__(edges))).section()
         found.append(half.reversed() if low else half)
     return found
@@ -197,21 +217,33 @@ def _drawn(master: Curve, section: Curve, upright: Shape) -> Shape:
     if not master.wire.isClosed() or height < MEET:
         return band
     floors = [f for f in band.Faces if max(abs(f.BoundBox.ZMin), abs(f.BoundBox.ZMax)) < MEET]
-    inner = min(map(Part.Wire, Part.sortEdges(free_edges(floors))), key=lambda wire: wire.BoundBox.DiagonalLength)
+    inner = min(
+        map(Part.Wire, Part.sortEdges(free_edges(floors))),
+        key=lambda wire: wire.BoundBox.DiagonalLength,
+    )
     return band.fuse(Part.Face(inner).extrude(_Z * height)).removeSplitter()
 
 
 def free_edges(faces: Sequence[Shape]) -> list[Shape]:
     whole = Part.Compound(list(faces))
-    alone = ((edge, whole.ancestorsOfType(edge, Part.Face)) for edge in whole.Edges if not edge.Degenerated)
+    alone = (
+        (edge, whole.ancestorsOfType(edge, Part.Face))
+        for edge in whole.Edges
+        if not edge.Degenerated
+    )
     return [edge for edge, users in alone if len(users) == 1 and not edge.isSeam(users[0])]
 
 
 def _faces(sheet: Sheet) -> list[Shape]:
     if len(sheet.u) * len(sheet.v) > _MOST_CELLS:
-        raise InputError(tr("The curves would give over {most} faces. Split the patch.", most=_MOST_CELLS))
+        raise InputError(
+            tr("The curves would give over {most} faces. Split the patch.", most=_MOST_CELLS)
+        )
     rows, columns = sheets.counts_for(sheet, _FIT)
-    cells = (sheets.cell_points(sheet, i, j, (rows[i], columns[j])) for i, j in np.ndindex(len(rows), len(columns)))
+    cells = (
+        sheets.cell_points(sheet, i, j, (rows[i], columns[j]))
+        for i, j in np.ndindex(len(rows), len(columns))
+    )
     return [face for points in cells if (face := _face_through(points)).Area > 1e-8]
 
 
@@ -224,7 +256,9 @@ def _face_through(points: Array) -> Shape:
         degrees.append(spline.k)
     surface: Any = Part.BSplineSurface()
     (u, in_u), (v, in_v) = knots
-    surface.buildFromPolesMultsKnots(np.ascontiguousarray(points), in_u, in_v, u, v, False, False, *degrees)
+    surface.buildFromPolesMultsKnots(
+        np.ascontiguousarray(points), in_u, in_v, u, v, False, False, *degrees
+    )
     return surface.toShape()
 
 
@@ -246,8 +280,12 @@ def _closed(faces: Sequence[Shape]) -> Shape:
             foot.setPole(k, V(x, y, 0))
         if norm(np.ptp(poles[:, :2], axis=0)) > 1e-5:
             feet.append(foot.toShape())
-            walls += [Part.makeRuledSurface(curve.toShape(), feet[-1])] * bool(poles[:, 2].max() > 1e-5)
-    floor = Part.makeFace([Part.Wire(edges) for edges in Part.sortEdges(feet)], "Part::FaceMakerBullseye")
+            walls += [Part.makeRuledSurface(curve.toShape(), feet[-1])] * bool(
+                poles[:, 2].max() > 1e-5
+            )
+    floor = Part.makeFace(
+        [Part.Wire(edges) for edges in Part.sortEdges(feet)], "Part::FaceMakerBullseye"
+    )
     return Part.Solid(_sewn([*top.Faces, *walls, *floor.Faces]))
 
 
@@ -260,5 +298,7 @@ def column_under(sheet: Shape, floor: float, name: str) -> Shape:
     except HostError:
         solid = None
     if solid is None or not solid.isValid():
-        raise FitError(tr("{name} gives no solid below it. It needs one height over each point.", name=name))
+        raise FitError(
+            tr("{name} gives no solid below it. It needs one height over each point.", name=name)
+        )
     return solid.translated(V(0, 0, floor))

@@ -16,10 +16,14 @@ from ...kernel import native
 from ...text import tr
 from . import patches
 from .meshes import Shape
-from .segments import combined, plan_prism
+from .segments import combined, flip, plan_prism
 
 V = FreeCAD.Vector
-_PLANES = {"XY": FreeCAD.Rotation(), "XZ": FreeCAD.Rotation(V(1, 0, 0), 90), "YZ": FreeCAD.Rotation(V(1, 1, 1), 120)}
+_PLANES = {
+    "XY": FreeCAD.Rotation(),
+    "XZ": FreeCAD.Rotation(V(1, 0, 0), 90),
+    "YZ": FreeCAD.Rotation(V(1, 1, 1), 120),
+}
 _BELOW = 1.0  # mm of steel under what is sunk to z = 0 or lower
 
 
@@ -57,7 +61,10 @@ class Shapes:
         if self.program.is_sheet(term):
             return self._sheet(term)
         lows = [
-            (self._patch(one).optimalBoundingBox(False, False).ZMin, self.program.is_sheet(one) or self.program.patches[one].is_sunk)
+            (
+                self._patch(one).copy().optimalBoundingBox().ZMin,
+                self.program.is_sheet(one) or self.program.patches[one].is_sunk,
+            )
             for one in patches_in(term)
         ]
         floor = min(0, *(low - _BELOW * (is_hollow and low < 1e-3) for low, is_hollow in lows))
@@ -68,21 +75,31 @@ class Shapes:
             one = self.program.patches[name]
             native().checkpoint(len(self._patches) / len(self.program.patches))
             masters = [patches.Curve(curve.name, placed_wire(curve)) for curve in one.masters]
-            sections = [patches.Curve(curve.name, patches.wire_of(curve.pieces)) for curve in one.sections]
+            sections = [
+                patches.Curve(curve.name, patches.wire_of(curve.pieces)) for curve in one.sections
+            ]
             point = None if one.point is None else np.array(one.point)
             with _at(one.line, 1, name):
-                shape = patches.shape_of(patches.Patch(one.kind, masters, sections, one.angle, one.length or 0, point))
-            shape = shape.mirror(V(), V(0, 0, 1)) if one.is_sunk else shape
-            self._patches[name] = shape.transformed(FreeCAD.Placement(V(*one.place), V(0, 0, 1), one.turn).toMatrix(), True)
+                shape = patches.shape_of(
+                    patches.Patch(one.kind, masters, sections, one.angle, one.length or 0, point)
+                )
+            shape = flip(shape, one.is_sunk)
+            self._patches[name] = shape.transformed(
+                FreeCAD.Placement(V(*one.place), V(0, 0, 1), one.turn).toMatrix(), True
+            )
         return self._patches[name]
 
     def _sheet(self, term: Term) -> Shape:
         if isinstance(term, str):
             return self._patch(term)
-        together = Part.Compound([face.copy() for name in patches_in(term) for face in self._patch(name).Faces])
+        together = Part.Compound(
+            [face.copy() for name in patches_in(term) for face in self._patch(name).Faces]
+        )
         together.sewShape(1e-3)
         if len(together.Shells) != 1 or len(together.Shells[0].Faces) != len(together.Faces):
-            message = tr("{names} do not meet edge to edge. Move them.", names=", ".join(patches_in(term)))
+            message = tr(
+                "{names} do not meet edge to edge. Move them.", names=", ".join(patches_in(term))
+            )
             raise ProgramError(message, term.line, term.column)
         return together.Shells[0]
 

@@ -20,9 +20,24 @@ from .meshes import Shape, smooth_mesh
 V = FreeCAD.Vector
 
 
+def baked(shape: Shape, matrix: FreeCAD.Matrix) -> Shape:
+    """Moved, and with no Placement, which an object would overwrite."""
+    moved = shape.transformed(matrix, True)
+    return moved if moved.Placement.isIdentity() else Part.Compound([moved])
+
+
+def flip(shape: Shape, is_sunk: bool) -> Shape:
+    """In the plane z = 0. FreeCAD 1.0 mirrors a shape in its own frame."""
+    return Part.Compound([shape]).mirror(V(), V(0, 0, 1)).childShapes()[0] if is_sunk else shape
+
+
 def plan_prism(solid: Shape, floor: float, top: float) -> Shape:
     """Over all that the solid covers."""
-    feet = [f for f in solid.Faces if max(abs(v.Z - floor) for v in f.Vertexes) < 1e-5 and abs(f.CenterOfMass.z - floor) < 1e-5]
+    feet = [
+        f
+        for f in solid.Faces
+        if max(abs(v.Z - floor) for v in f.Vertexes) < 1e-5 and abs(f.CenterOfMass.z - floor) < 1e-5
+    ]
     first, *rest = (face.extrude(V(0, 0, top - floor)) for face in feet)
     return first.fuse(rest).removeSplitter() if rest else first
 
@@ -30,7 +45,11 @@ def plan_prism(solid: Shape, floor: float, top: float) -> Shape:
 def combined(first: Shape, operation: str, second: Shape, floor: float) -> Shape:
     top = max(first.BoundBox.ZMax, second.BoundBox.ZMax) + 1
     meshes = [_rough(shape) for shape in (first, second)]
-    expected = native().Segment(meshes[0].relief).combined(OPERATIONS.index(operation), native().Segment(meshes[1].relief))
+    expected = (
+        native()
+        .Segment(meshes[0].relief)
+        .combined(OPERATIONS.index(operation), native().Segment(meshes[1].relief))
+    )
     low, high = joined(meshes).bounds
     places = pairs(*(low[k] + (high - low)[k] * (np.arange(60) + 0.437) / 60 for k in (0, 1)))
     heights = expected.spans(places)[:, 1]
@@ -38,8 +57,12 @@ def combined(first: Shape, operation: str, second: Shape, floor: float) -> Shape
         try:
             result = _boolean(first, operation, second, (floor, top), fuzz)
             if not result.Solids and not np.isfinite(heights).any():
-                raise InputError(tr("The two segments do not overlap, so nothing is left. Move one."))
-            if result.Solids and _agrees(result, places, heights, 3 * max(mesh.error for mesh in meshes)):
+                raise InputError(
+                    tr("The two segments do not overlap, so nothing is left. Move one.")
+                )
+            if result.Solids and _agrees(
+                result, places, heights, 3 * max(mesh.error for mesh in meshes)
+            ):
                 return _refined(result)
         except InputError:
             raise
@@ -58,12 +81,18 @@ def _rough(shape: Shape) -> Mesh:
     return smooth_mesh(shape, shape.BoundBox.DiagonalLength / 2000)
 
 
-def _boolean(a: Shape, operation: str, b: Shape, heights: tuple[float, float], fuzz: float) -> Shape:
+def _boolean(
+    a: Shape, operation: str, b: Shape, heights: tuple[float, float], fuzz: float
+) -> Shape:
     def cut(shape: Shape, tool: Shape) -> Shape:
         return shape.cut([tool], fuzz) if tool.Solids else shape
 
     def fused(shape: Shape, other: Shape) -> Shape:
-        return shape.fuse([other], fuzz) if shape.Solids and other.Solids else Part.Compound([shape, other])
+        return (
+            shape.fuse([other], fuzz)
+            if shape.Solids and other.Solids
+            else Part.Compound([shape, other])
+        )
 
     if operation == "Union":
         return fused(a, b)
@@ -93,4 +122,6 @@ def _refined(shape: Shape) -> Shape:
         tidy = whole.copy().removeSplitter()
     except HostError:
         return whole
-    return tidy if tidy.isValid() and abs(tidy.Volume - whole.Volume) < 1e-4 * whole.Volume else whole
+    return (
+        tidy if tidy.isValid() and abs(tidy.Volume - whole.Volume) < 1e-4 * whole.Volume else whole
+    )

@@ -1,0 +1,181 @@
+"""The task panels of toolpaths and of their simulation."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import FreeCAD
+
+from ...errors import InputError
+from ...features.dies.simulation import CutSimulation
+from ...features.dies.toolpath import Toolpath
+from ...host.references import DocumentObject, Link
+from ...text import tr
+from ..layout.picked import whole_objects
+from ..preview_panel import PreviewPanel
+from ..selection import selected_links
+from ..widgets import button, form, property_box, side_by_side
+
+
+def toolpaths_from(document: FreeCAD.Document, links: list[Link]) -> list[DocumentObject]:
+    """Those selected, in that order; or else all."""
+    among = [obj for obj, _ in links] or document.Objects
+    if found := [obj for obj in among if isinstance(getattr(obj, "Proxy", None), Toolpath)]:
+        return found
+    raise InputError(tr("Select toolpaths, in the order in which they are cut."))
+
+
+def _duration(seconds: float) -> str:
+    return tr(
+        "{hours} h {minutes:02} min",
+        hours=round(seconds / 60) // 60,
+        minutes=round(seconds / 60) % 60,
+    )
+
+
+class ToolpathPanel(PreviewPanel):
+    """A toolpath can take a minute, so it is computed when asked."""
+
+    @staticmethod
+    def start(document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
+        """A selected toolpath gives its model."""
+        chosen = whole_objects(links)
+        models = [
+            m
+            for obj in chosen
+            for m in (obj.Model if getattr(obj, "Kind", "") == "Toolpath" else [obj])
+        ]
+        if not models:
+            raise InputError(tr("Select the shapes or meshes to cut."))
+        obj = Toolpath.add_to(document)
+        obj.Model = models
+        return obj
+
+    def __init__(self, obj: DocumentObject) -> None:
+        super().__init__(obj, tr("Toolpath"))
+        self.layout.addRow(button("compute", tr("Compute"), self.refresh))
+        self._boxes: dict[str, Any] = {}
+        self._add(
+            self.layout,
+            Strategy=tr("Strategy"),
+            Tool=tr("Cutter"),
+            Diameter=tr("Diameter"),
+            CornerRadius=tr("Corner"),
+            StepOver=tr("Step-over"),
+            Scallop=tr("Scallop"),
+            StepDown=tr("Step-down"),
+            Depth=tr("Depth"),
+            StockToLeave=tr("Stock to leave"),
+            Angle=tr("Angle"),
+            Pattern=tr("Pattern"),
+            Tolerance=tr("Tolerance"),
+        )
+        limits, layout = form(tr("Limits and leads"), "Toolpath")
+        for name, label in (
+            ("Curves", tr("Curves")),
+            ("Inside", tr("Inside")),
+            ("Outside", tr("Outside")),
+            ("Clamps", tr("Clamps")),
+        ):
+            self._boxes[name] = button(
+                name, "", lambda name=name: self._pick(name), tr("Takes what is selected")
+            )  # type: ignore[misc]
+            layout.addRow(label, side_by_side(self._boxes[name]))
+        self._add(
+            layout,
+            Margin=tr("Margin"),
+            StockHeight=tr("Stock above"),
+            SafeHeight=tr("Safe height"),
+            Approach=tr("Approach"),
+            Leave=tr("Leave"),
+        )
+        machine, layout = form(tr("Machine"), "WriteGcode")
+        self._add(
+            layout,
+            ToolNumber=tr("Tool number"),
+            SpindleSpeed=tr("Spindle, rpm"),
+            Feed=tr("Feed"),
+            PlungeFeed=tr("Plunge feed"),
+            CoolantMode=tr("Coolant"),
+        )
+        self.form = [self.form, limits, machine]
+        self._show_settings()
+        if obj.State == ["Up-to-date"]:
+            self.refresh()
+
+    def _add(self, layout: Any, **labels: str) -> None:
+        for name, label in labels.items():
+            self._boxes[name] = property_box(self.obj, name, self.set)
+            layout.addRow(label, self._boxes[name])
+
+    def _pick(self, name: str) -> None:
+        links = [link for link in selected_links(self.obj.Document) if link[0] is not self.obj]
+        self.set(name, whole_objects(links) if name == "Clamps" else links)
+
+    def set(self, name: str, value: Any) -> None:
+        if self.is_open:
+            setattr(self.obj, name, value)
+            self.obj.Visibility = False
+            self._show_settings()
+
+    def _show_settings(self) -> None:
+        obj, way = self.obj, self.obj.Strategy
+        is_used = {
+            "CornerRadius": obj.Tool == "Bull",
+            "StepOver": way not in ("Waterline", "Engrave"),
+            "Scallop": way not in ("Levels", "Plunge", "Engrave") and obj.Tool != "Flat",
+            "StepDown": way in ("Levels", "Waterline"),
+            "Depth": way == "Engrave",
+            "Angle": way in ("Raster", "Levels", "ParameterLines"),
+            "Curves": way in ("Engrave", "ParameterLines"),
+        }
+        for name, box in self._boxes.items():
+            box.setEnabled(
+                not obj.Cut and (is_used.get(name, True) or (name == "Scallop" and obj.Scallop > 0))
+            )
+        for name in ("Curves", "Inside", "Outside", "Clamps"):
+            count = len(getattr(obj, name))
+            self._boxes[name].setText(
+                tr("{count} chosen", count=count) if count else tr("Take the selection")
+            )
+        self.status.say(tr("Press Compute to see the path, or OK."))
+
+    def result_text(self) -> str:
+        obj = self.obj
+        return tr(
+            "{length:.4g} m of cutting, in {time}. The mesh is within {error:.2g} mm.",
+            length=obj.CutLength.Value / 1000,
+            time=_duration(obj.Time),
+            error=obj.MeshError.Value,
+        )
+
+    def accept(self) -> bool:
+        self.refresh()
+        return super().accept()
+
+
+class SimulationPanel(PreviewPanel):
+    @staticmethod
+    def start(document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
+        toolpaths = toolpaths_from(document, links)
+        obj = CutSimulation.add_to(document)
+        obj.Toolpaths = toolpaths
+        for covered in (*toolpaths, *(model for one in toolpaths for model in one.Model)):
+            covered.Visibility = False
+        return obj
+
+    def __init__(self, obj: DocumentObject) -> None:
+        super().__init__(obj, tr("Simulation"))
+        self.add_properties({"Range": tr("Colour range"), "Detail": tr("Detail")})
+        if obj.OutOfDate:
+            obj.touch()
+        self.refresh()
+
+    def result_text(self) -> str:
+        obj = self.obj
+        return tr(
+            "Deepest gouge: {gouge:.4f} mm\nThickest rest: {rest:.3f} mm\nTime: {time}",
+            gouge=obj.MaxGouge.Value,
+            rest=obj.MaxRest.Value,
+            time=_duration(obj.Time),
+        )

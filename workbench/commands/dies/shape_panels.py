@@ -1,0 +1,159 @@
+"""The task panels of patches, segments, the draft check and the blocks."""
+
+from __future__ import annotations
+
+import FreeCAD
+
+from ...core.dies.kinds import KINDS
+from ...errors import InputError, KeijoError
+from ...features.dies.blocks import DieBlock, add_core
+from ...features.dies.draft import DraftCheck, find_draw_direction
+from ...features.dies.patches import DiePatch
+from ...features.dies.segments import CombinedSegment
+from ...host.references import DocumentObject, Link
+from ...text import tr
+from ..layout.picked import whole_objects
+from ..preview_panel import PreviewPanel
+from ..widgets import button, show_quietly, vector_boxes
+
+
+def _only(links: list[Link]) -> DocumentObject:
+    if len(chosen := whole_objects(links)) != 1:
+        raise InputError(tr("Select one part."))
+    return chosen[0]
+
+
+class PatchPanel(PreviewPanel):
+    @staticmethod
+    def start(document: FreeCAD.Document, links: list[Link], name: str) -> DocumentObject:
+        curves, kind = list(dict.fromkeys(obj for obj, _ in links)), KINDS[name]
+        if len(curves) != kind.masters + kind.sections:
+            message = tr(
+                "Select {masters} master curves, and then {sections} sections.",
+                masters=kind.masters,
+                sections=kind.sections,
+            )
+            raise InputError(message)
+        obj = DiePatch.add_to(document)
+        obj.Type, obj.Label = name, name
+        obj.Masters, obj.Sections = curves[: kind.masters], curves[kind.masters :]
+        return obj
+
+    def __init__(self, obj: DocumentObject) -> None:
+        kind = KINDS[obj.Type]
+        super().__init__(obj, obj.Type)
+        labels = {"Sunk": tr("Sunk"), "Angle": tr("Angle"), "Length": tr("Length")}
+        self.add_properties(
+            {name: labels[name] for name in ["Sunk"] * kind.is_solid + [kind.extra] if name}
+        )
+        if obj.Type == "FROT":
+            self.layout.addRow(tr("Axis at"), vector_boxes("Point", obj.Point, self.set))
+        if kind.sections > 1:
+            self.layout.addRow(
+                button(
+                    "swap",
+                    tr("Swap the sections"),
+                    lambda: self.set("Sections", obj.Sections[::-1]),
+                )
+            )
+        self.refresh()
+
+    def result_text(self) -> str:
+        return tr(KINDS[self.obj.Type].meaning) + "."
+
+
+class CombinePanel(PreviewPanel):
+    @staticmethod
+    def start(document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
+        if len(chosen := whole_objects(links)) != 2:
+            raise InputError(tr("Select two segments: first A, then B."))
+        obj = CombinedSegment.add_to(document)
+        obj.Base, obj.Tool = chosen
+        obj.Base.Visibility = obj.Tool.Visibility = False
+        return obj
+
+    def __init__(self, obj: DocumentObject) -> None:
+        super().__init__(obj, tr("Combine segments"))
+        self.add_properties({"Operation": tr("Operation")})
+        self.refresh()
+
+    def result_text(self) -> str:
+        return {
+            "Union": tr("The higher of the two, wherever either is."),
+            "Intersection": tr("The lower of the two, only where both are."),
+            "Replace": tr("B wherever it is, and elsewhere A."),
+            "Trim": tr("A, cut down to B where that is lower."),
+            "Overlay": tr("The lower of the two, wherever either is."),
+        }[self.obj.Operation]
+
+
+class DraftPanel(PreviewPanel):
+    @staticmethod
+    def start(document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
+        part = _only(links)
+        obj = DraftCheck.add_to(document)
+        obj.Source, part.Visibility = part, False
+        return obj
+
+    def __init__(self, obj: DocumentObject) -> None:
+        super().__init__(obj, tr("Draft check"))
+        self._direction = vector_boxes("Direction", obj.Direction, self.set)
+        self.layout.addRow(tr("Direction"), self._direction)
+        self.layout.addRow(button("search", tr("Find the best direction"), self._search))
+        self.add_properties({"MinimumDraft": tr("Least draft"), "Detail": tr("Detail")})
+        self.refresh()
+
+    def _search(self) -> None:
+        try:
+            for k, value in enumerate(find_draw_direction(self.obj)):
+                show_quietly(self._direction.itemAt(k).widget(), value)
+        except KeijoError as error:
+            self.status.say(str(error), is_error=True)
+        else:
+            self.refresh()
+
+    def result_text(self) -> str:
+        obj = self.obj
+        undercut = (
+            tr("Undercut: {area:.4g} mm².", area=obj.UndercutArea)
+            if obj.UndercutArea
+            else tr("No undercut.")
+        )
+        return undercut + "\n" + tr("Too little draft: {area:.5g} mm².", area=obj.SteepArea)
+
+
+class BlocksPanel(PreviewPanel):
+    @staticmethod
+    def start(document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
+        """A draft check gives its part and its direction."""
+        chosen = _only(links)
+        obj = DieBlock.add_to(document)
+        obj.Label, obj.Source, chosen.Visibility = tr("Cavity"), chosen, False
+        if getattr(chosen, "Kind", "") == "DraftCheck":
+            obj.Source, obj.Direction = chosen.Source, chosen.Direction
+        return obj
+
+    def __init__(self, obj: DocumentObject) -> None:
+        super().__init__(obj, tr("Core and cavity"))
+        self._is_new = obj.Shape.isNull()
+        self.layout.addRow(tr("Direction"), vector_boxes("Direction", obj.Direction, self.set))
+        self.add_properties(
+            {
+                "Shrinkage": tr("Shrinkage, %"),
+                "Margin": tr("Margin"),
+                "Pose": tr("Pose"),
+                "AllowUndercut": tr("Allow undercut"),
+            }
+        )
+        self.refresh()
+
+    def result_text(self) -> str:
+        lines = [tr("OK adds the core.") if self._is_new else self.obj.Label]
+        if self.obj.UndercutArea:
+            lines.append(tr("Undercut: {area:.4g} mm².", area=self.obj.UndercutArea))
+        return "\n".join(lines)
+
+    def accept(self) -> bool:
+        if self._computed and self._is_new:
+            add_core(self.obj)
+        return super().accept()

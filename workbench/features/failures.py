@@ -1,0 +1,25 @@
+"""FreeCAD skips all that depends on a failed object, and leaves it marked as valid."""
+
+from __future__ import annotations
+
+import FreeCAD
+
+# An old result of these would be acted on.
+_KINDS = ("MassAnalysis", "InterferenceCheck", "DraftCheck", "Toolpath", "CutSimulation")
+
+
+class _Watcher:
+    def slotRecomputedDocument(self, document: FreeCAD.Document) -> None:
+        failed = [obj for obj in document.Objects if not obj.isValid()]
+        for user in dict.fromkeys(user for obj in failed for user in obj.InListRecursive):
+            if user.TypeId.endswith("::FeaturePython") and getattr(user, "Kind", "") in _KINDS:
+                user.recompute()
+
+
+_watchers: list[_Watcher] = []
+
+
+def watch() -> None:
+    if not _watchers:
+        _watchers.append(_Watcher())
+        FreeCAD.addDocumentObserver(_watchers[0])
