@@ -110,7 +110,7 @@ def test_a_random_curve_comes_back_from_half_its_dimensions(steps, by_arcs):
         sense, at = 1 if is_left else -1, at + length * way
         centre, turn = at + 1j * sense * radius * way, cmath.rect(1, sense * math.radians(angle))
         lines.append(
-            f"CR/{'O' + point(centre) + '/' if by_arcs else ''}{radius:.10f}{'LR' if is_left else 'RR'}"
+            "CR/" + f"O{point(centre)}/" * by_arcs + f"{radius:.10f}{'LR' if is_left else 'RR'}"
         )
         expected += [at, at := centre + (at - centre) * turn]
         way *= turn

@@ -94,8 +94,8 @@ def test_the_tray_from_its_program_to_linuxcnc(document, tmp_path):
 
 def test_toolpaths_follow_the_text_and_the_placement(document):
     text = (
-        CURVES
-        + "MILL PRO1\nCUT1=PATCH2,TYPE=FLAT,TOLR=1,PICK=1,DOMAIN=(0,0),(2,3)\nCUT2=PATCH1,ORGN=(0,0,60)\nMEND"
+        CURVES + "MILL PRO1\nCUT1=PATCH2,TYPE=FLAT,TOLR=1,PICK=1,DOMAIN=(0,0),(2,3)\n"
+        "CUT2=PATCH1,ORGN=(0,0,60)\nMEND"
     )
     program = keijo.make_die_program(text)
     first, second = keijo.make_program_toolpaths(program)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import FreeCAD
@@ -14,7 +15,7 @@ from ...text import tr
 from ..layout.picked import whole_objects
 from ..preview_panel import PreviewPanel
 from ..selection import selected_links
-from ..widgets import button, form, property_box, side_by_side
+from ..widgets import button, form, property_box
 
 
 def toolpaths_from(document: FreeCAD.Document, links: list[Link]) -> list[DocumentObject]:
@@ -78,9 +79,9 @@ class ToolpathPanel(PreviewPanel):
             ("Clamps", tr("Clamps")),
         ):
             self._boxes[name] = button(
-                name, "", lambda name=name: self._pick(name), tr("Takes what is selected")
-            )  # type: ignore[misc]
-            layout.addRow(label, side_by_side(self._boxes[name]))
+                name, "", partial(self._pick, name), tr("Takes what is selected")
+            )
+            layout.addRow(label, self._boxes[name])
         self._add(
             layout,
             Margin=tr("Margin"),

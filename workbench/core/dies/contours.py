@@ -118,7 +118,8 @@ Around = dict[Element, tuple[Element | None, Element | None]]
 
 def settle(elements: Sequence[Element], around: Around) -> None:
     """Finds them and all that they name. An element's own end serves only if all else fails."""
-    waiting, stack = {}, list(elements)
+    waiting: dict[Element, None] = {}
+    stack = list(elements)
     while stack:
         if (one := stack.pop()) not in waiting and one.found is None:
             waiting[one] = None
@@ -207,13 +208,15 @@ def _chosen(
     if not options or min(misses) > FIT:
         if options and has_spare:
             message = tr(
-                "it is over-defined: its conditions disagree by {miss:.4g} mm. Drop a dimension, or the joint C.",
+                "it is over-defined: its conditions disagree by {miss:.4g} mm. Drop a dimension, "
+                "or the joint C.",
                 miss=min(misses),
             )
             raise one.error(message)
         raise one.error(
             tr(
-                "nothing meets its conditions. Check its radius, and RR and LR here and at its neighbours."
+                "nothing meets its conditions. Check its radius, and RR and LR here and at its "
+                "neighbours."
             )
         )
     options = [cycle for cycle, miss in zip(options, misses, strict=True) if miss <= FIT]
@@ -262,7 +265,8 @@ def _joint(before: Element | None, after: Element | None) -> complex:
     if is_end or after.joint == "C":
         if (miss := first.misses(second)) > FIT:
             message = tr(
-                "it is over-defined: it misses {other} by {miss:.4g} mm. Drop a dimension, or the joint C.",
+                "it is over-defined: it misses {other} by {miss:.4g} mm. Drop a dimension, or "
+                "the joint C.",
                 other=before.name,
                 miss=miss,
             )

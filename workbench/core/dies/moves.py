@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -96,7 +97,8 @@ def _lead(setup: Setup, lead: Lead, run: Array) -> Array:
 def _with_rapids(setup: Setup, runs: Sequence[Array]) -> Moves:
     home = setup.settings.home
     clearance = max(setup.clearance, *(run[:, 2].max() for run in runs))
-    pieces, kinds = [], []
+    pieces: list[Any] = []
+    kinds: list[Any] = []
     for run in runs:
         (x, y, z), end = run[0], run[-1]
         near = min(max(z, setup.stock_top) + _LAST_MILLIMETRE, clearance)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -117,7 +119,7 @@ def _offsets(setup: Setup) -> list[Array]:
     x, y = (_spread(low, high, cell) for low, high in setup.box.T)
     places = pairs(x, y)
     tree = KDTree(np.concatenate([divided(border, cell / 2) for border in borders]))
-    depths = (tree.query(places, workers=-1)[0] * setup.allows(places)).reshape(len(x), len(y))
+    depths: Any = (tree.query(places, workers=-1)[0] * setup.allows(places)).reshape(len(x), len(y))
     levels = _spread(0, max(depths.max() - cut.step_over / 4, cell), cut.step_over)[:0:-1]
     return [*(line[::-1] for line in native().contours(x, y, depths, levels)), *borders]
 
@@ -131,9 +133,7 @@ def _heights(setup: Setup, top: float) -> Array:
     lift = cut.stock + (setup.sag + DIGIT) * (cut.corner == cut.radius) + 1e-6
     stops = heights[areas > 2 * cut.radius**2] + lift
     stops = np.unique([setup.floor, *stops[stops < top - cut.tolerance], top])
-    steps = [
-        _spread(low, high, cut.step_down)[:-1] for low, high in zip(stops, stops[1:], strict=False)
-    ]
+    steps = [_spread(low, high, cut.step_down)[:-1] for low, high in itertools.pairwise(stops)]
     return np.concatenate([[], *steps])[::-1]
 
 

@@ -239,7 +239,8 @@ def dome(plan: Track, halves: Sequence[Track]) -> Sheet:
 
 def cell_points(sheet: Sheet, i: int, j: int, counts: Sequence[int]) -> Array:
     return sheet.at(
-        np.linspace(*sheet.u[i : i + 2], counts[0]), np.linspace(*sheet.v[j : j + 2], counts[1])
+        np.linspace(sheet.u[i], sheet.u[i + 1], counts[0]),
+        np.linspace(sheet.v[j], sheet.v[j + 1], counts[1]),
     )
 
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import FreeCAD
 import numpy as np
-import Part
 
 from ...core.dies import draft
 from ...core.dies.mesh import Mesh
@@ -68,7 +67,7 @@ class DieBlock(ShapeFeature):
 
     UndercutArea = Number(later("Of the part, in mm²"), **RESULT)
 
-    def build(self, obj: DocumentObject) -> Part.Shape:
+    def build(self, obj: DocumentObject) -> Any:
         part = obj.Source and source_of(obj.Source, obj)
         if part is None or isinstance(part, Mesh) or len(part.Solids) != 1:
             raise InputError(tr("Source must be one solid. Choose such."))

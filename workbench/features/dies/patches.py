@@ -39,7 +39,7 @@ class DiePatch(SegmentFeature):
     def is_sunk(self, obj: DocumentObject) -> bool:
         return bool(obj.Sunk)
 
-    def build(self, obj: DocumentObject) -> Part.Shape:
+    def build(self, obj: DocumentObject) -> Any:
         is_solid = self.is_segment(obj)
         masters, sections = (
             [_curve(one, obj) for one in group] for group in (obj.Masters, obj.Sections)

@@ -139,7 +139,7 @@ class CombinedSegment(SegmentFeature):
         )
         return a.combined(OPERATIONS.index(obj.Operation), b)
 
-    def build(self, obj: DocumentObject) -> Part.Shape:
+    def build(self, obj: DocumentObject) -> Any:
         members, is_sunk = (obj.Base, obj.Tool), self.is_sunk(obj)
         a, b = (_own_frame(one, obj) @ np.linalg.inv(_segment(one).upright(one)) for one in members)
         if np.abs((np.linalg.inv(a) @ b)[2] - (0, 0, 1, 0)).max() > 1e-6:
@@ -184,7 +184,7 @@ class SegmentBody(_Queried):
             )
         return parts
 
-    def build(self, obj: DocumentObject) -> Part.Shape:
+    def build(self, obj: DocumentObject) -> Any:
         shape: Any = None if obj.Base is None else _convex(obj.Base, obj)
         for member in obj.Shapes:
             is_sunk, solid = _segment(member).is_sunk(member), source_of(member, obj)

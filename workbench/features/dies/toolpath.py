@@ -243,7 +243,8 @@ def _guides(cut: Settings, sources: Sequence[Any], curves: Sequence[Any]) -> lis
 
 def _tool_fits(controller: DocumentObject, obj: DocumentObject) -> bool:
     """A smaller corner or a wider cutter would gouge; a narrower one leaves stock."""
-    tool, (radius, corner) = getattr(controller, "Tool", None), cutter_of(obj)
+    tool: Any = getattr(controller, "Tool", None)
+    radius, corner = cutter_of(obj)
     if not hasattr(tool, "Diameter") or abs(float(tool.Diameter) - 2 * radius) > 1e-4:
         return False
     kind = str(getattr(tool, "ShapeName", "") or getattr(tool, "BitShape", "")).lower()

@@ -57,7 +57,8 @@ def _drawn(body: Sequence[Statement], helpers: Scope) -> list[Piece]:
         raise body[MAX_ELEMENTS].error(
             tr("a curve may have {most} statements. Chain several.", most=MAX_ELEMENTS)
         )
-    scope, ends, path, roundings = Scope(helpers), dict[str, Element](), [], []
+    scope, ends = Scope(helpers), dict[str, Element]()
+    path, roundings = list[Element](), list[Element]()
     for statement in body:
         word = statement.next.text
         if word in ("SPT", "EPT") and word not in ends:

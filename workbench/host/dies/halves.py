@@ -131,7 +131,7 @@ def _ruled(solid: Shape, mesh: Mesh, loop: Array, is_outer: bool, margin: float)
     def is_on_it(edge: Shape) -> bool:
         return (
             not edge.Degenerated
-            and near.query(to_array(edge.discretize(7)))[0].max() < 3 * mesh.error
+            and np.max(near.query(to_array(edge.discretize(7)))[0]) < 3 * mesh.error
         )
 
     edges = list(filter(is_on_it, solid.Edges))

@@ -48,7 +48,7 @@ def _of_face(face: Shape, cut: Settings, is_turned: bool) -> list[Array]:
             [normal(uv)[2] > 0.01 and face.isPartOfDomain(*uv[order]) for uv in rows], bool
         )
 
-    u, v = (np.linspace(*ends, _PROBES) for ends in bounds)
+    u, v = (np.linspace(low, high, _PROBES) for low, high in bounds)
     net = points(pairs(u, v)).reshape(_PROBES, -1, 3)
     u, v = (
         _paced(values, norm(np.diff(net, axis=k)).max(axis=1 - k), step)

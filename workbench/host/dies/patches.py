@@ -91,7 +91,7 @@ def shape_of(patch: Patch) -> Shape:
                 second=len(patch.sections),
             )
         )
-    for curve in (*patch.sections, *patch.masters * kind.is_solid):
+    for curve in (*patch.sections, *(patch.masters if kind.is_solid else ())):
         if np.abs(curve.track().points[:, 2]).max() > MEET:
             raise InputError(
                 tr("{name} is not flat in its own xy plane. Use a sketch.", name=curve.name)
@@ -204,7 +204,7 @@ def _drawn(master: Curve, section: Curve, upright: Shape) -> Shape:
     plan, profile = master.track(), section.section()
     ahead = plan(np.zeros(1), 1)[0]
     place = FreeCAD.Placement(V(*plan.start), _Z, math.degrees(math.atan2(ahead[1], ahead[0])) - 90)
-    pipe = Part.BRepOffsetAPI.MakePipeShell(master.wire)
+    pipe = Part.BRepOffsetAPI.MakePipeShell(master.wire)  # type: ignore[attr-defined]
     pipe.setBiNormalMode(_Z)
     pipe.setTransitionMode(1)  # mitred corners
     pipe.add(upright.OuterWire.transformed(place.toMatrix(), True), False, False)
@@ -225,7 +225,7 @@ def _drawn(master: Curve, section: Curve, upright: Shape) -> Shape:
 
 
 def free_edges(faces: Sequence[Shape]) -> list[Shape]:
-    whole = Part.Compound(list(faces))
+    whole: Shape = Part.Compound(list(faces))
     alone = (
         (edge, whole.ancestorsOfType(edge, Part.Face))
         for edge in whole.Edges

@@ -1,4 +1,4 @@
-"""Segments as real solids. Each stands on one floor, and is checked against the kernel's heights."""
+"""Segments as real solids. Each stands on one floor, and is checked by the kernel's heights."""
 
 from __future__ import annotations
 

@@ -21,7 +21,7 @@ def frame_of(placement: Any) -> Array:
     return np.reshape(getattr(placement, "Matrix", placement).A, (4, 4))
 
 
-def matrix_of(frame: Array) -> FreeCAD.Matrix:
+def matrix_of(frame: Any) -> FreeCAD.Matrix:
     return FreeCAD.Matrix(*frame.ravel().tolist())
 
 
