@@ -129,7 +129,7 @@ def _ruled(solid: Shape, mesh: Mesh, loop: Array, is_outer: bool, margin: float)
     near = KDTree(divided(loop, mesh.error))
 
     def is_on_it(edge: Shape) -> bool:
-        return (
+        return bool(
             not edge.Degenerated
             and np.max(near.query(to_array(edge.discretize(7)))[0]) < 3 * mesh.error
         )

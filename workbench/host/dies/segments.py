@@ -64,8 +64,6 @@ def combined(first: Shape, operation: str, second: Shape, floor: float) -> Shape
                 result, places, heights, 3 * max(mesh.error for mesh in meshes)
             ):
                 return _refined(result)
-        except InputError:
-            raise
         except HostError:
             continue
     raise FitError(
