@@ -1031,6 +1031,7 @@ Tilt: {tilt:.3g}°</source><translation type="unfinished"/></message>
 <message><source>{name} holds {count} solids. Give one of them or one of its faces, or fuse them.</source><translation type="unfinished"/></message>
 <message><source>{name} holds {value!r}. Give document objects, or pairs such as (object, ["Edge1"]). Part.show turns a shape into an object.</source><translation type="unfinished"/></message>
 <message><source>{name} is an open shell: {count} edges have only one face, such as the one at {at}. Close it, for example with a Coons surface.</source><translation type="unfinished"/></message>
+<message><source>{name} is closed, so the two sections would meet. Open it, or use GDRW.</source><translation type="unfinished"/></message>
 <message><source>{name} is closed. Give a section with two ends.</source><translation type="unfinished"/></message>
 <message><source>{name} is defined twice. Rename one.</source><translation type="unfinished"/></message>
 <message><source>{name} is empty. Fill it, or delete it.</source><translation type="unfinished"/></message>

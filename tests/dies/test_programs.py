@@ -37,13 +37,13 @@ def surface(*lines):
     return CURVES + "BEGIN SURF1\n" + "\n".join(lines) + "\nEND SURF1\n"
 
 
-def assert_clear(shape, tips, radius, count=60):
+def assert_clear(shape, tips, radius, tolerance=0.01, count=60):
     """By the host's own distance, from a ball's centre."""
     centres = along(tips, 0.05) + np.array([0, 0, radius])
     centres = centres[np.random.default_rng(0).choice(len(centres), count)]
     skin = Part.Compound(shape.Faces)
     gaps = [skin.distToShape(Part.Vertex(*centre))[0] - radius for centre in to_vectors(centres)]
-    assert -0.01 <= min(gaps) < 0.01
+    assert -tolerance <= min(gaps) < tolerance
 
 
 @pytest.mark.parametrize(
@@ -125,3 +125,5 @@ def test_the_pump_cover_from_its_file_to_linuxcnc(document, data, tmp_path):
     assert 0.6 < document.DraftCheck.UndercutArea / (2 * math.pi * 100 * 19) < 1
     assert done.MaxGouge.Value <= 0.05
     assert len(run_rs274(tmp_path / "a.ngc")[0]) > 10_000
+    keijo.write_gcode(document.Toolpath001, tmp_path / "b.ngc")
+    assert_clear(document.DieBlock.Shape, run_rs274(tmp_path / "b.ngc")[0][1:], 6, 0.05)

@@ -118,6 +118,13 @@ def test_a_closed_master_with_corners_is_filled(document, is_reversed):
     assert boss.Shape.Volume == pytest.approx(2 * (400 + 320 + 256))
 
 
+def test_the_faces_along_lines_and_arcs_join(document):
+    rail = show(Part.makePolygon([V(0, 0), V(30, 0), V(30, 20), V(0, 0)]).makeOffset2D(9))
+    ridge = keijo.make_die_patch("FSAL", [line((-3, 0), (-2, 3), (2, 3), (3, 0))], [rail]).Shape
+    assert (len(ridge.Faces), len(ridge.Edges)) == (18, 42)
+    assert ridge.Area == pytest.approx(rail.Shape.Length * (4 + 2 * 10**0.5), rel=1e-5)
+
+
 def test_a_dome_over_a_rounded_plan_has_both_sections(document):
     plan = show(
         Part.makePolygon([V(-8, -3), V(8, -3), V(8, 3), V(-8, 3), V(-8, -3)]).makeOffset2D(2)
@@ -196,6 +203,7 @@ def test_a_patch_stands_on_its_sketch_and_follows_it(document):
         (lambda: ("GLFT", [half(2)], []), "not closed"),
         (lambda: ("GDOM", [half(2), half(3)], [circle(5)]), "Make them cross"),
         (lambda: ("GDOM", [half(2), half(2)], [bend()]), "must be closed"),
+        (lambda: ("GTWI", [half(1), half(2)], [circle(9)]), "is closed"),
         (lambda: ("FSAL", [half(1)], [square(9)]), "has a corner"),
         (lambda: ("FPIN", [half(1)], [bend(), bend(12)]), "do not meet"),
         (lambda: ("GDRW", [half(6)], [bend(3)]), "tighter than its width"),

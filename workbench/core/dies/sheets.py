@@ -237,18 +237,34 @@ def dome(plan: Track, halves: Sequence[Track]) -> Sheet:
     return Sheet(at, plan.breaks, _breaks(*halves))
 
 
-def cell_points(sheet: Sheet, i: int, j: int, counts: Sequence[int]) -> Array:
+def cells_of(sheet: Sheet, tolerance: float) -> list[Array]:
+    """Grids of points. Where two meet they have the very same ones, or the host would not sew."""
+    rows, columns = _counts_for(sheet, tolerance)
+    cells = {
+        (i, j): _cell_points(sheet, i, j, (rows[i], columns[j]))
+        for i, j in np.ndindex(len(rows), len(columns))
+    }
+    for axis, count in enumerate((len(rows), len(columns))):
+        for (i, j), cell in cells.items():
+            before = cells[((i - 1) % count, j) if axis == 0 else (i, (j - 1) % count)]
+            first, last = np.moveaxis(cell, axis, 0)[0], np.moveaxis(before, axis, 0)[-1]
+            if norm(first - last).max() < MEET:
+                first[:] = last
+    return list(cells.values())
+
+
+def _cell_points(sheet: Sheet, i: int, j: int, counts: Sequence[int]) -> Array:
     return sheet.at(
         np.linspace(sheet.u[i], sheet.u[i + 1], counts[0]),
         np.linspace(sheet.v[j], sheet.v[j + 1], counts[1]),
     )
 
 
-def counts_for(sheet: Sheet, tolerance: float) -> tuple[list[int], list[int]]:
+def _counts_for(sheet: Sheet, tolerance: float) -> tuple[list[int], list[int]]:
     """The points of each row and each column of cells, so that neighbours share their edges."""
     needs = np.zeros((len(sheet.u) - 1, len(sheet.v) - 1, 2), int)
     for i, j in np.ndindex(*needs.shape[:2]):
-        points = cell_points(sheet, i, j, (33, 33))
+        points = _cell_points(sheet, i, j, (33, 33))
         for axis in (0, 1):
             # A cubic is off by about a 40th of the fourth difference, which falls as its power.
             bend, wave = (norm(np.diff(points, order, axis=axis)).max() for order in (2, 4))

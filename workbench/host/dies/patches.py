@@ -29,6 +29,7 @@ V = FreeCAD.Vector
 _Z = V(0, 0, 1)
 _UPRIGHT = FreeCAD.Placement(V(), V(1, 0, 0), 90)  # a section's y becomes z
 _FIT = 2e-5  # mm, of a spline face
+_FAILURES = HostError, ValueError, IndexError  # the host raises all of these
 _MOST_CELLS = 2000
 
 
@@ -100,7 +101,9 @@ def shape_of(patch: Patch) -> Shape:
         shape = _solid(patch) if kind.is_solid else _sewn(_faces(_sheet(patch)))
         if kind.is_solid and shape.Solids and shape.Volume < 0:
             shape.reverse()
-    except (HostError, IndexError):
+    except _FAILURES as error:
+        if isinstance(error, InputError):
+            raise
         shape = None
     if (
         shape is None
@@ -155,6 +158,13 @@ def _solid(patch: Patch) -> Shape:
         return _drawn(patch.masters[0], first, upright)
     plan = patch.masters[0].track()
     if kind == "GTWI":
+        if patch.masters[0].wire.isClosed():
+            raise InputError(
+                tr(
+                    "{name} is closed, so the two sections would meet. Open it, or use GDRW.",
+                    name=plan.name,
+                )
+            )
         return _closed(
             _faces(sheets.slid(plan, [curve.section() for curve in patch.sections], True))
         )
@@ -239,12 +249,8 @@ def _faces(sheet: Sheet) -> list[Shape]:
         raise InputError(
             tr("The curves would give over {most} faces. Split the patch.", most=_MOST_CELLS)
         )
-    rows, columns = sheets.counts_for(sheet, _FIT)
-    cells = (
-        sheets.cell_points(sheet, i, j, (rows[i], columns[j]))
-        for i, j in np.ndindex(len(rows), len(columns))
-    )
-    return [face for points in cells if (face := _face_through(points)).Area > 1e-8]
+    faces = map(_face_through, sheets.cells_of(sheet, _FIT))
+    return [face for face in faces if face.Area > 1e-8]
 
 
 def _face_through(points: Array) -> Shape:
@@ -274,6 +280,10 @@ def _closed(faces: Sequence[Shape]) -> Shape:
     walls, feet = [], []
     for edge in free_edges(top.Faces):
         curve = edge.Curve.toBSpline(*edge.ParameterRange)
+        for k in (1, curve.NbPoles):  # after sewing, only the vertices meet exactly
+            curve.setPole(
+                k, min((v.Point for v in edge.Vertexes), key=curve.getPole(k).distanceToPoint)
+            )
         poles = to_array(curve.getPoles())
         foot = curve.copy()
         for k, (x, y, _) in enumerate(poles.tolist(), 1):
@@ -295,7 +305,7 @@ def column_under(sheet: Shape, floor: float, name: str) -> Shape:
         solid = _closed(sheet.translated(V(0, 0, -floor)).transformed(FreeCAD.Matrix(), True).Faces)
         if solid.Volume < 0:
             solid.reverse()
-    except HostError:
+    except _FAILURES:
         solid = None
     if solid is None or not solid.isValid():
         raise FitError(
