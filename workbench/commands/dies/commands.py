@@ -2,14 +2,29 @@
 
 from __future__ import annotations
 
-from ...core.dies.kinds import KINDS
 from ...text import later
 from ..command import Action, Command, Group, Variant
 
 _TIP = later("Select its master curves first, and then its sections.")
+MEANINGS = {
+    "GDRW": later("Section drawn along a plan curve"),
+    "GTWI": later("One section changing into another along a plan curve"),
+    "GDOM": later("Dome over a closed plan curve"),
+    "GSPN": later("Section spun about the upright axis"),
+    "GTUN": later("Section turned half round its x axis"),
+    "GSTR": later("Section pulled straight"),
+    "GLFT": later("Outline lifted to a height"),
+    "FROT": later("One section turning into another about an axis"),
+    "FSLD": later("Section slid along a rail, kept parallel"),
+    "FSAL": later("Section slid along a rail, kept square to it"),
+    "FVLD": later("Changing section along a rail, kept parallel"),
+    "FVAL": later("Changing section along a rail, kept square to it"),
+    "FPIN": later("Section between two rails that meet"),
+    "FCIR": later("Section scaled between two rails"),
+    "FPAT": later("Patch between two rails and two sections"),
+}
 PATCHES = tuple(
-    Variant(name, "dies.shape_panels.PatchPanel", kind.meaning, _TIP)
-    for name, kind in KINDS.items()
+    Variant(kind, "dies.shape_panels.PatchPanel", text, _TIP) for kind, text in MEANINGS.items()
 )
 
 SHAPING = (

@@ -15,6 +15,7 @@ from ...text import tr
 from ..layout.picked import whole_objects
 from ..preview_panel import PreviewPanel
 from ..widgets import button, show_quietly, vector_boxes
+from .commands import MEANINGS
 
 
 def _only(links: list[Link]) -> DocumentObject:
@@ -59,7 +60,7 @@ class PatchPanel(PreviewPanel):
         self.refresh()
 
     def result_text(self) -> str:
-        return tr(KINDS[self.obj.Type].meaning) + "."
+        return tr(MEANINGS[self.obj.Type]) + "."
 
 
 class CombinePanel(PreviewPanel):
