@@ -128,6 +128,9 @@ def test_a_given_parting_surface_is_used(document):
     sheet.Placement = at(z=15)
     document.recompute()
     assert "could not be parted" in cavity.getStatusString()
+    cavity.PartingSurface = None
+    document.recompute()
+    assert (cavity.Shape.BoundBox.ZMin, core.Shape.BoundBox.ZMax) == pytest.approx((0, 0))
 
 
 def test_an_undercut_is_named_and_leaves_nothing(document):

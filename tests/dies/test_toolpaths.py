@@ -213,3 +213,9 @@ def test_a_mesh_in_a_container_is_not_overlooked(document):
     both = keijo.make_assembly([mesh, show(Part.makeBox(9, 9, 9))])
     with pytest.raises(keijo.InputError, match="holds the mesh Clamp"):
         cut(both)
+
+
+@pytest.mark.parametrize("strategy", [one for one in STRATEGIES if one != "Engrave"])
+def test_limits_beside_the_model_leave_nothing_to_cut(document, strategy):
+    with pytest.raises(keijo.InputError, match="finds nothing to cut"):
+        cut(show(Part.makeBox(9, 9, 9)), Strategy=strategy, Inside=ring(3, 90, 90), StockHeight=2)

@@ -10,7 +10,7 @@ import FreeCAD
 import FreeCADGui
 
 from ..errors import KeijoError
-from ..features.base import has_touched_inputs
+from ..features.base import is_stale
 from ..host.references import DocumentObject
 from ..text import tr
 from .command import begin_transaction
@@ -48,7 +48,7 @@ class PreviewPanel:
         obj, missing = self.obj, self.missing_input()
         self._computed = False
         try:
-            if not missing and (obj.State != ["Up-to-date"] or has_touched_inputs(obj)):
+            if not missing and is_stale(obj):
                 obj.Proxy.update(obj)
             self._computed = not missing
             self.status.say(missing or self.result_text())

@@ -88,7 +88,7 @@ class Feature:
 
     def update(self, obj: DocumentObject) -> None:
         """Recomputes the object and its inputs. Unlike the document's recompute, this raises."""
-        if has_touched_inputs(obj):
+        if any("Touched" in other.State for other in obj.OutListRecursive):
             obj.Document.recompute(list(dict.fromkeys(obj.OutList)))
         self.execute(obj)
         if not obj.isValid():
@@ -185,8 +185,9 @@ class ShapeFeature(Feature):
         obj.Shape = shape
 
 
-def has_touched_inputs(obj: DocumentObject) -> bool:
-    return any("Touched" in other.State for other in obj.OutListRecursive)
+def is_stale(obj: DocumentObject) -> bool:
+    """Whether it, or anything that it depends on, has changed or failed."""
+    return any("Touched" in one.State or not one.isValid() for one in (obj, *obj.OutListRecursive))
 
 
 def need_kind(obj: Any, feature: type[Feature]) -> None:

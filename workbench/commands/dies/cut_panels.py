@@ -8,6 +8,7 @@ from typing import Any
 import FreeCAD
 
 from ...errors import InputError
+from ...features.base import is_stale
 from ...features.dies.simulation import CutSimulation
 from ...features.dies.toolpath import Toolpath
 from ...host.references import DocumentObject, Link
@@ -101,7 +102,7 @@ class ToolpathPanel(PreviewPanel):
         )
         self.form = [self.form, limits, machine]
         self._show_settings()
-        if obj.State == ["Up-to-date"]:
+        if not is_stale(obj):
             self.refresh()
 
     def _add(self, layout: Any, **labels: str) -> None:

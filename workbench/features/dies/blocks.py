@@ -22,6 +22,7 @@ from ..properties import RESULT, Choice, Flag, Length, Link, Number, Vector
 from .draft import direction_of, mesh_for_draft
 
 _SHARED = ("Direction", "Shrinkage", "Margin", "AllowUndercut")
+_COPIED = ("Source", "PartingSurface", "Pose")  # these take no expression
 
 _last: list[Any] = []  # the inputs and the result, which the other half asks for next
 
@@ -39,7 +40,7 @@ def make_die_blocks(
 
 
 def add_core(cavity: DocumentObject) -> DocumentObject:
-    names = ("Source", "PartingSurface", "Pose", *_SHARED)
+    names = (*_COPIED, *_SHARED)
     values = {name: value for name in names if (value := getattr(cavity, name)) is not None}
     values |= {"Half": "Core", "Label": tr("Core")}
     if cavity.Pose == "Machining":
@@ -66,6 +67,12 @@ class DieBlock(ShapeFeature):
     )
 
     UndercutArea = Number(later("Of the part, in mm²"), **RESULT)
+
+    def onChanged(self, obj: DocumentObject, name: str) -> None:
+        if name in _COPIED and not (obj.Document.Restoring or obj.Document.Transacting):
+            for core in dict.fromkeys(obj.InList):
+                if getattr(core, "Kind", "") == "DieBlock" and core.Source is not obj:
+                    setattr(core, name, getattr(obj, name))
 
     def build(self, obj: DocumentObject) -> Any:
         part = obj.Source and source_of(obj.Source, obj)

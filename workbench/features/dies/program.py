@@ -14,7 +14,7 @@ from ...host.dies.patches import wire_of
 from ...host.dies.program import Shapes
 from ...host.references import DocumentObject
 from ...text import later, tr
-from ..base import ShapeFeature, need_kind
+from ..base import ShapeFeature, is_stale, need_kind
 from ..properties import RESULT, Text, Texts
 from .toolpath import Inputs, Toolpath
 
@@ -27,7 +27,7 @@ def make_program_toolpaths(program: DocumentObject) -> list[DocumentObject]:
     """One for each cut, in order. Those that exist are kept, and those of lost cuts deleted."""
     need_kind(program, DieProgram)
     document = program.Document
-    if program.State != ["Up-to-date"]:
+    if is_stale(program):
         program.Proxy.update(program)
     known = {
         user.Cut: user
@@ -41,7 +41,7 @@ def make_program_toolpaths(program: DocumentObject) -> list[DocumentObject]:
                 made[cut] = Toolpath.make(
                     {"Model": program, "Cut": cut, "Label": cut}, document=document
                 )
-            elif known[cut].State != ["Up-to-date"]:
+            elif is_stale(known[cut]):
                 known[cut].Proxy.update(known[cut])
     except BaseException:
         for obj in made.values():

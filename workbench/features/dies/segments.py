@@ -20,7 +20,7 @@ from ...host.references import DocumentObject
 from ...kernel import api, native
 from ...kernel.api import Array, Mask
 from ...text import later, tr
-from ..base import ShapeFeature, has_touched_inputs, working_on
+from ..base import ShapeFeature, is_stale, working_on
 from ..properties import STORED, Choice, Link, Objects, Property
 
 PRECISION = 0.002  # mm, of heights and point tests on curved faces
@@ -61,7 +61,7 @@ def segment_contains(obj: DocumentObject, points: Any) -> Mask:
 
 def _parts(obj: DocumentObject) -> Parts:
     proxy: _Queried = obj.Proxy
-    if obj.State != ["Up-to-date"] or has_touched_inputs(obj):
+    if is_stale(obj):
         proxy.update(obj)
     if proxy.known is None:
         with working_on(obj.Label):

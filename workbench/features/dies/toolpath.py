@@ -18,7 +18,7 @@ from ...host.dies.isolines import parameter_lines
 from ...host.references import DocumentObject, objects_from
 from ...kernel.api import Array
 from ...text import later, tr
-from ..base import Feature, active_document, change, need_kind
+from ..base import Feature, active_document, change, is_stale, need_kind
 from ..properties import (
     RESULT,
     Angle,
@@ -277,7 +277,7 @@ def current(toolpaths: Any, name: str) -> list[DocumentObject]:
     )
     for obj in objects:
         need_kind(obj, Toolpath)
-        if any(other.State != ["Up-to-date"] for other in (obj, *obj.OutListRecursive)):
+        if is_stale(obj):
             obj.Proxy.update(obj)
         if not obj.Placement.isIdentity():
             raise InputError(
