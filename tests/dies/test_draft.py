@@ -146,3 +146,15 @@ def test_an_undercut_is_named_and_leaves_nothing(document):
         )[1].UndercutArea
         > 100
     )
+
+
+def test_a_tilted_cone_is_parted_across_its_smooth_side(document):
+    part = show(Part.makeCone(10, 6, 12))
+    part.Placement = at(axis=(1, 0, 0), angle=50)
+    cavity, core = keijo.make_die_blocks(part, Pose="Assembled", Margin=15)
+    for half, way in ((cavity, 1), (core, -1)):
+        assert keijo.make_draft_check(half).UndercutArea < 1e-4 * half.Shape.Area
+        assert (
+            half.Shape.translated(V(0, 0, way * 3)).common(part.Shape).Volume
+            < 1e-4 * part.Shape.Volume
+        )
