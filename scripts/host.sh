@@ -80,7 +80,7 @@ unpack_rs274() {
   [[ ! -x $KEIJO_RS274/usr/bin/rs274 ]] || return 0
   ((EUID != 0)) || apt-get update -q >&2 || true
   local boost
-  boost=$(apt-cache depends linuxcnc-uspace | grep -om1 'libboost-python[0-9.]*$') || return 0
+  boost=$(apt-cache depends linuxcnc-uspace | grep -o 'libboost-python[0-9.]*$' | sed -n 1p) || return 0
   install_packages "$boost" libedit2 libtirpc-dev
   mkdir -p "$KEIJO_RS274"
   (cd "$KEIJO_RS274" && apt-get download -q linuxcnc-uspace >&2 && dpkg -x ./*.deb . && rm ./*.deb)
