@@ -107,10 +107,10 @@ def write_shape(
         try:
             # A copy has none of the tracks that its edges keep on faces which are gone.
             (shape.exportStep if kind == "STEP" else shape.copy().exportBrep)(str(partial))
+            if check:
+                _check_written(shape, read_shape(partial), target)
         except (HostError, RuntimeError):
             raise unwritable(target, tr("FreeCAD's export failed")) from None
-        if check:
-            _check_written(shape, read_shape(partial), target)
 
 
 def _check_written(shape: Part.Shape, back: Part.Shape, target: Path) -> None:
