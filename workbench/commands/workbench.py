@@ -9,7 +9,7 @@ import FreeCADGui
 
 from .. import features, text
 from ..paths import ADDON, icon
-from ..text import tr
+from ..text import later, tr
 from ..views import feature_view
 from .command import Command, imported
 from .dies.commands import MACHINING, PATCHES, SHAPING
@@ -17,6 +17,12 @@ from .layout.commands import ARRANGING, CHECKING, PRIMITIVES
 from .surfaces.commands import ANALYSING, MAKING
 from .variants.commands import REVISING, WITH_PIECES
 
+_TOOLBARS = (
+    ("Keijo", MAKING, ANALYSING),
+    (later("Keijo versions"), REVISING, WITH_PIECES),
+    (later("Keijo layout"), ARRANGING, CHECKING),
+    (later("Keijo dies"), SHAPING, MACHINING),
+)
 _VIEWS = {
     "PointSurface": "drawn_view.PointsView",
     "Network": "variants.network_view.NetworkView",
@@ -38,16 +44,11 @@ class KeijoWorkbench(FreeCADGui.Workbench):
         menu: list[str] = []
         for variant in (*PRIMITIVES, *PATCHES):
             FreeCADGui.addCommand(variant.name, variant)
-        for title, first, second in (
-            ("Keijo", MAKING, ANALYSING),
-            (tr("Keijo versions"), REVISING, WITH_PIECES),
-            (tr("Keijo layout"), ARRANGING, CHECKING),
-            (tr("Keijo dies"), SHAPING, MACHINING),
-        ):
+        for title, first, second in _TOOLBARS:
             for command in (*first, *second):
                 FreeCADGui.addCommand(command.name, command)
             names = [*(c.name for c in first), "Separator", *(c.name for c in second)]
-            self.appendToolbar(title, names)
+            self.appendToolbar(tr(title), names)
             menu += ["Separator", *names]
         self.appendMenu("&Keijo", menu[1:])  # type: ignore[no-untyped-call]
 
@@ -74,17 +75,7 @@ def register() -> None:
     FreeCADGui.addLanguagePath(str(ADDON / "translations"))
     text.use_translator(FreeCAD.Qt.translate)
     features.attach_view = _attach_view
-    commands = (
-        *MAKING,
-        *ANALYSING,
-        *REVISING,
-        *WITH_PIECES,
-        *PRIMITIVES,
-        *ARRANGING,
-        *CHECKING,
-        *SHAPING,
-        *MACHINING,
-    )
+    commands = (*PRIMITIVES, *(c for _, first, second in _TOOLBARS for c in (*first, *second)))
     feature_view.panels |= {c.kind: c.panel_for for c in commands if isinstance(c, Command)}
     feature_view.panels |= dict.fromkeys(("Network", "Version"), _history_panel)
     feature_view.panels["DiePatch"] = PATCHES[0].panel_for

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import FreeCAD
 
 # An old result of these would be acted on.
@@ -16,10 +18,6 @@ class _Watcher:
                 user.recompute()
 
 
-_watchers: list[_Watcher] = []
-
-
+@cache  # once
 def watch() -> None:
-    if not _watchers:
-        _watchers.append(_Watcher())
-        FreeCAD.addDocumentObserver(_watchers[0])
+    FreeCAD.addDocumentObserver(_Watcher())

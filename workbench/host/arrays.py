@@ -27,6 +27,10 @@ def to_vectors(points: Array) -> list[tuple[float, float, float]]:
     return list(zip(*points.T.tolist(), strict=True))
 
 
+def corners_of(box: FreeCAD.BoundBox) -> Array:
+    return to_array(map(box.getPoint, range(8)))
+
+
 def placed(points: Array, matrix: FreeCAD.Matrix) -> Array:
     rows = np.reshape(matrix.A, (4, 4))
     return np.asarray(points @ rows[:3, :3].T + rows[:3, 3])

@@ -9,6 +9,7 @@ import numpy as np
 from ...kernel import native
 from ...kernel.api import Array, Mask
 from ..splines import grid
+from ..vectors import distances_along
 
 _MOST_ORDERED = 30_000  # finding each nearest neighbour among more would take minutes
 
@@ -19,7 +20,7 @@ def pairs(x: Array, y: Array) -> Array:
 
 def plan_lengths(line: Array) -> Array:
     """From its start to each corner."""
-    return np.concatenate(([0], np.hypot(*np.diff(line[:, :2], axis=0).T).cumsum()))
+    return distances_along(line[:, :2])
 
 
 def at_lengths(line: Array, lengths: Array) -> Array:

@@ -28,7 +28,7 @@ from ..properties import (
     Objects,
     Vectors,
 )
-from .toolpath import current, cutter_of
+from .toolpath import active_toolpaths, cutter_of
 
 
 def make_cut_simulation(toolpaths: Any, **properties: Any) -> DocumentObject:
@@ -62,9 +62,7 @@ class CutSimulation(Feature):
         obj.OutOfDate = True
         if obj.Document.Recomputing:  # it runs when asked
             return
-        toolpaths = [one for one in current(obj.Toolpaths, "Toolpaths") if one.Active]
-        if not toolpaths:
-            raise InputError(tr("There is no active toolpath. Give one."))
+        toolpaths = active_toolpaths(obj.Toolpaths, "Toolpaths")
         if any(frame_change(one, obj) for one in toolpaths):
             raise InputError(
                 tr("The toolpaths are in another container. Put the simulation there.")

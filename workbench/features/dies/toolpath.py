@@ -270,7 +270,7 @@ def _machine(obj: DocumentObject) -> tuple[list[str], list[float]]:
     return [], [controller.HorizFeed.Value or feeds[0], controller.VertFeed.Value or feeds[1]]
 
 
-def current(toolpaths: Any, name: str) -> list[DocumentObject]:
+def active_toolpaths(toolpaths: Any, name: str) -> list[DocumentObject]:
     """Brought up to date, or else refused."""
     objects = objects_from(
         toolpaths, name, getattr(toolpaths, "Document", None) or active_document()
@@ -283,7 +283,9 @@ def current(toolpaths: Any, name: str) -> list[DocumentObject]:
             raise InputError(
                 tr("{label} has been moved off its model. Reset its Placement.", label=obj.Label)
             )
-    return objects
+    if not (active := [obj for obj in objects if obj.Active]):
+        raise InputError(tr("There is no active toolpath. Give one."))
+    return active
 
 
 def write_gcode(
@@ -291,12 +293,10 @@ def write_gcode(
 ) -> None:
     """`toolpath` may be a list. `arguments` are the post-processor's own."""
     paths = []
-    for obj in (one for one in current(toolpath, "toolpath") if one.Active):
+    for obj in active_toolpaths(toolpath, "toolpath"):
         if obj.ToolController is not None:
             paths.append((obj.ToolController.Label, obj.ToolController.Path, "None"))
         paths.append((obj.Label, obj.Path, obj.CoolantMode))
-    if not paths:
-        raise InputError(tr("There is no active toolpath. Give one."))
     post_process(paths, path, post, arguments)
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import FreeCAD
 
 from ...host.references import DocumentObject
@@ -31,10 +33,6 @@ class _Watcher:
             touch_readers_of(obj)
 
 
-_watchers: list[_Watcher] = []
-
-
+@cache  # once
 def watch() -> None:
-    if not _watchers:
-        _watchers.append(_Watcher())
-        FreeCAD.addDocumentObserver(_watchers[0])
+    FreeCAD.addDocumentObserver(_Watcher())

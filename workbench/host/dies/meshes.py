@@ -17,7 +17,7 @@ from ...errors import InputError
 from ...kernel import native
 from ...kernel.api import Array, Mask
 from ...text import tr
-from ..arrays import to_array, to_vectors
+from ..arrays import corners_of, to_array, to_vectors
 from ..containers import DocumentObject
 from ..failures import HostError
 from ..references import Owner
@@ -60,10 +60,7 @@ def source_of(obj: DocumentObject, referrer: DocumentObject) -> Shape | Mesh:
 
 def sizes_of(sources: Sequence[Shape | Mesh]) -> Array:
     """Of a box around them, without meshing."""
-    corners = [
-        one.bounds if isinstance(one, Mesh) else to_array(map(one.BoundBox.getPoint, range(8)))
-        for one in sources
-    ]
+    corners = [one.bounds if isinstance(one, Mesh) else corners_of(one.BoundBox) for one in sources]
     return np.asarray(np.ptp(np.concatenate(corners), axis=0))
 
 

@@ -13,7 +13,7 @@ from ...core.layout import primitives
 from ...core.layout.primitives import Body, Wall
 from ...kernel import api, native
 from ...kernel.api import Array
-from ..arrays import to_array
+from ..arrays import corners_of, to_array
 from ..containers import DocumentObject
 from .frames import frame_of, matrix_of
 from .solids import shape_of
@@ -67,7 +67,7 @@ class OtherSolid:
         if corners is None:
             box = self.shape.copy().BoundBox  # the box of a drawn shape is that of its mesh
             box.enlarge(1e-4)
-            corners = to_array(map(box.getPoint, range(8)))
+            corners = corners_of(box)
         return native().Body([corners], _NO_STRIPS, 0)
 
 

@@ -14,7 +14,7 @@ import Part
 from ...core.layout.strokes import Stroke
 from ...core.vectors import frame_around
 from ...kernel.api import Array
-from ..arrays import to_array
+from ..arrays import corners_of, to_array
 from .frames import IDENTITY, are_rigid, matrix_of
 from .other_solids import Geometry, placed_shape
 
@@ -37,7 +37,7 @@ class _Views:
     @cached_property
     def corners(self) -> Array:
         box = self._shape.copy().BoundBox
-        return to_array(map(box.getPoint, range(8)))
+        return corners_of(box)
 
     def along(self, direction: Array) -> tuple[Array, Outline]:
         """The axes of the view, and the outline in them."""
