@@ -16,7 +16,7 @@ from .errors import (
 )
 
 if TYPE_CHECKING:
-    from .core.dies.mesh import drop_cutter
+    from .core.dies.dropping import drop_cutter
     from .features.dies.blocks import make_die_blocks
     from .features.dies.draft import find_draw_direction, make_draft_check
     from .features.dies.patches import make_die_patch
@@ -76,6 +76,9 @@ if TYPE_CHECKING:
         prune_network,
         revert_change,
     )
+    from .features.thermal.analysis import make_thermal_analysis, solve_temperatures, view_factors, write_temperatures
+    from .features.thermal.items import add_finish, add_heater, add_thermal_data, add_thermal_link
+    from .features.thermal.case import add_thermal_case
     from .formats.surfaces.points import read_points
     from .host.shape_files import read_shape, write_shape
     from .host.surfaces.nurbs import NurbsSurface
@@ -98,7 +101,7 @@ _MODULES = {
     "segment_contains": ".features.dies.segments",
     "make_die_program": ".features.dies.program",
     "make_program_toolpaths": ".features.dies.program",
-    "drop_cutter": ".core.dies.mesh",
+    "drop_cutter": ".core.dies.dropping",
     "add_balance_masses": ".features.layout.analyses",
     "check_now": ".features.layout.analyses",
     "make_interference_check": ".features.layout.analyses",
@@ -149,6 +152,15 @@ _MODULES = {
     "merge_versions": ".features.variants.versions",
     "prune_network": ".features.variants.versions",
     "revert_change": ".features.variants.versions",
+    "make_thermal_analysis": ".features.thermal.analysis",
+    "solve_temperatures": ".features.thermal.analysis",
+    "view_factors": ".features.thermal.analysis",
+    "write_temperatures": ".features.thermal.analysis",
+    "add_finish": ".features.thermal.items",
+    "add_heater": ".features.thermal.items",
+    "add_thermal_data": ".features.thermal.items",
+    "add_thermal_link": ".features.thermal.items",
+    "add_thermal_case": ".features.thermal.case",
     "read_shape": ".host.shape_files",
     "write_shape": ".host.shape_files",
     "read_points": ".formats.surfaces.points",
@@ -232,6 +244,15 @@ __all__ = [
     "write_drawing",
     "write_gcode",
     "write_mass_report",
+    "make_thermal_analysis",
+    "solve_temperatures",
+    "view_factors",
+    "write_temperatures",
+    "add_finish",
+    "add_heater",
+    "add_thermal_data",
+    "add_thermal_link",
+    "add_thermal_case",
     "write_shape",
 ]
 

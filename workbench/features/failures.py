@@ -7,7 +7,10 @@ from functools import cache
 import FreeCAD
 
 # An old result of these would be acted on.
-_KINDS = ("MassAnalysis", "InterferenceCheck", "DraftCheck", "Toolpath", "CutSimulation")
+_KINDS = (
+    *("MassAnalysis", "InterferenceCheck", "ThermalAnalysis"),
+    *("DraftCheck", "Toolpath", "CutSimulation"),
+)
 
 
 class _Watcher:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -11,6 +12,7 @@ from typing import Any, ClassVar
 import FreeCAD
 
 from ..core.arguments import finite, numbers
+from ..core.celsius import ZERO_CELSIUS
 from ..errors import BadValue
 from ..host.arrays import to_vectors
 from ..host.references import DocumentObject, links_from, objects_from
@@ -219,6 +221,18 @@ class Measure(Number):
             if quantity.Unit not in (one.Unit, FreeCAD.Units.Unit()):
                 raise ValueError(tr("its unit is no multiple of {unit}", unit=self.unit))
             value = quantity.Value / (one.Value if quantity.Unit == one.Unit else 1)
+        super().assign(obj, value)
+
+
+@dataclass
+class Temperature(Measure):
+    """In K. A macro may also give a text such as "20 °C", and panels show °C."""
+
+    unit: str = "K"  # type: ignore[misc]
+
+    def assign(self, obj: DocumentObject, value: Any) -> None:
+        if isinstance(value, str) and (found := re.fullmatch(r"([^°C]*)°?\s*C\s*", value)):
+            value = float(found[1]) + ZERO_CELSIUS
         super().assign(obj, value)
 
 

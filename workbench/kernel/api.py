@@ -68,6 +68,17 @@ class Relief(Protocol):
     def distances(self, points: ArrayLike) -> Array: ...
 
 
+class Scene(Protocol):
+    """Opaque surfaces, which radiate from their fronts."""
+
+    def views(
+        self, tolerance: float, with_sky: bool, least_rays: float, most_rays: float
+    ) -> tuple[Array, Mask, Array]:
+        """The fields of Views, and a row with those of a Tally for each surface."""
+
+    def lit_areas(self, surfaces: Indices, ways: Array, samples: int) -> Array: ...
+
+
 class Terrain(Protocol):
     """Where a cutter's tip may be."""
 
@@ -134,6 +145,13 @@ class Kernel(Protocol):
     def carve(
         self, x: Array, y: Array, heights: Array, radius: float, corner: float, path: Array
     ) -> Array: ...
+    def Scene(self, corners: Array, counts: Indices) -> Scene: ...
+    def dice(
+        self, corners: Array, places: Sequence[Array], slack: float
+    ) -> tuple[Array, Indices]: ...
+    def find_overlaps(
+        self, corners: Array, bodies: Indices, reaches: Array
+    ) -> tuple[Indices, Indices, Array]: ...
     def set_thread_count(self, count: int) -> None: ...
     def thread_count(self) -> int: ...
     def set_progress(

@@ -15,6 +15,7 @@ namespace keijo {
 
 namespace py = pybind11;
 using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+using Integers = py::array_t<std::int64_t, py::array::c_style>;
 using Shape = std::vector<py::ssize_t>;
 
 constexpr py::ssize_t kAnyLength = -1;
@@ -25,6 +26,10 @@ void check(const Array& array, const char* name, const Shape& shape);
 
 inline std::vector<double> to_vector(const Array& array) {
   return {array.data(), array.data() + array.size()};
+}
+
+inline Integers to_array(const std::vector<std::int64_t>& values) {
+  return Integers(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
 inline Array zeros(const Shape& shape) {
@@ -55,5 +60,6 @@ void bind_fit(py::module_& module);
 void bind_match(py::module_& module);
 void bind_clash(py::module_& module);
 void bind_cut(py::module_& module);
+void bind_radiate(py::module_& module);
 
 }  // namespace keijo

@@ -4,12 +4,6 @@
 namespace keijo {
 namespace {
 
-using Integers = py::array_t<std::int64_t, py::array::c_style>;
-
-Integers to_array(const std::vector<std::int64_t>& values) {
-  return Integers(static_cast<py::ssize_t>(values.size()), values.data());
-}
-
 Rows to_rows(const Array& values, const Array& tolerances, py::ssize_t width) {
   check(values, "rows", {kAnyLength, width});
   check(tolerances, "tolerances", {values.shape(0)});

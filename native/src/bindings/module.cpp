@@ -95,4 +95,5 @@ PYBIND11_MODULE(keijo_kernel, module) {
   bind_match(module);
   bind_clash(module);
   bind_cut(module);
+  bind_radiate(module);
 }

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from ...kernel.api import Array, Indices
 from ..vectors import norm, unit
 from .draft import FINENESS, UPRIGHT, blocked, crossings, sines_of
-from .mesh import Mesh, area_vectors
+from ..mesh import Mesh, area_vectors
 
 
 def parting_lines(mesh: Mesh) -> list[Array]:

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from ...kernel import native
 from ...kernel.api import Array, Mask
-from .mesh import area_vectors
+from ..mesh import area_vectors
 from .polylines import clipped, divided, ordered, pairs, started_near
 from .setup import DIGIT, Setup
 

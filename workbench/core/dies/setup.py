@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...kernel import api, native
 from ...kernel.api import Array, Mask
 from ...text import tr
-from .mesh import Mesh
+from ..mesh import Mesh
 
 MAX_POINTS = 20_000_000
 MAX_SLOW_POINTS = 500_000  # where each costs calls in Python

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...kernel import native
 from ...kernel.api import Array
-from .mesh import Mesh
+from ..mesh import Mesh
 from .polylines import pairs
 
 

@@ -8,7 +8,7 @@ import FreeCAD
 import numpy as np
 
 from ...core.dies import draft
-from ...core.dies.mesh import Mesh
+from ...core.mesh import Mesh
 from ...core.dies.parting import parting_lines
 from ...errors import InputError
 from ...host.dies.halves import check_release, split_block

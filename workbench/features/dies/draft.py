@@ -9,7 +9,7 @@ import Part
 
 from ...core.arguments import finite
 from ...core.dies import draft
-from ...core.dies.mesh import Mesh
+from ...core.mesh import Mesh
 from ...core.dies.parting import parting_lines
 from ...errors import BadValue, InputError
 from ...host.arrays import to_vectors

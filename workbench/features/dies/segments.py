@@ -11,7 +11,7 @@ from scipy.spatial import ConvexHull
 
 from ...core.arguments import rows
 from ...core.dies.kinds import OPERATIONS
-from ...core.dies.mesh import Mesh, area_vectors
+from ...core.mesh import Mesh, area_vectors
 from ...errors import FitError, InputError
 from ...host.dies.meshes import fine_mesh, source_of
 from ...host.dies.segments import baked, combined, flip

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.dies.mesh import joined
+from ...core.mesh import joined
 from ...core.dies.setup import MESH_SHARE
 from ...core.dies.stock import simulate
 from ...errors import InputError

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import FreeCAD
 
-from ...core.dies.mesh import Mesh, joined
+from ...core.mesh import Mesh, joined
 from ...core.dies.moves import RAPID, plan_moves
 from ...core.dies.setup import MESH_SHARE, Area, Lead, Settings, Setup, pitch_for
 from ...errors import BadValue, InputError

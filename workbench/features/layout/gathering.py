@@ -24,13 +24,13 @@ from ..base import active_document
 from .contents import NOTHING, Contents, Step, single, together
 from .primitive import Primitive
 from .unit import Unit, Weighed, host_density, naming
-from .watching import is_data
+from .watching import ANALYSES, THERMAL_ITEMS, is_data
 
 MAX_UNITS = 1_000_000
 MAX_DEPTH = 64
 
 _PLAIN = ("App::Part", "App::DocumentObjectGroup", "App::Link", "App::LinkElement")
-_READERS = ("MassAnalysis", "InterferenceCheck", "PlateDrawing", "UnitData")
+_READERS = (*ANALYSES, *THERMAL_ITEMS, "PlateDrawing", "UnitData")
 
 
 def gather(source: Any) -> Contents:
@@ -160,7 +160,7 @@ class _Walk:
         geometry = geometry_of(obj) if hasattr(obj, "Shape") else None
         if geometry is None and hasattr(obj, "Shape") and not obj.Shape.Faces:
             return NOTHING
-        return single(_unit_of(geometry, host_density(obj)), frame_of(obj.Placement))
+        return single(_unit_of(geometry, host_density(obj), obj), frame_of(obj.Placement))
 
     def _linked(self, link: DocumentObject) -> Contents:
         elements = tree.link_property(link, "ElementList")
@@ -198,9 +198,9 @@ def _check_count(count: int) -> None:
         )
 
 
-def _unit_of(geometry: Geometry | None, density: float) -> Unit:
+def _unit_of(geometry: Geometry | None, density: float, source: DocumentObject | None = None) -> Unit:
     integrals = None if geometry is None else geometry.moments()
-    return Unit(geometry, integrals, Given(density=density), is_unchecked=geometry is None)
+    return Unit(geometry, integrals, Given(density=density), is_unchecked=geometry is None, source=source)
 
 
 def _weighed_as_one(found: Contents, data: DocumentObject) -> Contents:
@@ -215,9 +215,8 @@ def _weighed_as_one(found: Contents, data: DocumentObject) -> Contents:
         if carrier.integrals is None and given.centre is None and first.is_unchecked:
             raise InputError(tr("its object is no solid, so its centre is unknown. Give Center."))
     if not found.parts:
-        return single(
-            replace(carrier, geometry=first.geometry, is_unchecked=first.is_unchecked), found.own
-        )
+        own = replace(carrier, geometry=first.geometry, is_unchecked=first.is_unchecked)
+        return single(replace(own, source=first.source), found.own)
     units = [replace(u, needs_mass=False, keep_out=u.keep_out or data.KeepOut) for u in found.units]
     frames = np.concatenate((found.frames, found.own[None]))
     parts, holders = [*found.parts, single(carrier, IDENTITY)], [*found.holders, data]

@@ -34,6 +34,7 @@ class Unit:
     keep_out: bool = False
     is_unchecked: bool = False  # it takes up room, but is no solid
     primitive: DocumentObject | None = None
+    source: DocumentObject | None = None  # the object that holds its shape
 
     @cached_property
     def load(self) -> Array:

@@ -8,11 +8,12 @@ import FreeCAD
 
 from ...host.references import DocumentObject
 
-_ANALYSES = ("MassAnalysis", "InterferenceCheck")
+ANALYSES = ("MassAnalysis", "InterferenceCheck", "ThermalAnalysis")
+THERMAL_ITEMS = ("ThermalCase", "SurfaceFinish", "ThermalData", "Heater", "ThermalLink")
 
 
 def is_analysis(obj: DocumentObject) -> bool:
-    return obj.TypeId == "App::FeaturePython" and getattr(obj, "Kind", None) in _ANALYSES
+    return obj.TypeId == "App::FeaturePython" and getattr(obj, "Kind", None) in ANALYSES
 
 
 def is_data(obj: DocumentObject) -> bool:

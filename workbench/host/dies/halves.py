@@ -11,7 +11,7 @@ import numpy as np
 import Part
 from scipy.spatial import Delaunay, KDTree
 
-from ...core.dies.mesh import Mesh, area_vectors
+from ...core.mesh import Mesh, area_vectors
 from ...core.dies.polylines import divided, is_closed
 from ...core.vectors import norm, unit
 from ...errors import FitError

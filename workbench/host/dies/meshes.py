@@ -10,7 +10,7 @@ import numpy as np
 import Part
 from scipy.spatial import KDTree
 
-from ...core.dies.mesh import Mesh, area_vectors, joined
+from ...core.mesh import Mesh, area_vectors, joined
 from ...core.dies.setup import Area
 from ...core.vectors import dot, norm, unit
 from ...errors import InputError
@@ -20,14 +20,12 @@ from ...text import tr
 from ..arrays import corners_of, to_array, to_vectors
 from ..containers import DocumentObject
 from ..failures import HostError
+from ..meshing import Shape, mesh_of, meshed
 from ..references import Owner
 from ..surfaces.clouds import points_of_object
 
-_TURN = 0.5  # radians, between two facets at the most
 _UNSAMPLED = 1.15  # the worst point of a facet over the worst that is measured
 _KEPT = 4
-
-Shape = Any  # the stubs know too little of what its parts are
 
 _recent: list[tuple[Shape, float, Mesh]] = []  # several cuts share one model, and meshing is slow
 
@@ -92,7 +90,7 @@ def _of_face(face: Shape, name: str, tolerance: float) -> list[Mesh]:
     edges = [edge for edge in face.Edges if not edge.Degenerated and edge.Length > 1e-7]
     border = to_array(p for edge in edges for p in edge.discretize(QuasiDeflection=tolerance / 10))
     for _ in range(4):
-        mesh = _read(copy := _meshed(face, asked))
+        mesh = mesh_of(copy := meshed(face, asked))
         if mesh is not None:
             error = (
                 _UNSAMPLED * mesh.relief.distances(np.vstack((border, _middles(copy, mesh)))).max()
@@ -108,23 +106,6 @@ def _of_face(face: Shape, name: str, tolerance: float) -> list[Mesh]:
             tr("FreeCAD cannot mesh {face}. Look at it with Part's Check geometry.", face=name)
         )
     return [] if best is None else [best]
-
-
-def _meshed(shape: Shape, deflection: float) -> Shape:
-    """Unlike tessellate, this lets the angle be chosen, which decides the count on small radii."""
-    import MeshPart
-
-    copy = shape.copy(True, False)
-    MeshPart.meshFromShape(
-        Shape=copy, LinearDeflection=deflection, AngularDeflection=_TURN, Relative=False
-    )
-    return copy
-
-
-def _read(face: Shape) -> Mesh | None:
-    points, corners = face.tessellate(1e9)  # which keeps the mesh that it has
-    mesh = Mesh(to_array(points), np.array(corners, np.intp).reshape(-1, 3))
-    return mesh if norm(area_vectors(mesh.corners)).sum() > 1e-12 else None
 
 
 def _parameters(face: Shape, mesh: Mesh) -> tuple[Array, Mask]:
@@ -153,8 +134,8 @@ def smooth_mesh(source: Shape | Mesh, deflection: float) -> Mesh:
     if isinstance(source, Mesh):
         return source
     meshes = []
-    for index, face in enumerate(_meshed(source, deflection).Faces, 1):
-        if (mesh := _read(face)) is not None:
+    for index, face in enumerate(meshed(source, deflection).Faces, 1):
+        if (mesh := mesh_of(face)) is not None:
             meshes.append(Mesh(mesh.vertices, mesh.triangles, deflection, _normals(face, mesh)))
         elif abs(face.Area) > deflection * face.Length:
             meshes += _of_face(face, f"Face{index}", deflection)
@@ -203,4 +184,4 @@ def area_inside(shapes: Sequence[Shape], name: str, sag: float) -> Area:
                 name=name,
             )
         )
-    return Area(joined([mesh for face in flat.Faces if (mesh := _read(face))]), loops)
+    return Area(joined([mesh for face in flat.Faces if (mesh := mesh_of(face))]), loops)

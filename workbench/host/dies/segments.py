@@ -9,7 +9,7 @@ import numpy as np
 import Part
 
 from ...core.dies.kinds import OPERATIONS
-from ...core.dies.mesh import Mesh, joined
+from ...core.mesh import Mesh, joined
 from ...core.dies.polylines import pairs
 from ...errors import FitError, InputError
 from ...kernel import native

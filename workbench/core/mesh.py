@@ -1,19 +1,15 @@
-"""Triangle meshes, and a cutter dropped on them."""
+"""Triangle meshes."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
-from ...kernel import api, native
-from ...kernel.api import Array, Indices
-from ...text import tr
-from ..arguments import finite, rows
+from ..kernel import api, native
+from ..kernel.api import Array, Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,25 +59,3 @@ def joined(meshes: Sequence[Mesh]) -> Mesh:
 def area_vectors(corners: Array) -> Array:
     """Along each triangle's normal, and as long as its area."""
     return np.asarray(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2)
-
-
-def drop_cutter(
-    vertices: Any, triangles: Any, xy: Any, diameter: float, corner_radius: float
-) -> Array:
-    """The heights of the tip where the cutter rests on the mesh; -inf off it."""
-    diameter = float(finite(diameter, "diameter"))
-    corner = float(finite(corner_radius, "corner_radius"))
-    if not (0.001 <= diameter <= 1e5 and 0 <= corner <= diameter / 2):
-        raise InputError(
-            tr(
-                "diameter is {diameter:g} mm and corner_radius {corner:g} mm. Give a diameter from "
-                "0.001 mm, and a corner from 0 to half of that.",
-                diameter=diameter,
-                corner=corner,
-            )
-        )
-    corners = rows(triangles, "triangles", 3)
-    if not (np.abs(corners) < 2**53).all() or (corners % 1).any():
-        raise InputError(tr("triangles holds a number that is no index. Give whole numbers."))
-    relief = native().Relief(rows(vertices, "vertices", 3), corners.astype(np.int64))
-    return native().Terrain([(relief, diameter / 2, corner, 0)]).heights(rows(xy, "xy", 2))

@@ -1,0 +1,122 @@
+#include "bindings/arrays.hpp"
+#include "radiate/cuts.hpp"
+#include "radiate/views.hpp"
+
+namespace keijo {
+namespace {
+
+constexpr py::ssize_t kMostSurfaces = 20000;
+constexpr double kMostRays = 1 << 26;  // from one surface
+
+std::vector<Triangle> to_triangles(const Array& corners) {
+  check(corners, "corners", {kAnyLength, 3, 3});
+  require(corners.shape(0) < 1 << 30, "There are over 1e9 triangles. Pass fewer.");
+  std::vector<Triangle> triangles;
+  for (py::ssize_t k = 0; k < 3 * corners.shape(0); k += 3)
+    triangles.push_back({row3(corners, k), row3(corners, k + 1), row3(corners, k + 2)});
+  return triangles;
+}
+
+Scene to_scene(const Array& corners, const Integers& counts) {
+  constexpr const char* kMisfit = "Pass for each surface a count of triangles, which add up.";
+  auto triangles = to_triangles(corners);
+  require(counts.ndim() == 1, kMisfit);
+  require(counts.size() <= kMostSurfaces, "There are over 20000 surfaces. Pass fewer.");
+  std::vector<std::size_t> starts{0};
+  for (py::ssize_t k = 0; k < counts.size(); ++k) {
+    require(counts.data()[k] > 0 && counts.data()[k] <= corners.shape(0), kMisfit);
+    starts.push_back(starts.back() + static_cast<std::size_t>(counts.data()[k]));
+  }
+  require(starts.back() == triangles.size(), kMisfit);
+  return released([&] { return Scene(std::move(triangles), std::move(starts)); });
+}
+
+py::tuple views_of(const Scene& scene, double tolerance, bool with_sky, double least, double most) {
+  require(tolerance >= 1e-7 && tolerance <= 1, "Pass a tolerance from 1e-7 to 1.");
+  require(least >= 0 && most >= 1, "Pass counts of rays that are above 0.");
+  const std::size_t count = scene.count();
+  const auto size = static_cast<py::ssize_t>(count);
+  Array amounts({size, size}), tallies = zeros({size, 4});
+  py::array_t<bool> is_exact({size, size});
+  const Views views{amounts.mutable_data(), is_exact.mutable_data()};
+  double* rows = tallies.mutable_data();
+  released([&] {
+    integrate_pairs(scene, tolerance, with_sky, views);
+    parallel_for(count, 1, [&](std::size_t i, std::size_t) {
+      const bool* row = views.is_exact + i * count;
+      if (!with_sky && std::find(row, row + count, false) == row + count) return;
+      const Tally tally = cast_rays(scene, i, tolerance, least, std::min(most, kMostRays), views);
+      rows[4 * i] = tally.rays, rows[4 * i + 1] = tally.sky;
+      rows[4 * i + 2] = tally.backs, rows[4 * i + 3] = tally.error;
+    });
+  });
+  return py::make_tuple(amounts, is_exact, tallies);
+}
+
+Array lit_areas(const Scene& scene, const Integers& surfaces, const Array& ways, int samples) {
+  check(ways, "ways", {kAnyLength, 3});
+  const auto is_known = [&](std::int64_t k) { return k >= 0 && std::size_t(k) < scene.count(); };
+  const std::int64_t* chosen = surfaces.data();
+  require(surfaces.ndim() == 1 && std::all_of(chosen, chosen + surfaces.size(), is_known),
+          "Pass a list of the scene's surfaces.");
+  require(samples > 0 && samples <= 1 << 20, "Pass from 1 to a million samples.");
+  Array areas({surfaces.size(), ways.shape(0)});
+  double* out = areas.mutable_data();
+  const auto width = static_cast<std::size_t>(ways.shape(0)), all = std::size_t(areas.size());
+  released([&] {
+    parallel_for(all, 4096 / samples, [&](std::size_t begin, std::size_t end) {
+      for (auto k = begin; k < end; ++k)
+        out[k] =
+            lit_area(scene, chosen[k / width], unit(row3(ways, k % width)), samples, k % width);
+    });
+  });
+  return areas;
+}
+
+py::tuple diced(const Array& corners, const std::array<Array, 3>& places, double slack) {
+  const auto triangles = to_triangles(corners);
+  std::array<std::vector<double>, 3> planes;
+  for (int axis = 0; axis < 3; ++axis) {
+    check(places[axis], "places", {kAnyLength});
+    planes[axis] = to_vector(places[axis]);
+    require(std::is_sorted(planes[axis].begin(), planes[axis].end()), "Pass places that rise.");
+  }
+  require(slack >= 0, "Pass a slack of 0 or more.");
+  const Diced found = released([&] { return dice(triangles, planes, slack); });
+  Array pieces(Shape{static_cast<py::ssize_t>(found.triangles.size()), 3, 3});
+  double* out = pieces.mutable_data();
+  for (const Triangle& triangle : found.triangles)
+    for (const Vec3 corner : triangle) *out++ = corner.x, *out++ = corner.y, *out++ = corner.z;
+  return py::make_tuple(pieces, to_array(found.sources));
+}
+
+py::tuple overlaps(const Array& corners, const Integers& bodies, const Array& reaches) {
+  auto triangles = to_triangles(corners);
+  check(reaches, "reaches", {corners.shape(0)});
+  const double* first = reaches.data();
+  require(std::all_of(first, first + reaches.size(), [](double r) { return r >= 0 && r < 1e15; }),
+          "Pass reaches from 0 to 1e15.");
+  require(bodies.ndim() == 1 && bodies.size() == corners.shape(0),
+          "Pass a body for each triangle.");
+  const auto found =
+      released([&] { return find_overlaps(std::move(triangles), bodies.data(), first); });
+  std::vector<std::int64_t> firsts, seconds;
+  std::vector<double> areas;
+  for (const Overlap& one : found)
+    firsts.push_back(one.first), seconds.push_back(one.second), areas.push_back(one.area);
+  return py::make_tuple(to_array(firsts), to_array(seconds),
+                        Array(static_cast<py::ssize_t>(areas.size()), areas.data()));
+}
+
+}  // namespace
+
+void bind_radiate(py::module_& module) {
+  py::class_<Scene>(module, "Scene", py::module_local())
+      .def(py::init(&to_scene))
+      .def("views", &views_of)
+      .def("lit_areas", &lit_areas);
+  module.def("dice", &diced);
+  module.def("find_overlaps", &overlaps);
+}
+
+}  // namespace keijo

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "support/vec.hpp"
+
+namespace keijo {
+
+// Finds the items whose boxes a moving box or a ray meets. Eight boxes are tested at once, in
+// single precision, so they should lie around the origin.
+class BoxTree {
+ public:
+  BoxTree() = default;
+  explicit BoxTree(const std::vector<Box>& boxes);
+
+  // A box with the half sizes `half` moves from `start` by up to `reach` times `way`. The nearest
+  // items come first. A visit may lower `reach`; one that returns true ends the search.
+  template <class Visit>
+  bool sweep(Vec3 start, Vec3 way, Vec3 half, const double& reach, const Visit& visit) const;
+
+ private:
+  static constexpr int kWidth = 8, kMostLevels = 64;
+
+  struct Node {
+    float bounds[3][2][kWidth];
+    std::int32_t children[kWidth];  // a node, or the complement of an item
+  };
+  struct Builder;
+
+  std::vector<Node> nodes_;
+};
+
+template <class Visit>
+bool BoxTree::sweep(Vec3 start, Vec3 way, Vec3 half, const double& reach,
+                    const Visit& visit) const {
+  if (nodes_.empty()) return false;
+  float rate[3], entry[3], exit[3];
+  int side[3];
+  for (int axis = 0; axis < 3; ++axis) {
+    side[axis] = way[axis] < 0;
+    const double sign = side[axis] ? -1 : 1;
+    rate[axis] = static_cast<float>(sign / std::max(std::abs(way[axis]), 1e-18));
+    entry[axis] = static_cast<float>(start[axis] + sign * half[axis]);
+    exit[axis] = static_cast<float>(start[axis] - sign * half[axis]);
+  }
+  struct Waiting {
+    float time;
+    std::int32_t child;
+  } stack[kWidth * kMostLevels];
+  int size = 0;
+  stack[size++] = {0, 0};
+  while (size) {
+    const Waiting next = stack[--size];
+    if (next.time > reach) continue;
+    if (next.child < 0) {
+      if (visit(static_cast<std::uint32_t>(~next.child))) return true;
+      continue;
+    }
+    const Node& node = nodes_[next.child];
+    const auto last = static_cast<float>(std::min(reach, 1e30));
+    const float *x0 = node.bounds[0][side[0]], *x1 = node.bounds[0][!side[0]];
+    const float *y0 = node.bounds[1][side[1]], *y1 = node.bounds[1][!side[1]];
+    const float *z0 = node.bounds[2][side[2]], *z1 = node.bounds[2][!side[2]];
+    const auto later = [](float a, float b) { return a > b ? a : b; };
+    const auto sooner = [](float a, float b) { return a < b ? a : b; };
+    float from[kWidth];
+    std::int32_t is_met[kWidth];
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC unroll 1  // unrolled, it would not be vectorised
+#endif
+    for (int k = 0; k < kWidth; ++k) {
+      from[k] = later(later((x0[k] - entry[0]) * rate[0], (y0[k] - entry[1]) * rate[1]),
+                      later((z0[k] - entry[2]) * rate[2], 0));
+      is_met[k] =
+          from[k] <= sooner(sooner((x1[k] - exit[0]) * rate[0], (y1[k] - exit[1]) * rate[1]),
+                            sooner((z1[k] - exit[2]) * rate[2], last));
+    }
+    const int first = size;
+    for (int k = 0; k < kWidth; ++k) {
+      stack[size] = {from[k], node.children[k]};
+      size += is_met[k];
+    }
+    for (int k = first + 1; k < size; ++k)
+      for (int m = k; m > first && stack[m - 1].time < stack[m].time; --m)
+        std::swap(stack[m - 1], stack[m]);
+  }
+  return false;
+}
+
+}  // namespace keijo

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "radiate/polygon.hpp"
+
+namespace keijo {
+
+struct Diced {
+  std::vector<Triangle> triangles;
+  std::vector<std::int64_t> sources;  // the triangle from which each was cut
+};
+
+// Cuts triangles by planes square to x, y and z, whose places rise.
+Diced dice(const std::vector<Triangle>& triangles, const std::array<std::vector<double>, 3>& planes,
+           double slack);
+
+struct Overlap {
+  std::int64_t first, second;
+  double area;
+};
+
+// Where triangles of different bodies face each other within the sum of their reaches.
+std::vector<Overlap> find_overlaps(std::vector<Triangle> triangles, const std::int64_t* bodies,
+                                   const double* reaches);
+
+}  // namespace keijo

@@ -1,0 +1,137 @@
+"""With no emissivity, heat leaves only through a sink: a large, black block at the ambient."""
+
+import math
+
+import numpy as np
+import Part
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import keijo
+from keijo.core.thermal import nodes
+from keijo.features.thermal.results import Results
+from keijo.host.thermal.skins import skin_of
+from tests.layout.units import FORMS, at, cube, random_place, random_unit
+from tests.shapes import V, show
+from tests.thermal.scene import SIGMA, analysis, face_towards, only
+
+ROOM = {"Ambient": 300}
+
+
+def with_sink(members, **properties):
+    sink = cube(0, 0, -5000, 1000)
+    heat = analysis([*members, sink], ROOM, Emissivity=0, **properties)
+    keijo.add_finish(heat, sink, Emissivity=1)
+    keijo.add_thermal_data(heat, sink, Conductivity=1e6, NodeSize=2000)
+    return heat, sink
+
+
+def drop(heat, sink, unit, warm, cold, power=10):
+    """From some faces to others, over the power that passes."""
+    keijo.add_heater(heat, (unit, warm), Power=power, OnBelow=9000, OffAbove=9001)
+    keijo.add_thermal_link(heat, (unit, cold), sink, Conductance=50)
+    case = only(heat)
+    assert case[sink].mean[0] == pytest.approx((300**4 + power / 6 / SIGMA) ** 0.25, abs=1e-3)
+    assert case[unit].faces[cold][0] - case[sink].mean[0] == pytest.approx(power / 50, abs=1e-6)
+    return (case[unit].faces[warm][0] - case[unit].faces[cold][0]) / power
+
+
+@pytest.mark.parametrize("size", [1000, 30, 7])
+def test_a_bar_conducts_by_its_section(document, size):
+    bar = keijo.make_primitive("Box", Length=100, Width=20, Height=10, Material="Copper")
+    ends = face_towards(bar, 1, 0, 0), face_towards(bar, -1, 0, 0)
+    assert drop(*with_sink([bar], NodeSize=size), bar, *ends) == pytest.approx(0.1 / 391 / 2e-4)
+
+
+def test_so_does_any_solid_in_any_place(document):
+    tube = Part.makeCylinder(20, 200).cut(Part.makeCylinder(17, 200))
+    ends = [face_towards(pipe := show(tube), 0, 0, z) for z in (1, -1)]
+    pipe.Placement = random_place(np.random.default_rng(1))
+    found = drop(*with_sink([pipe], NodeSize=40, ViewTolerance=0.002), pipe, *ends)
+    assert found == pytest.approx(0.2 / 150 / (math.pi * 111e-6), rel=5e-3)
+
+
+@pytest.mark.parametrize(("size", "error"), [(20, 0.06), (8, 0.02)])
+def test_heat_goes_round_a_bend(document, size, error):
+    arc = keijo.make_primitive("RingSector", InnerRadius=80, OuterRadius=100, Height=5, Angle=90)
+    ends = face_towards(arc, 0, -1, 0), face_towards(arc, -1, 0, 0)
+    wanted = math.pi / 2 / (150 * 0.005 * math.log(100 / 80))
+    assert drop(*with_sink([arc], NodeSize=size), arc, *ends, 1) == pytest.approx(wanted, rel=error)
+
+
+def test_a_shell_conducts_along_itself(document):
+    sheet = {"Length": 400, "Width": 50, "Thickness": 2, "Form": "Shell"}
+    fin = keijo.make_primitive("Plate", Power=1, **sheet)
+    foot = keijo.make_primitive("Box", Length=10, Width=50, Height=5, Placement=at(0, 0, -5))
+    heat, sink = with_sink([fin, foot], NodeSize=10, ContactConductance=1e7)
+    keijo.add_thermal_data(heat, foot, Conductivity=1e6)
+    keijo.add_thermal_link(heat, foot, sink, Conductance=1)
+    found = only(heat)[fin]
+    assert found.highest - found.lowest == pytest.approx(0.39 / 2 / (150 * 1e-4), rel=1e-3)
+
+
+@pytest.mark.parametrize("form", ["Solid", "Walled", "Shell"])
+def test_a_contact_has_the_area_that_is_shared(document, form):
+    base, box = cube(edge=100), cube(70, 80, 100, 50, Power=3, Form=form)
+    turned = keijo.make_assembly([base, box], Placement=random_place(np.random.default_rng(2)))
+    heat, sink = with_sink([turned], Conductivity=1e6, NodeSize=45)
+    keijo.add_thermal_link(heat, base, sink, Conductance=1)
+    case = only(heat)
+    assert Results(heat).contacts.tolist() == [[0, 1, pytest.approx(600)]]
+    assert case[box].lowest - case[base].highest == pytest.approx(3 / (500 * 6e-4), abs=1e-3)
+    joint = keijo.add_thermal_link(heat, box, ContactConductance=2000)
+    case = only(heat)
+    assert case[box].lowest - case[base].highest == pytest.approx(2.5, abs=1e-3)
+    joint.ContactConductance = 0
+    with pytest.raises(keijo.InputError, match=f"{box.Label} takes in 3 W and has no way"):
+        only(heat)
+
+
+@pytest.mark.parametrize(("bore", "area"), [(300, 2 * math.pi * 300 * 30), (300.1, 0)])
+def test_round_faces_touch_only_if_they_do(document, bore, area):
+    shaft = keijo.make_primitive("Cylinder", Radius=300, Height=500)
+    size = {"InnerRadius": bore, "OuterRadius": 500, "Height": 30}
+    ring = keijo.make_primitive("RingSector", Placement=at(0, 0, 100, angle=17), **size)
+    ball = keijo.make_primitive("Sphere", Radius=50, Placement=at(0, 0, 550))
+    heat = analysis([shaft, ring, ball], ROOM, NodeSize=400)
+    only(heat)
+    assert Results(heat).contacts[:, 2].sum() == pytest.approx(area, rel=5e-3)
+
+
+def test_a_gap_is_bridged_only_within_the_contact_gap(document):
+    units = [cube(Power=0.1), cube(10.05)]
+    heat = analysis(units, ROOM)
+    only(heat)
+    assert "Only radiation or air cools Box:" in heat.Notes[0]
+    heat.ContactGap = 0.1
+    only(heat)
+    assert Results(heat).contacts[:, 2] == pytest.approx([100])
+    assert not heat.Notes
+
+
+@settings(max_examples=60)
+@given(st.sampled_from(FORMS), st.integers(0, 10**6), st.floats(4, 60))
+def test_nodes_share_out_a_whole_unit_and_hang_together(document, kind, seed, size):
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    unit = random_unit(np.random.default_rng(seed), *kind)
+    skin = skin_of(unit.Shape, "", 0.005)
+    grid = nodes.divisions_of(skin, size)
+    is_thin = kind[1] == "Shell"
+    found = nodes.of_shell(skin, grid, 1, 1e-6) if is_thin else nodes.of_solid(skin, grid)
+    assert found.areas.sum() == pytest.approx(unit.Shape.Area * (1 + is_thin), rel=1e-6)
+    assert (found.capacities.sum(), found.powers.sum()) == pytest.approx((1, 1))
+    assert min(found.capacities.min(), found.shape_factors.min(initial=1)) > 0
+    assert np.isfinite(found.shape_factors).all()
+    links = coo_matrix((found.shape_factors, found.pairs.T), (len(found.powers),) * 2)
+    assert connected_components(links, directed=False)[0] == 1
+
+
+def test_cells_hold_what_the_host_finds_in_them():
+    solid = Part.makeBox(30, 30, 30).cut(Part.makeBox(50, 11, 50, V(4, 7, -9), V(0.2, 0.1, 1)))
+    found = nodes.of_solid(skin_of(solid, "", 0.005), np.array([3.0, 3, 3]))
+    cells = (Part.makeBox(10, 10, 10, 10 * V(*index)) for index in np.ndindex(3, 3, 3))
+    wanted = [volume for cell in cells if (volume := solid.common(cell).Volume) > 1e-9]
+    assert found.powers[len(found.areas) :] * solid.Volume == pytest.approx(wanted)

@@ -1,0 +1,102 @@
+"""Grey, diffuse exchange with all reflections. Areas are in m²."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lu_factor, lu_solve
+from scipy.sparse.csgraph import connected_components
+
+from ...kernel import native
+from ...kernel.api import Array, Indices
+from .orbit import Light, Orbit
+from .views import views_in
+
+_SHADOW_RAYS = 2e7, 4e6  # in one orbit, for the Sun and for the planet, whose shadows are soft
+_KEPT_ORBITS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Infrared:
+    """Heat flows as these areas times the differences of σT⁴."""
+
+    exchange: Array
+    sky: Array
+
+
+class Enclosure:
+    """All that follows from the geometry alone. `shown` are the surfaces that are not covered."""
+
+    def __init__(self, corners: Array, counts: Indices, areas: Array, tolerance: float) -> None:
+        """In mm."""
+        self._scene = native().Scene(corners, counts)
+        views = views_in(self._scene, areas, tolerance, with_sky=True)
+        self.error, self.misfit = views.error, views.misfit
+        self.shown = np.flatnonzero(views.open_areas > 1e-7 * areas)
+        self._exchange = views.exchange[np.ix_(self.shown, self.shown)]
+        self._exchange *= 1e-6
+        self._sky = views.sky[self.shown] * 1e-6
+        self.areas = self._exchange.sum(axis=1) + self._sky
+        sides = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+        meshed = np.add.reduceat(np.linalg.norm(sides, axis=1), np.cumsum(counts) - counts) / 2
+        self._scales = (1e-6 * areas / meshed)[self.shown]
+        self._lit: dict[Orbit, Array] = {}
+        self._infrared: tuple[bytes, Infrared] | None = None
+
+    def _absorbed(self, absorptivities: Array, arriving: Array) -> Array:
+        """In the end, of what arrives first. Both have a row for each surface."""
+        native().checkpoint(0)
+        reflected = np.minimum(1 - absorptivities, 1 - 1e-12)  # among mirrors it would never end
+        system = self._exchange * (-reflected / np.maximum(self.areas, 1e-300))
+        system[np.diag_indices_from(system)] += 1
+        factors = lu_factor(system.T, overwrite_a=True, check_finite=False)
+        native().checkpoint(0.3)
+        found: Array = lu_solve(factors, arriving, 1, overwrite_b=True, check_finite=False)
+        found *= absorptivities[:, None]
+        return found
+
+    def infrared(self, emissivities: Array) -> Infrared:
+        if not self._infrared or self._infrared[0] != emissivities.tobytes():
+            self._infrared = None
+            arriving = np.vstack((self._exchange * emissivities[:, None], self._sky)).T
+            found = self._absorbed(emissivities, arriving)
+            exchange = found[:, :-1] + found[:, :-1].T
+            exchange /= 2
+            np.fill_diagonal(exchange, 0)
+            self._infrared = emissivities.tobytes(), Infrared(exchange, found[:, -1].copy())
+        return self._infrared[1]
+
+    def absorbed_in(self, orbit: Orbit, absorptivities: Array, emissivities: Array) -> Array:
+        """Of a Sun, an albedo and a planet's infrared of 1, at each time, by each surface."""
+        key = replace(orbit, gravity=1)
+        if key not in self._lit:
+            if len(self._lit) >= _KEPT_ORBITS:
+                del self._lit[next(iter(self._lit))]
+            lights = orbit.sunlight(), orbit.planet_light()
+            self._lit[key] = np.concatenate(list(map(self._arriving, lights, _SHADOW_RAYS)))
+        sun, infrared, albedo = self._lit[key]
+        solar = self._absorbed(absorptivities, np.vstack((sun, albedo)).T).T
+        return np.stack((*np.split(solar, 2), self._absorbed(emissivities, infrared.T.copy()).T))
+
+    def _arriving(self, light: Light, rays: float) -> Array:
+        outside = np.flatnonzero(self._sky > 0)
+        share = rays / max(len(outside) * len(light.ways), 1)
+        samples = 2 ** int(np.clip(np.log2(share), 4, 14))
+        lit = self._scene.lit_areas(self.shown[outside], light.ways, samples)
+        arriving = np.zeros((*light.weights.shape[:2], len(self.shown)))
+        arriving[..., outside] = light.weights @ lit.T * self._scales[outside]
+        return arriving
+
+    @cached_property
+    def rooms(self) -> sparse.csr_matrix:
+        """For each closed space, the area with which each surface faces it."""
+        inside = np.flatnonzero(self._sky == 0)
+        sees = sparse.csr_matrix((self._exchange > 0)[np.ix_(inside, inside)])
+        count, numbers = connected_components(sees, directed=False)
+        members = sparse.csr_matrix((np.ones(len(inside)), (numbers, inside)), (count, len(self.shown)))
+        # A patch may reach from under a hood into the open.
+        partly = sparse.csr_matrix(members @ self._exchange * (self._sky > 0))
+        return sparse.csr_matrix(members @ sparse.diags(self.areas) + partly)

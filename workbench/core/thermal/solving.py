@@ -1,0 +1,225 @@
+"""The temperatures of a network: steady, through time, and in an orbit that repeats."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.integrate import solve_ivp
+
+from ...errors import FitError
+from ...kernel import native
+from ...kernel.api import Array
+from ...text import tr
+from ..celsius import ZERO_CELSIUS
+from .network import SIGMA, Network, Sparse
+
+HOTTEST = 1e4  # K
+MOST_SWITCHES = 5000
+_STEPS = 300  # of Newton's method
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A time in which the light changes smoothly."""
+
+    start: float
+    end: float
+    light: Callable[[float], Array]  # W, absorbed by each node
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Powers are means over its time."""
+
+    frames: Array  # the temperatures at the times that were asked for
+    lowest: Array  # of each node, at any time
+    highest: Array
+    duties: Array  # the share of the time that each heater was on
+    light: float
+    radiated: float
+    convected: float
+    stored: float
+    regulating: Array  # the share of the time that each heater was between its two temperatures
+
+
+def steady(network: Network, light: Array) -> Run:
+    """A heater's power falls evenly between its two temperatures, as its mean does."""
+    heaters, heat = network.heaters, network.powers + light
+    by_radiation = (heat.sum() / (SIGMA * network.sky.sum() + 1e-100) + network.ambient**4) ** 0.25
+    by_films = network.ambient + heat.sum() / (network.films.sum() + 1e-100)
+    temperatures = np.full(len(heat), np.clip(min(by_radiation, by_films), 200, 2000))
+    modes = np.zeros(len(heaters.powers))  # off, regulating, on
+    for done in range(_STEPS):
+        native().checkpoint(done / (done + 5))
+        duties = np.where(modes == 1, heaters.levels(temperatures), modes / 2)
+        losses, radiated, convected = network.losses(temperatures)
+        surplus = heat + heaters.shares.T @ (heaters.powers * duties) - losses
+        rise = network.rise_for(surplus, temperatures, heaters.stiffness(modes == 1))
+        if not (temperatures < HOTTEST).all() or not np.isfinite(rise).all():
+            break
+        levels = heaters.levels(temperatures + rise)
+        # A heater must pass through regulating, or it would flip for ever.
+        changes = (levels > modes + 1e-9) & (modes < 2), (levels < modes - 1 - 1e-9) & (modes > 0)
+        if (np.abs(rise) < 1e-9 * temperatures).all() and not np.any(changes):
+            duties = np.clip(duties, 0, 1)
+            held = temperatures[None], temperatures, temperatures, duties
+            return Run(*held, light.sum(), radiated, convected, 0, 1.0 * (modes == 1))
+        if np.abs(rise).max() < 1:
+            modes += 1 * changes[0] - changes[1]
+        temperatures = np.clip(temperatures + rise, temperatures / 2, 1.5 * temperatures)
+    worst = temperatures if temperatures.max() >= HOTTEST else np.abs(rise)
+    raise _no_convergence(network, worst, temperatures)
+
+
+def _no_convergence(network: Network, badness: Array, temperatures: Array) -> FitError:
+    node = int(np.argmax(badness))
+    return FitError(
+        tr(
+            "The temperature of {unit} does not converge: it reached {value:.0f} °C. Look at its "
+            "Power, and give it a better way to lose heat.",
+            unit=network.name_of(node),
+            value=temperatures[node] - ZERO_CELSIUS,
+        )
+    )
+
+
+class _Course:
+    """The state is the temperatures, then energies over the whole heat capacity: the light
+    absorbed, what was radiated, what was convected, and what each heater gave.
+    """
+
+    def __init__(self, network: Network, start: Array, switching: bool) -> None:
+        self.network, self.count = network, len(start)
+        self.scale = network.capacities.sum()
+        heaters = network.heaters
+        self.state = np.concatenate((start, np.zeros(3 + len(heaters.powers))))
+        self.are_on = 1.0 * (heaters.levels(start) > 0.5) if switching else None
+        self._spread = Sparse(heaters.shares.T)
+        self._inertia = np.append(network.capacities, np.full(3 + len(heaters.powers), self.scale))
+
+    def rates(self, light: Array, state: Array) -> Array:
+        network, temperatures = self.network, state[: self.count]
+        duties = self.are_on
+        if duties is None:
+            duties = np.clip(network.heaters.levels(temperatures), 0, 1)
+        losses, *lost = network.losses(temperatures)
+        heating = network.heaters.powers * duties
+        gains = network.powers + light + self._spread @ heating - losses
+        return np.asarray(np.concatenate((gains, [light.sum(), *lost], heating)) / self._inertia)
+
+    def slopes(self, time: float, state: Array) -> sparse.csc_matrix:
+        """Rough, but each column keeps the energy, and so the solver does."""
+        network, temperatures, heaters = self.network, state[: self.count], self.network.heaters
+        active = (np.abs(heaters.levels(temperatures) - 0.5) < 0.5) * float(self.are_on is None)
+        rough = network.rough_slopes(temperatures)
+        lost = [0 * temperatures, np.ravel(rough.sum(axis=0)) - network.films, network.films]
+        heating = heaters.shares.multiply(-(active * heaters.slopes)[:, None])
+        rows = sparse.vstack((-rough - heaters.stiffness(active), Sparse(np.array(lost)), heating))
+        rows.resize(len(state), len(state))
+        return (sparse.diags(1 / self._inertia) @ rows).tocsc()
+
+    def rooms(self, state: Array) -> Array:
+        """How far each heater is from switching."""
+        levels = self.network.heaters.levels(state[: self.count])
+        return np.where(self.are_on if self.are_on is not None else 0, levels, 1 - levels)
+
+    def event(self, time: float, state: Array) -> float:
+        to_hottest = 1 - state[: self.count].max() / HOTTEST
+        if self.are_on is None:
+            return float(to_hottest)
+        return float(self.rooms(state).min(initial=to_hottest))
+
+    event.terminal = True  # type: ignore[attr-defined]
+
+
+def through(
+    network: Network, start: Array, stretches: Sequence[Stretch], times: Array, switching: bool
+) -> Run:
+    """Without `switching`, heaters regulate as in the steady state."""
+    course, count, heaters = _Course(network, start, switching), len(start), network.heaters
+    frames, lowest, highest = np.empty((len(times), count)), start, start
+    duration, switches = stretches[-1].end, np.zeros(len(heaters.powers))
+    for stretch in stretches:
+
+        def rates(time: float, state: Array, stretch: Stretch = stretch) -> Array:
+            native().checkpoint(time / duration)
+            return course.rates(stretch.light(time), state)
+
+        now = stretch.start
+        while now < stretch.end:
+            found = solve_ivp(
+                *(rates, (now, stretch.end), course.state, "BDF"),
+                jac=course.slopes,
+                events=course.event,
+                dense_output=True,
+                rtol=1e-6,
+                atol=1e-5,
+            )
+            course.state, temperatures = found.y[:, -1], found.y[:count]
+            if not found.success or not temperatures.max() < 0.999 * HOTTEST:
+                raise _no_convergence(network, temperatures[:, -1], temperatures[:, -1])
+            if (due := (times >= now) & (times <= found.t[-1])).any():
+                frames[due] = found.sol(times[due])[:count].T
+            lowest = np.minimum(lowest, temperatures.min(axis=1))
+            highest, now = np.maximum(highest, temperatures.max(axis=1)), found.t[-1]
+            if found.status and course.are_on is not None:
+                flips = course.rooms(course.state) < 1e-4
+                course.are_on, switches = np.abs(course.are_on - flips), switches + flips
+                _check_switches(heaters.names, switches)
+    light, radiated, convected, *heating = course.state[count:] * course.scale / duration
+    stored = network.capacities @ (course.state[:count] - start) / duration
+    regulating = np.mean([np.abs(heaters.levels(frame) - 0.5) < 0.5 for frame in frames], axis=0)
+    extremes = np.minimum(lowest, frames.min(axis=0)), np.maximum(highest, frames.max(axis=0))
+    duties = np.array(heating) / heaters.powers
+    return Run(frames, *extremes, duties, light, radiated, convected, stored, regulating)
+
+
+def _check_switches(names: Sequence[str], switches: Array) -> None:
+    if switches.sum() > MOST_SWITCHES:
+        raise FitError(
+            tr(
+                "{heater} switches {count:.0f} times, and the limit for all is {most}. Set its "
+                "two temperatures farther apart, or run for a shorter time.",
+                heater=names[int(switches.argmax())],
+                count=switches.max(),
+                most=MOST_SWITCHES,
+            )
+        )
+
+
+def periodic(
+    network: Network,
+    start: Array,
+    stretches: Sequence[Stretch],
+    times: Array,
+    tolerance: float,
+    most: int,
+) -> tuple[Run, int]:
+    """And the number of orbits. A heavy body would need hundreds, so its drift is extrapolated."""
+    storing = network.capacities / stretches[-1].end
+    for orbits in range(1, most + 1):
+        run = through(network, start, stretches, times, switching=False)
+        drift, mean = run.frames[-1] - start, run.frames[:-1].mean(axis=0)
+        heaters = network.heaters.stiffness(run.regulating)
+        # A mode that decays by x in an orbit is off by its drift over 1 - exp(-x). That is within
+        # 8 % of its drift times 1 + 1 / (x + x² / 2).
+        slow = network.rise_for(2 * storing * drift, mean, heaters + sparse.diags(2 * storing))
+        change = drift + network.rise_for(storing * slow, mean, heaters)
+        if np.abs(change).max() < tolerance:
+            if run.duties.any():  # switching never repeats, so only the last orbit has it
+                return through(network, start + change, stretches, times, True), orbits + 1
+            return run, orbits
+        start = np.clip(start + change, start / 2, 2 * start)
+    node = int(np.abs(change).argmax())
+    raise FitError(
+        tr(
+            "The temperature of {unit} does not converge: after {count} orbits it is "
+            "{value:.2g} K from repeating. Raise MostOrbits or Tolerance.",
+            unit=network.name_of(node),
+            count=most,
+            value=abs(change[node]),
+        )
+    )

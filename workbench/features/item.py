@@ -1,0 +1,76 @@
+"""Slow analyses, and the objects that belong to them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from ..errors import InputError
+from ..host.references import DocumentObject
+from ..text import later, tr
+from .base import Feature, is_stale, working_on
+from .properties import RESULT, STORED, Flag, Numbers, Objects, References, Text
+
+
+class SolvedWhenAsked(Feature):
+    """A recompute only marks its results as out of date. A subclass has `solve`."""
+
+    Items = Objects(later("What belongs to it. Later ones count more"))
+
+    OutOfDate = Flag(later("Something has changed since it was solved"), True, **RESULT)
+    Stored = Numbers(later("The results"), **STORED)
+    StoredShapes = Text(later("How they are laid out"), **STORED)
+
+    def solve(self, obj: DocumentObject) -> None:
+        """Stores the results, or raises and leaves the old ones."""
+        raise NotImplementedError
+
+    def execute(self, obj: DocumentObject) -> None:
+        obj.OutOfDate = True
+        super().execute(obj)
+
+    def compute(self, obj: DocumentObject) -> None:
+        for item in obj.Items:
+            if getattr(getattr(item, "Proxy", None), "analysis_kind", None) != obj.Kind:
+                raise InputError(
+                    tr("{label} is in Items, but is no part of such an analysis. Take it out.", label=item.Label)
+                )
+
+    def solve_if_needed(self, obj: DocumentObject) -> None:
+        if is_stale(obj):
+            self.update(obj)
+        if obj.OutOfDate:
+            with working_on(obj.Label):
+                for item in obj.Items:
+                    item.Proxy.check(item)
+                self.solve(obj)
+            obj.OutOfDate = False
+
+
+class Item(Feature):
+    """Its analysis lists it in Items, and so goes out of date when it changes."""
+
+    analysis_kind: ClassVar[str]
+
+    @classmethod
+    def add_for(cls, analysis: DocumentObject, values: Mapping[str, Any]) -> DocumentObject:
+        if getattr(analysis, "Kind", None) != cls.analysis_kind:
+            name = getattr(analysis, "Label", repr(analysis))
+            raise InputError(tr("{name} is no {kind}. Give one.", name=name, kind=cls.analysis_kind))
+        obj = cls.make(values, document=analysis.Document)
+        join(analysis, obj)
+        return obj
+
+    def compute(self, obj: DocumentObject) -> None:
+        for name, declared in self.properties.items():
+            if isinstance(declared, References):
+                self.tracker(obj).elements(name)
+
+
+def join(analysis: DocumentObject, item: DocumentObject) -> None:
+    analysis.Items = [*analysis.Items, item]
+    analysis.OutOfDate = True
+
+
+def items_of(analysis: DocumentObject, feature: type[Item]) -> list[DocumentObject]:
+    return [item for item in analysis.Items if isinstance(getattr(item, "Proxy", None), feature)]

@@ -1,0 +1,121 @@
+"""One set of surroundings: an orbit, or a fixed ambient."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from ...core.arguments import finite
+from ...core.thermal.model import MODES, SPACE, Case
+from ...core.thermal.orbit import POINTINGS, Orbit
+from ...core.thermal.solving import HOTTEST
+from ...core.vectors import cross, norm, unit
+from ...errors import BadValue
+from ...host.references import DocumentObject
+from ...text import format_point, later, tr
+from ..item import Item
+from ..layout.unit import naming
+from ..properties import Angle, Choice, Count, Flag, Measure, Number, Temperature, Vector
+from .items import PER_AREA, SHARE
+
+MOST_ORBITS = 1000
+# The ends of the ranges that are usual for a low orbit of the Earth.
+PRESETS: dict[str, dict[str, Any]] = {
+    "Hot": {"SolarFlux": 1414, "Albedo": 0.35, "PlanetInfrared": 258, "Ageing": 0.05},
+    "Cold": {"SolarFlux": 1322, "Albedo": 0.25, "PlanetInfrared": 216},
+}
+
+_FLUX: dict[str, Any] = {"group": "Orbit", "least": 0, "most": 1e7, "unit": "W/m^2"}
+_WARM: dict[str, Any] = {"least": 1, "most": HOTTEST / 2}
+
+
+def add_thermal_case(
+    analysis: DocumentObject, preset: str | None = None, **properties: Any
+) -> DocumentObject:
+    """A preset is "Hot" or "Cold". Giving Ambient chooses that environment, and Duration that mode."""
+    name = None if preset is None else str(preset).capitalize()
+    if name is not None and name not in PRESETS:
+        raise BadValue(tr("preset is {value!r}. Give Hot, Cold or None.", value=preset))
+    implied = {"Label": name, **PRESETS[name]} if name else {}
+    implied |= {"Environment": "Ambient"} if "Ambient" in properties else {}
+    implied |= {"Mode": "Transient"} if "Duration" in properties else {}
+    return ThermalCase.add_for(analysis, implied | properties)
+
+
+class ThermalCase(Item):
+    analysis_kind = "ThermalAnalysis"
+
+    Environment = Choice(
+        later("An Orbit, or the Ambient of a room or a chamber"), choices=("Orbit", "Ambient")
+    )
+    PowerFactor = Number(later("Multiplies the power of every unit"), 1, least=0, most=1000)
+
+    Height = Measure(later("Above the planet, in km"), 500, "Orbit", least=1, most=1e9, unit="km")
+    Beta = Angle(later("Of the Sun above the orbit's plane"), 0, "Orbit", least=-90, most=90)
+    Pointing = Choice(
+        later("Axis points at the Planet or the Sun; or it is the axis of a fast spin, square to the orbit"),
+        group="Orbit",
+        choices=POINTINGS,
+    )
+    Axis = Vector(later("A direction in the model"), (0, 0, 1), "Orbit")
+    SecondAxis = Vector(
+        later("Points ahead; with Sun pointing, to the orbit's north"), (1, 0, 0), "Orbit"
+    )
+    SolarFlux = Measure(later("In W/m²"), 1361, **_FLUX)
+    Albedo = Number(later("The share of sunlight that the planet reflects"), 0.3, "Orbit", **SHARE)
+    PlanetInfrared = Measure(later("What its surface emits, in W/m²"), 237, **_FLUX)
+    Ageing = Number(later("Added to every absorptivity"), 0, "Orbit", **SHARE)
+    PlanetRadius = Measure(later("In km"), 6378.137, "Orbit", least=1, most=1e6, unit="km")
+    PlanetGravity = Number(later("Its GM, in km³/s²"), 398600.4418, "Orbit", least=1e-3, most=1e12)
+
+    Ambient = Temperature(later("Of black walls and of the air, in K"), 293.15, "Ambient", **_WARM)
+    FilmCoefficient = Measure(
+        later("Between faces and air, in W/(m²·K). 0 for a vacuum"), 0, "Ambient", **PER_AREA
+    )
+    Sealed = Flag(later("Closed spaces have air of their own"), True, "Ambient")
+
+    Mode = Choice(
+        later("Periodic runs until the orbit repeats; Steady takes its mean; Transient runs once"),
+        group="Solver",
+        choices=MODES,
+    )
+    Steps = Count(later("Of an orbit's light, and of the results"), 72, "Solver", least=12, most=1440)
+    Start = Temperature(later("Of all units in a Transient, in K"), 293.15, "Solver", **_WARM)
+    Duration = Measure(later("Of a Transient, in s"), 3600, "Solver", least=1e-3, most=1e9, unit="s")
+    Tolerance = Number(later("How nearly the orbit repeats, in K"), 0.02, "Solver", least=1e-3, most=10)
+    MostOrbits = Count(later("Before it gives up"), 30, "Solver", least=1, most=MOST_ORBITS)
+
+    def check(self, obj: DocumentObject) -> None:
+        with naming(obj):
+            super().check(obj)
+            self.case(obj)
+
+    def case(self, obj: DocumentObject) -> Case:
+        orbit = self._orbit(obj) if obj.Environment == "Orbit" else None
+        if orbit and obj.Mode == "Transient" and obj.Duration > MOST_ORBITS * orbit.period:
+            message = tr(
+                "Duration is {value:g} s, over {most} orbits. Shorten it, or set Mode to Periodic.",
+                value=obj.Duration,
+                most=MOST_ORBITS,
+            )
+            raise BadValue(message, "Duration")
+        return Case(
+            *(orbit, (obj.SolarFlux, obj.Albedo, obj.PlanetInfrared)),
+            *((SPACE, 0) if orbit else (obj.Ambient, obj.FilmCoefficient)),
+            *(obj.Sealed, obj.PowerFactor, obj.Ageing, obj.Mode, obj.Steps),
+            *(obj.Start, obj.Duration, obj.Tolerance, obj.MostOrbits),
+        )
+
+    def _orbit(self, obj: DocumentObject) -> Orbit:
+        first, second = (unit(finite(getattr(obj, name), name, 3)) for name in ("Axis", "SecondAxis"))
+        if norm(first if obj.Pointing == "Spinning" else cross(first, second)) < 1e-6:
+            message = tr(
+                "Axis is {first} and SecondAxis {second}. Give two directions that differ.",
+                first=format_point(obj.Axis),
+                second=format_point(obj.SecondAxis),
+            )
+            raise BadValue(message, "Axis")
+        return Orbit(
+            *(obj.Height, math.radians(obj.Beta.Value), obj.PlanetRadius, obj.PlanetGravity),
+            *(obj.Pointing, tuple(first), tuple(second), obj.Steps),
+        )

@@ -1,0 +1,106 @@
+"""The units of a thermal analysis, and which of them a reference means."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...core.layout.loads import MASS, POWER
+from ...errors import InputError
+from ...host.containers import containers_of
+from ...host.layout.tree import is_link
+from ...host.references import DocumentObject, Element, parse_element
+from ...text import tr
+from ..layout.contents import Contents, key_of, name_of
+from ..layout.gathering import data_of
+from ..layout.watching import is_data
+
+Picked = dict[int, set[int] | None]  # for each unit, the numbers of its faces; None for all of it
+
+
+class Roster:
+    """Keep-out volumes are left out. What is weighed as one shares mass and power by volume."""
+
+    def __init__(self, contents: Contents) -> None:
+        loads = np.array([unit.load[[MASS, POWER]] for unit in contents.units]).reshape(-1, 2)
+        volumes = np.array(
+            [
+                0 if u.geometry is None or u.integrals is None or u.keep_out else u.integrals[0, 0]
+                for u in contents.units
+            ]
+        )
+        is_kept = np.array([not unit.keep_out for unit in contents.units], bool)
+        for start, end in _weighed_as_one(contents, 0):
+            if total := volumes[start:end].sum():
+                loads[start:end] += np.outer(volumes[start:end] / total, loads[end])
+                is_kept[end] = False
+        kept = np.flatnonzero(is_kept).tolist()
+        if not kept:
+            raise InputError(tr("There is no unit here. Add or select primitives or solids."))
+        self.units, self.frames = [contents.units[k] for k in kept], contents.frames[kept]
+        self.masses, self.powers = loads[kept].T
+        paths = [contents.path(k) for k in kept]
+        self.names, self.keys = list(map(name_of, paths)), list(map(key_of, paths))
+        self._link_counts = [sum(is_link(step.obj) for step in path) for path in paths]
+        self._holders: list[list[DocumentObject]] = []  # of each unit, from the outermost
+        self._held: dict[DocumentObject, set[int]] = {}
+        for k, (path, unit) in enumerate(zip(paths, self.units, strict=True)):
+            own = [one for step in path for one in (step.obj, step.obj.getLinkedObject(True))]
+            holders = [*containers_of(path[0].obj)[::-1], *own, *filter(None, [unit.source])]
+            self._holders.append(list(dict.fromkeys(holders)))
+            for holder in self._holders[k]:
+                self._held.setdefault(holder, set()).add(k)
+
+    def material_of(self, unit: int) -> str:
+        """The innermost that is named."""
+        holders = reversed(self._holders[unit])
+        described = (d for h in holders for d in ([h] if hasattr(h, "KeepOut") else data_of(h)))
+        names = (getattr(one, "Material", "None") for one in described)
+        return next((name for name in names if name != "None"), "None")
+
+    def picked(self, item: DocumentObject, name: str, with_copies: bool = True) -> Picked:
+        """With copies, an object also stands for what Links show of it."""
+        picked: Picked = {}
+        for element in item.Proxy.tracker(item).elements(name):
+            units, face = self._meant_by(element, item)
+            fewest = min(self._link_counts[k] for k in units)
+            for k in sorted(k for k in units if with_copies or self._link_counts[k] == fewest):
+                faces = picked.get(k, set())
+                picked[k] = None if face is None or faces is None else faces | {face}
+        return picked
+
+    def _meant_by(self, element: Element, item: DocumentObject) -> tuple[set[int], int | None]:
+        owner = element.owner
+        chain: list[Any] = owner.obj.getSubObjectList(owner.path) if owner.path else [owner.obj]
+        leaf, body = chain[-1], chain[-1].getParentGeoFeatureGroup()
+        if getattr(body, "Tip", None) is leaf:
+            leaf = body
+        units = self._held.get(leaf, set())
+        for link in filter(is_link, chain):
+            units = units & self._held.get(link, set())
+        parsed = parse_element(element.element)
+        if element.element:
+            is_face = parsed is not None and parsed[0] == "Face"
+            shown = leaf.getLinkedObject(True)
+            units = {k for k in units if is_face and self.units[k].source is shown}
+        if not units:
+            raise InputError(
+                tr(
+                    "{label} refers to {element}, which is neither a unit of this analysis nor a "
+                    "face of one. Pick another, or add it to Members.",
+                    label=item.Label,
+                    element=element.name,
+                )
+            )
+        return units, parsed[1] + 1 if parsed else None
+
+
+def _weighed_as_one(level: Contents, first: int) -> Iterator[tuple[int, int]]:
+    """The ranges of such units, the inner ones first. The unit after each carries its load."""
+    for step, part, own in level.members():
+        if is_data(step.obj):
+            yield first, first + own.start
+        else:
+            yield from _weighed_as_one(part, first + own.start)

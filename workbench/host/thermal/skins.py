@@ -1,0 +1,47 @@
+"""The faces of a unit as triangles."""
+
+from __future__ import annotations
+
+import numpy as np
+import Part
+
+from ...core.thermal.nodes import Skin
+from ...errors import InputError
+from ...kernel.api import Array
+from ...text import tr
+from ..layout.frames import matrix_of
+from ..meshing import Shape, is_flat, mesh_of, meshed
+from ..references import ShapeIndex
+
+_FINEST = 1e-4  # the least sag, over the unit's size
+
+
+def skin_of(shape: Shape, name: str, tolerance: float, stretch: Array | None = None) -> Skin:
+    """Without its placement. `stretch` is the frame of a scaled or mirrored Link."""
+    shape = shape.copy(True, False)
+    shape.Placement = type(shape.Placement)()
+    if stretch is not None:
+        shape = shape.transformed(matrix_of(stretch), False, True)
+    size = shape.BoundBox.DiagonalLength
+    sag = tolerance * size / 8
+    if shape.Solids:  # or else the facets of a wall's two sides could cross
+        sag = min(sag, abs(shape.Volume) / shape.Area / 2)
+    sag = max(sag, _FINEST * size)
+    shape = meshed(shape, sag)
+    index, found = ShapeIndex(shape.Faces), []
+    for part in shape.Solids or [shape]:
+        sign = -1 if isinstance(part, Part.Solid) and part.Volume < 0 else 1
+        for face in part.Faces:
+            if (mesh := mesh_of(face)) is not None:
+                own = index.of(face) + 1, abs(face.Area), 0 if is_flat(face) else 1.5 * sag
+                found.append((mesh.corners[:, ::sign], *own))
+            elif abs(face.Area) > 1e-6 * shape.Area:
+                raise InputError(
+                    tr(
+                        "FreeCAD cannot mesh {face}. Look at it with Part's Check geometry.",
+                        face=f"{name}.Face{index.of(face) + 1}",
+                    )
+                )
+    corners, *by_face = zip(*found, strict=True)
+    faces = np.arange(len(found)).repeat(list(map(len, corners)))
+    return Skin(np.concatenate(corners), faces, *map(np.array, by_face))

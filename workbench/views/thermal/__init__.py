@@ -1,0 +1,1 @@
+"""The temperatures of a layout."""
