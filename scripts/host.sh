@@ -5,8 +5,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
-run_packages=(freecad freecad-python3 python3-numpy python3-scipy python3-pivy libopenblas0
-  g++ cmake make python3-dev pybind11-dev)
+run_packages=(freecad freecad-python3 python3-numpy python3-scipy python3-pivy python3-matplotlib
+  libopenblas0 g++ cmake make python3-dev pybind11-dev)
 window_packages=(xvfb xauth libgl1-mesa-dri fonts-dejavu-core)
 test_packages=(python3-pytest python3-hypothesis git)
 

@@ -52,12 +52,25 @@ def test_so_does_any_solid_in_any_place(document):
     assert found == pytest.approx(0.2 / 150 / (math.pi * 111e-6), rel=5e-3)
 
 
-@pytest.mark.parametrize(("size", "error"), [(20, 0.06), (8, 0.02)])
+@pytest.mark.parametrize(("size", "error"), [(20, 0.02), (8, 0.005)])
 def test_heat_goes_round_a_bend(document, size, error):
     arc = keijo.make_primitive("RingSector", InnerRadius=80, OuterRadius=100, Height=5, Angle=90)
     ends = face_towards(arc, 0, -1, 0), face_towards(arc, -1, 0, 0)
     wanted = math.pi / 2 / (150 * 0.005 * math.log(100 / 80))
     assert drop(*with_sink([arc], NodeSize=size), arc, *ends, 1) == pytest.approx(wanted, rel=error)
+
+
+def test_a_bar_that_lies_across_the_grid(document):
+    bar = Part.makeBox(200, 20, 10)
+    bar.rotate(V(), V(1, 2, 3), 40)
+    found = drop(*with_sink([held := show([bar])], NodeSize=40), held, "Face1", "Face2")
+    assert found == pytest.approx(0.2 / 150 / 2e-4, rel=0.02)
+
+
+def test_a_thick_curved_wall_resists_too_much_as_the_manual_says(document):
+    ball = show(Part.makeSphere(50).cut(Part.makeSphere(25)))
+    found = drop(*with_sink([ball], NodeSize=15), ball, "Face2", "Face1")
+    assert 1 < found / ((1 / 0.025 - 1 / 0.05) / (4 * math.pi * 150)) < 1.3
 
 
 def test_a_shell_conducts_along_itself(document):

@@ -68,7 +68,7 @@ def test_only_a_change_of_geometry_works_out_the_view_factors_again(document, en
 def test_results_survive_saving_undo_and_editing(document, tmp_path, enclosures):
     heat = add_everything()
     wanted = [case["Radio"].mean for case in keijo.solve_temperatures(heat)]
-    again = reopened(document, tmp_path)
+    again = reopened(document, tmp_path / "heat.FCStd")
     again.UndoMode, heat = 1, again.ThermalAnalysis
     again.recompute()
     assert not heat.OutOfDate
@@ -231,8 +231,13 @@ def test_a_failed_or_deleted_input_leaves_no_valid_result(document):
 )
 def test_bad_input_is_named(document, edit, text):
     heat = analysis(units := [cube(), cube(20)], ROOM)
+
+    def edit_and_solve():
+        edit(heat, *units)
+        keijo.solve_temperatures(heat)
+
     with pytest.raises(keijo.InputError, match=text):
-        edit(heat, *units) and None or keijo.solve_temperatures(heat)
+        edit_and_solve()
 
 
 def test_cancelling_keeps_the_old_results_as_out_of_date(document, monkeypatch):
@@ -248,7 +253,8 @@ def test_cancelling_keeps_the_old_results_as_out_of_date(document, monkeypatch):
     monkeypatch.setattr(base.kernel, "reporting", lambda _: real(stop))
     with pytest.raises(keijo.Cancelled):
         keijo.solve_temperatures(heat)
-    assert (heat.OutOfDate, heat.Stored) == (True, stored)
+    assert heat.OutOfDate
+    assert np.array_equal(heat.Stored, stored, equal_nan=True)
 
 
 def test_tables_are_in_celsius_and_keep_labels_as_text(document, tmp_path):

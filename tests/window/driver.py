@@ -57,14 +57,13 @@ def press_toolbar_button(text="Coons surface"):
     settle()
 
 
-def list_actions(toolbar):
-    """Of its first button."""
+def list_actions(toolbar, button=0):
     bar = widget(QtGui.QToolBar, toolbar)
-    return bar.widgetForAction(bar.actions()[0]).menu().actions()
+    return bar.widgetForAction(bar.actions()[button]).menu().actions()
 
 
-def pick_from_list(toolbar, text):
-    (action,) = (action for action in list_actions(toolbar) if action.text() == text)
+def pick_from_list(toolbar, text, button=0):
+    (action,) = (action for action in list_actions(toolbar, button) if action.text() == text)
     wait_until_enabled(action)
     action.trigger()
     settle()
@@ -194,6 +193,22 @@ def share(colours, test):
 
 def status():
     return widget(QtGui.QLabel, "status").text()
+
+
+def rows(name):
+    table = widget(QtGui.QTreeWidget, name)
+    items = map(table.topLevelItem, range(table.topLevelItemCount()))
+    return [[item.text(k) for k in range(table.columnCount())] for item in items]
+
+
+def edit(obj):
+    obj.ViewObject.doubleClicked()
+    settle()
+
+
+def is_coloured(colour):
+    """Unlike the background and plain shapes."""
+    return colour.hsvSaturation() > 150 or (colour.red() > colour.blue() + 40)
 
 
 def sides():

@@ -93,7 +93,7 @@ class Group:
 
     name: str
     text: str
-    commands: tuple[Variant, ...]
+    commands: tuple[Action, ...]
 
     def GetCommands(self) -> tuple[str, ...]:
         return tuple(command.name for command in self.commands)
@@ -159,6 +159,8 @@ def _put_in_active_part(obj: Any) -> None:
     part = active_part(obj.Document)
     if part is None or part in obj.OutListRecursive or obj.getParentGeoFeatureGroup():
         return
+    if any(obj in getattr(user, "Items", ()) for user in obj.InList):
+        return  # it lives under its analysis
     part.addObject(obj)
     if obj.Kind == "NurbsPatch":  # it has no inputs to follow, and would jump
         obj.Placement = part.getGlobalPlacement().inverse()

@@ -9,6 +9,7 @@ import FreeCAD
 import FreeCADGui
 from PySide import QtCore, QtGui
 
+from ..core.celsius import ZERO_CELSIUS
 from ..features import properties
 from ..host.references import DocumentObject
 from ..paths import icon
@@ -35,13 +36,33 @@ class NumberBox(QtGui.QDoubleSpinBox):  # type: ignore[misc]
     def __init__(self, name: str, least: float = -1e9, most: float = 1e9, unit: str = "") -> None:
         super().__init__(objectName=name, decimals=12, keyboardTracking=False)
         self.setRange(least, most)
-        self.setSuffix(f" {unit}".rstrip())
+        self.setSuffix(f" {unit}".rstrip().replace("^2", "²").replace("^3", "³").replace("*", "·"))
         self.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Fixed)
         self.setMinimumWidth(60)
 
     def textFromValue(self, value: float) -> str:
         text = f"{float(f'{value:.9g}'):.12f}".rstrip("0").rstrip(".")
         return text.replace(".", str(self.locale().decimalPoint()))
+
+
+class Table(QtGui.QTreeWidget):  # type: ignore[misc]
+    def __init__(self, name: str) -> None:
+        super().__init__(objectName=name, rootIsDecorated=False)
+
+    def fill(self, rows: Sequence[Sequence[str | float]]) -> list[Widget]:
+        """The first row has the headings."""
+        head, *body = ([c if isinstance(c, str) else f"{c:.4g}" for c in row] for row in rows)
+        self.clear()
+        self.setColumnCount(len(head))
+        self.setHeaderLabels(head)
+        items = list(map(QtGui.QTreeWidgetItem, body))
+        self.addTopLevelItems(items)
+        self.fit()
+        return items
+
+    def fit(self) -> None:
+        fit_columns(self)
+        self.setColumnWidth(0, min(self.columnWidth(0), 110))  # long names would hide the numbers
 
 
 def form(title: str, picture: str) -> tuple[Widget, Widget]:
@@ -148,10 +169,35 @@ def property_box(obj: DocumentObject, name: str, entered: Callable[[str, Any], N
     elif isinstance(declared, properties.Flag):
         made = QtGui.QCheckBox(objectName=name, checked=value)
         made.toggled.connect(lambda on: entered(name, bool(on)))
+    elif isinstance(declared, properties.Temperature):
+        return _celsius_box(declared, value, entered)
     else:
         made = NumberBox(name, declared.least, declared.most, declared.unit)
         made.setValue(float(value))
         kind = round if isinstance(declared, properties.Count) else float
         made.valueChanged.connect(lambda number: entered(name, kind(number)))
     made.setToolTip(tr(declared.description))
+    return made
+
+
+def _celsius_box(declared: properties.Temperature, value: float, entered: Callable[[str, Any], None]) -> Widget:
+    """Where 0 K stands for no value, a tick says whether there is one."""
+    name = declared.name
+    box = NumberBox(name, max(declared.least, 1) - ZERO_CELSIUS, declared.most - ZERO_CELSIUS, "°C")
+    box.setValue(value - ZERO_CELSIUS if value else 20)
+    tick = QtGui.QCheckBox(objectName=f"Has{name}", checked=value > 0)
+
+    def report() -> None:
+        box.setEnabled(tick.isChecked())
+        entered(name, (box.value() + ZERO_CELSIUS) * tick.isChecked())
+
+    box.setEnabled(value > 0)
+    box.valueChanged.connect(lambda _: report())
+    tick.toggled.connect(lambda _: report())
+    made = QtGui.QWidget()
+    layout = QtGui.QHBoxLayout(made)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.addWidget(tick)
+    layout.addWidget(box, 1)
+    tick.setVisible(declared.least == 0)
     return made

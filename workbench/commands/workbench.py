@@ -15,12 +15,13 @@ from .command import Command, imported
 from .dies.commands import MACHINING, PATCHES, SHAPING
 from .layout.commands import ARRANGING, CHECKING, PRIMITIVES
 from .surfaces.commands import ANALYSING, MAKING
+from .thermal.commands import HEATING, THERMAL_ITEMS
 from .variants.commands import REVISING, WITH_PIECES
 
 _TOOLBARS = (
     ("Keijo", MAKING, ANALYSING),
     (later("Keijo versions"), REVISING, WITH_PIECES),
-    (later("Keijo layout"), ARRANGING, CHECKING),
+    (later("Keijo layout"), ARRANGING, (*CHECKING, *HEATING)),
     (later("Keijo dies"), SHAPING, MACHINING),
 )
 _VIEWS = {
@@ -31,6 +32,8 @@ _VIEWS = {
     "UnitData": "layout.unit_views.DataView",
     "PlateDrawing": "layout.unit_views.PlateDrawingView",
     **{command.kind: "layout.unit_views.PrimitiveView" for command in PRIMITIVES},
+    "ThermalAnalysis": "thermal.analysis_view.TemperaturesView",
+    **{command.kind: "layout.unit_views.DataView" for command in THERMAL_ITEMS},
 }
 
 
@@ -42,7 +45,7 @@ class KeijoWorkbench(FreeCADGui.Workbench):
 
     def Initialize(self) -> None:
         menu: list[str] = []
-        for variant in (*PRIMITIVES, *PATCHES):
+        for variant in (*PRIMITIVES, *PATCHES, *THERMAL_ITEMS):
             FreeCADGui.addCommand(variant.name, variant)
         for title, first, second in _TOOLBARS:
             for command in (*first, *second):
@@ -75,7 +78,7 @@ def register() -> None:
     FreeCADGui.addLanguagePath(str(ADDON / "translations"))
     text.use_translator(FreeCAD.Qt.translate)
     features.attach_view = _attach_view
-    commands = (*PRIMITIVES, *(c for _, first, second in _TOOLBARS for c in (*first, *second)))
+    commands = (*PRIMITIVES, *THERMAL_ITEMS, *(c for _, first, second in _TOOLBARS for c in (*first, *second)))
     feature_view.panels |= {c.kind: c.panel_for for c in commands if isinstance(c, Command)}
     feature_view.panels |= dict.fromkeys(("Network", "Version"), _history_panel)
     feature_view.panels["DiePatch"] = PATCHES[0].panel_for

@@ -38,11 +38,15 @@ class _Drawn(FeatureView):
             if document.Restoring or document.Recomputing:  # a progress bar lets timers run
                 QtCore.QTimer.singleShot(100, self._redraw)
                 return
-            draw, result = _DRAWINGS[self._object.Kind]
+            kind = self._object.Kind
         except (ReferenceError, AttributeError):  # deleted meanwhile
             self._pending = False
             return
         self._pending = False
+        self.draw(kind)
+
+    def draw(self, kind: str) -> None:
+        draw, result = _DRAWINGS[kind]
         self._switch.removeAllChildren()
         if getattr(self._object, result):
             self._switch.addChild(draw(self._object))

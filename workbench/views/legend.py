@@ -1,4 +1,4 @@
-"""A colour scale for signed values, and its legend."""
+"""A colour scale, and its legend."""
 
 from __future__ import annotations
 
@@ -17,20 +17,22 @@ _SCALE = np.array(
 _WIDTH, _BOTTOM, _TOP = 0.36, -0.8, 0.05  # on a screen from -1 to 1
 
 
-def colours_of(values: Array, limit: float) -> Array:
-    stops = np.linspace(-limit, limit, len(_SCALE))
+def colours_of(values: Array, limit: float, middle: float = 0) -> Array:
+    """The scale reaches by `limit` to both sides of `middle`."""
+    stops = middle + np.linspace(-limit, limit, len(_SCALE))
     return np.column_stack([np.interp(values, stops, channel) for channel in _SCALE.T])
 
 
-def legend(title: str, unit: str, limit: float, left: float) -> Node:
+def legend(title: str, unit: str, limit: float, left: float, middle: float = 0) -> Node:
     """Its sheet is opaque, so that of two legends in one place, one can be read."""
     heights = np.linspace(_BOTTOM + 0.05, _TOP - 0.2, len(_SCALE))
     sheet = [(left + x, y, 0) for y in (_BOTTOM, _TOP) for x in (0, _WIDTH)]
     bar = [(left + x, y, 0) for y in heights for x in (0.03, 0.09)]
     quads = np.array([0, 1, 3, 2]) + 2 * np.arange(len(_SCALE) - 1)[:, None]
-    values = np.linspace(-limit, limit, len(_SCALE))
+    values = middle + np.linspace(-limit, limit, len(_SCALE))
+    digits = 3 + int(np.log10(1 + abs(middle) / limit)) if middle else 3
     texts = [(0.03, _TOP - 0.07, title), (0.03, _TOP - 0.13, unit)]
-    texts += [(0.11, y - 0.015, f"{value:.3g}") for y, value in zip(heights, values, strict=True)]
+    texts += [(0.11, y - 0.015, f"{value:.{digits}g}") for y, value in zip(heights, values, strict=True)]
     return on_screen(
         facets(np.array(sheet), quads[:1], painted((0.98, 0.98, 0.98))),
         facets(np.array(bar), quads, painted(_SCALE.repeat(2, axis=0))),

@@ -17,6 +17,7 @@ from ..mesh import area_vectors
 from ..vectors import cross, dot, norm, unit
 
 _SLACK = 1e-9  # of the unit's size
+_GUIDING = 20  # how strongly a wall turns the heat along itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,11 +109,15 @@ def of_solid(skin: Skin, divisions: Array) -> Nodes:
 
     # Half the thickness of a wall, and a quarter of the radius of a rod, which is what its mean
     # temperature lies behind. The distance is less where the patch is small for its cell.
-    distances = patches.mean(norm(patches.middles - centres[patches.cells][patches.of]))
+    arms = patches.middles - centres[patches.cells][patches.of]
+    distances = patches.mean(np.maximum(np.abs(dot(arms, unit(patches.vectors))), norm(arms) / 4))
     depths = np.minimum(volumes[patches.cells] / (2 * patches.meshed), distances)
     depths = np.maximum(depths, 1e-7 * patches.size)
     pairs = [np.column_stack((np.arange(count), node_of[patches.cells]))]
     factors = [patches.areas / depths]
+    walls = np.zeros((len(cells), 3, 3))
+    spans = patches.vectors[:, :, None] * unit(patches.vectors)[:, None]
+    np.add.at(walls, node_of[patches.cells][patches.of] - count, spans)
     for axis, opening in enumerate(openings):
         lower = np.flatnonzero(opening > 1e-13 * patches.size**2)
         upper = lower + int(np.prod(patches.shape[axis + 1 :]))
@@ -121,7 +126,8 @@ def of_solid(skin: Skin, divisions: Array) -> Nodes:
         ways = centres[upper] - centres[lower]
         ways[:, axis] = np.maximum(ways[:, axis], 1e-7 * patches.size)
         pairs.append(np.column_stack((node_of[lower], node_of[upper])))
-        factors.append(opening[lower] * ways[:, axis] / dot(ways, ways))
+        around = walls[pairs[-1] - count].sum(axis=1) / opening[lower, None, None]
+        factors.append(opening[lower] * _inverse_lengths(ways, axis, around))
 
     # A patch takes a sixth of what lies behind it, and leaves the cell at least half.
     skins = patches.meshed * depths / 6
@@ -135,6 +141,16 @@ def of_solid(skin: Skin, divisions: Array) -> Nodes:
         np.concatenate((np.zeros(count), volumes[cells] / total)),
         *(np.concatenate(pairs), np.concatenate(factors)),
     )
+
+
+def _inverse_lengths(ways: Array, axis: int, walls: Array) -> Array:
+    """Of the paths between cells, for heat that runs from centre to centre, but along the walls.
+
+    `walls` are the sums of area times normal times normal, over the section between the cells.
+    """
+    along = np.linalg.solve(np.eye(3) + _GUIDING * walls, ways[..., None])[..., 0]
+    straight = ways[:, axis] / dot(ways, ways)
+    return np.asarray(np.clip(along[:, axis] / dot(along, ways), straight / 4, straight * 4))
 
 
 def _cells_of(patches: _Patches) -> tuple[Array, Array, list[Array]]:

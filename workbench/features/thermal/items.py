@@ -150,8 +150,8 @@ class Heater(OnUnits):
     """Each unit among its targets gets one, which senses the mean of what it heats."""
 
     Power = Measure(later("On each unit, in W"), 10, least=1e-6, most=1e9, unit="W")
-    OnBelow = Temperature(later("It switches on below this, in K"), 273.15, **KELVIN)
-    OffAbove = Temperature(later("It switches off above this, in K"), 278.15, **KELVIN)
+    OnBelow = Temperature(later("It switches on below this, in K"), 273.15, least=1, most=HOTTEST)
+    OffAbove = Temperature(later("It switches off above this, in K"), 278.15, least=1, most=HOTTEST)
 
     def check_values(self, obj: DocumentObject) -> None:
         need_order(obj, "OnBelow", "OffAbove", _LEAST_BAND)

@@ -1,0 +1,36 @@
+"""The peers that need their own Python. Each job is timed warm, and replaces its file of arrays."""
+
+from __future__ import annotations
+
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+
+def warm(job: Callable[[], Any]) -> dict[str, Any]:
+    answer, times = job(), []
+    for _ in range(5):
+        start = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - start)
+    return {"answer": answer, "seconds": statistics.median(times)}
+
+
+def view_factors(quads: Any, is_obstructed: Any) -> dict[str, Any]:
+    import pyviewfactor
+    import pyvista
+
+    corners = np.arange(4 * len(quads)).reshape(-1, 4)
+    mesh = pyvista.PolyData(quads.reshape(-1, 3), np.insert(corners, 0, 4, axis=1).ravel())
+    plate = pyvista.PolyData(quads[-1], [4, 0, 1, 2, 3]).triangulate()
+    options = {"obstacles": [plate]} if is_obstructed else {"skip_obstruction": True}
+    return warm(lambda: pyviewfactor.compute_viewfactor_matrix(mesh, **options).T)
+
+
+if __name__ == "__main__":
+    name, path = sys.argv[1:]
+    np.savez(path, **globals()[name](**np.load(path)))

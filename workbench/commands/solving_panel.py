@@ -1,0 +1,150 @@
+"""The task panels of an analysis that is solved when asked, and of its items."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Set
+from functools import partial
+from typing import Any
+
+import FreeCAD
+import FreeCADGui
+from PySide import QtGui
+
+from ..errors import InputError, KeijoError
+from ..features.item import Item, join
+from ..host.progress import is_working
+from ..host.references import DocumentObject, Link, links_in
+from ..text import tr
+from .layout.following import Follower
+from .preview_panel import PreviewPanel
+from .selection import selected_links
+from .widgets import Widget, button, property_box, vector_boxes
+
+
+class SolvingPanel(PreviewPanel):
+    """It can be accepted unsolved. A subclass has `show_results`, which gives its summary."""
+
+    def __init__(self, obj: DocumentObject, title: str) -> None:
+        super().__init__(obj, title)
+        self.layout.addRow(button("solve", tr("Solve"), self.solve))
+        self._follower = Follower(obj.Document, self._follow)
+        self.cleanup.callback(self._follower.close)
+        self._was_visible, self._is_current = True, False
+
+    def show_results(self, is_current: bool) -> str:
+        raise NotImplementedError
+
+    def result_text(self) -> str:
+        obj = self.obj
+        if obj.OutOfDate:
+            return tr("Out of date. Press Solve.") if obj.StoredShapes else tr("Press Solve.")
+        return self.show_results(True)
+
+    def refresh(self) -> None:
+        self.show_results(False)
+        super().refresh()
+        self._is_current = not self.obj.OutOfDate
+        self._follower.forget()
+
+    def _follow(self) -> None:
+        if self._is_current and (self.obj.OutOfDate or "Touched" in self.obj.State):
+            self.refresh()
+
+    def solve(self) -> None:
+        try:
+            self.obj.Proxy.solve_if_needed(self.obj)
+        except KeijoError as error:
+            self.refresh()
+            self.status.say(str(error), is_error=True)
+        else:
+            self.refresh()
+
+    def accept(self) -> bool:
+        return not is_working() and super().accept()
+
+    def reject(self) -> bool:
+        return not is_working() and super().reject()
+
+    def exported(self, path: str | None, write: Callable[[str], object]) -> None:
+        try:
+            if path:
+                write(path)
+        except KeijoError as error:
+            self.status.say(str(error), is_error=True)
+
+
+class ItemPanel(PreviewPanel):
+    """A subclass calls `add_rows`, and says in `unused` which of them do not count at present."""
+
+    def __init__(self, obj: DocumentObject, title: str) -> None:
+        super().__init__(obj, title)
+        self._rows: dict[str, tuple[str, Widget]] = {}
+
+    def unused(self) -> Set[str]:
+        return set()
+
+    def result_text(self) -> str:
+        return tr("To see its effect, open the analysis and press Solve.")
+
+    def add_rows(self, labels: Mapping[str, str]) -> None:
+        for name, label in labels.items():
+            self._rows[name] = label, self._editor(name)
+            self.layout.addRow(*self._rows[name])
+
+    def renew(self, *names: str) -> None:
+        """For properties that have changed with another."""
+        for name in names:
+            label, old = self._rows[name]
+            row = self.layout.getWidgetPosition(old)[0]
+            self.layout.removeRow(row)
+            self._rows[name] = label, self._editor(name)
+            self.layout.insertRow(row, *self._rows[name])
+
+    def _editor(self, name: str) -> Widget:
+        kind = self.obj.getTypeIdOfProperty(name)
+        if kind.startswith("App::PropertyLinkSubList"):
+            return button(name, "", partial(self._pick, name), tr("Takes what is selected"))
+        if kind == "App::PropertyVector":
+            holder = QtGui.QWidget()
+            holder.setLayout(vector_boxes(name, getattr(self.obj, name), self.set))
+            holder.layout().setContentsMargins(0, 0, 0, 0)
+            return holder
+        return property_box(self.obj, name, self.set)
+
+    def _pick(self, name: str) -> None:
+        links = _geometry_in(selected_links(self.obj.Document))
+        FreeCADGui.Selection.clearSelection()
+        self.set(name, links)
+
+    def refresh(self) -> None:
+        unused = self.unused()
+        for name, (_, editor) in self._rows.items():
+            for widget in (editor, self.layout.labelForField(editor)):
+                widget.setVisible(name not in unused)
+            if self.obj.getTypeIdOfProperty(name).startswith("App::PropertyLinkSubList"):
+                count = len(links_in(self.obj, name))
+                editor.setText(tr("{count} chosen", count=count) if count else tr("Take the selection"))
+        super().refresh()
+
+
+def _geometry_in(links: list[Link]) -> list[Link]:
+    def is_geometry(obj: Any) -> bool:
+        return not hasattr(obj, "Items") and not isinstance(getattr(obj, "Proxy", None), Item)
+
+    return [link for link in links if is_geometry(link[0])]
+
+
+def new_item(
+    document: FreeCAD.Document, links: list[Link], feature: type[Item]
+) -> tuple[DocumentObject, list[Link]]:
+    """It joins the selected analysis, or else the only one. Also gives the selected geometry."""
+    found = [obj for obj in document.Objects if getattr(obj, "Kind", "") == feature.analysis_kind]
+    selected = {obj for obj, _ in links}
+    chosen = [one for one in found if selected & {one, *one.Items}] or found
+    if not chosen:
+        raise InputError(tr("There is no analysis that this could belong to. Make one first."))
+    if len(chosen) > 1:
+        raise InputError(tr("There are {count} analyses. Select one of them too.", count=len(chosen)))
+    obj = feature.add_to(document)
+    join(chosen[0], obj)
+    return obj, _geometry_in(links)

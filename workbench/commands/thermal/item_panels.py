@@ -1,0 +1,176 @@
+"""The task panels of cases, finishes, limits, heaters and links."""
+
+from __future__ import annotations
+
+from collections.abc import Set
+from typing import Any, ClassVar
+
+import FreeCAD
+
+from ...features.item import Item
+from ...features.thermal.case import PRESETS, ThermalCase
+from ...features.thermal.items import Heater, SurfaceFinish, ThermalData, ThermalLink
+from ...host.references import DocumentObject, Link, split_name
+from ...text import tr
+from ..solving_panel import ItemPanel, new_item
+from ..widgets import button, side_by_side
+
+_OF_ORBITS = {"Height", "Beta", "Pointing", "Axis", "SecondAxis"}
+_OF_LIGHT = ("SolarFlux", "Albedo", "PlanetInfrared", "Ageing")
+
+
+class _OnUnitsPanel(ItemPanel):
+    feature: ClassVar[type[Item]]
+
+    @classmethod
+    def start(cls, document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
+        obj, targets = new_item(document, links, cls.feature)
+        obj.Targets = targets
+        return obj
+
+    def __init__(self, obj: DocumentObject, title: str, **labels: str) -> None:
+        super().__init__(obj, title)
+        self.add_rows({"Targets": tr("Applies to"), **labels})
+        self.refresh()
+
+    def missing_input(self) -> str:
+        return "" if self.obj.Targets else tr("Select units or faces, and take the selection.")
+
+
+class FinishPanel(_OnUnitsPanel):
+    feature = SurfaceFinish
+
+    def __init__(self, obj: DocumentObject) -> None:
+        super().__init__(
+            obj,
+            tr("Surface finish"),
+            Side=tr("Side"),
+            Finish=tr("Finish"),
+            Absorptivity=tr("Absorptivity"),
+            Emissivity=tr("Emissivity"),
+            Blanket=tr("Blanket ε*"),
+        )
+
+    def set(self, name: str, value: Any) -> None:
+        super().set(name, value)
+        if self.is_open and name == "Finish":
+            self.renew("Absorptivity", "Emissivity")
+        elif self.is_open and name in ("Absorptivity", "Emissivity"):
+            self.renew("Finish")
+
+
+class DataPanel(_OnUnitsPanel):
+    feature = ThermalData
+
+    def __init__(self, obj: DocumentObject) -> None:
+        super().__init__(
+            obj,
+            tr("Limits and material"),
+            LowerLimit=tr("Lower limit"),
+            UpperLimit=tr("Upper limit"),
+            Conductivity=tr("Conductivity"),
+            SpecificHeat=tr("Specific heat"),
+            NodeSize=tr("Node size"),
+        )
+
+    def result_text(self) -> str:
+        return tr("A value of 0 leaves what the units have.")
+
+
+class HeaterPanel(_OnUnitsPanel):
+    feature = Heater
+
+    def __init__(self, obj: DocumentObject) -> None:
+        labels = {"Power": tr("Power"), "OnBelow": tr("On below"), "OffAbove": tr("Off above")}
+        super().__init__(obj, tr("Heater"), **labels)
+
+
+class LinkPanel(_OnUnitsPanel):
+    feature = ThermalLink
+
+    @classmethod
+    def start(cls, document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
+        """One end is what is selected of the first unit."""
+        obj, picked = new_item(document, links, cls.feature)
+        units = [(owner, split_name(name)[0]) for owner, name in picked]
+        obj.Targets = [link for link, unit in zip(picked, units, strict=True) if unit == units[0]]
+        obj.Others = [link for link, unit in zip(picked, units, strict=True) if unit != units[0]]
+        return obj
+
+    def __init__(self, obj: DocumentObject) -> None:
+        super().__init__(
+            obj,
+            tr("Thermal link"),
+            Others=tr("Other end"),
+            Joint=tr("Joint"),
+            Conductance=tr("Conductance"),
+            ContactConductance=tr("Conductance"),
+        )
+
+    def unused(self) -> Set[str]:
+        return {"ContactConductance" if self.obj.Joint == "Added" else "Conductance"}
+
+
+class CasePanel(ItemPanel):
+    @staticmethod
+    def start(document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
+        return new_item(document, links, ThermalCase)[0]
+
+    def __init__(self, obj: DocumentObject) -> None:
+        super().__init__(obj, tr("Thermal case"))
+        self.add_rows(
+            {
+                "Environment": tr("Environment"),
+                "PowerFactor": tr("Power factor"),
+                "Height": tr("Height"),
+                "Beta": tr("Beta angle"),
+                "Pointing": tr("Pointing"),
+                "Axis": tr("Axis"),
+                "SecondAxis": tr("Second axis"),
+                "SolarFlux": tr("Sunlight"),
+                "Albedo": tr("Albedo"),
+                "PlanetInfrared": tr("Planet's infrared"),
+                "Ageing": tr("Ageing"),
+                "Ambient": tr("Ambient"),
+                "FilmCoefficient": tr("Film coefficient"),
+                "Sealed": tr("Sealed"),
+                "Mode": tr("Mode"),
+                "Start": tr("Start"),
+                "Duration": tr("Duration"),
+                "Steps": tr("Steps"),
+            }
+        )
+        self._presets = (
+            button("hot", tr("Hot light"), lambda: self._take("Hot")),
+            button("cold", tr("Cold light"), lambda: self._take("Cold")),
+        )
+        self.layout.addRow(side_by_side(*self._presets))
+        self.refresh()
+
+    def _take(self, preset: str) -> None:
+        for name in _OF_LIGHT:
+            setattr(self.obj, name, PRESETS[preset].get(name, 0))
+        self.renew(*_OF_LIGHT)
+        self.refresh()
+
+    def unused(self) -> Set[str]:
+        obj = self.obj
+        names = set() if obj.Mode == "Transient" else {"Start", "Duration"}
+        if obj.Environment != "Orbit":
+            return names | _OF_ORBITS | {*_OF_LIGHT} | ({"Steps"} if names else set())
+        names |= {"SecondAxis"} if obj.Pointing == "Spinning" else set()
+        return names | {"Ambient", "FilmCoefficient", "Sealed"}
+
+    def refresh(self) -> None:
+        for one in self._presets:
+            one.setVisible(self.obj.Environment == "Orbit")
+        super().refresh()
+
+    def result_text(self) -> str:
+        if (orbit := self.obj.Proxy.case(self.obj).orbit) is None:
+            return super().result_text()
+        return tr(
+            "An orbit takes {period:.1f} min, of which {eclipse:.1f} min are in eclipse.",
+            period=orbit.period / 60,
+            eclipse=orbit.eclipse * orbit.period / 60,
+        )
