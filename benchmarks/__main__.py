@@ -2,9 +2,31 @@ import sys
 
 import FreeCAD
 
-from . import accuracy, clouds, cutting, filling, layouts, networks, radiation, scaling, splines, start
+from . import (
+    accuracy,
+    clouds,
+    cutting,
+    filling,
+    layouts,
+    networks,
+    radiation,
+    scaling,
+    splines,
+    start,
+)
 
-_MODULES = (filling, scaling, splines, accuracy, clouds, networks, layouts, radiation, cutting, start)
+_MODULES = (
+    filling,
+    scaling,
+    splines,
+    accuracy,
+    clouds,
+    networks,
+    layouts,
+    radiation,
+    cutting,
+    start,
+)
 BENCHMARKS = {module.__name__.rpartition(".")[2]: module for module in _MODULES}
 
 unknown = set(sys.argv[1:]) - set(BENCHMARKS)

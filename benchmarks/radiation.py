@@ -19,7 +19,9 @@ from .timing import apart, from_peer, heading, medians, resident, row, verdict
 
 OVER_THE_PEER, ERROR, MEGABYTES = 3, 1e-4, 2000
 LOW, HIGH, HEIGHT = 0.3, 0.7, 0.5  # of the plate
-PLATE = np.array([(LOW, LOW, HEIGHT), (HIGH, LOW, HEIGHT), (HIGH, HIGH, HEIGHT), (LOW, HIGH, HEIGHT)])
+PLATE = np.array(
+    [(LOW, LOW, HEIGHT), (HIGH, LOW, HEIGHT), (HIGH, HIGH, HEIGHT), (LOW, HIGH, HEIGHT)]
+)
 
 
 def cube(count: int, with_plate: bool) -> Array:
@@ -50,7 +52,9 @@ def floor_to_ceiling(count: int, with_plate: bool) -> Array:
         return np.asarray(np.diff(np.diff(corners, axis=2), axis=3))
 
     factors = seen(edges) - with_plate * seen(shadow)
-    return np.asarray(factors.reshape(count, 40, count, 40, -1).mean(axis=(1, 3)).reshape(count**2, -1))
+    return np.asarray(
+        factors.reshape(count, 40, count, 40, -1).mean(axis=(1, 3)).reshape(count**2, -1)
+    )
 
 
 def beside_the_peer() -> bool:
@@ -60,7 +64,10 @@ def beside_the_peer() -> bool:
     for name, with_plate in (("Open", False), ("With a plate", True)):
         quads = cube(9, with_plate)
         job = partial(keijo.view_factors, faces_of(quads))
-        (ours,), peer = medians([job], 5), from_peer("view_factors", quads=quads, is_obstructed=with_plate)
+        (ours,), peer = (
+            medians([job], 5),
+            from_peer("view_factors", quads=quads, is_obstructed=with_plate),
+        )
         answers, exact = (job(), peer["answer"]), floor_to_ceiling(9, with_plate)
         errors = [np.abs(one[324:405, 405:486] - exact).max() for one in answers]
         sums = [np.abs(one.sum(axis=1) - 1).max() for one in answers]

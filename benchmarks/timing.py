@@ -32,8 +32,15 @@ def from_peer(job: str, **arrays: Any) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "arrays.npz")
         np.savez(file, **arrays)
-        command = [os.environ["KEIJO_PEER_PYTHON"], Path(__file__).with_name("heat_peers.py"), job, file]
-        subprocess.run(command, env=os.environ | {"PYTHONPATH": ""}, check=True, stdout=subprocess.DEVNULL)
+        command = [
+            os.environ["KEIJO_PEER_PYTHON"],
+            Path(__file__).with_name("heat_peers.py"),
+            job,
+            file,
+        ]
+        subprocess.run(
+            command, env=os.environ | {"PYTHONPATH": ""}, check=True, stdout=subprocess.DEVNULL
+        )
         return dict(np.load(file))
 
 

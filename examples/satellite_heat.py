@@ -18,7 +18,7 @@ def add_thermal_design(satellite: Any) -> Any:
     heat = keijo.make_thermal_analysis(satellite)
     orbit = {"Height": 35786, "Pointing": "Spinning"}
     keijo.add_thermal_case(heat, "Hot", Beta=23.5, **orbit)
-    keijo.add_thermal_case(heat, "Cold", Beta=0, PowerFactor=0.6, **orbit)
+    keijo.add_thermal_case(heat, "Cold", Beta=0, PowerFactor=0.8, **orbit)
 
     keijo.add_finish(heat, named("Solar drum"), Side="Outside", Finish="Solar cells, silicon")
     keijo.add_finish(heat, named("Antenna"), Finish="White paint, silicone")
@@ -29,6 +29,7 @@ def add_thermal_design(satellite: Any) -> Any:
     keijo.add_thermal_data(heat, named("Propellant"), LowerLimit="5 °C", UpperLimit="45 °C")
     keijo.add_heater(heat, named("Tank shell"), Power=8, OnBelow="10 °C", OffAbove="14 °C")
     keijo.add_thermal_link(heat, *named("Earth sensor", "Antenna deck"), Conductance=0.2)
+    keijo.add_heater(heat, named("Earth sensor"), Power=10, OnBelow="-12 °C", OffAbove="-8 °C")
     return heat
 
 

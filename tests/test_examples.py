@@ -149,6 +149,19 @@ def test_the_code_in_the_manual_runs(document, page, tmp_path):
         runpy.run_path(str(tmp_path / "block.py"))
 
 
+def test_the_satellite_keeps_its_units_within_their_limits(document):
+    heat = runpy.run_path(str(ADDON / "examples" / "satellite_heat.py"), run_name="__main__")[
+        "heat"
+    ]
+    hot, cold = keijo.solve_temperatures(heat)
+    assert (heat.Margin > 0, heat.Notes, heat.Imbalance < 1e-6) == (True, [], True)
+    assert hot.balance["Power"] == pytest.approx(keijo.mass_properties(heat.Members).power)
+    assert (
+        hot["Solar drum"].lowest > cold["Solar drum"].lowest + 30
+    )  # only the equinox has an eclipse
+    assert cold.balance["Heaters"] > hot.balance["Heaters"]
+
+
 def test_the_demo(tmp_path):
     environment = {k: v for k, v in os.environ.items() if not k.endswith("DISPLAY")}
     done = subprocess.run(

@@ -24,6 +24,9 @@ from keijo.features.surfaces.coons import CoonsSurface
 from keijo.features.surfaces.outline import OutlineSurface
 from keijo.features.surfaces.patch import NurbsPatch
 from keijo.features.surfaces.points import PointSurface
+from keijo.features.thermal.analysis import ThermalAnalysis
+from keijo.features.thermal.case import ThermalCase
+from keijo.features.thermal.items import Heater, SurfaceFinish, ThermalData, ThermalLink
 from keijo.features.variants.comparison import Comparison
 from keijo.features.variants.network import Network, Version
 from keijo.features.variants.pieces import AssembledVersion
@@ -72,6 +75,10 @@ def test_every_name_of_the_macro_api_exists_and_is_in_the_manual():
         ("mass", [MassAnalysis]),
         ("interference", [InterferenceCheck]),
         ("plate-drawing", [PlateDrawing]),
+        (
+            "temperatures",
+            [ThermalAnalysis, ThermalCase, SurfaceFinish, ThermalData, Heater, ThermalLink],
+        ),
     ],
 )
 def test_the_manual_lists_exactly_the_visible_properties(page, features):

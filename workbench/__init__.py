@@ -63,6 +63,14 @@ if TYPE_CHECKING:
         set_weights,
     )
     from .features.surfaces.points import make_point_surface
+    from .features.thermal.analysis import (
+        make_thermal_analysis,
+        solve_temperatures,
+        view_factors,
+        write_temperatures,
+    )
+    from .features.thermal.case import add_thermal_case
+    from .features.thermal.items import add_finish, add_heater, add_thermal_data, add_thermal_link
     from .features.variants.comparison import compare_versions
     from .features.variants.piece_edits import edit_piece, place_piece, swap_piece
     from .features.variants.pieces import assemble_version, pieces_of
@@ -76,9 +84,6 @@ if TYPE_CHECKING:
         prune_network,
         revert_change,
     )
-    from .features.thermal.analysis import make_thermal_analysis, solve_temperatures, view_factors, write_temperatures
-    from .features.thermal.items import add_finish, add_heater, add_thermal_data, add_thermal_link
-    from .features.thermal.case import add_thermal_case
     from .formats.surfaces.points import read_points
     from .host.shape_files import read_shape, write_shape
     from .host.surfaces.nurbs import NurbsSurface
@@ -177,6 +182,11 @@ __all__ = [
     "NurbsSurface",
     "ProgramError",
     "add_balance_masses",
+    "add_finish",
+    "add_heater",
+    "add_thermal_case",
+    "add_thermal_data",
+    "add_thermal_link",
     "add_to_job",
     "add_version",
     "assemble_version",
@@ -217,6 +227,7 @@ __all__ = [
     "make_primitive",
     "make_program_toolpaths",
     "make_segment_body",
+    "make_thermal_analysis",
     "make_toolpath",
     "make_unit",
     "make_zebra",
@@ -240,20 +251,14 @@ __all__ = [
     "segment_heights",
     "set_weights",
     "simulate_now",
+    "solve_temperatures",
     "swap_piece",
+    "view_factors",
     "write_drawing",
     "write_gcode",
     "write_mass_report",
-    "make_thermal_analysis",
-    "solve_temperatures",
-    "view_factors",
-    "write_temperatures",
-    "add_finish",
-    "add_heater",
-    "add_thermal_data",
-    "add_thermal_link",
-    "add_thermal_case",
     "write_shape",
+    "write_temperatures",
 ]
 
 

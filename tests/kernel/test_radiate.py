@@ -23,6 +23,7 @@ def soup(seed):
 @given(SEEDS)
 def test_any_triangles_exchange_no_more_than_their_areas(seed):
     corners = soup(seed)
+    corners = np.concatenate((FLOOR, corners[area_vectors(corners).any(axis=1)]))
     scene = native().Scene(corners, np.ones(len(corners), np.int64))
     amounts, is_exact, tallies = scene.views(1e-2, True, 100, 1000)
     exchange = amounts * is_exact
@@ -67,6 +68,7 @@ def test_any_number_of_threads_gives_the_same_bits():
         lambda k: k.Scene(FLOOR, np.array([3])),
         lambda k: k.Scene(FLOOR, np.array([3, -1])),
         lambda k: k.Scene(FLOOR[:, :2], ONE),
+        lambda k: k.Scene(FLOOR * 0, ONE),
         lambda k: k.Scene(FLOOR * np.nan, ONE),
         lambda k: k.Scene(FLOOR, ONE).views(0, True, 1, 1),
         lambda k: k.Scene(FLOOR, ONE).views(0.1, True, np.nan, 1),

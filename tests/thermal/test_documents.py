@@ -101,17 +101,24 @@ def test_links_arrays_and_scales_count_each_instance(document):
     heat = analysis([block, link, array], ROOM, **LUMP)
     found = {unit.name: unit.mean[0] for unit in only(heat).units}
     small = alone(6, 0.06)
-    assert found == pytest.approx({"Box": small, "Twice": alone(6, 0.24), "Row[0]": small, "Row[1]": small}, abs=0.01)
+    assert found == pytest.approx(
+        {"Box": small, "Twice": alone(6, 0.24), "Row[0]": small, "Row[1]": small}, abs=0.01
+    )
     keijo.add_finish(heat, block, Emissivity=0.5)
     keijo.add_finish(heat, (link, "Face1"), Emissivity=0)
     case = only(heat)
-    assert (case["Row[1]"].mean[0], case[link].mean[0]) == pytest.approx((alone(6, 0.03), alone(6, 0.1)), abs=0.02)
+    assert (case["Row[1]"].mean[0], case[link].mean[0]) == pytest.approx(
+        (alone(6, 0.03), alone(6, 0.1)), abs=0.02
+    )
     keijo.add_thermal_link(heat, block, link, Conductance=1e6)
     assert only(heat)[block].mean[0] == pytest.approx(alone(12, 0.13), abs=0.02)
 
 
 def test_other_solids_share_what_their_container_is_given(document):
-    small, large = show(Part.makeBox(100, 100, 100)), show(Part.makeBox(100, 100, 200, V(1e4, 0, 0)))
+    small, large = (
+        show(Part.makeBox(100, 100, 100)),
+        show(Part.makeBox(100, 100, 200, V(1e4, 0, 0))),
+    )
     inside_out = show(Part.makeBox(100, 100, 100, V(0, 1e4, 0)).reversed())
     group = keijo.make_assembly([small, large, inside_out, cube(0, 0, 150, KeepOut=True)])
     data = keijo.make_unit(group, Mass=4, Power=20, Material="Copper")
@@ -149,7 +156,10 @@ def test_a_point_with_power_needs_a_link_and_one_without_is_left_out(document):
 
 @pytest.mark.parametrize("case", [ROOM, {}, {"Duration": 10}])
 def test_a_unit_behind_mirrors_is_named(document, case):
-    housing, unit = cube(edge=100, Thickness=2, Mass=1), cube(40, 40, 40, Power=1, Mass=1, Label="Amp")
+    housing, unit = (
+        cube(edge=100, Thickness=2, Mass=1),
+        cube(40, 40, 40, Power=1, Mass=1, Label="Amp"),
+    )
     heat = analysis([housing, unit], case, NodeSize=100)
     only(heat)
     keijo.add_finish(heat, housing, Side="Inside", Emissivity=0)
@@ -161,7 +171,9 @@ def test_a_unit_behind_mirrors_is_named(document, case):
 def test_an_emissivity_out_of_range_names_the_unit(document):
     heat = analysis(unit := cube(Label="Radio", Power=0.1), ROOM)
     count = len(document.Objects)
-    with pytest.raises(keijo.InputError, match=r"on Radio: Emissivity is 1.2. Give a value from 0 to 1"):
+    with pytest.raises(
+        keijo.InputError, match=r"on Radio: Emissivity is 1.2. Give a value from 0 to 1"
+    ):
         keijo.add_finish(heat, unit, Emissivity=1.2)
     assert len(document.Objects) == count
     finish = keijo.add_finish(heat, unit)

@@ -44,7 +44,9 @@ def test_concentric_grey_spheres(document, size):
     case, area = only(heat), 4 * math.pi * 0.01
     shell = 250**4 + 20 / (0.9 * SIGMA * 4 * area)
     core = shell + 20 * (1 / 0.3 + (1 / 0.1 - 1) / 4) / (SIGMA * area)
-    assert (case[inner].mean[0], case[outer].mean[0]) == pytest.approx([core**0.25, shell**0.25], abs=0.1)
+    assert (case[inner].mean[0], case[outer].mean[0]) == pytest.approx(
+        [core**0.25, shell**0.25], abs=0.1
+    )
 
 
 def test_a_lump_cools_by_radiation_as_its_closed_form_says(document):
@@ -82,7 +84,9 @@ def test_a_plate_gets_the_planets_infrared_by_its_view_factor(document, height):
     root = math.sqrt(h * h - 1)
     orbit, plate = {"Height": height, "Mode": "Steady"}, sheet()
     down = only(top_only(plate, orbit)).balance["Planet"]
-    side = only(top_only(plate, orbit | {"Axis": (1, 0, 0), "SecondAxis": (0, 1, 1)})).balance["Planet"]
+    side = only(top_only(plate, orbit | {"Axis": (1, 0, 0), "SecondAxis": (0, 1, 1)})).balance[
+        "Planet"
+    ]
     assert down == pytest.approx(237 / h**2, rel=1e-6)
     assert side == pytest.approx(237 * (math.atan(1 / root) - root / h**2) / math.pi, rel=2e-3)
 
@@ -122,7 +126,9 @@ def test_shadows_and_reflected_sunlight(document):
 
     # Light that enters a sphere through a hole spreads evenly, and part of it finds the hole.
     bowl = keijo.make_primitive("SphericalCap", Radius=500, Height=900, Form="Shell")
-    heat = analysis(bowl, SUN_ONLY | {"Pointing": "Sun", "Axis": (0, 0, -1), "Mode": "Steady"}, Absorptivity=0)
+    heat = analysis(
+        bowl, SUN_ONLY | {"Pointing": "Sun", "Axis": (0, 0, -1), "Mode": "Steady"}, Absorptivity=0
+    )
     keijo.add_finish(heat, bowl, Side="Inside", Absorptivity=0.2)
     wanted = 1361 * math.pi * 0.3**2 * 0.2 / (1 - 0.8 * 0.9)
     assert only(heat).balance["Sun"] == pytest.approx(wanted, rel=5e-3)
@@ -154,7 +160,9 @@ def test_a_blanket_passes_heat_by_its_effective_emissivity(document):
 
 def test_a_cabinet_in_a_room(document):
     cabinet, unit = cube(edge=500, Form="Shell"), cube(200, 200, 200, 100, Power=30)
-    heat = analysis([cabinet, unit], {"Ambient": "25 °C", "FilmCoefficient": 5}, Emissivity=0, **LUMP)
+    heat = analysis(
+        [cabinet, unit], {"Ambient": "25 °C", "FilmCoefficient": 5}, Emissivity=0, **LUMP
+    )
     wall = 298.15 + 30 / (5 * 1.5)
     case = only(heat)
     assert case[cabinet].mean[0] == pytest.approx(wall, abs=0.01)
@@ -185,10 +193,14 @@ def test_many_heaters_that_feel_each_other_settle(document):
     units = [cube(50 * k, edge=50, Mass=0.3) for k in range(8)]
     heat = analysis(units, {"Mode": "Steady"}, Absorptivity=0.2, NodeSize=100)
     for k, unit in enumerate(units):
-        keijo.add_heater(heat, unit, Power=4 + k % 3, OnBelow=285 + k * 5 % 8, OffAbove=285.5 + k * 5 % 8)
+        keijo.add_heater(
+            heat, unit, Power=4 + k % 3, OnBelow=285 + k * 5 % 8, OffAbove=285.5 + k * 5 % 8
+        )
     case = only(heat)
     for unit, heater, duty in zip(units, heat.Items[1:], case.duties.values(), strict=True):
-        assert duty == pytest.approx(np.clip((heater.OffAbove - case[unit].mean[0]) / 0.5, 0, 1), abs=0.1)
+        assert duty == pytest.approx(
+            np.clip((heater.OffAbove - case[unit].mean[0]) / 0.5, 0, 1), abs=0.1
+        )
     assert len({round(duty, 3) for duty in case.duties.values()}) > 2
     heat.Items[0].Mode = "Periodic"
     assert only(heat).balance["Heaters"] == pytest.approx(case.balance["Heaters"], rel=0.2)

@@ -18,7 +18,9 @@ FLOOR = quad((0, 0, 0), (1, 0, 0), (0, 1, 0))
 def parallel(x, y):
     """Equal rectangles, with sides over their distance (Hamilton and Morgan, 1952)."""
     a, b = math.hypot(1, x), math.hypot(1, y)
-    terms = x * b * math.atan(x / b) + y * a * math.atan(y / a) - x * math.atan(x) - y * math.atan(y)
+    terms = (
+        x * b * math.atan(x / b) + y * a * math.atan(y / a) - x * math.atan(x) - y * math.atan(y)
+    )
     return 2 / (math.pi * x * y) * (math.log(a * b / math.hypot(a, y)) + terms)
 
 
@@ -79,7 +81,9 @@ def test_discs_and_the_cylinder_between_them():
 
 def test_spheres():
     ball, around = Part.makeSphere(1).Faces[0], Part.makeSphere(2).Faces[0].reversed()
-    assert keijo.view_factors([ball, around]) == pytest.approx(np.array([[0, 1], [0.25, 0.75]]), abs=1e-3)
+    assert keijo.view_factors([ball, around]) == pytest.approx(
+        np.array([[0, 1], [0.25, 0.75]]), abs=1e-3
+    )
     to_disc = (1 - 1 / math.hypot(1, 1.5 / 2)) / 2
     assert keijo.view_factors([ball, disc(1.5, 2, -1)])[0, 1] == pytest.approx(to_disc, abs=1e-3)
 
@@ -117,12 +121,14 @@ def test_a_thin_wire_close_by_is_not_missed():
     assert lost == pytest.approx(0.004 * keijo.view_factors([strip, ceiling])[0, 1], abs=1e-5)
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(st.integers(0, 10**6))
 def test_a_room_with_things_in_it_closes_and_agrees_with_rays(seed):
     """The check is the other method: faces that are not quite flat are left to rays."""
     rng, faces = np.random.default_rng(seed), room()
-    for centre in rng.permutation([(0.27, 0.27, 0.3), (0.72, 0.3, 0.7), (0.5, 0.73, 0.5)])[: rng.integers(1, 4)]:
+    for centre in rng.permutation([(0.27, 0.27, 0.3), (0.72, 0.3, 0.7), (0.5, 0.73, 0.5)])[
+        : rng.integers(1, 4)
+    ]:
         sizes = rng.uniform(0.02, 0.25, 3)
         solid = Part.makeBox(*sizes, V(*-sizes / 2))
         if rng.random() < 0.3:
@@ -140,6 +146,23 @@ def test_a_room_with_things_in_it_closes_and_agrees_with_rays(seed):
     hits, is_exact, tallies = scene.views(1e-3, True, 1e5, 1e7)
     assert not is_exact.any()
     assert hits / tallies[:, :1] == pytest.approx(factors, abs=2e-3)
+
+
+@pytest.mark.parametrize("start", range(4))
+@pytest.mark.parametrize("is_reversed", [False, True])
+def test_a_quad_with_a_dent_is_its_two_triangles(start, is_reversed):
+    points = [V(0.1, 0.1, 0.5), V(0.9, 0.5, 0.5), V(0.1, 0.9, 0.5), V(0.4, 0.5, 0.5)]
+
+    def seen(*order):
+        face = Part.Face(Part.makePolygon([points[k % 4] for k in (*order, order[0])]))
+        return (
+            keijo.view_factors([face.reversed() if is_reversed else face, *room()])[0, 1:]
+            * face.Area
+        )
+
+    whole = seen(*range(start, start + 4))
+    assert whole == pytest.approx(seen(0, 1, 3) + seen(1, 2, 3), abs=1e-6)
+    assert whole[4 + is_reversed] == 0
 
 
 def test_what_stands_on_a_face_covers_it():

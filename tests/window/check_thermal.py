@@ -81,7 +81,10 @@ def test_a_unit_in_a_chamber_from_the_toolbar_alone(document, tmp_path):
 
 
 def test_heaters_and_links_errors_undo_and_deleting(document):
-    unit, chip = cube(edge=100, Mass=1), keijo.make_primitive("Point", Mass=0.1, Power=2, Label="Chip")
+    unit, chip = (
+        cube(edge=100, Mass=1),
+        keijo.make_primitive("Point", Mass=0.1, Power=2, Label="Chip"),
+    )
     heat = keijo.make_thermal_analysis([unit, chip], NodeSize=100)
     add_item("Thermal case")
     driver.push("cold")

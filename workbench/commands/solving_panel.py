@@ -123,7 +123,9 @@ class ItemPanel(PreviewPanel):
                 widget.setVisible(name not in unused)
             if self.obj.getTypeIdOfProperty(name).startswith("App::PropertyLinkSubList"):
                 count = len(links_in(self.obj, name))
-                editor.setText(tr("{count} chosen", count=count) if count else tr("Take the selection"))
+                editor.setText(
+                    tr("{count} chosen", count=count) if count else tr("Take the selection")
+                )
         super().refresh()
 
 
@@ -144,7 +146,9 @@ def new_item(
     if not chosen:
         raise InputError(tr("There is no analysis that this could belong to. Make one first."))
     if len(chosen) > 1:
-        raise InputError(tr("There are {count} analyses. Select one of them too.", count=len(chosen)))
+        raise InputError(
+            tr("There are {count} analyses. Select one of them too.", count=len(chosen))
+        )
     obj = feature.add_to(document)
     join(chosen[0], obj)
     return obj, _geometry_in(links)

@@ -180,7 +180,9 @@ def property_box(obj: DocumentObject, name: str, entered: Callable[[str, Any], N
     return made
 
 
-def _celsius_box(declared: properties.Temperature, value: float, entered: Callable[[str, Any], None]) -> Widget:
+def _celsius_box(
+    declared: properties.Temperature, value: float, entered: Callable[[str, Any], None]
+) -> Widget:
     """Where 0 K stands for no value, a tick says whether there is one."""
     name = declared.name
     box = NumberBox(name, max(declared.least, 1) - ZERO_CELSIUS, declared.most - ZERO_CELSIUS, "°C")

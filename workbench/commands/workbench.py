@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import inspect
+from collections.abc import Iterable
 from typing import Any
 
 import FreeCAD
@@ -24,6 +26,10 @@ _TOOLBARS = (
     (later("Keijo layout"), ARRANGING, (*CHECKING, *HEATING)),
     (later("Keijo dies"), SHAPING, MACHINING),
 )
+_COMMANDS = (
+    *(*PRIMITIVES, *PATCHES, *THERMAL_ITEMS),  # before the buttons that list them
+    *(command for _, first, second in _TOOLBARS for command in (*first, *second)),
+)
 _VIEWS = {
     "PointSurface": "drawn_view.PointsView",
     "Network": "variants.network_view.NetworkView",
@@ -45,11 +51,8 @@ class KeijoWorkbench(FreeCADGui.Workbench):
 
     def Initialize(self) -> None:
         menu: list[str] = []
-        for variant in (*PRIMITIVES, *PATCHES, *THERMAL_ITEMS):
-            FreeCADGui.addCommand(variant.name, variant)
+        _add_commands(_COMMANDS)
         for title, first, second in _TOOLBARS:
-            for command in (*first, *second):
-                FreeCADGui.addCommand(command.name, command)
             names = [*(c.name for c in first), "Separator", *(c.name for c in second)]
             self.appendToolbar(tr(title), names)
             menu += ["Separator", *names]
@@ -57,6 +60,17 @@ class KeijoWorkbench(FreeCADGui.Workbench):
 
     def GetClassName(self) -> str:
         return "Gui::PythonWorkbench"
+
+
+def _add_commands(commands: Iterable[Any]) -> None:
+    """For each, FreeCAD asks for the same call stack, which is most of the time to start."""
+    stack, frames = inspect.stack, inspect.stack(0)
+    inspect.stack = lambda context=1: frames
+    try:
+        for command in commands:
+            FreeCADGui.addCommand(command.name, command)
+    finally:
+        inspect.stack = stack
 
 
 def _attach_view(obj: Any) -> None:
@@ -78,8 +92,7 @@ def register() -> None:
     FreeCADGui.addLanguagePath(str(ADDON / "translations"))
     text.use_translator(FreeCAD.Qt.translate)
     features.attach_view = _attach_view
-    commands = (*PRIMITIVES, *THERMAL_ITEMS, *(c for _, first, second in _TOOLBARS for c in (*first, *second)))
-    feature_view.panels |= {c.kind: c.panel_for for c in commands if isinstance(c, Command)}
+    feature_view.panels |= {c.kind: c.panel_for for c in _COMMANDS if isinstance(c, Command)}
     feature_view.panels |= dict.fromkeys(("Network", "Version"), _history_panel)
     feature_view.panels["DiePatch"] = PATCHES[0].panel_for
     feature_view.panels["PlateDrawing"] = _plate_editor

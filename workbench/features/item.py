@@ -33,7 +33,10 @@ class SolvedWhenAsked(Feature):
         for item in obj.Items:
             if getattr(getattr(item, "Proxy", None), "analysis_kind", None) != obj.Kind:
                 raise InputError(
-                    tr("{label} is in Items, but is no part of such an analysis. Take it out.", label=item.Label)
+                    tr(
+                        "{label} is in Items, but is no part of such an analysis. Take it out.",
+                        label=item.Label,
+                    )
                 )
 
     def solve_if_needed(self, obj: DocumentObject) -> None:
@@ -56,7 +59,9 @@ class Item(Feature):
     def add_for(cls, analysis: DocumentObject, values: Mapping[str, Any]) -> DocumentObject:
         if getattr(analysis, "Kind", None) != cls.analysis_kind:
             name = getattr(analysis, "Label", repr(analysis))
-            raise InputError(tr("{name} is no {kind}. Give one.", name=name, kind=cls.analysis_kind))
+            raise InputError(
+                tr("{name} is no {kind}. Give one.", name=name, kind=cls.analysis_kind)
+            )
         obj = cls.make(values, document=analysis.Document)
         join(analysis, obj)
         return obj

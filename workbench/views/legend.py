@@ -32,7 +32,9 @@ def legend(title: str, unit: str, limit: float, left: float, middle: float = 0) 
     values = middle + np.linspace(-limit, limit, len(_SCALE))
     digits = 3 + int(np.log10(1 + abs(middle) / limit)) if middle else 3
     texts = [(0.03, _TOP - 0.07, title), (0.03, _TOP - 0.13, unit)]
-    texts += [(0.11, y - 0.015, f"{value:.{digits}g}") for y, value in zip(heights, values, strict=True)]
+    texts += [
+        (0.11, y - 0.015, f"{value:.{digits}g}") for y, value in zip(heights, values, strict=True)
+    ]
     return on_screen(
         facets(np.array(sheet), quads[:1], painted((0.98, 0.98, 0.98))),
         facets(np.array(bar), quads, painted(_SCALE.repeat(2, axis=0))),

@@ -19,7 +19,16 @@ from ...text import tr
 from ...views.thermal.analysis_view import PARTS
 from ..layout.picked import members_from
 from ..solving_panel import SolvingPanel
-from ..widgets import Table, answers_to, button, combo, form, path_to_save, property_box, side_by_side
+from ..widgets import (
+    Table,
+    answers_to,
+    button,
+    combo,
+    form,
+    path_to_save,
+    property_box,
+    side_by_side,
+)
 from .plot import Plot
 
 _UNIT = QtCore.Qt.UserRole
@@ -43,10 +52,14 @@ class TemperaturesPanel(SolvingPanel):
         super().__init__(obj, tr("Temperatures"))
         self._results: Results | None = None
         self._cases = combo("case", [], lambda k: self._show("ShownCase", k))
-        parts = combo("part", list(map(tr, PARTS)), lambda k: self._show("ShownPart", k), obj.ShownPart)
+        parts = combo(
+            "part", list(map(tr, PARTS)), lambda k: self._show("ShownPart", k), obj.ShownPart
+        )
         self._time = QtGui.QSlider(QtCore.Qt.Horizontal, objectName="time")
         self._time.valueChanged.connect(lambda k: self._show("ShownStep", k))
-        self._margins, self._balance, self._contacts = map(Table, ("margins", "balance", "contacts"))
+        self._margins, self._balance, self._contacts = map(
+            Table, ("margins", "balance", "contacts")
+        )
         self._margins.currentItemChanged.connect(lambda item, _: self._plot_row(item))
         self._plot, tabs = Plot(), QtGui.QTabWidget(objectName="tables", maximumHeight=230)
         tabs.addTab(self._margins, tr("Margins"))
@@ -93,7 +106,9 @@ class TemperaturesPanel(SolvingPanel):
         self._fill_margins(results)
         self._balance.fill(tables.balance(results))
         self._contacts.fill(tables.contacts(results))
-        margin = tr("Least margin: {margin:.1f} K, of {unit}.", margin=obj.Margin, unit=obj.Critical)
+        margin = tr(
+            "Least margin: {margin:.1f} K, of {unit}.", margin=obj.Margin, unit=obj.Critical
+        )
         errors = tr(
             "{count} nodes. View factors are within {view:.1g}; their sums were within {row:.1g}.",
             count=obj.NodeCount,
@@ -109,12 +124,18 @@ class TemperaturesPanel(SolvingPanel):
             units = [case.units[k] for case in results.cases]
             least = min((u.margin for u in units if not math.isnan(u.margin)), default=math.inf)
             spans = [
-                "" if math.isnan(u.lowest) else f"{round(u.lowest - ZERO_CELSIUS)} … {round(u.highest - ZERO_CELSIUS)}"
+                ""
+                if math.isnan(u.lowest)
+                else f"{round(u.lowest - ZERO_CELSIUS)} … {round(u.highest - ZERO_CELSIUS)}"
                 for u in units
             ]
             rows.append((least, k, [name, "" if math.isinf(least) else f"{least:.1f}", *spans]))
         rows.sort()
-        head: list[str | float] = [tr("Unit"), tr("Margin K"), *(f"{case.name} °C" for case in results.cases)]
+        head: list[str | float] = [
+            tr("Unit"),
+            tr("Margin K"),
+            *(f"{case.name} °C" for case in results.cases),
+        ]
         items = self._margins.fill([head, *(cells for *_, cells in rows)])
         for item, (least, k, _) in zip(items, rows, strict=True):
             item.setData(0, _UNIT, k)

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...kernel import native
 from ...kernel.api import Array, Indices, Mask
-from ..vectors import frame_around, norm, unit
 from ..mesh import Mesh, area_vectors
+from ..vectors import frame_around, norm, unit
 
 CAVITY, CORE, STEEP, UNDERCUT = range(4)
 UPRIGHT = 1e-5  # a sine below which a wall has no draft at all

@@ -10,9 +10,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from ...kernel.api import Array, Indices
+from ..mesh import Mesh, area_vectors
 from ..vectors import norm, unit
 from .draft import FINENESS, UPRIGHT, blocked, crossings, sines_of
-from ..mesh import Mesh, area_vectors
 
 
 def parting_lines(mesh: Mesh) -> list[Array]:

@@ -86,7 +86,9 @@ def solve(model: Model, case: Case) -> Outcome:
     heating = run.duties @ network.heaters.powers
     # The solver's own integral of the light is shared out, so that the table adds up as it does.
     absorbed = light.kinds(times[-1]) * run.light / (light.kinds(times[-1]).sum() or 1)
-    flows = np.array([network.powers.sum(), heating, *absorbed, run.radiated, run.convected, run.stored])
+    flows = np.array(
+        [network.powers.sum(), heating, *absorbed, run.radiated, run.convected, run.stored]
+    )
     glow = SIGMA * network.sky @ run.highest**4 + network.films @ run.highest
     passing = max(np.abs(flows).sum() / 2, 1e-3 * glow, 1e-100)
     blank = np.where(stranded[:count], np.nan, 0)
@@ -147,7 +149,9 @@ def _network_of(model: Model, case: Case) -> Network:
     outside = np.maximum(enclosure.areas - np.ravel(rooms.sum(axis=0)), 0)
     outside[outside < 1e-9 * enclosure.areas] = 0
     air = _AIR * (np.ravel(rooms.sum(axis=1)) / 6) ** 1.5  # as if each were a cube
-    units = np.concatenate((model.units, model.units[model.owners[covered]], np.zeros(len(air), int)))
+    units = np.concatenate(
+        (model.units, model.units[model.owners[covered]], np.zeros(len(air), int))
+    )
     units[to_air[:, 1]] = model.units[model.owners[walls.col]]
     through_blankets = np.column_stack((model.owners[covered], skins))
     return Network(
@@ -187,7 +191,12 @@ class _Light:
         period, dusk = self._orbit.period, (1 - self._orbit.eclipse) / 2
         parts = ((0, dusk, 1), (dusk, 1 - dusk, 0), (1 - dusk, 1, 1))
         spans = (
-            ((k + start) * period, min((k + end) * period, duration), k * period, np.array([sun, 1, 1.0]))
+            (
+                (k + start) * period,
+                min((k + end) * period, duration),
+                k * period,
+                np.array([sun, 1, 1.0]),
+            )
             for k in range(math.ceil(duration / period))
             for start, end, sun in parts
         )

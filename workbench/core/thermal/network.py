@@ -76,7 +76,7 @@ class Network:
     capacities: Array
     powers: Array
     conduction: Paths
-    blankets: Paths  # for σT⁴
+    blankets: Paths  # for SIGMA T⁴
     radiators: Indices  # the node of each surface
     infrared: Infrared
     films: Array  # the conductance of each node to the ambient
@@ -119,7 +119,10 @@ class Network:
         count, own = len(self.capacities), self._by_node(self._emitting) + self.sky
         scale = (own + self.conduction.matrix.diagonal() / (4 * SIGMA * 300**3))[self.radiators]
         rows, columns = np.nonzero(self.infrared.exchange > _STRONG * scale[:, None])
-        entries = self.infrared.exchange[rows, columns], (self.radiators[rows], self.radiators[columns])
+        entries = (
+            self.infrared.exchange[rows, columns],
+            (self.radiators[rows], self.radiators[columns]),
+        )
         return Sparse(sparse.diags(own) - Sparse(entries, (count, count)) + self.blankets.matrix)
 
     def rough_slopes(self, temperatures: Array) -> Sparse:

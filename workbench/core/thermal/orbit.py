@@ -61,11 +61,13 @@ class Orbit:
         return np.stack((down, ahead, cross(down, ahead)), axis=1)
 
     def _attitudes(self) -> Array:
-        """For each time and each phase of a spin, the matrix from the orbit's frame to the body's."""
+        """For each time and phase of a spin, the matrix from the orbit's frame to the body's."""
         first, local = unit(np.array(self.axis)), self._local_frames()
         if self.pointing == "Spinning":
             angles = 2 * math.pi * (np.arange(_PHASES) + 0.5) / _PHASES
-            turns = [[(c, -s, 0), (s, c, 0), (0, 0, 1)] for c, s in np.c_[np.cos(angles), np.sin(angles)]]
+            turns = [
+                [(c, -s, 0), (s, c, 0), (0, 0, 1)] for c, s in np.c_[np.cos(angles), np.sin(angles)]
+            ]
             return np.broadcast_to(frame_around(first).T @ turns, (len(local), _PHASES, 3, 3))
         third = unit(cross(first, np.array(self.second_axis)))
         body = np.column_stack((first, cross(third, first), third))
@@ -79,7 +81,9 @@ class Orbit:
         ways = self._attitudes() @ self._sun
         distinct, columns = np.unique(ways.reshape(-1, 3).round(12) + 0, False, True, axis=0)
         rows = np.arange(len(ways)).repeat(ways.shape[1])
-        weights = sparse.coo_matrix((np.full(len(rows), 1 / ways.shape[1]), (rows, columns.ravel())))
+        weights = sparse.coo_matrix(
+            (np.full(len(rows), 1 / ways.shape[1]), (rows, columns.ravel()))
+        )
         return Light(distinct, weights.toarray()[None])
 
     def planet_light(self) -> Light:
@@ -98,7 +102,9 @@ class Orbit:
         for k, (local, turns) in enumerate(zip(self._local_frames(), attitudes, strict=True)):
             day = np.maximum(normals @ local @ self._sun, 0)
             shares = np.tile([sizes, sizes * day], len(turns)) / len(turns)
-            tables[:, k] = shares @ _on_the_grid((ways @ local @ turns.swapaxes(1, 2)).reshape(-1, 3))
+            tables[:, k] = shares @ _on_the_grid(
+                (ways @ local @ turns.swapaxes(1, 2)).reshape(-1, 3)
+            )
         used = np.flatnonzero(tables[0].max(axis=0) > 1e-14)
         points = np.column_stack(np.unravel_index(used, (_GRID + 1,) * 3)) * (2 / _GRID) - 1
         return Light(unit(points), tables[..., used] * norm(points))

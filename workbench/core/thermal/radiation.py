@@ -21,7 +21,7 @@ _KEPT_ORBITS = 8
 
 @dataclass(frozen=True, eq=False)
 class Infrared:
-    """Heat flows as these areas times the differences of σT⁴."""
+    """Heat flows as these areas times the differences of SIGMA T⁴."""
 
     exchange: Array
     sky: Array
@@ -96,7 +96,9 @@ class Enclosure:
         inside = np.flatnonzero(self._sky == 0)
         sees = sparse.csr_matrix((self._exchange > 0)[np.ix_(inside, inside)])
         count, numbers = connected_components(sees, directed=False)
-        members = sparse.csr_matrix((np.ones(len(inside)), (numbers, inside)), (count, len(self.shown)))
+        members = sparse.csr_matrix(
+            (np.ones(len(inside)), (numbers, inside)), (count, len(self.shown))
+        )
         # A patch may reach from under a hood into the open.
         partly = sparse.csr_matrix(members @ self._exchange * (self._sky > 0))
         return sparse.csr_matrix(members @ sparse.diags(self.areas) + partly)

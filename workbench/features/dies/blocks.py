@@ -8,8 +8,8 @@ import FreeCAD
 import numpy as np
 
 from ...core.dies import draft
-from ...core.mesh import Mesh
 from ...core.dies.parting import parting_lines
+from ...core.mesh import Mesh
 from ...errors import InputError
 from ...host.dies.halves import check_release, split_block
 from ...host.dies.meshes import source_of

@@ -9,8 +9,8 @@ import Part
 
 from ...core.arguments import finite
 from ...core.dies import draft
-from ...core.mesh import Mesh
 from ...core.dies.parting import parting_lines
+from ...core.mesh import Mesh
 from ...errors import BadValue, InputError
 from ...host.arrays import to_vectors
 from ...host.dies.meshes import sizes_of, smooth_mesh, source_of

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.mesh import joined
 from ...core.dies.setup import MESH_SHARE
 from ...core.dies.stock import simulate
+from ...core.mesh import joined
 from ...errors import InputError
 from ...host.containers import frame_change
 from ...host.dies.cam import moves_of

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import FreeCAD
 
-from ...core.mesh import Mesh, joined
 from ...core.dies.moves import RAPID, plan_moves
 from ...core.dies.setup import MESH_SHARE, Area, Lead, Settings, Setup, pitch_for
+from ...core.mesh import Mesh, joined
 from ...errors import BadValue, InputError
 from ...host.dies import meshes
 from ...host.dies.cam import cam, path_of, post_process

@@ -198,9 +198,13 @@ def _check_count(count: int) -> None:
         )
 
 
-def _unit_of(geometry: Geometry | None, density: float, source: DocumentObject | None = None) -> Unit:
+def _unit_of(
+    geometry: Geometry | None, density: float, source: DocumentObject | None = None
+) -> Unit:
     integrals = None if geometry is None else geometry.moments()
-    return Unit(geometry, integrals, Given(density=density), is_unchecked=geometry is None, source=source)
+    return Unit(
+        geometry, integrals, Given(density=density), is_unchecked=geometry is None, source=source
+    )
 
 
 def _weighed_as_one(found: Contents, data: DocumentObject) -> Contents:

@@ -94,7 +94,9 @@ class Primitive(ShapeFeature, Weighed):
                 depth = obj.Thickness.Value if body and body.is_thin else 1
                 integrals = None if body is None else body.moments() * depth
                 given = self.given(obj, host_density(obj))
-                unit = Unit(body, integrals, given, not obj.KeepOut, obj.KeepOut, primitive=obj, source=obj)
+                unit = Unit(
+                    body, integrals, given, not obj.KeepOut, obj.KeepOut, primitive=obj, source=obj
+                )
                 _ = unit.load  # which checks the inertia
             self._unit = unit
         return self._unit

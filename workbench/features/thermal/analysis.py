@@ -55,7 +55,12 @@ def write_temperatures(
 ) -> None:
     if str(table).capitalize() not in TABLES:
         raise InputError(
-            tr("{name} is {value!r}. Choose one of {choices}.", name="table", value=table, choices=", ".join(TABLES))
+            tr(
+                "{name} is {value!r}. Choose one of {choices}.",
+                name="table",
+                value=table,
+                choices=", ".join(TABLES),
+            )
         )
     write_rows(path, TABLES[table.capitalize()](_current_results(analysis)))
 
@@ -81,9 +86,15 @@ class ThermalAnalysis(SolvedWhenAsked, OfMembers):
     SpecificHeat = Measure(
         later("Of units with no Material, in J/(kg·K)"), 900, "Defaults", least=1, **SPECIFIC_HEAT
     )
-    ContactConductance = Measure(later("Where units touch, in W/(m²·K)"), 500, "Defaults", **PER_AREA)
-    LowerLimit = Temperature(later("Of units with power, in K. 0 for none"), 253.15, "Defaults", **KELVIN)
-    UpperLimit = Temperature(later("Of units with power, in K. 0 for none"), 323.15, "Defaults", **KELVIN)
+    ContactConductance = Measure(
+        later("Where units touch, in W/(m²·K)"), 500, "Defaults", **PER_AREA
+    )
+    LowerLimit = Temperature(
+        later("Of units with power, in K. 0 for none"), 253.15, "Defaults", **KELVIN
+    )
+    UpperLimit = Temperature(
+        later("Of units with power, in K. 0 for none"), 323.15, "Defaults", **KELVIN
+    )
 
     NodeCount = Count(later("Of all units"), **RESULT)
     ViewError = Number(later("The most that a view factor is likely to be off"), **RESULT)
@@ -112,7 +123,9 @@ class ThermalAnalysis(SolvedWhenAsked, OfMembers):
     def solve(self, obj: DocumentObject) -> None:
         cases = items_of(obj, ThermalCase)
         if not cases:
-            raise InputError(tr("{label} has no case. Add an orbit or an ambient.", label=obj.Label))
+            raise InputError(
+                tr("{label} has no case. Add an orbit or an ambient.", label=obj.Label)
+            )
         inputs = Inputs(obj, Roster(self.gathered(obj)))
         steps = sum(case.Steps for case in cases if case.Mode != "Steady")
         if steps * len(inputs.division.units) > _MOST_VALUES:
@@ -133,9 +146,13 @@ class ThermalAnalysis(SolvedWhenAsked, OfMembers):
         obj.Margin, obj.Critical = min(margins, default=(0, ""))
         roster = inputs.roster
         remarks = {
-            later("Only radiation or air cools {names}: no contact or link was found."): inputs.loose_units(),
+            later(
+                "Only radiation or air cools {names}: no contact or link was found."
+            ): inputs.loose_units(),
             later("{names}: no solid, so it counts as a point."): [
-                name for name, unit in zip(roster.names, roster.units, strict=True) if unit.is_unchecked
+                name
+                for name, unit in zip(roster.names, roster.units, strict=True)
+                if unit.is_unchecked
             ],
             later("No temperature for {names}, which exchanges no heat."): list(
                 dict.fromkeys(unit.name for unit in units if math.isnan(unit.lowest))

@@ -82,7 +82,10 @@ class Inputs:
                 chosen &= is_inner == (item.Side == "Inside")
             if not chosen.any():
                 raise InputError(
-                    tr("{label} covers no face. Look at its Targets and its Side.", label=item.Label)
+                    tr(
+                        "{label} covers no face. Look at its Targets and its Side.",
+                        label=item.Label,
+                    )
                 )
             finishes[chosen] = item.Emissivity, item.Absorptivity, item.Blanket
         return finishes
@@ -97,7 +100,10 @@ class Inputs:
             weights = np.bincount(division.owners, areas, len(division.units))
         if not weights.any():
             raise InputError(
-                tr("The faces picked on {unit} are on no solid. Pick others.", unit=self.roster.names[unit])
+                tr(
+                    "The faces picked on {unit} are on no solid. Pick others.",
+                    unit=self.roster.names[unit],
+                )
             )
         return Sparse(weights / weights.sum())
 
@@ -108,7 +114,9 @@ class Inputs:
         names, shares, values = [], [], []
         for item in items_of(self._obj, Heater):
             for unit, faces in self.roster.picked(item, "Targets").items():
-                names.append(tr("{label} on {units}", label=item.Label, units=self.roster.names[unit]))
+                names.append(
+                    tr("{label} on {units}", label=item.Label, units=self.roster.names[unit])
+                )
                 shares.append(self._shares(unit, faces))
                 values.append((item.Power, item.OnBelow, item.OffAbove))
         return Heaters(names, self._stacked(shares), *np.reshape(values, (-1, 3)).T)

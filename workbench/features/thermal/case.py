@@ -32,7 +32,7 @@ _WARM: dict[str, Any] = {"least": 1, "most": HOTTEST / 2}
 def add_thermal_case(
     analysis: DocumentObject, preset: str | None = None, **properties: Any
 ) -> DocumentObject:
-    """A preset is "Hot" or "Cold". Giving Ambient chooses that environment, and Duration that mode."""
+    """A preset is "Hot" or "Cold". Ambient implies that environment, and Duration a Transient."""
     name = None if preset is None else str(preset).capitalize()
     if name is not None and name not in PRESETS:
         raise BadValue(tr("preset is {value!r}. Give Hot, Cold or None.", value=preset))
@@ -53,7 +53,7 @@ class ThermalCase(Item):
     Height = Measure(later("Above the planet, in km"), 500, "Orbit", least=1, most=1e9, unit="km")
     Beta = Angle(later("Of the Sun above the orbit's plane"), 0, "Orbit", least=-90, most=90)
     Pointing = Choice(
-        later("Axis points at the Planet or the Sun; or it is the axis of a fast spin, square to the orbit"),
+        later("Axis points at the Planet or the Sun; or it spins about the orbit's normal"),
         group="Orbit",
         choices=POINTINGS,
     )
@@ -79,10 +79,16 @@ class ThermalCase(Item):
         group="Solver",
         choices=MODES,
     )
-    Steps = Count(later("Of an orbit's light, and of the results"), 72, "Solver", least=12, most=1440)
+    Steps = Count(
+        later("Of an orbit's light, and of the results"), 72, "Solver", least=12, most=1440
+    )
     Start = Temperature(later("Of all units in a Transient, in K"), 293.15, "Solver", **_WARM)
-    Duration = Measure(later("Of a Transient, in s"), 3600, "Solver", least=1e-3, most=1e9, unit="s")
-    Tolerance = Number(later("How nearly the orbit repeats, in K"), 0.02, "Solver", least=1e-3, most=10)
+    Duration = Measure(
+        later("Of a Transient, in s"), 3600, "Solver", least=1e-3, most=1e9, unit="s"
+    )
+    Tolerance = Number(
+        later("How nearly the orbit repeats, in K"), 0.02, "Solver", least=1e-3, most=10
+    )
     MostOrbits = Count(later("Before it gives up"), 30, "Solver", least=1, most=MOST_ORBITS)
 
     def check(self, obj: DocumentObject) -> None:
@@ -107,7 +113,9 @@ class ThermalCase(Item):
         )
 
     def _orbit(self, obj: DocumentObject) -> Orbit:
-        first, second = (unit(finite(getattr(obj, name), name, 3)) for name in ("Axis", "SecondAxis"))
+        first, second = (
+            unit(finite(getattr(obj, name), name, 3)) for name in ("Axis", "SecondAxis")
+        )
         if norm(first if obj.Pointing == "Spinning" else cross(first, second)) < 1e-6:
             message = tr(
                 "Axis is {first} and SecondAxis {second}. Give two directions that differ.",

@@ -84,11 +84,15 @@ class Division:
         """The pairs of nodes that touch, and their areas. Flat on curved is a line, with none."""
         of = np.arange(len(self.counts)).repeat(self.counts)
         reaches = self._sags + gap / 2 + 2 * self._apart
-        *triangles, areas = native().find_overlaps(self.corners, self.units[self.owners][of], reaches[of])
+        *triangles, areas = native().find_overlaps(
+            self.corners, self.units[self.owners][of], reaches[of]
+        )
         surfaces, where = np.unique(of[np.column_stack(triangles)], False, True, axis=0)
         areas = np.bincount(where.ravel(), areas, len(surfaces))
         is_curved, units = self._sags[surfaces] > 0, self.units[self.owners[surfaces]]
-        is_kept = (is_curved[:, 0] == is_curved[:, 1]) & (areas > 1e-9 * self.areas[surfaces].min(axis=1))
+        is_kept = (is_curved[:, 0] == is_curved[:, 1]) & (
+            areas > 1e-9 * self.areas[surfaces].min(axis=1)
+        )
         for pair in np.unique(units[is_curved.all(axis=1)], axis=0):
             if not self._touch(pair, gap):  # their facets cannot tell
                 is_kept &= ~((units == pair).all(axis=1) & is_curved[:, 0])

@@ -57,7 +57,9 @@ class CaseTemperatures:
     def __getitem__(self, unit: Any) -> UnitTemperatures:
         """By its object, or by its name."""
         results = self._results
-        known, wanted = (results.keys, str(unit.ID)) if hasattr(unit, "ID") else (results.names, unit)
+        known, wanted = (
+            (results.keys, str(unit.ID)) if hasattr(unit, "ID") else (results.names, unit)
+        )
         if known.count(wanted) != 1:
             raise InputError(
                 tr(
@@ -92,7 +94,10 @@ class Results:
 
     def unit(self, index: int, outcome: Outcome) -> UnitTemperatures:
         nodes = slice(*np.searchsorted(self.units, (index, index + 1)))
-        frames, surfaces = outcome.frames[:, nodes], np.flatnonzero(self.units[self.owners] == index)
+        frames, surfaces = (
+            outcome.frames[:, nodes],
+            np.flatnonzero(self.units[self.owners] == index),
+        )
         faces = {}
         for number in np.unique(self._faces[surfaces]):
             own = surfaces[self._faces[surfaces] == number]
@@ -110,7 +115,9 @@ class Results:
         )
 
 
-def store(obj: DocumentObject, inputs: Inputs, names: Sequence[str], outcomes: Sequence[Outcome]) -> None:
+def store(
+    obj: DocumentObject, inputs: Inputs, names: Sequence[str], outcomes: Sequence[Outcome]
+) -> None:
     division = inputs.division
     pairs, where = np.unique(division.units[inputs.contacts], False, True, axis=0)
     arrays = {name: getattr(division, name) for name in ("corners", "counts", "owners", "units")}

@@ -55,7 +55,9 @@ def balance(results: Results) -> Rows:
     rows: Rows = [[tr("Mean"), *(case.name for case in cases)]]
     rows += [[f"{tr(text)} [W]", *(c.balance[key] for c in cases)] for key, text in _FLOWS.items()]
     rows.append([tr("Left over, as a share"), *(case.imbalance for case in cases)])
-    return rows + [[f"{name} [%]", *(100 * c.duties[name] for c in cases)] for name in cases[0].duties]
+    return rows + [
+        [f"{name} [%]", *(100 * c.duties[name] for c in cases)] for name in cases[0].duties
+    ]
 
 
 def contacts(results: Results) -> Rows:

@@ -11,8 +11,8 @@ import numpy as np
 import Part
 from scipy.spatial import Delaunay, KDTree
 
-from ...core.mesh import Mesh, area_vectors
 from ...core.dies.polylines import divided, is_closed
+from ...core.mesh import Mesh, area_vectors
 from ...core.vectors import norm, unit
 from ...errors import FitError
 from ...kernel.api import Array

@@ -10,8 +10,8 @@ import numpy as np
 import Part
 from scipy.spatial import KDTree
 
-from ...core.mesh import Mesh, area_vectors, joined
 from ...core.dies.setup import Area
+from ...core.mesh import Mesh, area_vectors, joined
 from ...core.vectors import dot, norm, unit
 from ...errors import InputError
 from ...kernel import native

@@ -9,8 +9,8 @@ import numpy as np
 import Part
 
 from ...core.dies.kinds import OPERATIONS
-from ...core.mesh import Mesh, joined
 from ...core.dies.polylines import pairs
+from ...core.mesh import Mesh, joined
 from ...errors import FitError, InputError
 from ...kernel import native
 from ...text import tr

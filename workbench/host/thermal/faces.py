@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from typing import Any
 
 import FreeCAD
@@ -24,13 +26,15 @@ def factors_between(given: Any, tolerance: float | None) -> Array:
     faces = _faces_in(given)
     if not faces:
         return np.empty((0, 0))
+    fans = list(map(_fan_of, faces))
     if tolerance is None:
-        tolerance = _FLAT if all(map(is_flat, faces)) else _CURVED
+        others = (face for face, fan in zip(faces, fans, strict=True) if not fan)
+        tolerance = _FLAT if all(map(is_flat, others)) else _CURVED
     if not 1e-6 <= finite(tolerance, "tolerance") <= 0.1:
         raise InputError(tr("tolerance is {value}. Give 1e-6 to 0.1.", value=tolerance))
     tolerance = float(tolerance)
     areas = np.array([abs(face.Area) for face in faces])
-    corners = [_corners_of(face, k, areas[k], tolerance) for k, face in enumerate(faces)]
+    corners = [fan or _corners_of(faces[k], k, areas[k], tolerance) for k, fan in enumerate(fans)]
     scene = native().Scene(np.concatenate(corners), np.array(list(map(len, corners))))
     views = views_in(scene, areas, tolerance, with_sky=False)
     if views.error > tolerance:
@@ -59,15 +63,34 @@ def _faces_in(given: Any) -> list[Shape]:
     return [face if isinstance(face, Part.Face) else face.Faces[0] for face in faces]
 
 
+def _fan_of(face: Shape) -> list[Any]:
+    """The triangles of a convex polygon of up to four corners, which needs no mesher; else none."""
+    if not isinstance(surface := face.Surface, Part.Plane) or face.countElement("Wire") != 1:
+        return []
+    points = [vertex.Point for vertex in face.Vertexes]
+    if len(points) == 4 and not _is_outline(points, face):  # the first edge may run backwards
+        points[:2] = points[1::-1]
+    if not 3 <= len(points) <= 4 or not _is_outline(points, face):
+        return []
+    normal, least = face.normalAt(*surface.parameter(points[0])), 1e-9 * face.Length**2
+    sides = [point - points[k - 1] for k, point in enumerate(points)]
+    turns = [sides[k - 1].cross(side).dot(normal) for k, side in enumerate(sides)]
+    if min(turns) < least and max(turns) > -least:
+        return []
+    first, *others = map(tuple, points if turns[0] > 0 else points[::-1])
+    return [(first, *pair) for pair in itertools.pairwise(others)]
+
+
+def _is_outline(points: list[Any], face: Shape) -> bool:
+    around = sum((point - points[k - 1]).Length for k, point in enumerate(points))
+    return math.isclose(around, face.Length, rel_tol=1e-12)
+
+
 def _corners_of(face: Shape, index: int, area: float, tolerance: float) -> Array:
     mesh = None
     if 0 < area < 1e30:
-        is_polygon = isinstance(face.Surface, Part.Plane) and all(
-            not edge.Degenerated and isinstance(edge.Curve, Part.Line) for edge in face.Edges
-        )
         # A facet that spans the angle a lies a² / 8 of the radius off its arc.
-        fine = (tolerance * area**0.5 / 6, (8 * tolerance) ** 0.5)
-        mesh = mesh_of(face if is_polygon else meshed(face, *fine))
+        mesh = mesh_of(meshed(face, tolerance * area**0.5 / 6, (8 * tolerance) ** 0.5))
     if mesh is None:
         raise InputError(
             tr("faces[{k}] has no area, or no border. Leave it out, or repair it.", k=index)
