@@ -32,7 +32,7 @@ def from_peer(job: str, **arrays: Any) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "arrays.npz")
         np.savez(file, **arrays)
-        command = [
+        command: list[str | Path] = [
             os.environ["KEIJO_PEER_PYTHON"],
             Path(__file__).with_name("heat_peers.py"),
             job,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -92,9 +93,9 @@ def solve(model: Model, case: Case) -> Outcome:
     glow = SIGMA * network.sky @ run.highest**4 + network.films @ run.highest
     passing = max(np.abs(flows).sum() / 2, 1e-3 * glow, 1e-100)
     blank = np.where(stranded[:count], np.nan, 0)
-    temperatures = (values[..., :count] + blank for values in (run.frames, run.lowest, run.highest))
+    frames, low, high = (one[..., :count] + blank for one in (run.frames, run.lowest, run.highest))
     imbalance = abs(flows[:5].sum() - flows[5:].sum()) / passing
-    return Outcome(times, *temperatures, run.duties, flows, imbalance, orbits)
+    return Outcome(times, frames, low, high, run.duties, flows, imbalance, orbits)
 
 
 def _run(network: Network, case: Case, light: _Light, stranded: Mask) -> tuple[Run, Array, int]:
@@ -142,9 +143,9 @@ def _network_of(model: Model, case: Case) -> Network:
     count, walls = own + len(covered) + rooms.shape[0], rooms.tocoo()
 
     def widened(matrix: Sparse) -> Sparse:
-        return sparse.hstack((matrix, Sparse((matrix.shape[0], count - own))), "csr")
+        return Sparse(sparse.hstack((matrix, Sparse((matrix.shape[0], count - own)))))
 
-    to_air = np.column_stack((radiators[walls.col], own + len(covered) + walls.row))
+    to_air: Any = np.column_stack((radiators[walls.col], own + len(covered) + walls.row))
     conduction = Paths(widened(model.conduction.differences), model.conduction.strengths)
     outside = np.maximum(enclosure.areas - np.ravel(rooms.sum(axis=0)), 0)
     outside[outside < 1e-9 * enclosure.areas] = 0
@@ -161,7 +162,7 @@ def _network_of(model: Model, case: Case) -> Network:
         Paths.between(through_blankets, (model.blankets * enclosure.areas)[covered], count),
         radiators,
         enclosure.infrared(model.emissivities),
-        np.bincount(radiators, case.film * outside, count),
+        np.bincount(radiators, case.film * outside, count).astype(float),
         case.ambient,
         replace(model.heaters, shares=widened(model.heaters.shares)),
         units,

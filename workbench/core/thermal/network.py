@@ -86,10 +86,10 @@ class Network:
     names: Sequence[str]  # of each unit
 
     def name_of(self, node: int) -> str:
-        return self.names[self.units[node]]
+        return self.names[int(self.units[node])]
 
     def _by_node(self, values: Array) -> Array:
-        return np.bincount(self.radiators, values, len(self.capacities))
+        return np.asarray(np.bincount(self.radiators, values, len(self.capacities)), float)
 
     @cached_property
     def sky(self) -> Array:

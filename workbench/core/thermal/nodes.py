@@ -7,6 +7,7 @@ cell, and conducts from cell to cell. A thin shell conducts from patch to patch.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -81,10 +82,10 @@ class _Patches:
         _, first, self.of, self.counts = np.unique(keys[kept], True, True, True)
         self.cells, self.faces = cells[kept][first], faces[kept][first]
         self.weights, self.middles = norm(self.vectors), self.corners.mean(axis=1)
-        self.meshed = np.bincount(self.of, self.weights)
+        self.meshed: Any = np.bincount(self.of, self.weights)
         self.areas = self.meshed * (skin.areas[self.faces] / self._by_face(self.meshed))
 
-    def _by_face(self, values: Array) -> Array:
+    def _by_face(self, values: Any) -> Array:
         return np.asarray(np.bincount(self.faces, values)[self.faces])
 
     def mean(self, values: Array) -> Array:
@@ -148,7 +149,7 @@ def _inverse_lengths(ways: Array, axis: int, walls: Array) -> Array:
 
     `walls` are the sums of area times normal times normal, over the section between the cells.
     """
-    along = np.linalg.solve(np.eye(3) + _GUIDING * walls, ways[..., None])[..., 0]
+    along: Any = np.linalg.solve(np.eye(3) + _GUIDING * walls, ways[..., None])[..., 0]
     straight = ways[:, axis] / dot(ways, ways)
     return np.asarray(np.clip(along[:, axis] / dot(along, ways), straight / 4, straight * 4))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -94,7 +95,7 @@ class Enclosure:
     def rooms(self) -> sparse.csr_matrix:
         """For each closed space, the area with which each surface faces it."""
         inside = np.flatnonzero(self._sky == 0)
-        sees = sparse.csr_matrix((self._exchange > 0)[np.ix_(inside, inside)])
+        sees: Any = sparse.csr_matrix((self._exchange > 0)[np.ix_(inside, inside)])
         count, numbers = connected_components(sees, directed=False)
         members = sparse.csr_matrix(
             (np.ones(len(inside)), (numbers, inside)), (count, len(self.shown))

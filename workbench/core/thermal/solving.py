@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -113,13 +114,16 @@ class _Course:
     def slopes(self, time: float, state: Array) -> sparse.csc_matrix:
         """Rough, but each column keeps the energy, and so the solver does."""
         network, temperatures, heaters = self.network, state[: self.count], self.network.heaters
-        active = (np.abs(heaters.levels(temperatures) - 0.5) < 0.5) * float(self.are_on is None)
+        is_regulating = np.abs(heaters.levels(temperatures) - 0.5) < 0.5
+        active = np.where(is_regulating & (self.are_on is None), 1.0, 0.0)
         rough = network.rough_slopes(temperatures)
         lost = [0 * temperatures, np.ravel(rough.sum(axis=0)) - network.films, network.films]
         heating = heaters.shares.multiply(-(active * heaters.slopes)[:, None])
-        rows = sparse.vstack((-rough - heaters.stiffness(active), Sparse(np.array(lost)), heating))
+        rows: Any = sparse.vstack(
+            (-rough - heaters.stiffness(active), Sparse(np.array(lost)), heating)
+        )
         rows.resize(len(state), len(state))
-        return (sparse.diags(1 / self._inertia) @ rows).tocsc()
+        return sparse.csc_matrix(sparse.diags(1 / self._inertia) @ rows)
 
     def rooms(self, state: Array) -> Array:
         """How far each heater is from switching."""
@@ -150,7 +154,7 @@ def through(
 
         now = stretch.start
         while now < stretch.end:
-            found = solve_ivp(
+            found: Any = solve_ivp(
                 *(rates, (now, stretch.end), course.state, "BDF"),
                 jac=course.slopes,
                 events=course.event,
@@ -170,7 +174,7 @@ def through(
                 course.are_on, switches = np.abs(course.are_on - flips), switches + flips
                 _check_switches(heaters.names, switches)
     light, radiated, convected, *heating = course.state[count:] * course.scale / duration
-    stored = network.capacities @ (course.state[:count] - start) / duration
+    stored = float(network.capacities @ (course.state[:count] - start)) / duration
     regulating = np.mean([np.abs(heaters.levels(frame) - 0.5) < 0.5 for frame in frames], axis=0)
     extremes = np.minimum(lowest, frames.min(axis=0)), np.maximum(highest, frames.max(axis=0))
     duties = np.array(heating) / heaters.powers

@@ -34,7 +34,8 @@ class Inputs:
         for item in items_of(obj, ThermalData):
             names = ("Conductivity", "SpecificHeat", "LowerLimit", "UpperLimit", "NodeSize")
             given = np.array([float(getattr(item, name)) for name in names])
-            data[np.ix_(list(roster.picked(item, "Targets")), given > 0)] = given[given > 0]
+            units = list(roster.picked(item, "Targets"))
+            data[units] = np.where(given > 0, given, data[units])
         self._conductivities, self._specific_heats = data[:, :2].T
         self.limits = np.where(data[:, 2:4] > 0, data[:, 2:4], np.nan)
         self.division = Division(roster, data[:, 4], obj.ViewTolerance)
@@ -45,12 +46,19 @@ class Inputs:
     def model(self, enclosure_for: Callable[[Division], Enclosure]) -> Model:
         division, roster = self.division, self.roster
         enclosure = enclosure_for(division)
+        emissivities, absorptivities, blankets = self._finishes[enclosure.shown].T
         return Model(
-            *(roster.names, division.units),
-            division.capacities * (roster.masses * self._specific_heats)[division.units],
-            division.powers * roster.powers[division.units],
-            *(self._conduction, self.heaters, enclosure, division.owners[enclosure.shown]),
-            *self._finishes[enclosure.shown].T,
+            names=roster.names,
+            units=division.units,
+            capacities=division.capacities * (roster.masses * self._specific_heats)[division.units],
+            powers=division.powers * roster.powers[division.units],
+            conduction=self._conduction,
+            heaters=self.heaters,
+            enclosure=enclosure,
+            owners=division.owners[enclosure.shown],
+            emissivities=emissivities,
+            absorptivities=absorptivities,
+            blankets=blankets,
         )
 
     def loose_units(self) -> list[str]:
@@ -108,7 +116,7 @@ class Inputs:
         return Sparse(weights / weights.sum())
 
     def _stacked(self, rows: list[Sparse]) -> Sparse:
-        return sparse.vstack([Sparse((0, len(self.division.units))), *rows], "csr")
+        return Sparse(sparse.vstack([Sparse((0, len(self.division.units))), *rows]))
 
     def _read_heaters(self) -> Heaters:
         names, shares, values = [], [], []

@@ -106,10 +106,19 @@ class ThermalCase(Item):
             )
             raise BadValue(message, "Duration")
         return Case(
-            *(orbit, (obj.SolarFlux, obj.Albedo, obj.PlanetInfrared)),
-            *((SPACE, 0) if orbit else (obj.Ambient, obj.FilmCoefficient)),
-            *(obj.Sealed, obj.PowerFactor, obj.Ageing, obj.Mode, obj.Steps),
-            *(obj.Start, obj.Duration, obj.Tolerance, obj.MostOrbits),
+            orbit=orbit,
+            light=(obj.SolarFlux, obj.Albedo, obj.PlanetInfrared),
+            ambient=SPACE if orbit else obj.Ambient,
+            film=0 if orbit else obj.FilmCoefficient,
+            is_sealed=obj.Sealed,
+            power_factor=obj.PowerFactor,
+            ageing=obj.Ageing,
+            mode=obj.Mode,
+            steps=obj.Steps,
+            start=obj.Start,
+            duration=obj.Duration,
+            tolerance=obj.Tolerance,
+            most_orbits=obj.MostOrbits,
         )
 
     def _orbit(self, obj: DocumentObject) -> Orbit:

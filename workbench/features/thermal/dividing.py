@@ -84,11 +84,11 @@ class Division:
         """The pairs of nodes that touch, and their areas. Flat on curved is a line, with none."""
         of = np.arange(len(self.counts)).repeat(self.counts)
         reaches = self._sags + gap / 2 + 2 * self._apart
-        *triangles, areas = native().find_overlaps(
+        *triangles, shared = native().find_overlaps(
             self.corners, self.units[self.owners][of], reaches[of]
         )
         surfaces, where = np.unique(of[np.column_stack(triangles)], False, True, axis=0)
-        areas = np.bincount(where.ravel(), areas, len(surfaces))
+        areas = np.bincount(where.ravel(), shared, len(surfaces))
         is_curved, units = self._sags[surfaces] > 0, self.units[self.owners[surfaces]]
         is_kept = (is_curved[:, 0] == is_curved[:, 1]) & (
             areas > 1e-9 * self.areas[surfaces].min(axis=1)

@@ -109,9 +109,12 @@ class Results:
             self.names[index],
             float(np.fmin.reduce(outcome.lowest[nodes])),
             float(np.fmax.reduce(outcome.highest[nodes])),
-            *self.limits[index].tolist(),
-            frames[:, known] @ weights / (weights.sum() or math.nan),
-            *(np.fmin.reduce(frames, axis=1), np.fmax.reduce(frames, axis=1), faces),
+            lower_limit=float(self.limits[index, 0]),
+            upper_limit=float(self.limits[index, 1]),
+            mean=frames[:, known] @ weights / (weights.sum() or math.nan),
+            coldest=np.fmin.reduce(frames, axis=1),
+            hottest=np.fmax.reduce(frames, axis=1),
+            faces=faces,
         )
 
 

@@ -18,7 +18,8 @@ from ...errors import FitError
 from ...kernel.api import Array
 from ...text import tr
 from ..arrays import to_array, to_vectors
-from .meshes import Shape, area_inside, smooth_mesh
+from ..meshing import Shape
+from .meshes import area_inside, smooth_mesh
 
 V = FreeCAD.Vector
 _MOST_CORNERS = 120  # of a parting line that is not flat

@@ -14,7 +14,7 @@ from ...kernel import native
 from ...kernel.api import Array, Mask
 from ..arrays import to_array
 from ..failures import HostError
-from .meshes import Shape
+from ..meshing import Shape
 
 _PROBES = 41  # each way, to find the face's pace
 

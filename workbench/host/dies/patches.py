@@ -23,7 +23,7 @@ from ...kernel.api import Array
 from ...text import format_point, tr
 from ..arrays import to_array
 from ..failures import HostError
-from .meshes import Shape
+from ..meshing import Shape
 
 V = FreeCAD.Vector
 _Z = V(0, 0, 1)

@@ -14,8 +14,8 @@ from ...formats.dies.curves import Curve
 from ...formats.dies.program import Program, Term, patches_in
 from ...kernel import native
 from ...text import tr
+from ..meshing import Shape
 from . import patches
-from .meshes import Shape
 from .segments import combined, flip, plan_prism
 
 V = FreeCAD.Vector

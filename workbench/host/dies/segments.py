@@ -15,7 +15,8 @@ from ...errors import FitError, InputError
 from ...kernel import native
 from ...text import tr
 from ..failures import HostError
-from .meshes import Shape, smooth_mesh
+from ..meshing import Shape
+from .meshes import smooth_mesh
 
 V = FreeCAD.Vector
 

@@ -42,7 +42,7 @@ class _Model:
     def __init__(self, results: Results, part: int) -> None:
         self._results = results
         owners = results.owners.repeat(results.counts)
-        is_limited = ~np.isnan(results.limits).all(axis=1)[results.units[owners]]
+        is_limited = np.isfinite(results.limits[results.units[owners]]).any(axis=1)
         shown = is_limited if part == 1 and is_limited.any() else slice(None)
         self._nodes, colours = np.unique(owners[shown], return_inverse=True)
         points = results.corners[shown].reshape(-1, 3)
