@@ -38,7 +38,7 @@ if(MSVC)
   target_link_directories(keijo_kernel PRIVATE ${KEIJO_PYTHON_LIBS})
 else()
   target_compile_options(keijo_kernel PRIVATE
-    -Wall -Wextra -Wpedantic -Wshadow -ffp-contract=fast -fno-math-errno
+    -Wall -Wextra -Wpedantic -Wshadow -ffp-contract=fast -fno-math-errno -fno-trapping-math
     $<$<BOOL:${KEIJO_STRICT}>:-Werror>)
 endif()
 if(APPLE)

@@ -69,6 +69,9 @@ if TYPE_CHECKING:
         view_factors,
         write_temperatures,
     )
+    from .features.cooling.analysis import make_cooling_analysis, solve_cooling, temperature_at, keep_cooling_layout, write_cooling
+    from .features.cooling.channel import make_cooling_channel
+    from .features.cooling.items import add_boundary_condition, add_plastic
     from .features.thermal.case import add_thermal_case
     from .features.thermal.items import add_finish, add_heater, add_thermal_data, add_thermal_link
     from .features.variants.comparison import compare_versions
@@ -165,6 +168,14 @@ _MODULES = {
     "add_heater": ".features.thermal.items",
     "add_thermal_data": ".features.thermal.items",
     "add_thermal_link": ".features.thermal.items",
+    "make_cooling_analysis": ".features.cooling.analysis",
+    "solve_cooling": ".features.cooling.analysis",
+    "temperature_at": ".features.cooling.analysis",
+    "keep_cooling_layout": ".features.cooling.analysis",
+    "write_cooling": ".features.cooling.analysis",
+    "make_cooling_channel": ".features.cooling.channel",
+    "add_boundary_condition": ".features.cooling.items",
+    "add_plastic": ".features.cooling.items",
     "add_thermal_case": ".features.thermal.case",
     "read_shape": ".host.shape_files",
     "write_shape": ".host.shape_files",
@@ -185,6 +196,14 @@ __all__ = [
     "add_finish",
     "add_heater",
     "add_thermal_case",
+    "add_plastic",
+    "add_boundary_condition",
+    "make_cooling_channel",
+    "write_cooling",
+    "keep_cooling_layout",
+    "temperature_at",
+    "solve_cooling",
+    "make_cooling_analysis",
     "add_thermal_data",
     "add_thermal_link",
     "add_to_job",

@@ -185,15 +185,16 @@ def _celsius_box(
 ) -> Widget:
     """Where 0 K stands for no value, a tick says whether there is one."""
     name = declared.name
-    box = NumberBox(name, max(declared.least, 1) - ZERO_CELSIUS, declared.most - ZERO_CELSIUS, "°C")
-    box.setValue(value - ZERO_CELSIUS if value else 20)
-    tick = QtGui.QCheckBox(objectName=f"Has{name}", checked=value > 0)
+    box = NumberBox(name, max(declared.least, declared.is_optional) - ZERO_CELSIUS, declared.most - ZERO_CELSIUS, "°C")
+    is_given = value > 0 or not declared.is_optional
+    box.setValue(value - ZERO_CELSIUS if is_given else 20)
+    tick = QtGui.QCheckBox(objectName=f"Has{name}", checked=is_given)
 
     def report() -> None:
         box.setEnabled(tick.isChecked())
         entered(name, (box.value() + ZERO_CELSIUS) * tick.isChecked())
 
-    box.setEnabled(value > 0)
+    box.setEnabled(is_given)
     box.valueChanged.connect(lambda _: report())
     tick.toggled.connect(lambda _: report())
     made = QtGui.QWidget()
@@ -201,5 +202,5 @@ def _celsius_box(
     layout.setContentsMargins(0, 0, 0, 0)
     layout.addWidget(tick)
     layout.addWidget(box, 1)
-    tick.setVisible(declared.least == 0)
+    tick.setVisible(declared.is_optional)
     return made

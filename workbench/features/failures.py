@@ -9,7 +9,7 @@ import FreeCAD
 # An old result of these would be acted on.
 _KINDS = (
     *("MassAnalysis", "InterferenceCheck", "ThermalAnalysis"),
-    *("DraftCheck", "Toolpath", "CutSimulation"),
+    *("DraftCheck", "Toolpath", "CutSimulation", "CoolingAnalysis"),
 )
 
 

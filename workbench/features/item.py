@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from ..errors import InputError
@@ -39,14 +39,14 @@ class SolvedWhenAsked(Feature):
                     )
                 )
 
-    def solve_if_needed(self, obj: DocumentObject) -> None:
+    def solve_if_needed(self, obj: DocumentObject, **options: Any) -> None:
         if is_stale(obj):
             self.update(obj)
         if obj.OutOfDate:
             with working_on(obj.Label):
                 for item in obj.Items:
                     item.Proxy.check(item)
-                self.solve(obj)
+                self.solve(obj, **options)
             obj.OutOfDate = False
 
 
@@ -79,3 +79,8 @@ def join(analysis: DocumentObject, item: DocumentObject) -> None:
 
 def items_of(analysis: DocumentObject, feature: type[Item]) -> list[DocumentObject]:
     return [item for item in analysis.Items if isinstance(getattr(item, "Proxy", None), feature)]
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """Labels may repeat."""
+    return [name if names.count(name) == 1 else f"{name} ({k + 1})" for k, name in enumerate(names)]

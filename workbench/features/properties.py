@@ -33,15 +33,19 @@ class Property:
     group: str = "Input"
     output: bool = False
     hidden: bool = False
+    is_quiet: bool = False  # an input whose change needs no recompute
 
     type_id: ClassVar[str]
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
 
-    def add_to(self, obj: DocumentObject) -> None:
-        flags = (_READ_ONLY | _OUTPUT) * self.output | _HIDDEN * self.hidden
+    def _declare(self, obj: DocumentObject) -> None:
+        flags = (_READ_ONLY | _OUTPUT) * self.output | _HIDDEN * self.hidden | _OUTPUT * self.is_quiet
         obj.addProperty(self.type_id, self.name, self.group, tr(self.description), flags)
+
+    def add_to(self, obj: DocumentObject) -> None:
+        self._declare(obj)
         if self.default is not None:
             setattr(obj, self.name, self.default)
 
@@ -134,8 +138,10 @@ class Choice(Property):
     type_id = "App::PropertyEnumeration"
 
     def add_to(self, obj: DocumentObject) -> None:
-        super().add_to(obj)
+        self._declare(obj)
         setattr(obj, self.name, list(self.choices))
+        if self.default is not None:
+            setattr(obj, self.name, self.default)
 
     def assign(self, obj: DocumentObject, value: Any) -> None:
         setattr(obj, self.name, self.choice_for(value))
@@ -229,6 +235,7 @@ class Temperature(Measure):
     """In K. A macro may also give a text such as "20 °C", and panels show °C."""
 
     unit: str = "K"  # type: ignore[misc]
+    is_optional: bool = False  # 0 then stands for none
 
     def assign(self, obj: DocumentObject, value: Any) -> None:
         if isinstance(value, str) and (found := re.fullmatch(r"([^°C]*)°?\s*C\s*", value)):

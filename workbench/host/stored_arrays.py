@@ -22,10 +22,10 @@ def store_arrays(obj: DocumentObject, arrays: Mapping[str, ArrayLike]) -> None:
     obj.StoredShapes = json.dumps(shapes) if shapes else ""
 
 
-def stored_arrays(obj: DocumentObject) -> dict[str, Any]:
-    numbers, arrays, start = np.array(obj.Stored), {}, 0
+def stored_arrays(obj: DocumentObject, stem: str = "Stored") -> dict[str, Any]:
+    numbers, arrays, start = np.array(getattr(obj, stem)), {}, 0
     try:
-        for name, (is_whole, shape) in json.loads(obj.StoredShapes or "{}").items():
+        for name, (is_whole, shape) in json.loads(getattr(obj, f"{stem}Shapes") or "{}").items():
             array = numbers[start : start + math.prod(shape)].reshape(shape)
             arrays[name], start = array.astype(np.intp) if is_whole else array, start + array.size
     except (ValueError, TypeError, AttributeError, RecursionError):

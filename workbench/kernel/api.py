@@ -79,6 +79,43 @@ class Scene(Protocol):
     def lit_areas(self, surfaces: Indices, ways: Array, samples: int) -> Array: ...
 
 
+class Panels(Protocol):
+    """Boundary elements. A quadratic on one has the factors of 1, x, y, x², x y and y²."""
+
+    def split(self, axes: Indices, least: float) -> tuple[Panels, Indices]:
+        """Halves each across the axes whose bits are set. Also gives each piece's parent."""
+
+    def triangles(self) -> tuple[Array, Indices]: ...
+    def frames(self) -> Array:
+        """The centre, and the gradients of x and y."""
+
+    def sizes(self) -> Array: ...
+    def integrals(self) -> Array:
+        """Of each term."""
+
+
+class Boundary(Protocol):
+    """The panels of closed solids. Each has eight rim points; four end its x, then four its y."""
+
+    def fitted(self, values: Array) -> Array: ...
+    def neighbours(self) -> Indices: ...
+    def jumps(self, quadratics: Array) -> Array: ...
+    def gaps(self) -> Array: ...
+    def nearest(self, points: Array) -> tuple[Indices, Array]:
+        """The panel; and the foot on it, with the normal there."""
+
+    def potentials(self, slopes: Array, values: Array, points: Array) -> tuple[Array, Array]:
+        """The single layer less the double layer; and 1 inside, 0 outside."""
+
+
+class Influence(Protocol):
+    bytes: int
+    kept_share: float
+
+    def apply(self, slopes: Array, values: Array) -> Array: ...
+    def squares(self, slopes: Array, values: Array, most: int) -> list[tuple[Indices, Array]]: ...
+
+
 class Terrain(Protocol):
     """Where a cutter's tip may be."""
 
@@ -103,6 +140,8 @@ _Rim: TypeAlias = Rim
 _Body: TypeAlias = Body
 _Relief: TypeAlias = Relief
 _Segment: TypeAlias = Segment
+_Boundary: TypeAlias = Boundary
+_Influence: TypeAlias = Influence
 
 
 class Kernel(Protocol):
@@ -146,6 +185,11 @@ class Kernel(Protocol):
         self, x: Array, y: Array, heights: Array, radius: float, corner: float, path: Array
     ) -> Array: ...
     def Scene(self, corners: Array, counts: Indices) -> Scene: ...
+    def compact_panels(self, corners: Array, counts: Indices, longest: float, least: float) -> tuple[Panels, Indices]: ...
+    def stored_panels(self, corners: Array, counts: Indices, frames: Array) -> Panels: ...
+    def taken_panels(self, lists: Sequence[Panels], indices: Indices) -> Panels: ...
+    def Boundary(self, panels: Panels, faces: Indices) -> Boundary: ...
+    def Influence(self, boundary: _Boundary, groups: Indices, around: Array, previous: _Influence | None) -> Influence: ...
     def dice(
         self, corners: Array, places: Sequence[Array], slack: float
     ) -> tuple[Array, Indices]: ...

@@ -96,4 +96,5 @@ PYBIND11_MODULE(keijo_kernel, module) {
   bind_clash(module);
   bind_cut(module);
   bind_radiate(module);
+  bind_conduct(module);
 }

@@ -1,4 +1,4 @@
-#include "bindings/arrays.hpp"
+#include "bindings/triangles.hpp"
 #include "radiate/cuts.hpp"
 #include "radiate/views.hpp"
 
@@ -8,26 +8,10 @@ namespace {
 constexpr py::ssize_t kMostSurfaces = 20000;
 constexpr double kMostRays = 1 << 26;  // from one surface
 
-std::vector<Triangle> to_triangles(const Array& corners) {
-  check(corners, "corners", {kAnyLength, 3, 3});
-  require(corners.shape(0) < 1 << 30, "There are over 1e9 triangles. Pass fewer.");
-  std::vector<Triangle> triangles;
-  for (py::ssize_t k = 0; k < 3 * corners.shape(0); k += 3)
-    triangles.push_back({row3(corners, k), row3(corners, k + 1), row3(corners, k + 2)});
-  return triangles;
-}
-
 Scene to_scene(const Array& corners, const Integers& counts) {
-  constexpr const char* kMisfit = "Pass for each surface a count of triangles, which add up.";
-  auto triangles = to_triangles(corners);
-  require(counts.ndim() == 1, kMisfit);
   require(counts.size() <= kMostSurfaces, "There are over 20000 surfaces. Pass fewer.");
-  std::vector<std::size_t> starts{0};
-  for (py::ssize_t k = 0; k < counts.size(); ++k) {
-    require(counts.data()[k] > 0 && counts.data()[k] <= corners.shape(0), kMisfit);
-    starts.push_back(starts.back() + static_cast<std::size_t>(counts.data()[k]));
-  }
-  require(starts.back() == triangles.size(), kMisfit);
+  auto triangles = to_triangles(corners);
+  auto starts = to_starts(counts, triangles.size());
   return released([&] { return Scene(std::move(triangles), std::move(starts)); });
 }
 

@@ -1,5 +1,6 @@
 #include "cut/relief.hpp"
 
+#include "support/nearest.hpp"
 #include "support/parallel.hpp"
 
 namespace keijo {
@@ -15,20 +16,6 @@ double ceiling(const Cutter& cutter, const Box& box, double x, double y) {
   const double dx = outside(x, box.low.x, box.high.x), dy = outside(y, box.low.y, box.high.y);
   if (cutter.corner > 0) return cutter.over_point({dx, dy, box.high.z});
   return dx * dx + dy * dy <= cutter.radius * cutter.radius ? box.high.z : -kInfinity;
-}
-
-double squared_to_edge(Vec3 p, Vec3 way) {
-  const double length = dot(way, way);
-  const Vec3 nearest = p + (length > 0 ? std::clamp(-dot(p, way) / length, 0.0, 1.0) : 0) * way;
-  return dot(nearest, nearest);
-}
-
-// From the origin.
-double squared_to_triangle(Vec3 p, Vec3 a, Vec3 b) {
-  const Vec3 n = cross(a, b);
-  const double area = dot(n, n), u = dot(cross(b, p), n), v = dot(cross(p, a), n);
-  if (area > 0 && u >= 0 && v >= 0 && u + v <= area) return dot(p, n) * dot(p, n) / area;
-  return std::min({squared_to_edge(p, a), squared_to_edge(p, b), squared_to_edge(p + a, b - a)});
 }
 
 }  // namespace
@@ -148,7 +135,8 @@ double Relief::distance(Vec3 point) const {
   double best = -kInfinity;  // minus the square
   search([&](const Box& box) { return -box.squared_distance(point); }, best,
          [&](const Facet& f, auto) {
-           best = std::max(best, -squared_to_triangle(f.corner - point, f.a, f.b));
+           const Vec3 way = nearest_on_triangle(f.corner - point, f.a, f.b);
+           best = std::max(best, -dot(way, way));
            return false;
          });
   return std::sqrt(-best);

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "radiate/polygon.hpp"
+#include "support/polygon.hpp"
 
 namespace keijo {
 

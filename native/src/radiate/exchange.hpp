@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "radiate/polygon.hpp"
+#include "support/polygon.hpp"
 
 namespace keijo {
 

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "radiate/box_tree.hpp"
-#include "radiate/polygon.hpp"
+#include "support/box_tree.hpp"
+#include "support/polygon.hpp"
 
 namespace keijo {
 

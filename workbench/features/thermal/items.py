@@ -13,11 +13,11 @@ from ...host.references import DocumentObject, links_in, split_name
 from ...text import later, tr
 from ..item import Item
 from ..layout.mass import some_of
+from ..presets import Preset
 from ..properties import Choice, Length, Measure, Number, References, Temperature
 
-CUSTOM = "Custom"
 SHARE: dict[str, Any] = {"least": 0, "most": 1}
-KELVIN: dict[str, Any] = {"least": 0, "most": HOTTEST}
+KELVIN: dict[str, Any] = {"least": 0, "most": HOTTEST, "is_optional": True}
 CONDUCTIVITY: dict[str, Any] = {"most": 1e6, "unit": "W/(m*K)"}
 SPECIFIC_HEAT: dict[str, Any] = {"most": 1e6, "unit": "J/(kg*K)"}
 PER_AREA: dict[str, Any] = {"least": 0, "most": 1e7, "unit": "W/(m^2*K)"}
@@ -26,8 +26,7 @@ _LEAST_BAND = 0.01  # K
 
 def add_finish(analysis: DocumentObject, targets: Any, **properties: Any) -> DocumentObject:
     """Emissivity and Absorptivity count more than Finish."""
-    first = {"Finish": properties["Finish"]} if "Finish" in properties else {}
-    return SurfaceFinish.add_for(analysis, {"Targets": targets, **first, **properties})
+    return SurfaceFinish.add_for(analysis, {"Targets": targets, **SurfaceFinish.Finish.first(properties)})
 
 
 def add_thermal_data(analysis: DocumentObject, targets: Any, **properties: Any) -> DocumentObject:
@@ -102,7 +101,7 @@ class SurfaceFinish(OnUnits):
         later("Of a hollow unit or a sheet. A sheet's outside is its top"),
         choices=("Both", "Outside", "Inside"),
     )
-    Finish = Choice(later("Fills in the next two"), choices=(CUSTOM, *FINISHES))
+    Finish = Preset(later("Fills in the next two"), "Black paint", table=FINISHES, fills=("Absorptivity", "Emissivity"))
     Absorptivity = Number(later("For sunlight"), FINISHES["Black paint"][0], **SHARE)
     Emissivity = Number(later("In the infrared"), FINISHES["Black paint"][1], **SHARE)
     Blanket = Number(
@@ -110,26 +109,9 @@ class SurfaceFinish(OnUnits):
         **SHARE,
     )
 
-    @classmethod
-    def add_to(cls, document: Any) -> DocumentObject:
-        obj = super().add_to(document)
-        obj.Finish = "Black paint"
-        return obj
-
     def onChanged(self, obj: DocumentObject, name: str) -> None:
         super().onChanged(obj, name)
-        document = obj.Document
-        if document.Restoring or document.Transacting or "Restore" in obj.State:
-            return
-        if name == "Finish" and obj.Finish != CUSTOM:
-            chosen = obj.Finish
-            if (obj.Absorptivity, obj.Emissivity) != FINISHES[chosen]:
-                obj.Absorptivity, obj.Emissivity = FINISHES[chosen]
-                obj.Finish = chosen
-        elif name in ("Absorptivity", "Emissivity"):
-            own = obj.Absorptivity, obj.Emissivity
-            if FINISHES.get(obj.Finish, own) != own:
-                obj.Finish = CUSTOM
+        self.Finish.follow(obj, name)
 
 
 class ThermalData(OnUnits):

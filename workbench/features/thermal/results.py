@@ -16,6 +16,7 @@ from ...host.references import DocumentObject
 from ...host.stored_arrays import store_arrays, stored_arrays
 from ...kernel.api import Array, Indices
 from ...text import tr
+from ..item import distinct
 from .assembling import Inputs
 
 
@@ -131,9 +132,4 @@ def store(
         arrays |= {f"{key}{k}": value for key, value in vars(outcome).items()}
     store_arrays(obj, arrays)
     obj.UnitNames, obj.UnitKeys = inputs.roster.names, inputs.roster.keys
-    obj.CaseNames, obj.HeaterNames = list(names), _distinct(inputs.heaters.names)
-
-
-def _distinct(names: Sequence[str]) -> list[str]:
-    """Labels may repeat."""
-    return [name if names.count(name) == 1 else f"{name} ({k + 1})" for k, name in enumerate(names)]
+    obj.CaseNames, obj.HeaterNames = list(names), distinct(inputs.heaters.names)

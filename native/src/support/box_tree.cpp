@@ -1,4 +1,4 @@
-#include "radiate/box_tree.hpp"
+#include "support/box_tree.hpp"
 
 #include <numeric>
 

@@ -1,0 +1,53 @@
+"""The mould of an open box of nylon 6, with one channel under its floor and then with two."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import FreeCAD
+import Part
+
+import keijo
+
+V = FreeCAD.Vector
+DEPTH = -50  # of the channels; the box's floor is at -30
+
+
+def add_shape(label: str, shape: Any) -> Any:
+    obj = FreeCAD.ActiveDocument.addObject("Part::Feature", "Shape")
+    obj.Label, obj.Shape = label, shape
+    return obj
+
+
+def add_channel(x: float, z: float = DEPTH) -> Any:
+    path = add_shape("Path", Part.makeLine(V(x, -200, z), V(x, 200, z)))
+    path.Visibility = False
+    return keijo.make_cooling_channel(path, Label="Channel", Diameter=10, Temperature="40 °C", Flow=12)
+
+
+def add_mold(*channels: Any, **properties: Any) -> Any:
+    block = add_shape("Block", Part.makeBox(400, 400, 400, V(-200, -200, -200)))
+    sides = Part.makeBox(160, 120, 60, V(-80, -60, -30)).Faces
+    box = add_shape("Box", Part.makeShell(sides[:5]))  # its middle surface, without the lid
+    cooling = keijo.make_cooling_analysis(block, box, channels, Thickness=3, Conductivity=46, **properties)
+    keijo.add_boundary_condition(cooling, block, Label="Outside", Temperature="30 °C")
+    keijo.add_plastic(cooling, Label="Nylon", Plastic="PA6", MeltTemperature="250 °C", CycleTime=25)
+    return cooling
+
+
+def report(title: str, results: Any) -> None:
+    cavity, heat = results.cavity, sum(channel.heat for channel in results.channels)
+    print(
+        f"{title}: the cavity is at {cavity.mean - 273.15:.1f} °C, with a spread of "
+        f"{cavity.spread:.1f} K. The coolant takes {heat:.0f} of {results.heat_in:.0f} W."
+    )
+
+
+if __name__ == "__main__":
+    document = FreeCAD.ActiveDocument or FreeCAD.newDocument()
+    cooling = add_mold(first := add_channel(0))
+    report("One channel", one := keijo.solve_cooling(cooling))
+    keijo.keep_cooling_layout(cooling)
+    first.Placement.Base = V(-35, 0, 0)
+    cooling.Channels = [first, add_channel(35)]
+    report("Two channels", two := keijo.solve_cooling(cooling))

@@ -1,0 +1,51 @@
+"""The temperature anywhere in the steel, from that on its faces. In mm and K."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...kernel.api import Array, Indices, Mask
+from ..vectors import dot, norm
+from .elements import Elements
+
+_DEPTH = 1e-4  # of an element's width: a point on a wall is taken this far inside
+
+
+def values_at(frames: Array, quadratics: Array, points: Array) -> Array:
+    """The arrays are broadcast against each other."""
+    x, y = (dot(points - frames[..., 0, :], frames[..., k, :]) for k in (1, 2))
+    a, b, c, d, e, f = np.moveaxis(quadratics, -1, 0)
+    return np.asarray(a + x * (b + x * d + y * e) + y * (c + y * f))
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    elements: Elements
+    values: Array  # and the next: a quadratic for each element
+    slopes: Array
+    is_held: Mask  # its temperature is given
+    slack: float  # how far the facets may lie off the true faces
+
+    def at(self, points: Array) -> Array:
+        """NaN outside the steel."""
+        elements, boundary = self.elements, self.elements.boundary
+        owners, feet = boundary.nearest(points)
+        feet, normals = feet.swapaxes(0, 1)
+        distances, depths = norm(points - feet), _DEPTH * elements.widths[owners]
+        level = self.values[:, 0].mean()
+        wall = values_at(elements.frames[owners], self.values[owners], feet) - level
+        places = np.where((distances < depths)[:, None], feet - depths[:, None] * normals, points)
+        sums, windings = boundary.potentials(self.slopes, self.values - np.eye(1, 6) * level, places)
+        # Less the wall's own temperature, the sum has no jump there.
+        found = np.where((distances < depths) & self.is_held[owners], wall, sums + wall * (1 - windings))
+        return np.where((windings > 0.5) | (distances <= self.slack), found + level, np.nan)
+
+
+def outside_of(elements: Elements, points: Array, slack: float) -> Indices:
+    if not len(points):
+        return np.empty(0, np.intp)
+    nothing = np.zeros((len(elements), 6))
+    field = Field(elements, nothing, nothing, np.zeros(len(elements), bool), slack)
+    return np.flatnonzero(np.isnan(field.at(points)))

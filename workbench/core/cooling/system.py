@@ -1,0 +1,164 @@
+"""The steady temperature of the steel on one mesh. In mm, K and W.
+
+Just outside each element, the single layer of the slope and the double layer of the temperature
+cancel. Each solid also has to give off what it takes in, which fixes its level however weakly it
+is cooled; a constant in its equations takes up what that leaves over.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, gmres
+from scipy.spatial import KDTree
+
+from ...errors import FitError
+from ...kernel import api, native
+from ...kernel.api import Array, Indices
+from ...text import tr
+from ..vectors import dot
+from .elements import Elements
+
+_BLOCK = 160  # elements that the preconditioner solves for together
+_RESTART, _MOST_RESTARTS = 150, 6
+_STATIONS = 32  # along a channel
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    path: Array  # evenly spaced points, from the inlet
+    capacity: float  # W/K
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """The arrays have an entry for each wall."""
+
+    conductivity: float  # W/(mm K)
+    films: Array  # W/(mm² K); infinite holds the temperature
+    temperatures: Array  # beyond the film
+    fluxes: Array  # W/mm², into the steel
+    areas: Array  # the true ones
+    solids: Indices
+    streams: Indices  # -1 for none
+    channels: Sequence[Stream]
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """At the centre of each element."""
+
+    temperatures: Array
+    slopes: Array  # outwards, in K/mm
+
+    def taken(self, indices: Indices) -> State:
+        return State(self.temperatures[indices], self.slopes[indices])
+
+
+class System:
+    """One unknown for each element, in K: its temperature, or its slope times its width, or a
+    blend of both behind a film. Then the constant of each solid."""
+
+    def __init__(self, elements: Elements, influence: api.Influence, conditions: Conditions) -> None:
+        self._elements, self._influence, self._conductivity = elements, influence, conditions.conductivity
+        walls, count = elements.walls, len(elements)
+        # The facets of a curved face are a little smaller than it, but must pass the same heat.
+        scales = conditions.areas[walls] / np.bincount(walls, elements.areas)[walls] / conditions.conductivity
+        films = conditions.films[walls] * scales
+        self._free = 1 / (1 + films * elements.widths)
+        self._held = (1 - self._free) / elements.widths
+        self._given = conditions.fluxes[walls] * scales
+        self._solids = conditions.solids[walls]
+        self._weights = np.bincount(self._solids, self._held * elements.areas)
+        beyond = conditions.temperatures[walls]
+        self._level = np.bincount(self._solids, self._held * elements.areas * beyond) / self._weights
+        self._beyond = np.where(films > 0, beyond - self._level[self._solids], 0)
+        self._ones = influence.apply(np.zeros(count), np.ones(count))
+        self._streams = []
+        for k, stream in enumerate(conditions.channels):
+            own = np.flatnonzero(conditions.streams[walls] == k)
+            stations = KDTree(stream.path).query(elements.centres[own])[1] * _STATIONS // len(stream.path)
+            gain = conditions.conductivity / stream.capacity
+            units = np.bincount(stations, (films * elements.areas)[own], _STATIONS) * gain
+            units = np.maximum(units, 1e-4)  # of transfer
+            self._streams.append((own, stations, gain, 1 + 1 / np.expm1(np.minimum(units, 50)) - 1 / units))
+
+    def _passing(self, slopes: Array) -> Array:
+        return dot(self._elements.boundary.fitted(slopes), self._elements.integrals)
+
+    def _parts(self, unknowns: Array, share: float) -> tuple[Array, Array, Array]:
+        """Temperatures above the level, slopes, and their integrals. A share of 0 leaves out what
+        is given."""
+        own = unknowns[: len(self._free)]
+        values, slopes = self._free * own + share * self._beyond, share * self._given - self._held * own
+        passing = self._passing(slopes)
+        for members, stations, gain, lead in self._streams:
+            rises = -gain * np.bincount(stations, passing[members], _STATIONS)
+            values[members] += (np.cumsum(rises) - (1 - lead) * rises)[stations]
+        return values, slopes, passing
+
+    def _residual(self, unknowns: Array, share: float = 0) -> Array:
+        values, slopes, passing = self._parts(unknowns, share)
+        # The double layer of a constant is exactly 0, whatever the compression makes of it.
+        sums = self._influence.apply(slopes, values) - self._ones * values
+        sums += unknowns[len(values) :][self._solids]
+        return np.concatenate((sums, -np.bincount(self._solids, passing) / self._weights))
+
+    def solve(self, guess: State | None, accuracy: float) -> State:
+        """`accuracy` is in K."""
+        count, level = len(self._free), self._level[self._solids]
+        start = np.zeros(count + len(self._level))
+        if guess is None:
+            start[:count] = (np.bincount(self._solids, self._passing(self._given)) / self._weights)[self._solids]
+        else:
+            slopes = (guess.slopes - self._given) * (self._held > 0)
+            start[:count] = guess.temperatures - level - self._beyond - self._elements.widths * slopes
+        squares = self._influence.squares(-self._held, self._free, _BLOCK)
+        for members, square in squares:
+            square[np.diag_indices(len(members))] -= (self._ones * self._free)[members]
+        change = solved(self._residual, -self._residual(start, 1), squares, accuracy)
+        values, slopes, _ = self._parts(start + change, 1)
+        return State(values + level, slopes)
+
+
+def solved(
+    times: Callable[[Array], Array], wanted: Array, squares: list[tuple[Indices, Array]], accuracy: float
+) -> Array:
+    """By GMRES, with the inverses of diagonal blocks. It ends at a root mean square of `accuracy`,
+    or at 1e-5 of what there was."""
+    inverses = []
+    for members, square in squares:
+        # The block of a whole insulated shell is singular.
+        shift = 1e-3 * np.diag(square.diagonal())
+        inverses.append((members, np.linalg.inv(square + shift)))
+    steps = 0
+
+    def eased(values: Array) -> Array:
+        found = values.copy()
+        for members, inverse in inverses:
+            found[members] = inverse @ values[members]
+        return found
+
+    def step(values: Array) -> Array:
+        nonlocal steps
+        steps += 1
+        native().checkpoint(steps / (steps + 30))
+        return eased(times(values.ravel()))
+
+    target, enough = eased(wanted), accuracy * len(wanted) ** 0.5
+    if np.linalg.norm(target) <= enough:
+        return 0 * target
+    system = LinearOperator((len(wanted),) * 2, step, dtype=float)
+    found, failed = gmres(system, target, atol=enough, restart=_RESTART, maxiter=_MOST_RESTARTS)
+    global STEPS
+    STEPS = steps
+    if failed or not np.isfinite(found).all():
+        raise FitError(
+            tr(
+                "The temperatures do not converge. Look for faces that touch or overlap, or set a "
+                "smaller ElementSize."
+            )
+        )
+    return np.asarray(found)

@@ -1,0 +1,247 @@
+"""The steady temperature of a mould, worked out when asked."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.arguments import finite
+from ...core.celsius import ZERO_CELSIUS
+from ...core.cooling.adapting import Solution, solve
+from ...core.cooling.elements import Mesher
+from ...core.cooling.field import outside_of
+from ...core.cooling.tables import STEELS
+from ...errors import BadValue, InputError
+from ...formats.layout.cells import write_rows
+from ...formats.vtk import write_vtk
+from ...host.arrays import placed, to_array
+from ...host.containers import frame_change
+from ...host.cooling.solids import solids_of
+from ...host.cooling.steel import Block
+from ...host.references import DocumentObject, Owner
+from ...host.stored_arrays import store_arrays, stored_arrays
+from ...kernel.api import Array, Indices
+from ...text import format_point, later, tr
+from ..base import need_kind, working_on
+from ..item import SolvedWhenAsked, distinct
+from ..presets import Preset
+from ..properties import RESULT, STORED, Count, Length, Link, Measure, Number, Numbers, Objects, Text, Texts, Vectors
+from . import tables
+from .channel import CoolingChannel
+from .inputs import Inputs
+from .results import CoolingResults, arrays_of
+
+MOST_ELEMENTS = 100_000
+_REGROWN = 1.5  # a kept mesh that has grown by this factor is dropped
+_MOST_WARMING = 5  # K
+
+
+def make_cooling_analysis(
+    mold: DocumentObject, part: DocumentObject | None = None, channels: Any = (), **properties: Any
+) -> DocumentObject:
+    """It is not solved yet."""
+    values = {"Mold": mold, "Part": part, "Channels": channels, **properties}
+    return CoolingAnalysis.make(CoolingAnalysis.Steel.first(values))
+
+
+def solve_cooling(analysis: DocumentObject) -> CoolingResults:
+    """It solves only if the results are out of date."""
+    need_kind(analysis, CoolingAnalysis)
+    analysis.Proxy.solve_if_needed(analysis)
+    results: CoolingResults = analysis.Proxy.results(analysis)
+    return results
+
+
+def temperature_at(analysis: DocumentObject, points: Any) -> Array:
+    """In K, at points in the global frame: in the steel or on its walls."""
+    need_kind(analysis, CoolingAnalysis)
+    given = points_from(points)
+    change = frame_change(analysis, None)
+    places = placed(given, change.inverse().toMatrix()) if change else given
+    analysis.Proxy.solve_if_needed(analysis, probes=places)
+    with working_on(analysis.Label):
+        found: Array = analysis.Proxy.results(analysis).field.at(places)
+    _refuse_outside(given, np.flatnonzero(np.isnan(found)))
+    return found
+
+
+def points_from(points: Any) -> Array:
+    """One point will do, and none."""
+    values = list(points) if hasattr(points, "__iter__") else points
+    if isinstance(values, list) and not values:
+        return np.empty((0, 3))
+    is_one = isinstance(values, list) and np.isscalar(values[0])
+    return finite([values] if is_one else values, "points", None, 3)
+
+
+def keep_cooling_layout(analysis: DocumentObject, source: DocumentObject | None = None) -> None:
+    """Keeps the results, or those of another analysis, to show beside later ones."""
+    need_kind(analysis, CoolingAnalysis)
+    solve_cooling(source := source or analysis)
+    analysis.Kept, analysis.KeptShapes, analysis.KeptNames = source.Stored, source.StoredShapes, source.StoredNames
+
+
+def write_cooling(analysis: DocumentObject, path: str | os.PathLike[str], table: str = "Summary") -> None:
+    """The faces for a path that ends in .vtk; else the table Summary or Elements."""
+    if str(table).capitalize() not in ("Summary", "Elements"):
+        raise InputError(
+            tr("{name} is {value!r}. Choose one of {choices}.", name="table", value=table, choices="Summary, Elements")
+        )
+    if Path(path).suffix.lower() not in (".vtk", ".csv", ".tsv", ".txt", ".tab"):
+        raise InputError(tr("{file} has no known ending. Give .vtk, .csv or .tsv.", file=path))
+    results = solve_cooling(analysis)
+    if Path(path).suffix.lower() == ".vtk":
+        values = {"temperature_C": results.temperatures - ZERO_CELSIUS, "flux_W_per_m2": results.fluxes}
+        marks = {"cavity": results.by_triangle("is_cavity"), "channel": results.by_triangle("in_channel") + 1}
+        write_vtk(path, results.corners, values, marks)
+    elif table.capitalize() == "Elements":
+        write_rows(path, tables.elements(results))
+    else:
+        write_rows(path, tables.summary(analysis.Proxy.layouts(analysis), to_array(analysis.Probes)))
+
+
+def _refuse_outside(points: Array, outside: Indices) -> None:
+    if len(outside):
+        raise InputError(
+            tr(
+                "Probe {number}, at {point}, is outside the steel. Move it into the steel, or onto a wall.",
+                number=outside[0] + 1,
+                point=format_point(points[outside[0]]),
+            )
+        )
+
+
+class CoolingAnalysis(SolvedWhenAsked):
+    Mold = Link(later("The steel: a solid, with or without its cavity"))
+    Part = Link(later("Is taken out of it: a solid, or a surface with a Thickness"))
+    Thickness = Length(later("Of a Part that is a surface; half lies on each side"), least=0, most=1e4)
+    Channels = Objects(later("Are taken out of it, and cool it"))
+    Steel = Preset(
+        later("Fills in the conductivity"),
+        "Carbon steel",
+        table={name: (value,) for name, value in STEELS.items()},
+        fills=("Conductivity",),
+    )
+    Conductivity = Measure(later("In W/(m·K)"), STEELS["Carbon steel"], least=1e-6, most=1e9, unit="W/(m*K)")
+    Tolerance = Number(later("As a share of the range of temperatures"), 0.01, least=1e-4, most=0.2)
+    ElementSize = Length(later("The longest side of one. 0 takes a sixth of the whole"), least=0, most=1e7)
+    Probes = Vectors(later("Points whose temperatures are shown"), is_quiet=True)
+
+    ElementCount = Count(later("On all faces"), **RESULT)
+    Error = Number(later("An estimate, in K"), **RESULT)
+    CavityMean = Number(later("In K; 0 without a cavity"), **RESULT)
+    CavitySpread = Number(later("Its highest temperature less its lowest"), **RESULT)
+    Notes = Texts(later("What deserves a look"), **RESULT)
+    StoredNames = Texts(later("Of the results"), **STORED)
+    Kept = Numbers(later("The results of another layout"), **STORED)
+    KeptShapes = Text(later("How they are laid out"), **STORED)
+    KeptNames = Texts(later("Of the results"), **STORED)
+    ShownFaces = Count(later("The faces that are drawn"), **STORED)
+    ShownAxis = Count(later("The section's normal, from 1; 0 for none"), **STORED)
+    ShownPlace = Number(later("Of the section, from 0 to 1"), 0.5, **STORED)
+
+    _block: Block | None = None
+    _last: tuple[tuple[float, float], int, Solution] | None = None  # its settings; its first count
+
+    def onChanged(self, obj: DocumentObject, name: str) -> None:
+        super().onChanged(obj, name)
+        self.Steel.follow(obj, name)
+        vars(self).pop(f"_{name.removesuffix('Shapes').removesuffix('Names')}", None)
+
+    def results(self, obj: DocumentObject, name: str = "Stored") -> CoolingResults:
+        if f"_{name}" not in vars(self):
+            vars(self)[f"_{name}"] = CoolingResults(stored_arrays(obj, name), getattr(obj, f"{name}Names"))
+        found: CoolingResults = vars(self)[f"_{name}"]
+        return found
+
+    def layouts(self, obj: DocumentObject) -> dict[str, CoolingResults]:
+        kept = {tr("Kept"): self.results(obj, "Kept")} if obj.KeptShapes else {}
+        return {tr("Now"): self.results(obj), **kept}
+
+    def compute(self, obj: DocumentObject) -> None:
+        super().compute(obj)
+        if not obj.Mold:
+            raise InputError(tr("Mold is empty. Choose the solid of the steel."))
+        for channel in obj.Channels:
+            need_kind(channel, CoolingChannel)
+        for one in filter(None, (obj.Mold, obj.Part)):
+            if not Owner(one, "", obj).count("Face"):
+                raise InputError(tr("{label} has no faces. Give a solid.", label=one.Label))
+        solids_of(Owner(obj.Mold, "", obj).shape, obj.Mold.Label)
+
+    def _block_for(self, obj: DocumentObject) -> Block:
+        shapes = Owner(obj.Mold, "", obj).shape, obj.Part and Owner(obj.Part, "", obj).shape
+        if not (self._block and self._block.suits(shapes, obj.Thickness.Value, obj.Tolerance)):
+            names = obj.Mold.Label, getattr(obj.Part, "Label", "")
+            self._block = Block(shapes, names, obj.Thickness.Value, obj.Tolerance)
+        return self._block
+
+    def solve(self, obj: DocumentObject, probes: Array | None = None) -> None:
+        block = self._block_for(obj)
+        inputs, slack = Inputs(obj, block), 1.5 * block.sag
+        mesher = Mesher([side.wall for side in inputs.sides], obj.ElementSize.Value)
+        _check_count(obj, mesher.least_count)
+        settings, last, first_count = (obj.Tolerance, mesher.longest), None, 0
+        if self._last and self._last[0] == settings and len(self._last[2].elements) < _REGROWN * self._last[1]:
+            _, first_count, last = self._last
+        elements, is_kept = mesher.coarse(last and (last.walls, last.elements))
+        _check_count(obj, len(elements))
+        for points in (to_array(obj.Probes), np.empty((0, 3)) if probes is None else probes):
+            _refuse_outside(points, outside_of(elements, points, slack))
+        elements = mesher.finer_at_gaps(elements, is_kept, MOST_ELEMENTS)
+        _check_count(obj, len(elements))
+        solution = solve(
+            mesher, elements, inputs.conditions, inputs.in_channel + 1, obj.Tolerance, MOST_ELEMENTS, last if is_kept.any() else None
+        )
+        self._last = settings, first_count if is_kept.any() else len(solution.elements), solution
+        arrays = arrays_of(inputs, solution, len(obj.Items), slack)
+        store_arrays(obj, arrays)
+        obj.StoredNames = names = distinct([one.Label for one in (*inputs.channels, *obj.Items)])
+        vars(self)["_Stored"] = results = CoolingResults({k: np.asarray(v) for k, v in arrays.items()}, names)
+        obj.ElementCount, obj.Error = results.element_count, results.error
+        obj.CavityMean, obj.CavitySpread = np.nan_to_num([results.cavity.mean, results.cavity.spread]).tolist()
+        obj.Notes = _notes(obj, inputs, solution, results)
+
+
+def _check_count(obj: DocumentObject, count: float) -> None:
+    if count > MOST_ELEMENTS:
+        message = tr(
+            "{mold} would have {count:.0f} elements or more, and the limit is {most}. Raise "
+            "ElementSize, or leave out small details.",
+            mold=obj.Mold.Label,
+            count=count,
+            most=MOST_ELEMENTS,
+        )
+        raise BadValue(message, "ElementSize")
+
+
+def _notes(obj: DocumentObject, inputs: Inputs, solution: Solution, results: CoolingResults) -> list[str]:
+    notes = []
+    if not solution.is_fine:
+        notes.append(
+            tr(
+                "The error may be {error:.2g} K, which is over the Tolerance: the mesh cannot be finer.",
+                error=solution.error,
+            )
+        )
+    if solution.step is not None:
+        notes.append(
+            tr(
+                "Two held temperatures meet at {point}. The heat between them grows with every "
+                "finer mesh; a film is more like a real wall.",
+                point=format_point(solution.step),
+            )
+        )
+    for channel, found in zip(inputs.channels, results.channels, strict=True):
+        texts = [channel.Warning] if channel.Warning else []
+        if found.clearance < channel.Diameter.Value * (1 - 1e-6):
+            texts.append(
+                tr("It is {steel:.2g} mm from the cavity, which is less than its diameter.", steel=found.clearance)
+            )
+        if found.warming > _MOST_WARMING:
+            texts.append(tr("Its coolant warms by {warming:.2g} K. Raise its Flow.", warming=found.warming))
+        notes += [f"{channel.Label}: {text}" for text in texts]
+    return notes

@@ -1,0 +1,119 @@
+"""What happens at the faces of a mould."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from ...core.celsius import ZERO_CELSIUS
+from ...core.cooling.tables import PLASTICS
+from ...errors import BadValue, InputError
+from ...host.references import DocumentObject, Element
+from ...text import later, tr
+from ..item import Item
+from ..layout.unit import naming
+from ..presets import Preset
+from ..properties import Choice, Length, Measure, References, Temperature
+from ..thermal.items import need_order
+
+_HOT: dict[str, Any] = {"least": 0, "most": 1e4}
+_PLASTICS = {name: (*row[:3], row[3] + ZERO_CELSIUS, row[4] + ZERO_CELSIUS) for name, row in PLASTICS.items()}
+_ABS = _PLASTICS["ABS"]
+_KINDS = {
+    frozenset({"Temperature"}): "Temperature",
+    frozenset({"HeatFlux"}): "HeatFlux",
+    frozenset({"Temperature", "FilmCoefficient"}): "Film",
+}
+
+
+def add_boundary_condition(analysis: DocumentObject, faces: Any, **properties: Any) -> DocumentObject:
+    """Give Temperature, or HeatFlux, or FilmCoefficient with Temperature."""
+    given = frozenset(properties) & frozenset().union(*_KINDS)
+    if given not in _KINDS and "Condition" not in properties:
+        raise InputError(
+            tr(
+                "The condition has {given}. Give Temperature, or HeatFlux, or FilmCoefficient with "
+                "Temperature.",
+                given=", ".join(sorted(given)) or tr("no value"),
+            )
+        )
+    return BoundaryCondition.add_for(analysis, {"Faces": faces, "Condition": _KINDS.get(given), **properties})
+
+
+def add_plastic(analysis: DocumentObject, faces: Any = None, **properties: Any) -> DocumentObject:
+    """Without faces, it heats all that the analysis's part touches."""
+    return PlasticHeat.add_for(analysis, {"Faces": faces, **PlasticHeat.Plastic.first(properties)})
+
+
+class OnFaces(Item):
+    analysis_kind = "CoolingAnalysis"
+
+    Faces = References(later("Faces of the mould, or whole objects"))
+
+    def picked(self, obj: DocumentObject) -> list[Element]:
+        elements = self.tracker(obj).elements("Faces")
+        for element in elements:
+            if not element.shape.countElement("Face"):
+                raise InputError(tr("{element} is no face. Pick faces, or a whole solid.", element=element.name))
+        return elements
+
+    def check_values(self, obj: DocumentObject) -> None:
+        """Those that depend on each other."""
+
+    def check(self, obj: DocumentObject) -> None:
+        with naming(obj):
+            super().check(obj)
+            self.check_values(obj)
+
+    def compute(self, obj: DocumentObject) -> None:
+        self.picked(obj)
+
+
+class BoundaryCondition(OnFaces):
+    Condition = Choice(later("What is given"), choices=("Temperature", "HeatFlux", "Film"))
+    Temperature = Temperature(later("Of the faces, or beyond their film, in K"), 303.15, **_HOT)
+    HeatFlux = Measure(later("Into the steel, in W/m²"), least=-1e12, most=1e12, unit="W/m^2")
+    FilmCoefficient = Measure(later("In W/(m²·K)"), 10, least=0, most=1e12, unit="W/(m^2*K)")
+
+    def check_values(self, obj: DocumentObject) -> None:
+        if not obj.Faces:
+            raise BadValue(tr("Faces is empty. Pick some."), "Faces")
+
+    def values(self, obj: DocumentObject, thickness: float) -> tuple[float, float, float]:
+        """The film coefficient, the temperature beyond it, and the flux."""
+        if obj.Condition == "HeatFlux":
+            return 0, 0, obj.HeatFlux
+        return math.inf if obj.Condition == "Temperature" else obj.FilmCoefficient, obj.Temperature, 0
+
+
+class PlasticHeat(OnFaces):
+    """The heat that a shot gives off, spread over the cycle and over both sides of its wall."""
+
+    Plastic = Preset(
+        later("Fills in its data and both temperatures"),
+        "ABS",
+        table=_PLASTICS,
+        fills=("Density", "SpecificHeat", "LatentHeat", "MeltTemperature", "EjectionTemperature"),
+    )
+    Density = Measure(later("In kg/m³"), _ABS[0], least=1, most=1e5, unit="kg/m^3")
+    SpecificHeat = Measure(later("In J/(kg·K)"), _ABS[1], least=1, most=1e6, unit="J/(kg*K)")
+    LatentHeat = Measure(later("Of crystallising, in J/kg"), _ABS[2], least=0, most=1e7, unit="J/kg")
+    MeltTemperature = Temperature(later("As it is injected, in K"), _ABS[3], **_HOT)
+    EjectionTemperature = Temperature(later("Its mean as it is ejected, in K"), _ABS[4], **_HOT)
+    CycleTime = Measure(later("From shot to shot, in s"), 20, least=1e-2, most=1e6, unit="s")
+    Thickness = Length(later("Of its wall. 0 takes the mean of the part"), least=0, most=1e4)
+
+    def onChanged(self, obj: DocumentObject, name: str) -> None:
+        super().onChanged(obj, name)
+        self.Plastic.follow(obj, name)
+
+    def check_values(self, obj: DocumentObject) -> None:
+        need_order(obj, "EjectionTemperature", "MeltTemperature")
+
+    def values(self, obj: DocumentObject, thickness: float) -> tuple[float, float, float]:
+        if not (thickness := obj.Thickness.Value or thickness):
+            raise InputError(
+                tr("{label} has a Thickness of 0, and the analysis no Part. Give either.", label=obj.Label)
+            )
+        heat = obj.SpecificHeat * (obj.MeltTemperature - obj.EjectionTemperature) + obj.LatentHeat
+        return 0, 0, obj.Density * thickness / 2e3 * heat / obj.CycleTime

@@ -1,0 +1,135 @@
+"""The results of a cooling analysis, as it stores them and as a macro reads them. In K and W."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...core.cooling.adapting import Solution
+from ...core.cooling.elements import Elements
+from ...core.cooling.field import Field, values_at
+from ...core.vectors import dot
+from ...kernel import native
+from ...kernel.api import Array, Indices, Mask
+from .inputs import Inputs
+
+
+@dataclass(frozen=True)
+class ChannelResult:
+    name: str
+    heat: float  # that it carries off
+    warming: float
+    reynolds: float
+    film_coefficient: float
+    pressure_drop: float  # Pa
+    clearance: float  # mm of steel to the cavity; NaN without one
+
+
+@dataclass(frozen=True)
+class CavityResult:
+    """NaN without a cavity."""
+
+    mean: float
+    deviation: float  # the standard one, by area
+    lowest: float
+    highest: float
+
+    @property
+    def spread(self) -> float:
+        return self.highest - self.lowest
+
+
+class CoolingResults:
+    def __init__(self, arrays: dict[str, Any], names: list[str]) -> None:
+        """`names` are those of the channels, then of the conditions."""
+        self._arrays, count = arrays, len(arrays["channels"])
+        self.cavity = CavityResult(*arrays["cavity"].tolist())
+        self.channels = [ChannelResult(n, *row) for n, row in zip(names, arrays["channels"].tolist(), strict=False)]
+        self.conditions: list[tuple[str, float]] = list(zip(names[count:], arrays["heats"].tolist(), strict=False))
+        self.heat_in, self.heat_out, self.lowest, self.highest, self.error = arrays["totals"].tolist()
+        self.corners: Array = arrays["corners"]
+        self.element_count = len(arrays["counts"])
+        self._owners: Indices = np.arange(self.element_count).repeat(arrays["counts"])
+
+    @property
+    def imbalance(self) -> float:
+        return float(abs(self.heat_in - self.heat_out) / max(self.heat_in, self.heat_out, 1e-9))
+
+    def by_triangle(self, name: str) -> Any:
+        """Of the arrays that have an entry for each face."""
+        return self._arrays[name][self._arrays["walls"][self._owners]]
+
+    @cached_property
+    def is_inner(self) -> Mask:
+        """For each triangle: whether it is on the cavity or on a channel."""
+        return np.asarray((self.by_triangle("is_cavity") > 0) | (self.by_triangle("in_channel") >= 0))
+
+    def _at_corners(self, name: str) -> Array:
+        frames, quadratics = (self._arrays[key][self._owners, None] for key in ("frames", name))
+        return values_at(frames, quadratics, self.corners)
+
+    @cached_property
+    def temperatures(self) -> Array:
+        """At each corner of each triangle."""
+        return np.clip(self._at_corners("values"), self.lowest, self.highest)
+
+    @cached_property
+    def fluxes(self) -> Array:
+        """Into the steel, in W/m², at each corner of each triangle."""
+        return np.asarray(self._at_corners("slopes") * self.by_triangle("to_flux")[:, None])
+
+    def element_rows(self) -> Array:
+        """The centre, area, temperature and flux of each."""
+        arrays, elements = self._arrays, self.field.elements
+        fluxes = arrays["slopes"][:, 0] * arrays["to_flux"][arrays["walls"]]
+        return np.column_stack((elements.centres, elements.areas, arrays["values"][:, 0], fluxes))
+
+    @cached_property
+    def field(self) -> Field:
+        arrays = self._arrays
+        panels = native().stored_panels(self.corners, arrays["counts"], arrays["frames"])
+        is_held = arrays["is_held"][arrays["walls"]] > 0
+        return Field(Elements(panels, arrays["walls"]), arrays["values"], arrays["slopes"], is_held, float(arrays["slack"]))
+
+
+def arrays_of(inputs: Inputs, solution: Solution, item_count: int, slack: float) -> dict[str, Any]:
+    elements, conditions, walls = solution.elements, inputs.conditions, solution.elements.walls
+    corners, counts = elements.panels.triangles()
+    owners = np.arange(len(elements)).repeat(counts)
+    at_corners = values_at(elements.frames[owners, None], solution.values[owners, None], corners)
+    scales = conditions.areas / np.bincount(walls, elements.areas, len(conditions.areas)).clip(1e-100)
+    heats = conditions.conductivity * dot(solution.slopes, elements.integrals)
+    by_wall = np.bincount(walls, heats, len(scales))
+    channels = []
+    for k, (channel, stream) in enumerate(zip(inputs.channels, conditions.channels, strict=True)):
+        heat = -by_wall[inputs.in_channel == k].sum()
+        flow = channel.Reynolds, channel.FilmCoefficient, channel.PressureDrop
+        channels.append((heat, heat / stream.capacity, *flow, inputs.clearances[k]))
+    cavity, is_cavity = [math.nan] * 4, inputs.is_cavity[walls]
+    if is_cavity.any():
+        means = (dot(solution.values, elements.integrals) / elements.areas)[is_cavity]
+        weights, own = (elements.areas * scales[walls])[is_cavity], at_corners[is_cavity[owners]]
+        mean = np.average(means, weights=weights)
+        cavity = [mean, np.average((means - mean) ** 2, weights=weights) ** 0.5, own.min(), own.max()]
+    passing = np.maximum(by_wall, 0).sum(), np.maximum(-by_wall, 0).sum()
+    return {
+        "corners": corners,
+        "counts": counts,
+        "frames": elements.frames,
+        "walls": walls,
+        "values": solution.values,
+        "slopes": solution.slopes,
+        "slack": slack,
+        "is_held": np.isinf(conditions.films),
+        "is_cavity": inputs.is_cavity,
+        "in_channel": inputs.in_channel,
+        "to_flux": 1e6 * conditions.conductivity / scales,
+        "channels": np.reshape(np.array(channels, float), (-1, 6)),
+        "heats": np.bincount(inputs.items + 1, by_wall, item_count + 1)[1:],
+        "cavity": np.array(cavity),
+        "totals": np.array([*passing, at_corners.min(), at_corners.max(), solution.error]),
+    }

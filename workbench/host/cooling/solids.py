@@ -1,0 +1,112 @@
+"""The solids of a mould: its steel, the part and the channels."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import Part
+
+from ...errors import InputError
+from ...text import format_point, tr
+from ..failures import HostError
+from ..meshing import Shape
+
+_SHARP = 2  # the host's number for joints that meet in an edge
+_MITRE = 1
+
+
+def solids_of(shape: Shape, name: str) -> list[Shape]:
+    """Closed shells count too."""
+    solids = shape.Solids or [Part.Solid(one) for one in _sewn(shape).Shells if one.isClosed()]
+    is_closed = solids and all(shell.isClosed() for solid in solids for shell in solid.Shells)
+    if not is_closed or sum(solid.countElement("Face") for solid in solids) < shape.countElement("Face"):
+        raise InputError(
+            tr("{name} is an open shell, or has loose faces. Close it, or give a solid.", name=name)
+        )
+    return list(solids)
+
+
+def solid_of(shape: Shape, name: str) -> Shape:
+    """Solids that touch become one."""
+    first, *others = (one if one.Volume > 0 else one.reversed() for one in solids_of(shape, name))
+    return first.fuse(others) if others else first
+
+
+def _sewn(shape: Shape) -> Shape:
+    sewn = Part.Compound(shape.Faces).copy()
+    sewn.sewShape()
+    return Part.Compound(sewn.Shells or [Part.Shell([face]) for face in sewn.Faces])
+
+
+def thickened(surface: Shape, thickness: float, name: str) -> Shape:
+    """By half the thickness to each side."""
+    try:
+        (shell,) = _sewn(surface).Shells
+        sides = [shell.makeOffsetShape(way * thickness / 2, 1e-6, join=_SHARP) for way in (-1, 1)]
+        if shell.isClosed():
+            inner, outer = sorted((solid_of(side, name) for side in sides), key=lambda s: s.Volume)
+            solid = outer.cut(inner)
+        else:
+            solid = solid_of(sides[0].makeOffsetShape(thickness, 1e-6, join=_SHARP, fill=True), name)
+        if solid.isValid() and math.isclose(solid.Volume, surface.Area * thickness, rel_tol=0.1):
+            return solid
+    except (HostError, ValueError):
+        pass
+    raise InputError(
+        tr(
+            "FreeCAD cannot thicken {name} to {thickness:g} mm. Give one joined surface that bends "
+            "less tightly, or a solid.",
+            name=name,
+            thickness=thickness,
+        )
+    )
+
+
+def wire_of(edges: Sequence[Shape]) -> Shape:
+    """It starts where the first edge does, if that is an end."""
+    chains = Part.sortEdges([edge for edge in edges if not edge.Degenerated])
+    wire = Part.Wire(chains[0]) if len(chains) == 1 else None
+    if wire is None or wire.isClosed() or len(wire.Vertexes) != len(wire.Edges) + 1:
+        raise InputError(tr("Path must be one open chain of edges, with no branch. Mend it."))
+    return wire
+
+
+def runs_of(wire: Shape) -> list[tuple[Shape, Shape, Shape]]:
+    """For each edge in turn: where it starts, and its direction there and at its end."""
+    runs = []
+    for edge, vertex in zip(wire.OrderedEdges, wire.OrderedVertexes, strict=False):
+        first, last = edge.ParameterRange
+        if edge.valueAt(first).distanceToPoint(vertex.Point) < edge.valueAt(last).distanceToPoint(vertex.Point):
+            runs.append((vertex.Point, edge.tangentAt(first), edge.tangentAt(last)))
+        else:
+            runs.append((vertex.Point, -edge.tangentAt(last), -edge.tangentAt(first)))
+    return runs
+
+
+def corners_of(wire: Shape) -> float:
+    """The sum of 1 - cos over the angles at its joints."""
+    return float(sum(1 - a[2].dot(b[1]) for a, b in itertools.pairwise(runs_of(wire))))
+
+
+def pipe_along(wire: Shape, diameter: float) -> Shape:
+    start, way, _ = runs_of(wire)[0]
+    if len(wire.Edges) == 1 and isinstance(wire.Edges[0].Curve, Part.Line):
+        return Part.makeCylinder(diameter / 2, wire.Length, start, way)
+    section = Part.Wire(Part.makeCircle(diameter / 2, start, way))
+    try:
+        pipe = wire.makePipeShell([section], True, False, _MITRE)
+        wanted = math.pi / 4 * diameter**2 * wire.Length
+        if pipe.isValid() and math.isclose(pipe.Volume, wanted, rel_tol=0.02):
+            return pipe
+    except HostError:
+        pass
+    raise InputError(
+        tr(
+            "FreeCAD cannot sweep {diameter:g} mm along the path from {point}. Ease its bends, or "
+            "lengthen its runs.",
+            diameter=diameter,
+            point=format_point(start),
+        )
+    )
