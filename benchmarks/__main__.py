@@ -5,6 +5,7 @@ import FreeCAD
 from . import (
     accuracy,
     clouds,
+    cooling,
     cutting,
     filling,
     layouts,
@@ -25,6 +26,7 @@ _MODULES = (
     layouts,
     radiation,
     cutting,
+    cooling,
     start,
 )
 BENCHMARKS = {module.__name__.rpartition(".")[2]: module for module in _MODULES}

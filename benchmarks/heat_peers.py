@@ -31,6 +31,21 @@ def view_factors(quads: Any, is_obstructed: Any) -> dict[str, Any]:
     return warm(lambda: pyviewfactor.compute_viewfactor_matrix(mesh, **options).T)
 
 
+def capacitance(vertices: Any, triangles: Any) -> dict[str, Any]:
+    """Over that of the unit sphere."""
+    import bempp_cl.api as bempp
+
+    bempp.DEFAULT_DEVICE_INTERFACE = "numba"
+    grid = bempp.Grid(vertices.T, triangles.T)
+    space = bempp.function_space(grid, "DP", 0)
+
+    def job() -> float:
+        matrix = bempp.operators.boundary.laplace.single_layer(space, space, space).weak_form()
+        return float(np.linalg.solve(matrix.to_dense(), grid.volumes) @ grid.volumes / (4 * np.pi))
+
+    return warm(job)
+
+
 if __name__ == "__main__":
     name, path = sys.argv[1:]
     np.savez(path, **globals()[name](**np.load(path)))

@@ -10,7 +10,7 @@ import Part
 import keijo
 
 V = FreeCAD.Vector
-DEPTH = -50  # of the channels; the box's floor is at -30
+DEPTH = -46.5  # of the channels: 10 mm of steel lie between them and the floor
 
 
 def add_shape(label: str, shape: Any) -> Any:
@@ -31,23 +31,27 @@ def add_mold(*channels: Any, **properties: Any) -> Any:
     box = add_shape("Box", Part.makeShell(sides[:5]))  # its middle surface, without the lid
     cooling = keijo.make_cooling_analysis(block, box, channels, Thickness=3, Conductivity=46, **properties)
     keijo.add_boundary_condition(cooling, block, Label="Outside", Temperature="30 °C")
-    keijo.add_plastic(cooling, Label="Nylon", Plastic="PA6", MeltTemperature="250 °C", CycleTime=25)
+    keijo.add_plastic(cooling, Label="Nylon", Plastic="PA6", MeltTemperature="250 °C", CycleTime=15)
     return cooling
 
 
-def report(title: str, results: Any) -> None:
-    cavity, heat = results.cavity, sum(channel.heat for channel in results.channels)
+def floor_of(cooling: Any, title: str) -> Any:
+    """The temperatures on its underside."""
+    places = [(x, y, -31.5) for x in range(-75, 76, 5) for y in range(-55, 56, 5)]
+    floor, results = keijo.temperature_at(cooling, places) - 273.15, keijo.solve_cooling(cooling)
+    heat = sum(channel.heat for channel in results.channels)
     print(
-        f"{title}: the cavity is at {cavity.mean - 273.15:.1f} °C, with a spread of "
-        f"{cavity.spread:.1f} K. The coolant takes {heat:.0f} of {results.heat_in:.0f} W."
+        f"{title}: the floor is at {floor.mean():.1f} °C, give or take {floor.std():.1f} K. "
+        f"The coolant takes {heat:.0f} of {results.heat_in:.0f} W."
     )
+    return floor
 
 
 if __name__ == "__main__":
     document = FreeCAD.ActiveDocument or FreeCAD.newDocument()
     cooling = add_mold(first := add_channel(0))
-    report("One channel", one := keijo.solve_cooling(cooling))
+    one = floor_of(cooling, "One channel")
     keijo.keep_cooling_layout(cooling)
     first.Placement.Base = V(-35, 0, 0)
     cooling.Channels = [first, add_channel(35)]
-    report("Two channels", two := keijo.solve_cooling(cooling))
+    two = floor_of(cooling, "Two channels")

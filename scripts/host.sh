@@ -72,6 +72,14 @@ prepare_host() {
   export FREECAD PYTHONPATH=$root:$FREECAD_LIB
 }
 
+# CalculiX and gmsh, which judge the cooling of moulds. Where Debian lacks them, their tests skip.
+install_calculix() {
+  command -v apt-get >/dev/null && ! { command -v ccx && command -v gmsh; } >/dev/null || return 0
+  ((EUID != 0)) || apt-get update -q >&2 || true
+  [[ $(apt-cache policy calculix-ccx) =~ Candidate:\ [0-9] ]] || return 0
+  install_packages calculix-ccx gmsh
+}
+
 # LinuxCNC's interpreter, which judges the G-code. Its package would bring a whole machine control,
 # so it is only unpacked. Without it, its tests skip.
 unpack_rs274() {

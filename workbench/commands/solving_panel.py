@@ -11,7 +11,9 @@ import FreeCADGui
 from PySide import QtGui
 
 from ..errors import InputError, KeijoError
+from ..features.base import is_stale
 from ..features.item import Item, join
+from ..features.presets import Preset
 from ..host.progress import is_working
 from ..host.references import DocumentObject, Link, links_in
 from ..text import tr
@@ -47,10 +49,12 @@ class SolvingPanel(PreviewPanel):
         self._follower.forget()
 
     def _follow(self) -> None:
-        if self._is_current and (self.obj.OutOfDate or "Touched" in self.obj.State):
+        if self._is_current and (self.obj.OutOfDate or is_stale(self.obj)):
             self.refresh()
 
     def solve(self) -> None:
+        if is_working():  # a progress bar lets clicks through
+            return
         try:
             self.obj.Proxy.solve_if_needed(self.obj)
         except KeijoError as error:
@@ -83,6 +87,13 @@ class ItemPanel(PreviewPanel):
     def unused(self) -> Set[str]:
         return set()
 
+    def set_and_renew(self, name: str, value: Any) -> None:
+        """A preset fills in other properties, and they turn it to Custom."""
+        self.set(name, value)
+        for preset in self.obj.Proxy.properties.values() if self.is_open else ():
+            if isinstance(preset, Preset) and name in (preset.name, *preset.fills):
+                self.renew(*(preset.fills if name == preset.name else [preset.name]))
+
     def result_text(self) -> str:
         return tr("To see its effect, open the analysis and press Solve.")
 
@@ -93,7 +104,7 @@ class ItemPanel(PreviewPanel):
 
     def renew(self, *names: str) -> None:
         """For properties that have changed with another."""
-        for name in names:
+        for name in filter(self._rows.__contains__, names):
             label, old = self._rows[name]
             row = self.layout.getWidgetPosition(old)[0]
             self.layout.removeRow(row)
@@ -109,7 +120,7 @@ class ItemPanel(PreviewPanel):
             holder.setLayout(vector_boxes(name, getattr(self.obj, name), self.set))
             holder.layout().setContentsMargins(0, 0, 0, 0)
             return holder
-        return property_box(self.obj, name, self.set)
+        return property_box(self.obj, name, self.set_and_renew)
 
     def _pick(self, name: str) -> None:
         links = _geometry_in(selected_links(self.obj.Document))

@@ -49,20 +49,20 @@ class Table(QtGui.QTreeWidget):  # type: ignore[misc]
     def __init__(self, name: str) -> None:
         super().__init__(objectName=name, rootIsDecorated=False)
 
-    def fill(self, rows: Sequence[Sequence[str | float]]) -> list[Widget]:
+    def fill(self, rows: Sequence[Sequence[str | float]], widest: int = 110) -> list[Widget]:
         """The first row has the headings."""
-        head, *body = ([c if isinstance(c, str) else f"{c:.4g}" for c in row] for row in rows)
+        head, *body = ([c if isinstance(c, str) else format(c, ".0f" if abs(c) > 999 else ".4g") for c in row] for row in rows)
         self.clear()
         self.setColumnCount(len(head))
         self.setHeaderLabels(head)
         items = list(map(QtGui.QTreeWidgetItem, body))
         self.addTopLevelItems(items)
-        self.fit()
+        self.fit(widest)
         return items
 
-    def fit(self) -> None:
+    def fit(self, widest: int = 110) -> None:
         fit_columns(self)
-        self.setColumnWidth(0, min(self.columnWidth(0), 110))  # long names would hide the numbers
+        self.setColumnWidth(0, min(self.columnWidth(0), widest))  # long names would hide the numbers
 
 
 def form(title: str, picture: str) -> tuple[Widget, Widget]:

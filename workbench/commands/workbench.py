@@ -14,6 +14,7 @@ from ..paths import ADDON, icon
 from ..text import later, tr
 from ..views import feature_view
 from .command import Command, imported
+from .cooling.commands import COOLING, COOLING_ITEMS
 from .dies.commands import MACHINING, PATCHES, SHAPING
 from .layout.commands import ARRANGING, CHECKING, PRIMITIVES
 from .surfaces.commands import ANALYSING, MAKING
@@ -24,10 +25,10 @@ _TOOLBARS = (
     ("Keijo", MAKING, ANALYSING),
     (later("Keijo versions"), REVISING, WITH_PIECES),
     (later("Keijo layout"), ARRANGING, (*CHECKING, *HEATING)),
-    (later("Keijo dies"), SHAPING, MACHINING),
+    (later("Keijo dies"), SHAPING, (*MACHINING, *COOLING)),
 )
 _COMMANDS = (
-    *(*PRIMITIVES, *PATCHES, *THERMAL_ITEMS),  # before the buttons that list them
+    *(*PRIMITIVES, *PATCHES, *THERMAL_ITEMS, *COOLING_ITEMS),  # before the buttons that list them
     *(command for _, first, second in _TOOLBARS for command in (*first, *second)),
 )
 _VIEWS = {
@@ -39,6 +40,8 @@ _VIEWS = {
     "PlateDrawing": "layout.unit_views.PlateDrawingView",
     **{command.kind: "layout.unit_views.PrimitiveView" for command in PRIMITIVES},
     "ThermalAnalysis": "thermal.analysis_view.TemperaturesView",
+    "CoolingAnalysis": "cooling.analysis_view.CoolingView",
+    **dict.fromkeys(("BoundaryCondition", "PlasticHeat"), "layout.unit_views.DataView"),
     **{command.kind: "layout.unit_views.DataView" for command in THERMAL_ITEMS},
 }
 

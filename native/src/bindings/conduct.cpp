@@ -177,6 +177,7 @@ void bind_panels(py::module_& module) {
       .def("sizes",
            table({2}, [](const Panel& p,
                          double* out) { out[0] = 2 * p.halves[0], out[1] = 2 * p.halves[1]; }))
+      .def("turns", table({2}, [](const Panel& p, double* out) { std::copy_n(p.turns, 2, out); }))
       .def("integrals", table({kTerms}, [](const Panel& p, double* out) {
              for (int k = 0; k < kTerms; ++k) out[k] = k ? p.moments[k][0][0] : p.area;
            }));
@@ -208,6 +209,13 @@ Array jumps(const Boundary& boundary, const Array& quadratics) {
       };
       out[m] = boundary.neighbours(k)[m] < 0 ? 0 : at(boundary.neighbours(k)[m]) - at(k);
     }
+  });
+}
+
+Array kinks(const Boundary& boundary, const Array& values, const Array& slopes) {
+  const auto u = to_quadratics(values, boundary.size()), q = to_quadratics(slopes, boundary.size());
+  return table_of({count_of(boundary.size()), 8}, [&](std::size_t k, double* out) {
+    for (int m = 0; m < 8; ++m) out[m] = boundary.kink(k, m, u.data(), q.data());
   });
 }
 
@@ -280,6 +288,7 @@ void bind_conduct(py::module_& module) {
       .def(py::init(&to_boundary))
       .def("fitted", &fitted)
       .def("jumps", &jumps)
+      .def("kinks", &kinks)
       .def("neighbours", &neighbours)
       .def("nearest", &nearest)
       .def("potentials", &potentials_at)

@@ -8,7 +8,7 @@
 namespace keijo {
 namespace {
 
-constexpr double kReach = 6;     // radii, within which a column is integrated exactly
+constexpr double kReach = 4.5;   // radii, within which a column is integrated exactly
 constexpr double kApart = 0.35;  // the least gap between two far clusters, over the smaller's size
 constexpr double kTolerance = 3e-5;
 constexpr std::size_t kLeastCompressed = 2500;  // entries

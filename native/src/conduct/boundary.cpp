@@ -119,6 +119,24 @@ Quadratic Boundary::fitted(std::size_t k, const double* values) const {
   return sum;
 }
 
+double Boundary::kink(std::size_t k, int point, const Quadratic* values,
+                      const Quadratic* slopes) const {
+  const std::int64_t other = neighbours_[k][point];
+  if (other < 0 || faces_[other] == faces_[k]) return 0;
+  const Vec3 place = panels_[k]->rim[point];
+  Vec3 normal;
+  const auto gradient_on = [&](std::size_t j) {
+    const Panel& panel = *panels_[j];
+    const Quadratic &u = values[j], terms = panel.terms_at(place);
+    const Vec3 along = (u[1] + 2 * u[3] * terms[1] + u[4] * terms[2]) * panel.scales[0] +
+                       (u[2] + u[4] * terms[1] + 2 * u[5] * terms[2]) * panel.scales[1];
+    normal = unit(area_vector(*panel.foot_of(place).triangle));
+    return along + (value_of(slopes[j], terms) - dot(along, normal)) * normal;
+  };
+  const Vec3 theirs = gradient_on(other), difference = theirs - gradient_on(k);
+  return std::hypot(dot(difference, normal), dot(difference, panels_[k]->axes[point / 4]));
+}
+
 Boundary::Nearest Boundary::nearest_within(Vec3 point, double reach, std::size_t skipped) const {
   Nearest best{-1, {{}, reach}};
   tree_.sweep(point - origin_, {}, {reach, reach, reach}, 1, [&](std::uint32_t k) {

@@ -30,6 +30,10 @@ class Boundary {
   const std::vector<Share>& stencil(std::size_t k) const { return stencils_[k]; }
   Quadratic fitted(std::size_t k, const double* values) const;
 
+  // How far the gradient of another face differs at a rim point, across the rim or along the
+  // normal.
+  double kink(std::size_t k, int point, const Quadratic* values, const Quadratic* slopes) const;
+
   Nearest nearest(Vec3 point) const;
   // To the first other panel along its normal, either way.
   double gap(std::size_t k) const;

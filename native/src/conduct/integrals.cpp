@@ -8,7 +8,9 @@
 namespace keijo {
 namespace {
 
-constexpr double kSmall = 10;  // from this many radii away, three points stand for a triangle
+constexpr double kSmall = 7;  // from this many radii away, three points stand for a triangle
+
+constexpr double kFar = 5;  // and from this many, its series for a panel
 
 template <class To, class From>
 To bits_as(From from) {
@@ -131,6 +133,15 @@ void add_exactly(const Panel& panel, const Triangle& t, const Batch& points,
 void integrate(const Panel& panel, const Batch& points, TermLayers& layers) {
   vectorised([&] {
     layers = {};
+    const double far = kFar * panel.radius;
+    if (panel.triangles.size() > 2 && points.box.squared_distance(panel.centre) > far * far) {
+      for (int k = 0; k < kTerms; ++k) {
+        Moments moments;
+        for (int n = 0; n < 4; ++n) std::copy_n(panel.moments[k][n], 10, moments[n].begin());
+        add_from_afar(Multipole(panel.centre, moments, moments), points, layers[k]);
+      }
+      return;
+    }
     for (const Triangle& t : panel.triangles) {
       const Polygon outline(t);
       const double reach = kSmall * outline.radius_about(outline.middle());

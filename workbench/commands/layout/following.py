@@ -37,7 +37,7 @@ class Follower:
     slotUndoDocument = slotRedoDocument = slotRecomputedDocument = slotDeletedDocument = wake
 
     def slotChangedObject(self, obj: DocumentObject, name: str) -> None:
-        if not is_analysis(obj):
+        if not is_analysis(obj) and not hasattr(obj, "Items"):
             self.wake(obj.Document)
 
     def slotDeletedObject(self, obj: DocumentObject) -> None:

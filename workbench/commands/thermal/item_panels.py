@@ -51,13 +51,6 @@ class FinishPanel(_OnUnitsPanel):
             Blanket=tr("Blanket ε*"),
         )
 
-    def set(self, name: str, value: Any) -> None:
-        super().set(name, value)
-        if self.is_open and name == "Finish":
-            self.renew("Absorptivity", "Emissivity")
-        elif self.is_open and name in ("Absorptivity", "Emissivity"):
-            self.renew("Finish")
-
 
 class DataPanel(_OnUnitsPanel):
     feature = ThermalData

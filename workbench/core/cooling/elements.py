@@ -11,9 +11,12 @@ import numpy as np
 
 from ...kernel import api, native
 from ...kernel.api import Array, Indices
+from ..vectors import dot, unit
 
 _DIVISIONS = 6  # of the whole, if no size is given
 _OVER_THE_GAP = 8  # the longest side of an element, over the distance to a face opposite it
+_OVER_THE_RADIUS = 1.3  # the same, over the radius of a channel, at its mouth
+_OVER_THE_PATTERN = 1.8  # less than this, and the mesh would grow with every move
 _FINEST_FOR_GAPS, _FINEST = 1 / 40, 1e-4  # over the size of the whole
 
 
@@ -45,6 +48,9 @@ class Elements:
     @cached_property
     def boundary(self) -> api.Boundary:
         return native().Boundary(self.panels, self.walls)
+
+    def taken(self, chosen: api.Mask) -> Elements:
+        return Elements(native().taken_panels([self.panels], np.flatnonzero(chosen)), self.walls[chosen])
 
     def split(self, axes: api.Mask, least: float) -> tuple[Elements, Indices]:
         """Also gives each one's parent."""
@@ -83,15 +89,42 @@ class Mesher:
         used = np.flatnonzero(walls >= 0)
         return Elements(native().taken_panels(lists, used), walls[used]), used < count
 
-    def finer_at_gaps(self, elements: Elements, is_done: api.Mask, most: int) -> Elements:
-        """Thin steel and a thin cavity alike. It stops once there are over `most`."""
-        while len(elements) <= most:
-            allowed = np.maximum(_OVER_THE_GAP * elements.boundary.gaps(), _FINEST_FOR_GAPS * self.size)
-            axes = (elements.sizes > allowed[:, None]) & ~is_done[:, None]
+    def graded(self, elements: Elements, is_done: api.Mask, sinks: Indices, pattern: Array, most: int) -> Elements:
+        """`sinks` numbers the walls by how they are cooled, with 0 for not at all. `pattern` has
+        the frames of elements to be about as fine as. It stops once there are over `most`."""
+        done, elements = elements.taken(is_done), elements.taken(~is_done)
+        while 0 < len(elements) <= most - len(done):
+            gaps = np.maximum(_OVER_THE_GAP * elements.boundary.gaps(), _FINEST_FOR_GAPS * self.size)
+            allowed = np.minimum(gaps[:, None], _sizes_at_mouths(elements, sinks))
+            allowed = np.minimum(allowed, _sizes_like(elements, pattern))
+            axes = elements.sizes > np.maximum(allowed, 2 * self.finest)
             if not axes.any():
                 break
-            finer, parents = elements.split(axes, self.finest)
-            if len(finer) == len(elements):
+            count, elements = len(elements), elements.split(axes, self.finest)[0]
+            if len(elements) == count:
                 break
-            elements, is_done = finer, is_done[parents]
-        return elements
+        walls = np.concatenate((done.walls, elements.walls))
+        return Elements(native().taken_panels([done.panels, elements.panels], np.arange(len(walls))), walls)
+
+
+def _sizes_like(elements: Elements, pattern: Array) -> Array:
+    owners = elements.boundary.nearest(pattern[:, 0])[0]
+    ways = unit(elements.frames[owners, 1:])
+    sizes = 2 / np.abs(dot(ways[:, :, None], pattern[:, None, 1:])).max(axis=2).clip(1e-100)
+    allowed = np.full_like(elements.sizes, np.inf)
+    np.minimum.at(allowed, owners, _OVER_THE_PATTERN * sizes)
+    return allowed
+
+
+def _sizes_at_mouths(elements: Elements, sinks: Indices) -> Array:
+    """Where a round, cooled wall ends, the field changes within a part of its radius."""
+    kinds, neighbours = sinks[elements.walls], elements.boundary.neighbours()
+    along = 1 - np.arange(8) // 4
+    turns = elements.panels.turns()[:, along]
+    is_mouth = (neighbours >= 0) & (kinds[neighbours] != kinds[:, None]) & (kinds[:, None] > 0)
+    own, points = np.nonzero(is_mouth & (turns > 0.2))
+    sizes = _OVER_THE_RADIUS * elements.sizes[own, along[points]] / turns[own, points]
+    allowed = np.full_like(elements.sizes, np.inf)
+    np.minimum.at(allowed, (own, points // 4), sizes)
+    np.minimum.at(allowed, neighbours[own, points], sizes[:, None])
+    return allowed

@@ -18,7 +18,6 @@ from ...errors import FitError
 from ...kernel import api, native
 from ...kernel.api import Array, Indices
 from ...text import tr
-from ..vectors import dot
 from .elements import Elements
 
 _BLOCK = 160  # elements that the preconditioner solves for together
@@ -44,6 +43,12 @@ class Conditions:
     solids: Indices
     streams: Indices  # -1 for none
     channels: Sequence[Stream]
+
+    @property
+    def sinks(self) -> Indices:
+        """Walls that are cooled alike have one number, and those that are not cooled have 0."""
+        rows = np.column_stack((self.films, self.temperatures))
+        return np.asarray((np.unique(rows, False, True, axis=0)[1].ravel() + 1) * (self.films > 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +91,9 @@ class System:
             self._streams.append((own, stations, gain, 1 + 1 / np.expm1(np.minimum(units, 50)) - 1 / units))
 
     def _passing(self, slopes: Array) -> Array:
-        return dot(self._elements.boundary.fitted(slopes), self._elements.integrals)
+        # Not by BLAS, whose threads would go on spinning beside the kernel's.
+        quadratics = self._elements.boundary.fitted(slopes)
+        return np.asarray(np.einsum("ij,ij->i", quadratics, self._elements.integrals))
 
     def _parts(self, unknowns: Array, share: float) -> tuple[Array, Array, Array]:
         """Temperatures above the level, slopes, and their integrals. A share of 0 leaves out what
@@ -138,7 +145,7 @@ def solved(
     def eased(values: Array) -> Array:
         found = values.copy()
         for members, inverse in inverses:
-            found[members] = inverse @ values[members]
+            found[members] = np.einsum("ij,j", inverse, values[members])
         return found
 
     def step(values: Array) -> Array:
@@ -152,8 +159,6 @@ def solved(
         return 0 * target
     system = LinearOperator((len(wanted),) * 2, step, dtype=float)
     found, failed = gmres(system, target, atol=enough, restart=_RESTART, maxiter=_MOST_RESTARTS)
-    global STEPS
-    STEPS = steps
     if failed or not np.isfinite(found).all():
         raise FitError(
             tr(

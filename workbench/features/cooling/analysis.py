@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arguments import finite
 from ...core.celsius import ZERO_CELSIUS
-from ...core.cooling.adapting import Solution, solve
+from ...core.cooling.adapting import Solution, pattern_for, solve
 from ...core.cooling.elements import Mesher
 from ...core.cooling.field import outside_of
 from ...core.cooling.tables import STEELS
@@ -181,7 +181,7 @@ class CoolingAnalysis(SolvedWhenAsked):
 
     def solve(self, obj: DocumentObject, probes: Array | None = None) -> None:
         block = self._block_for(obj)
-        inputs, slack = Inputs(obj, block), 1.5 * block.sag
+        inputs, slack = Inputs(obj, block), 4 * block.sag  # the host overshoots it
         mesher = Mesher([side.wall for side in inputs.sides], obj.ElementSize.Value)
         _check_count(obj, mesher.least_count)
         settings, last, first_count = (obj.Tolerance, mesher.longest), None, 0
@@ -191,11 +191,12 @@ class CoolingAnalysis(SolvedWhenAsked):
         _check_count(obj, len(elements))
         for points in (to_array(obj.Probes), np.empty((0, 3)) if probes is None else probes):
             _refuse_outside(points, outside_of(elements, points, slack))
-        elements = mesher.finer_at_gaps(elements, is_kept, MOST_ELEMENTS)
+        groups = np.where(inputs.in_channel < 0, inputs.is_cavity, inputs.in_channel + 2)
+        last = last if is_kept.any() else None
+        pattern = pattern_for(last, mesher.walls, groups)
+        elements = mesher.graded(elements, is_kept, inputs.conditions.sinks, pattern, MOST_ELEMENTS)
         _check_count(obj, len(elements))
-        solution = solve(
-            mesher, elements, inputs.conditions, inputs.in_channel + 1, obj.Tolerance, MOST_ELEMENTS, last if is_kept.any() else None
-        )
+        solution = solve(mesher, elements, inputs.conditions, groups, obj.Tolerance, MOST_ELEMENTS, last)
         self._last = settings, first_count if is_kept.any() else len(solution.elements), solution
         arrays = arrays_of(inputs, solution, len(obj.Items), slack)
         store_arrays(obj, arrays)

@@ -12,7 +12,7 @@ from ...features.thermal.results import Results
 from ...text import later, tr
 from ..legend import colours_of, legend
 from ..scene import Node, facets, filled, group, node
-from ..solved_view import GREY, SolvedView, cut_away, lit_from_both_sides
+from ..solved_view import GREY, LEAST_REACH, SolvedView, cut_away, lit_from_both_sides
 
 # Documents store a position in this list.
 PARTS = (
@@ -23,7 +23,6 @@ PARTS = (
     later("Cut across Z"),
 )
 _CUTS = {2: (1, 0, 0), 3: (0, -1, 0), 4: (0, 0, 1)}  # towards the usual viewer
-_LEAST_REACH = 0.05  # K, of the scale
 
 
 class TemperaturesView(SolvedView):
@@ -61,7 +60,7 @@ class _Model:
         step = min(step, len(outcome.times) - 1)
         frames = outcome.frames[:, self._nodes] - ZERO_CELSIUS
         low, high = np.nan_to_num([np.fmin.reduce(frames, None), np.fmax.reduce(frames, None)])
-        reach, middle = max((high - low) / 2, _LEAST_REACH), (low + high) / 2
+        reach, middle = max((high - low) / 2, LEAST_REACH), (low + high) / 2
         colours = colours_of(frames[step], reach, middle)
         colours[np.isnan(frames[step])] = GREY
         when = tr("°C at {minutes:.1f} min", minutes=outcome.times[step] / 60)
