@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <package format="1" xmlns="https://wiki.freecad.org/Package_Metadata">
   <name>Keijo</name>
-  <description>Surfaces that sew into solids, revisions of a solid that merge, dies with gouge-free G-code, and equipment layouts with mass, clearance and temperatures.</description>
+  <description>Surfaces that sew into solids, revisions of a solid that merge, dies with cooling analysis and gouge-free G-code, and equipment layouts with mass, clearance and temperatures.</description>
   <version>0.1.0</version>
   <date>2026-12-21</date>
   <maintainer email="maintainers@example.org">Keijo contributors</maintainer>

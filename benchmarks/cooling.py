@@ -46,19 +46,28 @@ def faceted(corners: Array) -> Array:
 def capacitance(corners: Array) -> float:
     """The peer's problem, with the parts that a mould is solved with. Both layers are assembled."""
     count = len(corners)
-    panels, _ = native().compact_panels(corners.reshape(-1, 3, 3), np.full(count, corners[0].size // 9), 10, 1e-6)
+    panels, _ = native().compact_panels(
+        corners.reshape(-1, 3, 3), np.full(count, corners[0].size // 9), 10, 1e-6
+    )
     elements, nothing = Elements(panels, np.zeros(count, np.intp)), np.zeros(count)
-    influence = native().Influence(elements.boundary, elements.walls, np.outer((-1, 1), np.ones(3)), None)
+    influence = native().Influence(
+        elements.boundary, elements.walls, np.outer((-1, 1), np.ones(3)), None
+    )
     squares = influence.squares(1 / elements.widths, nothing, 160)
     found = solved(lambda x: influence.apply(x / elements.widths, nothing), nothing + 1, squares, 0)
-    return float(dot(elements.boundary.fitted(found / elements.widths), elements.integrals).sum() / (4 * np.pi))
+    return float(
+        dot(elements.boundary.fitted(found / elements.widths), elements.integrals).sum()
+        / (4 * np.pi)
+    )
 
 
 def beside_the_peer() -> tuple[bool, float]:
     vertices, triangles = sphere(16)
     peer = from_peer("capacitance", vertices=vertices, triangles=triangles)
     theirs, their_error = float(peer["seconds"]), float(peer["answer"]) - 1
-    title = f"A sphere: {OVER_THE_PEER} times at 2048; at most {AT_MOST} of the peer's times at 20000"
+    title = (
+        f"A sphere: {OVER_THE_PEER} times at 2048; at most {AT_MOST} of the peer's times at 20000"
+    )
     heading(title, "Elements", "Keijo s", "Over the peer's", "Error", "Target")
     row("2048, the peer", f"{theirs:.2f}", "1", f"{their_error:.4%}", "")
     flat = partial(capacitance, vertices[triangles])
@@ -69,7 +78,10 @@ def beside_the_peer() -> tuple[bool, float]:
         vertices, triangles = sphere(count)
         job = partial(capacitance, faceted(vertices[triangles]))
         (ours,), error = medians([job], 5 if count == 16 else 1), job() - 1
-        targets = {16: OVER_THE_PEER * ours <= theirs and abs(error) <= abs(their_error), 50: ours <= AT_MOST * theirs}
+        targets = {
+            16: OVER_THE_PEER * ours <= theirs and abs(error) <= abs(their_error),
+            50: ours <= AT_MOST * theirs,
+        }
         met.append(targets.get(count, True))
         word = verdict(met[-1]) if count in targets else ""
         row(str(len(triangles)), f"{ours:.2f}", f"{ours / theirs:.2f}", f"{error:.4%}", word)
@@ -88,7 +100,9 @@ def solving(cooling: Any) -> tuple[float, Any]:
 
 
 def large_molds(theirs: float) -> bool:
-    title = f"A whole mould: 20000 within {MEGABYTES} MB and {AT_MOST} of the peer's times; aim {AIM}"
+    title = (
+        f"A whole mould: 20000 within {MEGABYTES} MB and {AT_MOST} of the peer's times; aim {AIM}"
+    )
     heading(title, "Elements", "s", "Over the peer's", "MB", "Target")
     for size in (13, 8):
         count, seconds, peak = apart(__name__, size)
@@ -99,7 +113,14 @@ def large_molds(theirs: float) -> bool:
 
 
 def after_a_move() -> bool:
-    heading(f"One of six channels moves: {AGAIN} times", "From nothing s", "Again s", "Ratio", "Apart", "Target")
+    heading(
+        f"One of six channels moves: {AGAIN} times",
+        "From nothing s",
+        "Again s",
+        "Ratio",
+        "Apart",
+        "Target",
+    )
     cooling, times, gaps = mold(), [], []
     solving(cooling)
     for place in ((6, 0, 0), (-9, 0, -4), (12, 0, 3)):
@@ -109,7 +130,10 @@ def after_a_move() -> bool:
         (again, moved), (whole, results) = solving(cooling), solving(fresh)
         times.append((whole, again))
         points = results.corners[results.is_inner][::10].mean(axis=1)
-        gaps.append(np.abs(moved.field.at(points) - results.field.at(points)).max() / (results.highest - results.lowest))
+        gaps.append(
+            np.abs(moved.field.at(points) - results.field.at(points)).max()
+            / (results.highest - results.lowest)
+        )
     whole, again = map(statistics.median, zip(*times, strict=True))
     is_met = whole >= AGAIN * again and max(gaps) <= 0.01
     row(f"{whole:.2f}", f"{again:.2f}", f"{whole / again:.1f}", f"{max(gaps):.2%}", verdict(is_met))

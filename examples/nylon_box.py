@@ -22,14 +22,18 @@ def add_shape(label: str, shape: Any) -> Any:
 def add_channel(x: float, z: float = DEPTH) -> Any:
     path = add_shape("Path", Part.makeLine(V(x, -200, z), V(x, 200, z)))
     path.Visibility = False
-    return keijo.make_cooling_channel(path, Label="Channel", Diameter=10, Temperature="40 °C", Flow=12)
+    return keijo.make_cooling_channel(
+        path, Label="Channel", Diameter=10, Temperature="40 °C", Flow=12
+    )
 
 
 def add_mold(*channels: Any, **properties: Any) -> Any:
     block = add_shape("Block", Part.makeBox(400, 400, 400, V(-200, -200, -200)))
     sides = Part.makeBox(160, 120, 60, V(-80, -60, -30)).Faces
     box = add_shape("Box", Part.makeShell(sides[:5]))  # its middle surface, without the lid
-    cooling = keijo.make_cooling_analysis(block, box, channels, Thickness=3, Conductivity=46, **properties)
+    cooling = keijo.make_cooling_analysis(
+        block, box, channels, Thickness=3, Conductivity=46, **properties
+    )
     keijo.add_boundary_condition(cooling, block, Label="Outside", Temperature="30 °C")
     keijo.add_plastic(cooling, Label="Nylon", Plastic="PA6", MeltTemperature="250 °C", CycleTime=15)
     return cooling

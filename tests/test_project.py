@@ -7,6 +7,9 @@ import pytest
 
 import keijo
 from keijo import text
+from keijo.features.cooling.analysis import CoolingAnalysis
+from keijo.features.cooling.channel import CoolingChannel
+from keijo.features.cooling.items import BoundaryCondition, PlasticHeat
 from keijo.features.dies.blocks import DieBlock
 from keijo.features.dies.draft import DraftCheck
 from keijo.features.dies.patches import DiePatch
@@ -71,6 +74,7 @@ def test_every_name_of_the_macro_api_exists_and_is_in_the_manual():
         ("segments", [DiePatch, CombinedSegment, SegmentBody]),
         ("die-program", [DieProgram]),
         ("toolpaths", [Toolpath, CutSimulation]),
+        ("cooling", [CoolingAnalysis, CoolingChannel, BoundaryCondition, PlasticHeat]),
         ("units", [*PRIMITIVES.values(), UnitData]),
         ("mass", [MassAnalysis]),
         ("interference", [InterferenceCheck]),

@@ -17,6 +17,15 @@ from .errors import (
 
 if TYPE_CHECKING:
     from .core.dies.dropping import drop_cutter
+    from .features.cooling.analysis import (
+        keep_cooling_layout,
+        make_cooling_analysis,
+        solve_cooling,
+        temperature_at,
+        write_cooling,
+    )
+    from .features.cooling.channel import make_cooling_channel
+    from .features.cooling.items import add_boundary_condition, add_plastic
     from .features.dies.blocks import make_die_blocks
     from .features.dies.draft import find_draw_direction, make_draft_check
     from .features.dies.patches import make_die_patch
@@ -69,9 +78,6 @@ if TYPE_CHECKING:
         view_factors,
         write_temperatures,
     )
-    from .features.cooling.analysis import make_cooling_analysis, solve_cooling, temperature_at, keep_cooling_layout, write_cooling
-    from .features.cooling.channel import make_cooling_channel
-    from .features.cooling.items import add_boundary_condition, add_plastic
     from .features.thermal.case import add_thermal_case
     from .features.thermal.items import add_finish, add_heater, add_thermal_data, add_thermal_link
     from .features.variants.comparison import compare_versions
@@ -193,17 +199,11 @@ __all__ = [
     "NurbsSurface",
     "ProgramError",
     "add_balance_masses",
+    "add_boundary_condition",
     "add_finish",
     "add_heater",
-    "add_thermal_case",
     "add_plastic",
-    "add_boundary_condition",
-    "make_cooling_channel",
-    "write_cooling",
-    "keep_cooling_layout",
-    "temperature_at",
-    "solve_cooling",
-    "make_cooling_analysis",
+    "add_thermal_case",
     "add_thermal_data",
     "add_thermal_link",
     "add_to_job",
@@ -222,9 +222,12 @@ __all__ = [
     "get_version",
     "import_equipment",
     "insert_knots",
+    "keep_cooling_layout",
     "locate_points",
     "make_assembly",
     "make_continuity_report",
+    "make_cooling_analysis",
+    "make_cooling_channel",
     "make_coons_surface",
     "make_curvature_comb",
     "make_curvature_map",
@@ -270,9 +273,12 @@ __all__ = [
     "segment_heights",
     "set_weights",
     "simulate_now",
+    "solve_cooling",
     "solve_temperatures",
     "swap_piece",
+    "temperature_at",
     "view_factors",
+    "write_cooling",
     "write_drawing",
     "write_gcode",
     "write_mass_report",

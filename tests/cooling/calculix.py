@@ -14,7 +14,9 @@ def mesh_by_gmsh(folder, solid, size, per_turn, fields=""):
         f'Merge "steel.brep";\nMesh.MeshSizeMax = {size};\nMesh.MeshSizeFromCurvature = {per_turn};\n'
         f"Mesh.ElementOrder = 2;\nMesh.HighOrderOptimize = 1;\n{fields}\n"
     )
-    subprocess.run(["gmsh", "-3", "steel.geo", "-format", "msh2"], cwd=folder, check=True, capture_output=True)
+    subprocess.run(
+        ["gmsh", "-3", "steel.geo", "-format", "msh2"], cwd=folder, check=True, capture_output=True
+    )
     text = (folder / "steel.msh").read_text()
 
     def section(name):
@@ -23,14 +25,23 @@ def mesh_by_gmsh(folder, solid, size, per_turn, fields=""):
     elements = section("Elements")
     tetrahedra = np.array([row[5:] for row in elements if row[1] == "11"], int)
     triangles = np.array([row[4:] for row in elements if row[1] == "9"], int)
-    return np.array(section("Nodes"), float)[:, 1:], tetrahedra[:, [*range(8), 9, 8]], triangles[:, 1:], triangles[:, 0]
+    return (
+        np.array(section("Nodes"), float)[:, 1:],
+        tetrahedra[:, [*range(8), 9, 8]],
+        triangles[:, 1:],
+        triangles[:, 0],
+    )
 
 
 def by_calculix(folder, solid, conductivity, condition_at, size, per_turn=12, fields=""):
     """The nodes and their temperatures. For the middle of a face's box, `condition_at` gives
     ("held", T), ("flux", q) or ("film", T, h), in SI units."""
     nodes, tetrahedra, triangles, faces = mesh_by_gmsh(folder, solid, size, per_turn, fields)
-    owners = {frozenset(row[list(side)]): (k, m) for k, row in enumerate(tetrahedra, 1) for m, side in enumerate(SIDES, 1)}
+    owners = {
+        frozenset(row[list(side)]): (k, m)
+        for k, row in enumerate(tetrahedra, 1)
+        for m, side in enumerate(SIDES, 1)
+    }
     held, cards = {}, {"flux": ["*DFLUX"], "film": ["*FILM"]}
     for face in np.unique(faces):
         own = triangles[faces == face]
@@ -40,7 +51,10 @@ def by_calculix(folder, solid, conductivity, condition_at, size, per_turn=12, fi
             held |= dict.fromkeys(own.ravel(), values[0])
             continue
         for k, m in (owners[frozenset(row[:3])] for row in own):
-            cards[kind].append(f"{k}, {'S' if kind == 'flux' else 'F'}{m}, " + ", ".join(f"{v:.9g}" for v in values))
+            cards[kind].append(
+                f"{k}, {'S' if kind == 'flux' else 'F'}{m}, "
+                + ", ".join(f"{v:.9g}" for v in values)
+            )
     lines = [
         "*NODE, NSET=all",
         *(f"{k}, {x:.9g}, {y:.9g}, {z:.9g}" for k, (x, y, z) in enumerate(nodes / 1e3, 1)),

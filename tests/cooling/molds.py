@@ -17,7 +17,9 @@ def faces_where(obj, test):
 
 def plane(obj, axis, place):
     name = "XYZ"[axis]
-    return faces_where(obj, lambda b: abs(getattr(b, f"{name}Min") - place) + getattr(b, f"{name}Length") < 1e-3)
+    return faces_where(
+        obj, lambda b: abs(getattr(b, f"{name}Min") - place) + getattr(b, f"{name}Length") < 1e-3
+    )
 
 
 def directions(count):
@@ -31,7 +33,11 @@ def spheres(inner=20, outer=50, **properties):
     keijo.add_boundary_condition(cooling, (mold, "Face1"), Temperature=300)
     keijo.add_boundary_condition(cooling, (mold, "Face2"), HeatFlux=1e5)
     radii = inner + (outer - inner) * np.tile([0, 1e-4, 0.01, 0.1, 0.5, 0.99, 1], 20)
-    return cooling, radii[:, None] * directions(140), 300 + 1e5 * inner**2 * (1 / radii - 1 / outer) / 46e3
+    return (
+        cooling,
+        radii[:, None] * directions(140),
+        300 + 1e5 * inner**2 * (1 / radii - 1 / outer) / 46e3,
+    )
 
 
 def cylinders(inner=5, outer=40, height=100, **properties):
@@ -65,7 +71,9 @@ def fin(sizes=(100, 40, 2), film=60, **properties):
     mold = show(Part.makeBox(*sizes))
     cooling = keijo.make_cooling_analysis(mold, **properties)
     keijo.add_boundary_condition(cooling, plane(mold, 0, 0), Temperature=400)
-    keijo.add_boundary_condition(cooling, plane(mold, 2, thickness), FilmCoefficient=film, Temperature=300)
+    keijo.add_boundary_condition(
+        cooling, plane(mold, 2, thickness), FilmCoefficient=film, Temperature=300
+    )
     points, biot = in_box(sizes), film * thickness / 46e3
     low = np.arange(2000) * math.pi
     high = low + math.pi / 2

@@ -51,7 +51,10 @@ class Table(QtGui.QTreeWidget):  # type: ignore[misc]
 
     def fill(self, rows: Sequence[Sequence[str | float]], widest: int = 110) -> list[Widget]:
         """The first row has the headings."""
-        head, *body = ([c if isinstance(c, str) else format(c, ".0f" if abs(c) > 999 else ".4g") for c in row] for row in rows)
+        head, *body = (
+            [c if isinstance(c, str) else format(c, ".0f" if abs(c) > 999 else ".4g") for c in row]
+            for row in rows
+        )
         self.clear()
         self.setColumnCount(len(head))
         self.setHeaderLabels(head)
@@ -62,7 +65,9 @@ class Table(QtGui.QTreeWidget):  # type: ignore[misc]
 
     def fit(self, widest: int = 110) -> None:
         fit_columns(self)
-        self.setColumnWidth(0, min(self.columnWidth(0), widest))  # long names would hide the numbers
+        self.setColumnWidth(
+            0, min(self.columnWidth(0), widest)
+        )  # long names would hide the numbers
 
 
 def form(title: str, picture: str) -> tuple[Widget, Widget]:
@@ -185,7 +190,12 @@ def _celsius_box(
 ) -> Widget:
     """Where 0 K stands for no value, a tick says whether there is one."""
     name = declared.name
-    box = NumberBox(name, max(declared.least, declared.is_optional) - ZERO_CELSIUS, declared.most - ZERO_CELSIUS, "°C")
+    box = NumberBox(
+        name,
+        max(declared.least, declared.is_optional) - ZERO_CELSIUS,
+        declared.most - ZERO_CELSIUS,
+        "°C",
+    )
     is_given = value > 0 or not declared.is_optional
     box.setValue(value - ZERO_CELSIUS if is_given else 20)
     tick = QtGui.QCheckBox(objectName=f"Has{name}", checked=is_given)

@@ -28,10 +28,17 @@ class Preset(Choice):
 
     def follow(self, obj: DocumentObject, changed: str) -> None:
         document = obj.Document
-        if changed not in (self.name, *self.fills) or document.Restoring or document.Transacting or "Restore" in obj.State:
+        if (
+            changed not in (self.name, *self.fills)
+            or document.Restoring
+            or document.Transacting
+            or "Restore" in obj.State
+        ):
             return
         chosen = getattr(obj, self.name)
-        if chosen == CUSTOM or tuple(getattr(obj, name) for name in self.fills) == tuple(self.table[chosen]):
+        if chosen == CUSTOM or tuple(getattr(obj, name) for name in self.fills) == tuple(
+            self.table[chosen]
+        ):
             return
         if changed == self.name:
             for name, value in zip(self.fills, self.table[chosen], strict=True):

@@ -41,7 +41,9 @@ class Property:
         self.name = name
 
     def _declare(self, obj: DocumentObject) -> None:
-        flags = (_READ_ONLY | _OUTPUT) * self.output | _HIDDEN * self.hidden | _OUTPUT * self.is_quiet
+        flags = (
+            (_READ_ONLY | _OUTPUT) * self.output | _HIDDEN * self.hidden | _OUTPUT * self.is_quiet
+        )
         obj.addProperty(self.type_id, self.name, self.group, tr(self.description), flags)
 
     def add_to(self, obj: DocumentObject) -> None:

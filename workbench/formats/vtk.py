@@ -14,7 +14,10 @@ _TRIANGLE = 5
 
 
 def write_vtk(
-    path: str | os.PathLike[str], corners: Array, at_corners: Mapping[str, Array], by_triangle: Mapping[str, Array]
+    path: str | os.PathLike[str],
+    corners: Array,
+    at_corners: Mapping[str, Array],
+    by_triangle: Mapping[str, Array],
 ) -> None:
     """No two triangles share a point, so values may jump between them."""
     count = len(corners)

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from pivy import coin
 
 from ..kernel.api import Array
-from .scene import Colour, Node, facets, node, on_screen, painted, words_at
+from .scene import Colour, Node, facets, font, on_screen, painted, words_at
 
 # From negative to positive. Blue against orange also reads with poor colour vision.
 _SCALE = np.array(
@@ -39,7 +38,7 @@ def legend(title: str, unit: str, limit: float, left: float, middle: float = 0) 
         facets(np.array(sheet), quads[:1], painted((0.98, 0.98, 0.98))),
         facets(np.array(bar), quads, painted(_SCALE.repeat(2, axis=0))),
         painted((0.1, 0.1, 0.1)),
-        node(coin.SoFont, size=13, name="Sans"),
+        font(),
         *(words_at((left + x, y, 0), words) for x, y, words in texts),
     )
 
@@ -56,6 +55,6 @@ def key(entries: Sequence[tuple[str, Colour]]) -> Node:
         sheet(-0.98, -0.96, _WIDTH, 0.08 * len(rows) + 0.03, (0.98, 0.98, 0.98)),
         *(sheet(-0.96, y, 0.04, 0.05, colour) for y, _, colour in rows),
         painted((0.1, 0.1, 0.1)),
-        node(coin.SoFont, size=13, name="Sans"),
+        font(),
         *(words_at((-0.9, y + 0.01, 0), name) for y, name, _ in rows),
     )

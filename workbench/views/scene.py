@@ -81,6 +81,10 @@ def facets(points: Array, corners: ArrayLike, *style: Node) -> Node:
     return group(*style, coordinates(points), filled(coin.SoIndexedFaceSet, "coordIndex", indices))
 
 
+def font() -> Node:
+    return node(coin.SoFont, size=13, name="Sans")
+
+
 def words_at(point: ArrayLike, words: str) -> Node:
     place = node(coin.SoTranslation, translation=np.asarray(point, float).tolist())
     return group(place, filled(coin.SoText2, "string", [words]))

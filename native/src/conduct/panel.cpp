@@ -91,7 +91,7 @@ void Panel::complete(const Vec3* frame) {
   for (int k = 0; k < 8; ++k) {
     const int axis = k / 4;
     rim[k] = foot_of(middle + (k & 2 ? 1.5 : -1.5) * halves[axis] * axes[axis] +
-                     (k & 1 ? 0.5 : -0.5) * halves[1 - axis] * axes[1 - axis])
+                     (k & 1 ? 0.8 : -0.8) * halves[1 - axis] * axes[1 - axis])
                  .point;
   }
   for (const Triangle& t : triangles)

@@ -19,7 +19,17 @@ from ...text import tr
 from ...views.cooling.analysis_view import AXES, FACES
 from ..layout.picked import clicked_point, whole_objects
 from ..solving_panel import SolvingPanel
-from ..widgets import Table, button, combo, form, path_to_save, property_box, show_quietly, side_by_side, vector_boxes
+from ..widgets import (
+    Table,
+    button,
+    combo,
+    form,
+    path_to_save,
+    property_box,
+    show_quietly,
+    side_by_side,
+    vector_boxes,
+)
 
 _STEPS = 200  # of the section's slider
 
@@ -44,9 +54,15 @@ class CoolingPanel(SolvingPanel):
         super().__init__(obj, tr("Mould cooling"))
         self._table, self._probe = Table("summary"), FreeCAD.Vector()
         self._table.setMinimumHeight(230)
-        faces = combo("faces", list(map(tr, FACES)), lambda k: self._show("ShownFaces", k), obj.ShownFaces)
-        axes = combo("section", list(map(tr, AXES)), lambda k: self._show("ShownAxis", k), obj.ShownAxis)
-        place = QtGui.QSlider(QtCore.Qt.Horizontal, objectName="place", maximum=_STEPS, tracking=False)
+        faces = combo(
+            "faces", list(map(tr, FACES)), lambda k: self._show("ShownFaces", k), obj.ShownFaces
+        )
+        axes = combo(
+            "section", list(map(tr, AXES)), lambda k: self._show("ShownAxis", k), obj.ShownAxis
+        )
+        place = QtGui.QSlider(
+            QtCore.Qt.Horizontal, objectName="place", maximum=_STEPS, tracking=False
+        )
         place.setValue(round(obj.ShownPlace * _STEPS))
         place.valueChanged.connect(lambda k: self._show("ShownPlace", k / _STEPS))
         self._shown = QtGui.QWidget()
@@ -70,7 +86,11 @@ class CoolingPanel(SolvingPanel):
         widget, layout = form(tr("Channels and probes"), "CoolingChannel")
         if channels := self.obj.Channels:
             choice = combo("channel", [one.Label for one in channels], lambda k: show_place(k))
-            boxes = vector_boxes("Move", channels[0].Placement.Base, lambda _, to: self._move(channels[choice.currentIndex()], to))
+            boxes = vector_boxes(
+                "Move",
+                channels[0].Placement.Base,
+                lambda _, to: self._move(channels[choice.currentIndex()], to),
+            )
 
             def show_place(index: int) -> None:
                 for k, value in enumerate(channels[index].Placement.Base):
@@ -78,7 +98,10 @@ class CoolingPanel(SolvingPanel):
 
             layout.addRow(tr("Channel"), choice)
             layout.addRow(tr("Moved by"), boxes)
-        layout.addRow(tr("Probe at"), vector_boxes("Probe", self._probe, lambda _, at: setattr(self, "_probe", at)))
+        layout.addRow(
+            tr("Probe at"),
+            vector_boxes("Probe", self._probe, lambda _, at: setattr(self, "_probe", at)),
+        )
         tip = tr("At the point that was clicked on a shape, or else at this one")
         layout.addRow(
             side_by_side(
@@ -110,7 +133,9 @@ class CoolingPanel(SolvingPanel):
         if not is_current:
             return ""
         self._table.fill(tables.summary(obj.Proxy.layouts(obj), to_array(obj.Probes)), widest=190)
-        text = tr("{count} elements; within about {error:.2g} K.", count=obj.ElementCount, error=obj.Error)
+        text = tr(
+            "{count} elements; within about {error:.2g} K.", count=obj.ElementCount, error=obj.Error
+        )
         return "\n".join([text, *obj.Notes])
 
     def _show(self, name: str, value: float) -> None:
@@ -137,4 +162,6 @@ class CoolingPanel(SolvingPanel):
         self.refresh()
 
     def _export(self) -> None:
-        self.exported(path_to_save(tr("Export"), ("csv", "vtk")), lambda path: write_cooling(self.obj, path))
+        self.exported(
+            path_to_save(tr("Export"), ("csv", "vtk")), lambda path: write_cooling(self.obj, path)
+        )

@@ -19,7 +19,9 @@ class ChannelPanel(ItemPanel):
     @staticmethod
     def start(document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
         """It joins the selected analysis, or else the only one."""
-        analyses = [obj for obj in document.Objects if getattr(obj, "Kind", "") == "CoolingAnalysis"]
+        analyses = [
+            obj for obj in document.Objects if getattr(obj, "Kind", "") == "CoolingAnalysis"
+        ]
         obj = CoolingChannel.add_to(document)
         obj.Path = [link for link in links if link[0] not in analyses]
         obj.ViewObject.ShapeColor = (0.35, 0.65, 0.9)
@@ -49,7 +51,9 @@ class ChannelPanel(ItemPanel):
         return _OF_LIQUIDS if self.obj.Coolant == "Water" else set()
 
     def missing_input(self) -> str:
-        return "" if self.obj.Path else tr("Select a sketch, a wire or edges, and take the selection.")
+        return (
+            "" if self.obj.Path else tr("Select a sketch, a wire or edges, and take the selection.")
+        )
 
     def result_text(self) -> str:
         obj = self.obj
@@ -110,7 +114,11 @@ class ConditionPanel(ItemPanel):
         self.refresh()
 
     def unused(self) -> Set[str]:
-        used = {"Temperature", "FilmCoefficient"} if self.obj.Condition == "Film" else {self.obj.Condition}
+        used = (
+            {"Temperature", "FilmCoefficient"}
+            if self.obj.Condition == "Film"
+            else {self.obj.Condition}
+        )
         return {"Temperature", "HeatFlux", "FilmCoefficient"} - used
 
     def missing_input(self) -> str:

@@ -15,12 +15,14 @@ from .elements import Elements, Mesher, Wall
 from .system import Conditions, State, System
 
 _MOST_ROUNDS = 14
-_MARGIN = 0.5  # a round also halves what is only this bad, which spares further rounds
+# A round also halves what is only this bad, which spares further rounds. After a move it takes
+# less, which spares the blocks that are kept.
+_MARGINS = 0.5, 0.8
 _LARGER = 2.5  # a neighbour of this many times the size is to blame for a jump
 
 # The shares of each sign of an error that count in the estimate. They are fitted to the moulds of
 # the tests, so that the true error stays below it.
-_JUMP, _BEND, _KINK = 0.5, 0.8, 0.15
+_JUMP, _BEND, _KINK = 0.7, 1.1, 0.2
 _SLOPE = 0.25  # a slope acts on the temperature over this share of an element's width
 
 
@@ -54,7 +56,9 @@ def pattern_for(last: Solution | None, walls: Sequence[Wall], groups: Indices) -
     if before and len(frames):
         in_channels = np.flatnonzero(last.groups[old.walls] > 1)
         nearest = in_channels[KDTree(old.centres[in_channels]).query(frames[:, 0])[1]]
-        frames[:, 0] += [after.get(k, before[k]) - before[k] for k in last.groups[old.walls[nearest]]]
+        frames[:, 0] += [
+            after.get(k, before[k]) - before[k] for k in last.groups[old.walls[nearest]]
+        ]
     return frames
 
 
@@ -84,7 +88,9 @@ def solve(
         errors[at_steps] = 0
         error = float(errors.max())
         errors[elements.sizes < 2 * mesher.finest] = 0
-        axes = (errors > _MARGIN * allowed) & (errors > 0.3 * errors.max(axis=1)[:, None])
+        axes = (errors > _MARGINS[last is not None] * allowed) & (
+            errors > 0.3 * errors.max(axis=1)[:, None]
+        )
         count = (2 ** axes.sum(axis=1)).sum()
         if errors.max() <= allowed or count > most or done == _MOST_ROUNDS - 1:
             break
@@ -92,10 +98,23 @@ def solve(
         state = state.taken(parents)
     step = next(iter(elements.centres[at_steps]), None)
     assert influence and state
-    return Solution(mesher.walls, groups, elements, influence, state, values, slopes, error, error <= allowed, step)
+    return Solution(
+        mesher.walls,
+        groups,
+        elements,
+        influence,
+        state,
+        values,
+        slopes,
+        error,
+        error <= allowed,
+        step,
+    )
 
 
-def _errors(elements: Elements, conditions: Conditions, values: Array, slopes: Array, negligible: float) -> Array:
+def _errors(
+    elements: Elements, conditions: Conditions, values: Array, slopes: Array, negligible: float
+) -> Array:
     """Along each axis of each element: from how its quadratics bend, jump and kink."""
     boundary, walls = elements.boundary, elements.walls
     neighbours, widths = boundary.neighbours(), _SLOPE * elements.widths[:, None]
@@ -114,10 +133,14 @@ def _errors(elements: Elements, conditions: Conditions, values: Array, slopes: A
     own, points = np.nonzero(np.abs(jumps) > negligible)
     others, axes = neighbours[own, points], points // 4
     ways = elements.frames[others, 1:] * elements.sizes[others, :, None]
-    theirs = np.abs(dot(ways, elements.frames[own, 2 - axes, None])).argmin(axis=1)  # across the rim
+    theirs = np.abs(dot(ways, elements.frames[own, 2 - axes, None])).argmin(
+        axis=1
+    )  # across the rim
     sizes = np.abs(jumps[own, points])
     for turn in (0, 1):
-        is_larger = elements.sizes[others, theirs ^ turn] > _LARGER * elements.sizes[own, axes ^ turn]
+        is_larger = (
+            elements.sizes[others, theirs ^ turn] > _LARGER * elements.sizes[own, axes ^ turn]
+        )
         np.maximum.at(errors, (others, theirs ^ turn), _JUMP * sizes * is_larger)
         jumps[own[is_larger], points[is_larger]] = 0
     sides = jumps.reshape(-1, 2, 2, 2)  # axis, side, point
@@ -130,4 +153,6 @@ def _are_at_a_step(elements: Elements, conditions: Conditions, span: float) -> M
     """Where two held temperatures meet, the flux is infinite, and no mesh is fine enough."""
     walls, neighbours = elements.walls, elements.boundary.neighbours()
     held = np.where(np.isinf(conditions.films), conditions.temperatures, np.nan)[walls]
-    return np.asarray(((np.abs(held[neighbours] - held[:, None]) > 1e-3 * span) & (neighbours >= 0)).any(axis=1))
+    return np.asarray(
+        ((np.abs(held[neighbours] - held[:, None]) > 1e-3 * span) & (neighbours >= 0)).any(axis=1)
+    )

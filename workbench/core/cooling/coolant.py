@@ -48,7 +48,9 @@ class Flow:
 
 def water(temperature: float) -> Liquid:
     places, *columns = _WATER.T
-    return Liquid(*(math.exp(np.interp(temperature - ZERO_CELSIUS, places, np.log(c))) for c in columns))
+    return Liquid(
+        *(math.exp(np.interp(temperature - ZERO_CELSIUS, places, np.log(c))) for c in columns)
+    )
 
 
 def flow_of(liquid: Liquid, rate: float, diameter: float, length: float, corners: float) -> Flow:

@@ -39,8 +39,16 @@ class Wall:
 class Elements:
     def __init__(self, panels: api.Panels, walls: Indices) -> None:
         self.panels, self.walls = panels, walls
-        self.sizes, self.frames, self.integrals = panels.sizes(), panels.frames(), panels.integrals()
-        self.centres, self.areas, self.widths = self.frames[:, 0], self.integrals[:, 0], self.sizes.min(axis=1)
+        self.sizes, self.frames, self.integrals = (
+            panels.sizes(),
+            panels.frames(),
+            panels.integrals(),
+        )
+        self.centres, self.areas, self.widths = (
+            self.frames[:, 0],
+            self.integrals[:, 0],
+            self.sizes.min(axis=1),
+        )
 
     def __len__(self) -> int:
         return len(self.walls)
@@ -50,7 +58,9 @@ class Elements:
         return native().Boundary(self.panels, self.walls)
 
     def taken(self, chosen: api.Mask) -> Elements:
-        return Elements(native().taken_panels([self.panels], np.flatnonzero(chosen)), self.walls[chosen])
+        return Elements(
+            native().taken_panels([self.panels], np.flatnonzero(chosen)), self.walls[chosen]
+        )
 
     def split(self, axes: api.Mask, least: float) -> tuple[Elements, Indices]:
         """Also gives each one's parent."""
@@ -83,18 +93,24 @@ class Mesher:
         if len(new):
             corners = [self.walls[k].corners for k in new]
             counts = np.array(list(map(len, corners)))
-            panels, sources = native().compact_panels(np.concatenate(corners), counts, self.longest, self.finest)
+            panels, sources = native().compact_panels(
+                np.concatenate(corners), counts, self.longest, self.finest
+            )
             lists.append(panels)
             walls = np.concatenate((walls, new[sources]))
         used = np.flatnonzero(walls >= 0)
         return Elements(native().taken_panels(lists, used), walls[used]), used < count
 
-    def graded(self, elements: Elements, is_done: api.Mask, sinks: Indices, pattern: Array, most: int) -> Elements:
+    def graded(
+        self, elements: Elements, is_done: api.Mask, sinks: Indices, pattern: Array, most: int
+    ) -> Elements:
         """`sinks` numbers the walls by how they are cooled, with 0 for not at all. `pattern` has
         the frames of elements to be about as fine as. It stops once there are over `most`."""
         done, elements = elements.taken(is_done), elements.taken(~is_done)
         while 0 < len(elements) <= most - len(done):
-            gaps = np.maximum(_OVER_THE_GAP * elements.boundary.gaps(), _FINEST_FOR_GAPS * self.size)
+            gaps = np.maximum(
+                _OVER_THE_GAP * elements.boundary.gaps(), _FINEST_FOR_GAPS * self.size
+            )
             allowed = np.minimum(gaps[:, None], _sizes_at_mouths(elements, sinks))
             allowed = np.minimum(allowed, _sizes_like(elements, pattern))
             axes = elements.sizes > np.maximum(allowed, 2 * self.finest)
@@ -104,7 +120,9 @@ class Mesher:
             if len(elements) == count:
                 break
         walls = np.concatenate((done.walls, elements.walls))
-        return Elements(native().taken_panels([done.panels, elements.panels], np.arange(len(walls))), walls)
+        return Elements(
+            native().taken_panels([done.panels, elements.panels], np.arange(len(walls))), walls
+        )
 
 
 def _sizes_like(elements: Elements, pattern: Array) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,16 +32,28 @@ class Field:
     def at(self, points: Array) -> Array:
         """NaN outside the steel."""
         elements, boundary = self.elements, self.elements.boundary
+        points = points.clip(-1e9, 1e9)  # far outside either way
         owners, feet = boundary.nearest(points)
         feet, normals = feet.swapaxes(0, 1)
         distances, depths = norm(points - feet), _DEPTH * elements.widths[owners]
         level = self.values[:, 0].mean()
         wall = values_at(elements.frames[owners], self.values[owners], feet) - level
         places = np.where((distances < depths)[:, None], feet - depths[:, None] * normals, points)
-        sums, windings = boundary.potentials(self.slopes, self.values - np.eye(1, 6) * level, places)
+        sums, windings = boundary.potentials(
+            self.slopes, self.values - np.eye(1, 6) * level, places
+        )
         # Less the wall's own temperature, the sum has no jump there.
-        found = np.where((distances < depths) & self.is_held[owners], wall, sums + wall * (1 - windings))
-        return np.where((windings > 0.5) | (distances <= self.slack), found + level, np.nan)
+        found = sums + wall * (1 - windings) + level
+        if self.is_held.any() and len(on_walls := np.flatnonzero(distances <= self.slack)):
+            owners, feet = self._held.boundary.nearest(points[on_walls])
+            is_held = norm(points[on_walls] - feet[:, 0]) < distances[on_walls] + depths[on_walls]
+            is_held &= (distances < depths)[on_walls] | (windings[on_walls] < 0.5)
+            found[on_walls[is_held]] = self.values[self.is_held, 0][owners[is_held]]
+        return np.where((windings > 0.5) | (distances <= self.slack), found, np.nan)
+
+    @cached_property
+    def _held(self) -> Elements:
+        return self.elements.taken(self.is_held)
 
 
 def outside_of(elements: Elements, points: Array, slack: float) -> Indices:

@@ -27,7 +27,10 @@ def section_of(corners: Array, axis: int, place: float) -> tuple[Array, Indices]
     border = border[np.unique((border / size * 3000).round(), return_index=True, axis=0)[1]]
     points, tree = [border], KDTree(border)
     for cells, farthest in ((_CELLS, np.inf), (3 * _CELLS, size / _CELLS)):
-        steps = (np.arange(a, b, size / cells) + 0.37 * size / cells for a, b in zip(low, high, strict=True))
+        steps = (
+            np.arange(a, b, size / cells) + 0.37 * size / cells
+            for a, b in zip(low, high, strict=True)
+        )
         grid = np.stack(np.meshgrid(*steps), axis=-1).reshape(-1, 2)
         gaps = tree.query(grid)[0]
         points.append(grid[(gaps > 0.7 * size / cells) & (gaps < farthest)])
@@ -42,7 +45,9 @@ def _border(corners: Array, axis: int, place: float) -> Array:
     starts, stops = corners, np.roll(corners, 1, axis=1)
     is_cut = (starts[..., axis] > place) != (stops[..., axis] > place)
     starts, ways = starts[is_cut], (stops - starts)[is_cut]
-    return np.reshape(starts + ((place - starts[:, axis]) / ways[:, axis])[:, None] * ways, (-1, 2, 3))
+    return np.reshape(
+        starts + ((place - starts[:, axis]) / ways[:, axis])[:, None] * ways, (-1, 2, 3)
+    )
 
 
 def _are_inside(points: Array, ends: Array) -> Mask:

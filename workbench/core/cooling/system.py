@@ -66,11 +66,21 @@ class System:
     """One unknown for each element, in K: its temperature, or its slope times its width, or a
     blend of both behind a film. Then the constant of each solid."""
 
-    def __init__(self, elements: Elements, influence: api.Influence, conditions: Conditions) -> None:
-        self._elements, self._influence, self._conductivity = elements, influence, conditions.conductivity
+    def __init__(
+        self, elements: Elements, influence: api.Influence, conditions: Conditions
+    ) -> None:
+        self._elements, self._influence, self._conductivity = (
+            elements,
+            influence,
+            conditions.conductivity,
+        )
         walls, count = elements.walls, len(elements)
         # The facets of a curved face are a little smaller than it, but must pass the same heat.
-        scales = conditions.areas[walls] / np.bincount(walls, elements.areas)[walls] / conditions.conductivity
+        scales = (
+            conditions.areas[walls]
+            / np.bincount(walls, elements.areas)[walls]
+            / conditions.conductivity
+        )
         films = conditions.films[walls] * scales
         self._free = 1 / (1 + films * elements.widths)
         self._held = (1 - self._free) / elements.widths
@@ -78,17 +88,23 @@ class System:
         self._solids = conditions.solids[walls]
         self._weights = np.bincount(self._solids, self._held * elements.areas)
         beyond = conditions.temperatures[walls]
-        self._level = np.bincount(self._solids, self._held * elements.areas * beyond) / self._weights
+        self._level = (
+            np.bincount(self._solids, self._held * elements.areas * beyond) / self._weights
+        )
         self._beyond = np.where(films > 0, beyond - self._level[self._solids], 0)
         self._ones = influence.apply(np.zeros(count), np.ones(count))
         self._streams = []
         for k, stream in enumerate(conditions.channels):
             own = np.flatnonzero(conditions.streams[walls] == k)
-            stations = KDTree(stream.path).query(elements.centres[own])[1] * _STATIONS // len(stream.path)
+            stations = (
+                KDTree(stream.path).query(elements.centres[own])[1] * _STATIONS // len(stream.path)
+            )
             gain = conditions.conductivity / stream.capacity
             units = np.bincount(stations, (films * elements.areas)[own], _STATIONS) * gain
             units = np.maximum(units, 1e-4)  # of transfer
-            self._streams.append((own, stations, gain, 1 + 1 / np.expm1(np.minimum(units, 50)) - 1 / units))
+            self._streams.append(
+                (own, stations, gain, 1 + 1 / np.expm1(np.minimum(units, 50)) - 1 / units)
+            )
 
     def _passing(self, slopes: Array) -> Array:
         # Not by BLAS, whose threads would go on spinning beside the kernel's.
@@ -99,7 +115,10 @@ class System:
         """Temperatures above the level, slopes, and their integrals. A share of 0 leaves out what
         is given."""
         own = unknowns[: len(self._free)]
-        values, slopes = self._free * own + share * self._beyond, share * self._given - self._held * own
+        values, slopes = (
+            self._free * own + share * self._beyond,
+            share * self._given - self._held * own,
+        )
         passing = self._passing(slopes)
         for members, stations, gain, lead in self._streams:
             rises = -gain * np.bincount(stations, passing[members], _STATIONS)
@@ -118,20 +137,30 @@ class System:
         count, level = len(self._free), self._level[self._solids]
         start = np.zeros(count + len(self._level))
         if guess is None:
-            start[:count] = (np.bincount(self._solids, self._passing(self._given)) / self._weights)[self._solids]
+            start[:count] = (np.bincount(self._solids, self._passing(self._given)) / self._weights)[
+                self._solids
+            ]
         else:
             slopes = (guess.slopes - self._given) * (self._held > 0)
-            start[:count] = guess.temperatures - level - self._beyond - self._elements.widths * slopes
+            start[:count] = (
+                guess.temperatures - level - self._beyond - self._elements.widths * slopes
+            )
         squares = self._influence.squares(-self._held, self._free, _BLOCK)
         for members, square in squares:
             square[np.diag_indices(len(members))] -= (self._ones * self._free)[members]
         change = solved(self._residual, -self._residual(start, 1), squares, accuracy)
-        values, slopes, _ = self._parts(start + change, 1)
+        unknowns = start + change
+        # Among thousands of equations, the solver lets the balance be further off than it should.
+        unknowns[:count] -= self._residual(unknowns, 1)[count:][self._solids]
+        values, slopes, _ = self._parts(unknowns, 1)
         return State(values + level, slopes)
 
 
 def solved(
-    times: Callable[[Array], Array], wanted: Array, squares: list[tuple[Indices, Array]], accuracy: float
+    times: Callable[[Array], Array],
+    wanted: Array,
+    squares: list[tuple[Indices, Array]],
+    accuracy: float,
 ) -> Array:
     """By GMRES, with the inverses of diagonal blocks. It ends at a root mean square of `accuracy`,
     or at 1e-5 of what there was."""

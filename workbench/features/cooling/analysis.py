@@ -28,7 +28,20 @@ from ...text import format_point, later, tr
 from ..base import need_kind, working_on
 from ..item import SolvedWhenAsked, distinct
 from ..presets import Preset
-from ..properties import RESULT, STORED, Count, Length, Link, Measure, Number, Numbers, Objects, Text, Texts, Vectors
+from ..properties import (
+    RESULT,
+    STORED,
+    Count,
+    Length,
+    Link,
+    Measure,
+    Number,
+    Numbers,
+    Objects,
+    Text,
+    Texts,
+    Vectors,
+)
 from . import tables
 from .channel import CoolingChannel
 from .inputs import Inputs
@@ -81,26 +94,45 @@ def keep_cooling_layout(analysis: DocumentObject, source: DocumentObject | None 
     """Keeps the results, or those of another analysis, to show beside later ones."""
     need_kind(analysis, CoolingAnalysis)
     solve_cooling(source := source or analysis)
-    analysis.Kept, analysis.KeptShapes, analysis.KeptNames = source.Stored, source.StoredShapes, source.StoredNames
+    analysis.Kept, analysis.KeptShapes, analysis.KeptNames = (
+        source.Stored,
+        source.StoredShapes,
+        source.StoredNames,
+    )
 
 
-def write_cooling(analysis: DocumentObject, path: str | os.PathLike[str], table: str = "Summary") -> None:
+def write_cooling(
+    analysis: DocumentObject, path: str | os.PathLike[str], table: str = "Summary"
+) -> None:
     """The faces for a path that ends in .vtk; else the table Summary or Elements."""
     if str(table).capitalize() not in ("Summary", "Elements"):
         raise InputError(
-            tr("{name} is {value!r}. Choose one of {choices}.", name="table", value=table, choices="Summary, Elements")
+            tr(
+                "{name} is {value!r}. Choose one of {choices}.",
+                name="table",
+                value=table,
+                choices="Summary, Elements",
+            )
         )
     if Path(path).suffix.lower() not in (".vtk", ".csv", ".tsv", ".txt", ".tab"):
         raise InputError(tr("{file} has no known ending. Give .vtk, .csv or .tsv.", file=path))
     results = solve_cooling(analysis)
     if Path(path).suffix.lower() == ".vtk":
-        values = {"temperature_C": results.temperatures - ZERO_CELSIUS, "flux_W_per_m2": results.fluxes}
-        marks = {"cavity": results.by_triangle("is_cavity"), "channel": results.by_triangle("in_channel") + 1}
+        values = {
+            "temperature_C": results.temperatures - ZERO_CELSIUS,
+            "flux_W_per_m2": results.fluxes,
+        }
+        marks = {
+            "cavity": results.by_triangle("is_cavity"),
+            "channel": results.by_triangle("in_channel") + 1,
+        }
         write_vtk(path, results.corners, values, marks)
     elif table.capitalize() == "Elements":
         write_rows(path, tables.elements(results))
     else:
-        write_rows(path, tables.summary(analysis.Proxy.layouts(analysis), to_array(analysis.Probes)))
+        write_rows(
+            path, tables.summary(analysis.Proxy.layouts(analysis), to_array(analysis.Probes))
+        )
 
 
 def _refuse_outside(points: Array, outside: Indices) -> None:
@@ -117,7 +149,9 @@ def _refuse_outside(points: Array, outside: Indices) -> None:
 class CoolingAnalysis(SolvedWhenAsked):
     Mold = Link(later("The steel: a solid, with or without its cavity"))
     Part = Link(later("Is taken out of it: a solid, or a surface with a Thickness"))
-    Thickness = Length(later("Of a Part that is a surface; half lies on each side"), least=0, most=1e4)
+    Thickness = Length(
+        later("Of a Part that is a surface; half lies on each side"), least=0, most=1e4
+    )
     Channels = Objects(later("Are taken out of it, and cool it"))
     Steel = Preset(
         later("Fills in the conductivity"),
@@ -125,9 +159,13 @@ class CoolingAnalysis(SolvedWhenAsked):
         table={name: (value,) for name, value in STEELS.items()},
         fills=("Conductivity",),
     )
-    Conductivity = Measure(later("In W/(m·K)"), STEELS["Carbon steel"], least=1e-6, most=1e9, unit="W/(m*K)")
+    Conductivity = Measure(
+        later("In W/(m·K)"), STEELS["Carbon steel"], least=1e-6, most=1e9, unit="W/(m*K)"
+    )
     Tolerance = Number(later("As a share of the range of temperatures"), 0.01, least=1e-4, most=0.2)
-    ElementSize = Length(later("The longest side of one. 0 takes a sixth of the whole"), least=0, most=1e7)
+    ElementSize = Length(
+        later("The longest side of one. 0 takes a sixth of the whole"), least=0, most=1e7
+    )
     Probes = Vectors(later("Points whose temperatures are shown"), is_quiet=True)
 
     ElementCount = Count(later("On all faces"), **RESULT)
@@ -153,7 +191,9 @@ class CoolingAnalysis(SolvedWhenAsked):
 
     def results(self, obj: DocumentObject, name: str = "Stored") -> CoolingResults:
         if f"_{name}" not in vars(self):
-            vars(self)[f"_{name}"] = CoolingResults(stored_arrays(obj, name), getattr(obj, f"{name}Names"))
+            vars(self)[f"_{name}"] = CoolingResults(
+                stored_arrays(obj, name), getattr(obj, f"{name}Names")
+            )
         found: CoolingResults = vars(self)[f"_{name}"]
         return found
 
@@ -185,7 +225,11 @@ class CoolingAnalysis(SolvedWhenAsked):
         mesher = Mesher([side.wall for side in inputs.sides], obj.ElementSize.Value)
         _check_count(obj, mesher.least_count)
         settings, last, first_count = (obj.Tolerance, mesher.longest), None, 0
-        if self._last and self._last[0] == settings and len(self._last[2].elements) < _REGROWN * self._last[1]:
+        if (
+            self._last
+            and self._last[0] == settings
+            and len(self._last[2].elements) < _REGROWN * self._last[1]
+        ):
             _, first_count, last = self._last
         elements, is_kept = mesher.coarse(last and (last.walls, last.elements))
         _check_count(obj, len(elements))
@@ -196,14 +240,20 @@ class CoolingAnalysis(SolvedWhenAsked):
         pattern = pattern_for(last, mesher.walls, groups)
         elements = mesher.graded(elements, is_kept, inputs.conditions.sinks, pattern, MOST_ELEMENTS)
         _check_count(obj, len(elements))
-        solution = solve(mesher, elements, inputs.conditions, groups, obj.Tolerance, MOST_ELEMENTS, last)
+        solution = solve(
+            mesher, elements, inputs.conditions, groups, obj.Tolerance, MOST_ELEMENTS, last
+        )
         self._last = settings, first_count if is_kept.any() else len(solution.elements), solution
         arrays = arrays_of(inputs, solution, len(obj.Items), slack)
         store_arrays(obj, arrays)
         obj.StoredNames = names = distinct([one.Label for one in (*inputs.channels, *obj.Items)])
-        vars(self)["_Stored"] = results = CoolingResults({k: np.asarray(v) for k, v in arrays.items()}, names)
+        vars(self)["_Stored"] = results = CoolingResults(
+            {k: np.asarray(v) for k, v in arrays.items()}, names
+        )
         obj.ElementCount, obj.Error = results.element_count, results.error
-        obj.CavityMean, obj.CavitySpread = np.nan_to_num([results.cavity.mean, results.cavity.spread]).tolist()
+        obj.CavityMean, obj.CavitySpread = np.nan_to_num(
+            [results.cavity.mean, results.cavity.spread]
+        ).tolist()
         obj.Notes = _notes(obj, inputs, solution, results)
 
 
@@ -219,7 +269,9 @@ def _check_count(obj: DocumentObject, count: float) -> None:
         raise BadValue(message, "ElementSize")
 
 
-def _notes(obj: DocumentObject, inputs: Inputs, solution: Solution, results: CoolingResults) -> list[str]:
+def _notes(
+    obj: DocumentObject, inputs: Inputs, solution: Solution, results: CoolingResults
+) -> list[str]:
     notes = []
     if not solution.is_fine:
         notes.append(
@@ -240,9 +292,14 @@ def _notes(obj: DocumentObject, inputs: Inputs, solution: Solution, results: Coo
         texts = [channel.Warning] if channel.Warning else []
         if found.clearance < channel.Diameter.Value * (1 - 1e-6):
             texts.append(
-                tr("It is {steel:.2g} mm from the cavity, which is less than its diameter.", steel=found.clearance)
+                tr(
+                    "It is {steel:.2g} mm from the cavity, which is less than its diameter.",
+                    steel=found.clearance,
+                )
             )
         if found.warming > _MOST_WARMING:
-            texts.append(tr("Its coolant warms by {warming:.2g} K. Raise its Flow.", warming=found.warming))
+            texts.append(
+                tr("Its coolant warms by {warming:.2g} K. Raise its Flow.", warming=found.warming)
+            )
         notes += [f"{channel.Label}: {text}" for text in texts]
     return notes

@@ -16,7 +16,19 @@ from ...host.meshing import Shape
 from ...host.references import DocumentObject
 from ...text import later, tr
 from ..base import ShapeFeature
-from ..properties import RESULT, STORED, Choice, Flag, Length, Measure, Number, References, Temperature, Text, Vectors
+from ..properties import (
+    RESULT,
+    STORED,
+    Choice,
+    Flag,
+    Length,
+    Measure,
+    Number,
+    References,
+    Temperature,
+    Text,
+    Vectors,
+)
 
 _POINTS = 256  # along its path
 _OTHER = "Other coolant"
@@ -67,7 +79,9 @@ class CoolingChannel(ShapeFeature):
         return baked(pipe, type(obj.Placement)().toMatrix())
 
     def _flow(self, obj: DocumentObject, length: float, corners: float) -> Any:
-        return flow_of(self._liquid(obj), obj.Flow / 60e3, obj.Diameter.Value / 1e3, length / 1e3, corners)
+        return flow_of(
+            self._liquid(obj), obj.Flow / 60e3, obj.Diameter.Value / 1e3, length / 1e3, corners
+        )
 
     def _liquid(self, obj: DocumentObject) -> Liquid:
         if obj.Coolant != "Water":
@@ -86,4 +100,6 @@ class CoolingChannel(ShapeFeature):
         """In the frame of the referrer's container."""
         change = frame_change(obj, referrer)
         frame = change.multiply(obj.Placement) if change else obj.Placement
-        return Stream(placed(to_array(obj.Centres), frame.toMatrix()), self._flow(obj, 1, 0).capacity)
+        return Stream(
+            placed(to_array(obj.Centres), frame.toMatrix()), self._flow(obj, 1, 0).capacity
+        )

@@ -54,7 +54,9 @@ class Inputs:
         obj, chosen = self._obj, np.zeros(len(self.sides), bool)
         elements, change = item.Proxy.picked(item), frame_change(item, obj)
         if not elements and isinstance(item.Proxy, PlasticHeat) and not obj.Part:
-            raise InputError(tr("{label} has no Faces, and the analysis no Part. Give either.", label=item.Label))
+            raise InputError(
+                tr("{label} has no Faces, and the analysis no Part. Give either.", label=item.Label)
+            )
         for element in elements:
             owner, slack = element.owner, self._block.slack
             if owner.obj is obj.Part and not element.element:
@@ -62,7 +64,9 @@ class Inputs:
             else:
                 shape = element.shape.transformed(change.toMatrix()) if change else element.shape
                 is_sheet = owner.obj is obj.Part and not owner.shape.Solids
-                found = lying_on(self.sides, shape.Faces, slack + is_sheet * obj.Thickness.Value / 2)
+                found = lying_on(
+                    self.sides, shape.Faces, slack + is_sheet * obj.Thickness.Value / 2
+                )
             if not found.any():
                 raise InputError(
                     tr(
@@ -80,13 +84,20 @@ class Inputs:
     def _clearances(self) -> Array:
         """The steel between each channel and the cavity."""
         found = np.full(len(self.channels), np.nan)
-        cavity = _mesh_of(self._those(self.is_cavity & (self.in_channel < 0))) if len(found) else None
+        cavity = (
+            _mesh_of(self._those(self.is_cavity & (self.in_channel < 0))) if len(found) else None
+        )
         walls = [_mesh_of(self._those(self.in_channel == k)) for k in range(len(found))]
         names = [channel.Label for channel in self.channels]
         for k, (channel, own) in enumerate(zip(self.channels, walls, strict=True)):
             assert own
-            for name, other in zip([tr("the cavity"), *names[:k]], [cavity, *walls[:k]], strict=True):
-                if other and (gaps := other.relief.distances(own.vertices)).min() <= self._block.slack:
+            for name, other in zip(
+                [tr("the cavity"), *names[:k]], [cavity, *walls[:k]], strict=True
+            ):
+                if (
+                    other
+                    and (gaps := other.relief.distances(own.vertices)).min() <= self._block.slack
+                ):
                     raise InputError(
                         tr(
                             "{channel} breaks into {other} at {point}. Move it, or make it narrower.",
@@ -104,9 +115,16 @@ class Inputs:
         conditions = self.conditions
         is_cooled = np.bincount(conditions.solids, conditions.films > 0) > 0
         for solid in np.flatnonzero(~is_cooled):
-            name, corners = self._obj.Mold.Label, triangles_of(self._those(conditions.solids == solid))
+            name, corners = (
+                self._obj.Mold.Label,
+                triangles_of(self._those(conditions.solids == solid)),
+            )
             if len(is_cooled) > 1:
-                name = tr("the piece of {mold} at {point}", mold=name, point=format_point(corners.mean(axis=(0, 1))))
+                name = tr(
+                    "the piece of {mold} at {point}",
+                    mold=name,
+                    point=format_point(corners.mean(axis=(0, 1))),
+                )
             raise InputError(
                 tr(
                     "Every face of {name} has a heat flux or is insulated, so it has no steady "

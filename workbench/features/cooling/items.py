@@ -17,7 +17,9 @@ from ..properties import Choice, Length, Measure, References, Temperature
 from ..thermal.items import need_order
 
 _HOT: dict[str, Any] = {"least": 0, "most": 1e4}
-_PLASTICS = {name: (*row[:3], row[3] + ZERO_CELSIUS, row[4] + ZERO_CELSIUS) for name, row in PLASTICS.items()}
+_PLASTICS = {
+    name: (*row[:3], row[3] + ZERO_CELSIUS, row[4] + ZERO_CELSIUS) for name, row in PLASTICS.items()
+}
 _ABS = _PLASTICS["ABS"]
 _KINDS = {
     frozenset({"Temperature"}): "Temperature",
@@ -26,7 +28,9 @@ _KINDS = {
 }
 
 
-def add_boundary_condition(analysis: DocumentObject, faces: Any, **properties: Any) -> DocumentObject:
+def add_boundary_condition(
+    analysis: DocumentObject, faces: Any, **properties: Any
+) -> DocumentObject:
     """Give Temperature, or HeatFlux, or FilmCoefficient with Temperature."""
     given = frozenset(properties) & frozenset().union(*_KINDS)
     if given not in _KINDS and "Condition" not in properties:
@@ -37,7 +41,9 @@ def add_boundary_condition(analysis: DocumentObject, faces: Any, **properties: A
                 given=", ".join(sorted(given)) or tr("no value"),
             )
         )
-    return BoundaryCondition.add_for(analysis, {"Faces": faces, "Condition": _KINDS.get(given), **properties})
+    return BoundaryCondition.add_for(
+        analysis, {"Faces": faces, "Condition": _KINDS.get(given), **properties}
+    )
 
 
 def add_plastic(analysis: DocumentObject, faces: Any = None, **properties: Any) -> DocumentObject:
@@ -54,7 +60,9 @@ class OnFaces(Item):
         elements = self.tracker(obj).elements("Faces")
         for element in elements:
             if not element.shape.countElement("Face"):
-                raise InputError(tr("{element} is no face. Pick faces, or a whole solid.", element=element.name))
+                raise InputError(
+                    tr("{element} is no face. Pick faces, or a whole solid.", element=element.name)
+                )
         return elements
 
     def check_values(self, obj: DocumentObject) -> None:
@@ -83,7 +91,11 @@ class BoundaryCondition(OnFaces):
         """The film coefficient, the temperature beyond it, and the flux."""
         if obj.Condition == "HeatFlux":
             return 0, 0, obj.HeatFlux
-        return math.inf if obj.Condition == "Temperature" else obj.FilmCoefficient, obj.Temperature, 0
+        return (
+            math.inf if obj.Condition == "Temperature" else obj.FilmCoefficient,
+            obj.Temperature,
+            0,
+        )
 
 
 class PlasticHeat(OnFaces):
@@ -97,7 +109,9 @@ class PlasticHeat(OnFaces):
     )
     Density = Measure(later("In kg/m³"), _ABS[0], least=1, most=1e5, unit="kg/m^3")
     SpecificHeat = Measure(later("In J/(kg·K)"), _ABS[1], least=1, most=1e6, unit="J/(kg*K)")
-    LatentHeat = Measure(later("Of crystallising, in J/kg"), _ABS[2], least=0, most=1e7, unit="J/kg")
+    LatentHeat = Measure(
+        later("Of crystallising, in J/kg"), _ABS[2], least=0, most=1e7, unit="J/kg"
+    )
     MeltTemperature = Temperature(later("As it is injected, in K"), _ABS[3], **_HOT)
     EjectionTemperature = Temperature(later("Its mean as it is ejected, in K"), _ABS[4], **_HOT)
     CycleTime = Measure(later("From shot to shot, in s"), 20, least=1e-2, most=1e6, unit="s")
@@ -113,7 +127,10 @@ class PlasticHeat(OnFaces):
     def values(self, obj: DocumentObject, thickness: float) -> tuple[float, float, float]:
         if not (thickness := obj.Thickness.Value or thickness):
             raise InputError(
-                tr("{label} has a Thickness of 0, and the analysis no Part. Give either.", label=obj.Label)
+                tr(
+                    "{label} has a Thickness of 0, and the analysis no Part. Give either.",
+                    label=obj.Label,
+                )
             )
         heat = obj.SpecificHeat * (obj.MeltTemperature - obj.EjectionTemperature) + obj.LatentHeat
         return 0, 0, obj.Density * thickness / 2e3 * heat / obj.CycleTime

@@ -48,9 +48,16 @@ class CoolingResults:
         """`names` are those of the channels, then of the conditions."""
         self._arrays, count = arrays, len(arrays["channels"])
         self.cavity = CavityResult(*arrays["cavity"].tolist())
-        self.channels = [ChannelResult(n, *row) for n, row in zip(names, arrays["channels"].tolist(), strict=False)]
-        self.conditions: list[tuple[str, float]] = list(zip(names[count:], arrays["heats"].tolist(), strict=False))
-        self.heat_in, self.heat_out, self.lowest, self.highest, self.error = arrays["totals"].tolist()
+        self.channels = [
+            ChannelResult(n, *row)
+            for n, row in zip(names, arrays["channels"].tolist(), strict=False)
+        ]
+        self.conditions: list[tuple[str, float]] = list(
+            zip(names[count:], arrays["heats"].tolist(), strict=False)
+        )
+        self.heat_in, self.heat_out, self.lowest, self.highest, self.error = arrays[
+            "totals"
+        ].tolist()
         self.corners: Array = arrays["corners"]
         self.element_count = len(arrays["counts"])
         self._owners: Indices = np.arange(self.element_count).repeat(arrays["counts"])
@@ -66,7 +73,9 @@ class CoolingResults:
     @cached_property
     def is_inner(self) -> Mask:
         """For each triangle: whether it is on the cavity or on a channel."""
-        return np.asarray((self.by_triangle("is_cavity") > 0) | (self.by_triangle("in_channel") >= 0))
+        return np.asarray(
+            (self.by_triangle("is_cavity") > 0) | (self.by_triangle("in_channel") >= 0)
+        )
 
     def _at_corners(self, name: str) -> Array:
         frames, quadratics = (self._arrays[key][self._owners, None] for key in ("frames", name))
@@ -93,7 +102,13 @@ class CoolingResults:
         arrays = self._arrays
         panels = native().stored_panels(self.corners, arrays["counts"], arrays["frames"])
         is_held = arrays["is_held"][arrays["walls"]] > 0
-        return Field(Elements(panels, arrays["walls"]), arrays["values"], arrays["slopes"], is_held, float(arrays["slack"]))
+        return Field(
+            Elements(panels, arrays["walls"]),
+            arrays["values"],
+            arrays["slopes"],
+            is_held,
+            float(arrays["slack"]),
+        )
 
 
 def arrays_of(inputs: Inputs, solution: Solution, item_count: int, slack: float) -> dict[str, Any]:
@@ -101,7 +116,9 @@ def arrays_of(inputs: Inputs, solution: Solution, item_count: int, slack: float)
     corners, counts = elements.panels.triangles()
     owners = np.arange(len(elements)).repeat(counts)
     at_corners = values_at(elements.frames[owners, None], solution.values[owners, None], corners)
-    scales = conditions.areas / np.bincount(walls, elements.areas, len(conditions.areas)).clip(1e-100)
+    scales = conditions.areas / np.bincount(walls, elements.areas, len(conditions.areas)).clip(
+        1e-100
+    )
     heats = conditions.conductivity * dot(solution.slopes, elements.integrals)
     by_wall = np.bincount(walls, heats, len(scales))
     channels = []
@@ -114,7 +131,12 @@ def arrays_of(inputs: Inputs, solution: Solution, item_count: int, slack: float)
         means = (dot(solution.values, elements.integrals) / elements.areas)[is_cavity]
         weights, own = (elements.areas * scales[walls])[is_cavity], at_corners[is_cavity[owners]]
         mean = np.average(means, weights=weights)
-        cavity = [mean, np.average((means - mean) ** 2, weights=weights) ** 0.5, own.min(), own.max()]
+        cavity = [
+            mean,
+            np.average((means - mean) ** 2, weights=weights) ** 0.5,
+            own.min(),
+            own.max(),
+        ]
     passing = np.maximum(by_wall, 0).sum(), np.maximum(-by_wall, 0).sum()
     return {
         "corners": corners,

@@ -34,7 +34,9 @@ def _figures(results: CoolingResults, probes: Array) -> list[tuple[str, float]]:
         (tr("Heat out [W]"), results.heat_out),
     ]
     found = results.field.at(probes) - ZERO_CELSIUS if len(probes) else []
-    rows += [(f"{format_point(point)} [°C]", value) for point, value in zip(probes, found, strict=True)]
+    rows += [
+        (f"{format_point(point)} [°C]", value) for point, value in zip(probes, found, strict=True)
+    ]
     rows += [(tr("{name}: in [W]", name=name), heat) for name, heat in results.conditions]
     for one in results.channels:
         rows += [
@@ -45,11 +47,22 @@ def _figures(results: CoolingResults, probes: Array) -> list[tuple[str, float]]:
             (tr("{name}: pressure drop [kPa]", name=one.name), one.pressure_drop / 1e3),
             (tr("{name}: to the cavity [mm]", name=one.name), one.clearance),
         ]
-    return [*rows, (tr("Elements"), results.element_count), (tr("Estimated error [K]"), results.error)]
+    return [
+        *rows,
+        (tr("Elements"), results.element_count),
+        (tr("Estimated error [K]"), results.error),
+    ]
 
 
 def elements(results: CoolingResults) -> Rows:
     rows = results.element_rows()
     rows[:, 4] -= ZERO_CELSIUS
-    head = ["x [mm]", "y [mm]", "z [mm]", tr("Area [mm²]"), tr("Temperature [°C]"), tr("Flux [W/m²]")]
+    head = [
+        "x [mm]",
+        "y [mm]",
+        "z [mm]",
+        tr("Area [mm²]"),
+        tr("Temperature [°C]"),
+        tr("Flux [W/m²]"),
+    ]
     return [list(head), *rows.round(6).tolist()]

@@ -26,7 +26,9 @@ _LEAST_BAND = 0.01  # K
 
 def add_finish(analysis: DocumentObject, targets: Any, **properties: Any) -> DocumentObject:
     """Emissivity and Absorptivity count more than Finish."""
-    return SurfaceFinish.add_for(analysis, {"Targets": targets, **SurfaceFinish.Finish.first(properties)})
+    return SurfaceFinish.add_for(
+        analysis, {"Targets": targets, **SurfaceFinish.Finish.first(properties)}
+    )
 
 
 def add_thermal_data(analysis: DocumentObject, targets: Any, **properties: Any) -> DocumentObject:
@@ -101,7 +103,12 @@ class SurfaceFinish(OnUnits):
         later("Of a hollow unit or a sheet. A sheet's outside is its top"),
         choices=("Both", "Outside", "Inside"),
     )
-    Finish = Preset(later("Fills in the next two"), "Black paint", table=FINISHES, fills=("Absorptivity", "Emissivity"))
+    Finish = Preset(
+        later("Fills in the next two"),
+        "Black paint",
+        table=FINISHES,
+        fills=("Absorptivity", "Emissivity"),
+    )
     Absorptivity = Number(later("For sunlight"), FINISHES["Black paint"][0], **SHARE)
     Emissivity = Number(later("In the infrared"), FINISHES["Black paint"][1], **SHARE)
     Blanket = Number(

@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Sequence
 
+import numpy as np
 import Part
 
 from ...errors import InputError
@@ -21,7 +22,9 @@ def solids_of(shape: Shape, name: str) -> list[Shape]:
     """Closed shells count too."""
     solids = shape.Solids or [Part.Solid(one) for one in _sewn(shape).Shells if one.isClosed()]
     is_closed = solids and all(shell.isClosed() for solid in solids for shell in solid.Shells)
-    if not is_closed or sum(solid.countElement("Face") for solid in solids) < shape.countElement("Face"):
+    if not is_closed or sum(solid.countElement("Face") for solid in solids) < shape.countElement(
+        "Face"
+    ):
         raise InputError(
             tr("{name} is an open shell, or has loose faces. Close it, or give a solid.", name=name)
         )
@@ -49,7 +52,9 @@ def thickened(surface: Shape, thickness: float, name: str) -> Shape:
             inner, outer = sorted((solid_of(side, name) for side in sides), key=lambda s: s.Volume)
             solid = outer.cut(inner)
         else:
-            solid = solid_of(sides[0].makeOffsetShape(thickness, 1e-6, join=_SHARP, fill=True), name)
+            solid = solid_of(
+                sides[0].makeOffsetShape(thickness, 1e-6, join=_SHARP, fill=True), name
+            )
         if solid.isValid() and math.isclose(solid.Volume, surface.Area * thickness, rel_tol=0.1):
             return solid
     except (HostError, ValueError):
@@ -78,7 +83,9 @@ def runs_of(wire: Shape) -> list[tuple[Shape, Shape, Shape]]:
     runs = []
     for edge, vertex in zip(wire.OrderedEdges, wire.OrderedVertexes, strict=False):
         first, last = edge.ParameterRange
-        if edge.valueAt(first).distanceToPoint(vertex.Point) < edge.valueAt(last).distanceToPoint(vertex.Point):
+        if edge.valueAt(first).distanceToPoint(vertex.Point) < edge.valueAt(last).distanceToPoint(
+            vertex.Point
+        ):
             runs.append((vertex.Point, edge.tangentAt(first), edge.tangentAt(last)))
         else:
             runs.append((vertex.Point, -edge.tangentAt(last), -edge.tangentAt(first)))
@@ -90,16 +97,22 @@ def corners_of(wire: Shape) -> float:
     return float(sum(1 - a[2].dot(b[1]) for a, b in itertools.pairwise(runs_of(wire))))
 
 
+def _sharpest_bend(edge: Shape) -> float:
+    return float(max(map(edge.curvatureAt, np.linspace(*edge.ParameterRange, 200).tolist())))
+
+
 def pipe_along(wire: Shape, diameter: float) -> Shape:
     start, way, _ = runs_of(wire)[0]
     if len(wire.Edges) == 1 and isinstance(wire.Edges[0].Curve, Part.Line):
         return Part.makeCylinder(diameter / 2, wire.Length, start, way)
     section = Part.Wire(Part.makeCircle(diameter / 2, start, way))
     try:
-        pipe = wire.makePipeShell([section], True, False, _MITRE)
-        wanted = math.pi / 4 * diameter**2 * wire.Length
-        if pipe.isValid() and math.isclose(pipe.Volume, wanted, rel_tol=0.02):
-            return pipe
+        # The host calls a pipe valid that runs through itself in a bend.
+        if max(map(_sharpest_bend, wire.Edges)) * diameter < 2:
+            pipe = wire.makePipeShell([section], True, False, _MITRE)
+            wanted = math.pi / 4 * diameter**2 * wire.Length
+            if pipe.isValid() and math.isclose(pipe.Volume, wanted, rel_tol=0.02):
+                return pipe
     except HostError:
         pass
     raise InputError(

@@ -47,7 +47,10 @@ def lying_on(sides: Sequence[Side], faces: Sequence[Shape], slack: float) -> Mas
 
     def lies_on_one(side: Side) -> bool:
         first, last = side.wall.bounds
-        near = [faces[k] for k in np.flatnonzero(((low - margin <= first) & (high + margin >= last)).all(axis=1))]
+        near = [
+            faces[k]
+            for k in np.flatnonzero(((low - margin <= first) & (high + margin >= last)).all(axis=1))
+        ]
         return any(is_same(side.face, face) for face in near) or any(
             side.point.distToShape(face)[0] <= slack for face in near
         )
@@ -65,7 +68,11 @@ class Block:
     """The steel without channels, which is kept while they move."""
 
     def __init__(
-        self, shapes: tuple[Shape, Shape | None], names: tuple[str, str], thickness: float, tolerance: float
+        self,
+        shapes: tuple[Shape, Shape | None],
+        names: tuple[str, str],
+        thickness: float,
+        tolerance: float,
     ) -> None:
         self._inputs = shapes, thickness, tolerance
         (mold, part), self.part_volume = shapes, 0.0
@@ -83,11 +90,22 @@ class Block:
         if part is not None:
             is_cavity = lying_on(self.sides, part.Faces, self.slack)
             if not is_cavity.any():
-                raise InputError(tr("{part} does not lie in {mold}. Move it there.", part=names[1], mold=names[0]))
-            self.sides = [replace(s, is_of_the_part=bool(k)) for s, k in zip(self.sides, is_cavity, strict=True)]
+                raise InputError(
+                    tr(
+                        "{part} does not lie in {mold}. Move it there.",
+                        part=names[1],
+                        mold=names[0],
+                    )
+                )
+            self.sides = [
+                replace(s, is_of_the_part=bool(k))
+                for s, k in zip(self.sides, is_cavity, strict=True)
+            ]
 
     def suits(self, shapes: tuple[Shape, Shape | None], thickness: float, tolerance: float) -> bool:
-        return self._inputs[1:] == (thickness, tolerance) and all(map(is_same, self._inputs[0], shapes))
+        return self._inputs[1:] == (thickness, tolerance) and all(
+            map(is_same, self._inputs[0], shapes)
+        )
 
     def drilled(self, pipes: Sequence[Shape], names: Sequence[str]) -> list[Side]:
         if not pipes:
@@ -99,16 +117,27 @@ class Block:
         for channel, faces in enumerate([*(pipe.Faces for pipe in pipes), cavity]):
             found = np.array(new, int)[lying_on([sides[k] for k in new], faces, self.slack)]
             if channel < len(pipes) and not len(found):
-                raise InputError(tr("{name} does not pass through the steel. Move it there.", name=names[channel]))
+                raise InputError(
+                    tr(
+                        "{name} does not pass through the steel. Move it there.",
+                        name=names[channel],
+                    )
+                )
             for k in found:
                 is_pipe = channel < len(pipes)
-                sides[k] = replace(sides[k], channel=channel if is_pipe else -1, is_of_the_part=not is_pipe)
+                sides[k] = replace(
+                    sides[k], channel=channel if is_pipe else -1, is_of_the_part=not is_pipe
+                )
                 new.remove(k)
         return sides
 
     def _sides_of(self, shape: Shape, known: Sequence[Side]) -> list[Side]:
         index = ShapeIndex([side.face for side in known])
-        faces = [(face, k, index.find(face)) for k, solid in enumerate(shape.Solids) for face in solid.Faces]
+        faces = [
+            (face, k, index.find(face))
+            for k, solid in enumerate(shape.Solids)
+            for face in solid.Faces
+        ]
         new = Part.Compound([face for face, _, old in faces if old is None])
         copies = iter(meshed(new, self.sag, self._turn).SubShapes if new.SubShapes else ())
         sides = []
@@ -133,7 +162,9 @@ def _solid_part(part: Shape, name: str) -> Shape:
     try:
         return solid_of(part, name)
     except InputError:
-        raise InputError(tr("{name} is a surface, and Thickness is 0. Give its wall's thickness.", name=name)) from None
+        raise InputError(
+            tr("{name} is a surface, and Thickness is 0. Give its wall's thickness.", name=name)
+        ) from None
 
 
 def _cut(shape: Shape, tools: Sequence[Shape], name: str) -> Shape:

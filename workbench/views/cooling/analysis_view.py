@@ -14,12 +14,28 @@ from ...host.arrays import to_array
 from ...kernel.api import Array, Indices
 from ...text import later, tr
 from ..legend import colours_of, legend
-from ..scene import Node, beside_the_model, dots, facets, group, painted, placed_at, unlit, words_at
+from ..scene import (
+    Node,
+    beside_the_model,
+    dots,
+    facets,
+    font,
+    group,
+    painted,
+    placed_at,
+    unlit,
+    words_at,
+)
 from ..solved_view import LEAST_REACH, SolvedView, cut_away, lit_from_both_sides
 
 # Documents store positions in these lists.
 FACES = (later("Cavity and channels"), later("All faces"))
-AXES = (later("No section"), later("Section across X"), later("Section across Y"), later("Section across Z"))
+AXES = (
+    later("No section"),
+    later("Section across X"),
+    later("Section across Y"),
+    later("Section across Z"),
+)
 _TOWARDS_THE_VIEWER = np.diag([1.0, -1, 1])
 _INK = (0.05, 0.05, 0.05)
 
@@ -33,10 +49,15 @@ class CoolingView(SolvedView):
     def picture(self, obj: Any, changed: set[str]) -> Node:
         """A kept layout stands to the right, in the same colours."""
         layouts, axis = obj.Proxy.layouts(obj), obj.ShownAxis - 1
-        bounds = [np.array([one.corners.min(axis=(0, 1)), one.corners.max(axis=(0, 1))]) for one in layouts.values()]
+        bounds = [
+            np.array([one.corners.min(axis=(0, 1)), one.corners.max(axis=(0, 1))])
+            for one in layouts.values()
+        ]
         low, high = bounds[0]
         place = low[axis] + np.clip(obj.ShownPlace, 1e-5, 1 - 1e-5) * (high - low)[axis]
-        sheets = [(_faces(one, obj.ShownFaces), _section(one, axis, place)) for one in layouts.values()]
+        sheets = [
+            (_faces(one, obj.ShownFaces), _section(one, axis, place)) for one in layouts.values()
+        ]
         values = np.concatenate([sheet[2] for pair in sheets for sheet in pair])
         reach, middle = max(np.ptp(values) / 2, LEAST_REACH), (values.min() + values.max()) / 2
         parts = [legend(tr("Steel"), "°C", reach, -0.98, middle - ZERO_CELSIUS)]
@@ -51,7 +72,9 @@ class CoolingView(SolvedView):
                 if len(points)
             ]
             shift = k * np.eye(3)[side] * (high - bounds[k][0] + 0.08 * (high - low))
-            title = [(np.where((0, 0, 1), high, (low + high) / 2), name)] * (len(layouts) > 1)
+            title = [(np.where((0, 0, 1), low - 0.08 * (high - low), (low + high) / 2), name)] * (
+                len(layouts) > 1
+            )
             motion = placed_at(FreeCAD.Placement(FreeCAD.Vector(*shift), FreeCAD.Rotation()))
             parts.append(group(motion, *drawn, _marks(results, to_array(obj.Probes), title)))
         return group(*parts)
@@ -74,4 +97,6 @@ def _marks(results: CoolingResults, probes: Array, titles: list[tuple[Array, str
     values = results.field.at(probes) - ZERO_CELSIUS if len(probes) else []
     texts = [tr("  outside") if np.isnan(value) else f"  {value:.1f}" for value in values]
     words = (words_at(*pair) for pair in (*zip(probes, texts, strict=True), *titles))
-    return beside_the_model(*([dots(probes, _INK, 7)] if texts else []), unlit(), painted(_INK), *words)
+    return beside_the_model(
+        *([dots(probes, _INK, 7)] if texts else []), unlit(), painted(_INK), font(), *words
+    )
