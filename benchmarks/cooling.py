@@ -31,7 +31,7 @@ def sphere(count: int) -> tuple[Array, Indices]:
     """An octahedron's faces in count² triangles each, on the unit sphere."""
     places = np.array(list(itertools.product(range(-count, count + 1), repeat=3)))
     vertices = unit(np.sin(places[np.abs(places).sum(axis=1) == count] * np.pi / (2 * count)))
-    triangles = ConvexHull(vertices).simplices
+    triangles = ConvexHull(vertices).simplices.astype(np.intp)
     is_inward = np.linalg.det(vertices[triangles]) < 0
     triangles[is_inward] = triangles[is_inward, ::-1]
     return vertices, triangles

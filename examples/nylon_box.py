@@ -14,7 +14,8 @@ DEPTH = -46.5  # of the channels: 10 mm of steel lie between them and the floor
 
 
 def add_shape(label: str, shape: Any) -> Any:
-    obj = FreeCAD.ActiveDocument.addObject("Part::Feature", "Shape")
+    assert FreeCAD.ActiveDocument
+    obj: Any = FreeCAD.ActiveDocument.addObject("Part::Feature", "Shape")
     obj.Label, obj.Shape = label, shape
     return obj
 

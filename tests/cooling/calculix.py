@@ -8,11 +8,11 @@ import numpy as np
 SIDES = ((0, 1, 2), (0, 3, 1), (1, 3, 2), (2, 3, 0))  # of a tetrahedron, as CalculiX numbers them
 
 
-def mesh_by_gmsh(folder, solid, size, per_turn, fields=""):
+def mesh_by_gmsh(folder, solid, size):
     solid.exportBrep(str(folder / "steel.brep"))
     (folder / "steel.geo").write_text(
-        f'Merge "steel.brep";\nMesh.MeshSizeMax = {size};\nMesh.MeshSizeFromCurvature = {per_turn};\n'
-        f"Mesh.ElementOrder = 2;\nMesh.HighOrderOptimize = 1;\n{fields}\n"
+        f'Merge "steel.brep";\nMesh.MeshSizeMax = {size};\nMesh.MeshSizeFromCurvature = 12;\n'
+        "Mesh.ElementOrder = 2;\nMesh.HighOrderOptimize = 1;\n"
     )
     subprocess.run(
         ["gmsh", "-3", "steel.geo", "-format", "msh2"], cwd=folder, check=True, capture_output=True
@@ -33,10 +33,10 @@ def mesh_by_gmsh(folder, solid, size, per_turn, fields=""):
     )
 
 
-def by_calculix(folder, solid, conductivity, condition_at, size, per_turn=12, fields=""):
+def by_calculix(folder, solid, conductivity, condition_at, size):
     """The nodes and their temperatures. For the middle of a face's box, `condition_at` gives
     ("held", T), ("flux", q) or ("film", T, h), in SI units."""
-    nodes, tetrahedra, triangles, faces = mesh_by_gmsh(folder, solid, size, per_turn, fields)
+    nodes, tetrahedra, triangles, faces = mesh_by_gmsh(folder, solid, size)
     owners = {
         frozenset(row[list(side)]): (k, m)
         for k, row in enumerate(tetrahedra, 1)
@@ -60,8 +60,10 @@ def by_calculix(folder, solid, conductivity, condition_at, size, per_turn=12, fi
         *(f"{k}, {x:.9g}, {y:.9g}, {z:.9g}" for k, (x, y, z) in enumerate(nodes / 1e3, 1)),
         "*ELEMENT, TYPE=C3D10, ELSET=steel",
         *(", ".join(map(str, (k, *row))) for k, row in enumerate(tetrahedra, 1)),
-        f"*MATERIAL, NAME=steel\n*CONDUCTIVITY\n{conductivity}\n*SOLID SECTION, ELSET=steel, MATERIAL=steel",
-        "*INITIAL CONDITIONS, TYPE=TEMPERATURE\nall, 300\n*STEP\n*HEAT TRANSFER, STEADY STATE\n1, 1\n*BOUNDARY",
+        f"*MATERIAL, NAME=steel\n*CONDUCTIVITY\n{conductivity}",
+        "*SOLID SECTION, ELSET=steel, MATERIAL=steel",
+        "*INITIAL CONDITIONS, TYPE=TEMPERATURE\nall, 300",
+        "*STEP\n*HEAT TRANSFER, STEADY STATE\n1, 1\n*BOUNDARY",
         *(f"{k}, 11, 11, {value}" for k, value in held.items()),
         *cards["flux"],
         *cards["film"],

@@ -1,4 +1,4 @@
-"""A choice from a table that fills in other properties, and turns to Custom when they are changed."""
+"""A choice from a table that fills in other properties. Changing those turns it to Custom."""
 
 from __future__ import annotations
 

@@ -58,7 +58,8 @@ class ChannelPanel(ItemPanel):
     def result_text(self) -> str:
         obj = self.obj
         text = tr(
-            "Reynolds number: {reynolds:.0f}\nFilm: {film:.0f} W/(m²·K)\nPressure drop: {drop:.3g} kPa\nInlet at {inlet}",
+            "Reynolds number: {reynolds:.0f}\nFilm: {film:.0f} W/(m²·K)\n"
+            "Pressure drop: {drop:.3g} kPa\nInlet at {inlet}",
             reynolds=obj.Reynolds,
             film=obj.FilmCoefficient,
             drop=obj.PressureDrop / 1e3,
@@ -70,7 +71,8 @@ class ChannelPanel(ItemPanel):
 class PlasticPanel(ItemPanel):
     @staticmethod
     def start(document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
-        obj, obj.Faces = new_item(document, links, PlasticHeat)
+        obj, faces = new_item(document, links, PlasticHeat)
+        obj.Faces = faces
         return obj
 
     def __init__(self, obj: DocumentObject) -> None:
@@ -97,7 +99,8 @@ class PlasticPanel(ItemPanel):
 class ConditionPanel(ItemPanel):
     @staticmethod
     def start(document: FreeCAD.Document, links: list[Link]) -> DocumentObject:
-        obj, obj.Faces = new_item(document, links, BoundaryCondition)
+        obj, faces = new_item(document, links, BoundaryCondition)
+        obj.Faces = faces
         return obj
 
     def __init__(self, obj: DocumentObject) -> None:

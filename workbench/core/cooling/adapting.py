@@ -59,7 +59,7 @@ def pattern_for(last: Solution | None, walls: Sequence[Wall], groups: Indices) -
         frames[:, 0] += [
             after.get(k, before[k]) - before[k] for k in last.groups[old.walls[nearest]]
         ]
-    return frames
+    return np.asarray(frames)
 
 
 def solve(
@@ -75,7 +75,7 @@ def solve(
     influence, state, span = None, None, 0.0
     if last:
         nearest = KDTree(last.elements.centres).query(elements.centres)[1]
-        influence, state = last.influence, last.state.taken(nearest)
+        influence, state = last.influence, last.state.taken(np.asarray(nearest))
     for done in range(_MOST_ROUNDS):
         boundary = elements.boundary
         influence = native().Influence(boundary, groups[elements.walls], mesher.bounds, influence)

@@ -139,7 +139,8 @@ def _refuse_outside(points: Array, outside: Indices) -> None:
     if len(outside):
         raise InputError(
             tr(
-                "Probe {number}, at {point}, is outside the steel. Move it into the steel, or onto a wall.",
+                "Probe {number}, at {point}, is outside the steel. Move it "
+                "into the steel, or onto a wall.",
                 number=outside[0] + 1,
                 point=format_point(points[outside[0]]),
             )
@@ -231,7 +232,7 @@ class CoolingAnalysis(SolvedWhenAsked):
             and len(self._last[2].elements) < _REGROWN * self._last[1]
         ):
             _, first_count, last = self._last
-        elements, is_kept = mesher.coarse(last and (last.walls, last.elements))
+        elements, is_kept = mesher.coarse((last.walls, last.elements) if last else None)
         _check_count(obj, len(elements))
         for points in (to_array(obj.Probes), np.empty((0, 3)) if probes is None else probes):
             _refuse_outside(points, outside_of(elements, points, slack))
@@ -276,7 +277,8 @@ def _notes(
     if not solution.is_fine:
         notes.append(
             tr(
-                "The error may be {error:.2g} K, which is over the Tolerance: the mesh cannot be finer.",
+                "The error may be {error:.2g} K, which is over the Tolerance: "
+                "the mesh cannot be finer.",
                 error=solution.error,
             )
         )

@@ -88,7 +88,8 @@ class CoolingChannel(ShapeFeature):
             return Liquid(obj.Density, obj.SpecificHeat, obj.Conductivity, obj.Viscosity)
         if not WATER_RANGE[0] <= obj.Temperature <= WATER_RANGE[1]:
             message = tr(
-                "Temperature is {value:g} K. Give water {low:g} to {high:g} K, or choose another Coolant.",
+                "Temperature is {value:g} K. Give water {low:g} to {high:g} K, "
+                "or choose another Coolant.",
                 value=obj.Temperature,
                 low=WATER_RANGE[0],
                 high=WATER_RANGE[1],

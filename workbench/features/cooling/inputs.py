@@ -100,7 +100,8 @@ class Inputs:
                 ):
                     raise InputError(
                         tr(
-                            "{channel} breaks into {other} at {point}. Move it, or make it narrower.",
+                            "{channel} breaks into {other} at {point}. "
+                            "Move it, or make it narrower.",
                             channel=channel.Label,
                             other=name,
                             point=format_point(own.vertices[gaps.argmin()]),

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from ...core.celsius import ZERO_CELSIUS
 from ...kernel.api import Array
 from ...text import format_point, tr
@@ -33,7 +35,7 @@ def _figures(results: CoolingResults, probes: Array) -> list[tuple[str, float]]:
         (tr("Heat in [W]"), results.heat_in),
         (tr("Heat out [W]"), results.heat_out),
     ]
-    found = results.field.at(probes) - ZERO_CELSIUS if len(probes) else []
+    found = results.field.at(probes) - ZERO_CELSIUS if len(probes) else np.empty(0)
     rows += [
         (f"{format_point(point)} [°C]", value) for point, value in zip(probes, found, strict=True)
     ]

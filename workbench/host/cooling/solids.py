@@ -98,7 +98,8 @@ def corners_of(wire: Shape) -> float:
 
 
 def _sharpest_bend(edge: Shape) -> float:
-    return float(max(map(edge.curvatureAt, np.linspace(*edge.ParameterRange, 200).tolist())))
+    places = np.linspace(edge.FirstParameter, edge.LastParameter, 200)
+    return float(max(map(edge.curvatureAt, places.tolist())))
 
 
 def pipe_along(wire: Shape, diameter: float) -> Shape:

@@ -47,10 +47,8 @@ def lying_on(sides: Sequence[Side], faces: Sequence[Shape], slack: float) -> Mas
 
     def lies_on_one(side: Side) -> bool:
         first, last = side.wall.bounds
-        near = [
-            faces[k]
-            for k in np.flatnonzero(((low - margin <= first) & (high + margin >= last)).all(axis=1))
-        ]
+        is_around = ((low - margin <= first) & (high + margin >= last)).all(axis=1)
+        near = [faces[k] for k in np.flatnonzero(is_around).tolist()]
         return any(is_same(side.face, face) for face in near) or any(
             side.point.distToShape(face)[0] <= slack for face in near
         )
@@ -151,7 +149,8 @@ class Block:
             elif abs(face.Area) > self.slack * face.Length:
                 raise InputError(
                     tr(
-                        "FreeCAD cannot mesh the face at {point}. Look at it with Part's Check geometry.",
+                        "FreeCAD cannot mesh the face at {point}. "
+                        "Look at it with Part's Check geometry.",
                         point=format_point(face.CenterOfMass),
                     )
                 )

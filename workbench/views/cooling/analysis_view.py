@@ -94,7 +94,7 @@ def _section(results: CoolingResults, axis: int, place: float) -> Sheet:
 
 
 def _marks(results: CoolingResults, probes: Array, titles: list[tuple[Array, str]]) -> Node:
-    values = results.field.at(probes) - ZERO_CELSIUS if len(probes) else []
+    values = results.field.at(probes) - ZERO_CELSIUS if len(probes) else np.empty(0)
     texts = [tr("  outside") if np.isnan(value) else f"  {value:.1f}" for value in values]
     words = (words_at(*pair) for pair in (*zip(probes, texts, strict=True), *titles))
     return beside_the_model(
