@@ -92,6 +92,19 @@ def test_coolant_warms_along_its_channel(document, is_reversed):
     assert ["laminar" in cooling.Notes[0], "warms by" in cooling.Notes[1]] == [True, True]
 
 
+def test_a_helical_channel_needs_few_elements_and_cools_as_a_straight_one(document):
+    """With a weak film in a good conductor, only the wall's area counts."""
+    block = show(Part.makeBox(100, 100, 60, V(-50, -50, -10)))
+    helix = keijo.make_cooling_channel(show(Part.makeHelix(20, 40, 30)), Diameter=8)
+    cooling = keijo.make_cooling_analysis(block, channels=helix, Conductivity=1e4)
+    keijo.add_boundary_condition(cooling, helix, FilmCoefficient=100, Temperature=300)
+    keijo.add_boundary_condition(cooling, (block, "Face6"), HeatFlux=1e3)
+    results = keijo.solve_cooling(cooling)
+    area = math.pi * (8 * 2 * math.hypot(60 * math.pi, 20) + 32) / 1e6
+    assert results.cavity.mean == pytest.approx(300 + 10 / (100 * area), abs=0.02)
+    assert results.element_count < 4000
+
+
 def test_the_flow_beside_other_correlations(document):
     bore = channel((0, 0, 0), (500, 0, 0), (500, 500, 0), Flow=10, Temperature=293.15)
     speed = 10 / 60e3 / (math.pi * 25e-6)

@@ -100,12 +100,12 @@ py::tuple from_runs(const Array& corners, const Integers& counts, const Finish& 
   });
 }
 
-py::tuple compact_panels(const Array& corners, const Integers& counts, double longest,
-                         double least) {
+py::tuple compact_panels(const Array& corners, const Integers& counts, double longest, double least,
+                         double roughness) {
   require(least >= kSizes[0] && longest >= least, "Pass sizes from 1e-7 up, the longest first.");
   return from_runs(corners, counts, [&](std::size_t, Panel whole) {
     std::vector<Panel> pieces;
-    add_compact(std::move(whole), longest, least, kMostPanels, pieces);
+    add_compact(std::move(whole), {longest, least, roughness, kMostPanels}, pieces);
     return completed(std::move(pieces));
   });
 }
@@ -122,14 +122,15 @@ py::object stored_panels(const Array& corners, const Integers& counts, const Arr
   return made[0];
 }
 
-py::tuple split_panels(const Panels& panels, const Integers& given, double least) {
+py::tuple split_panels(const Panels& panels, const Integers& given, double least,
+                       double roughness) {
   const auto axes = to_integers(given, panels.all.size(), 4);
   require(least >= kSizes[0], "Pass a size from 1e-7 up.");
   return gathered(axes.size(), [&](std::size_t k) {
     std::vector<Panel> pieces;
     if (axes[k])
       for (Panel& part : split(*panels.all[k], static_cast<int>(axes[k])))
-        add_compact(std::move(part), kInfinity, least, kMostPanels, pieces);
+        add_compact(std::move(part), {kInfinity, least, roughness, kMostPanels}, pieces);
     return pieces.size() > 1 ? completed(std::move(pieces)) : std::vector{panels.all[k]};
   });
 }
@@ -168,7 +169,7 @@ void bind_panels(py::module_& module) {
     };
   };
   py::class_<Panels>(module, "Panels", py::module_local())
-      .def("split", &split_panels)
+      .def("split", &split_panels, py::arg("axes"), py::arg("least"), py::arg("roughness") = 0.0)
       .def("triangles", &triangles_of)
       .def("frames", table({3, 3},
                            [](const Panel& p, double* out) {
@@ -181,7 +182,8 @@ void bind_panels(py::module_& module) {
       .def("integrals", table({kTerms}, [](const Panel& p, double* out) {
              for (int k = 0; k < kTerms; ++k) out[k] = k ? p.moments[k][0][0] : p.area;
            }));
-  module.def("compact_panels", &compact_panels);
+  module.def("compact_panels", &compact_panels, py::arg("corners"), py::arg("counts"),
+             py::arg("longest"), py::arg("least"), py::arg("roughness") = 0.0);
   module.def("stored_panels", &stored_panels);
   module.def("taken_panels", &taken);
 }

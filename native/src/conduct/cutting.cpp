@@ -28,7 +28,7 @@ struct Spread {
   }
 };
 
-// A long tube is cut across; a short one, and anything else, where its normals differ most.
+// A short, straight tube is cut along. Anything else is cut across, which leaves no slivers.
 Vec3 way_to_unwrap(const Panel& panel) {
   Spread places, normals;
   const Vec3 mean = (panel.flatness > 0.1 ? panel.flatness : 0) * panel.normal;
@@ -39,7 +39,8 @@ Vec3 way_to_unwrap(const Panel& panel) {
   }
   const Vec3 along = places.main_axis();
   const bool is_long = dot(along, places.times(along)) > 0.95 * places.trace();
-  return is_long || normals.trace() < 0.02 * panel.area ? along : normals.main_axis();
+  const bool is_straight = dot(along, normals.times(along)) < 0.01 * normals.trace();
+  return is_straight && !is_long ? normals.main_axis() : along;
 }
 
 void add_fan(const Polygon& polygon, double least_area, std::vector<Triangle>& triangles) {
@@ -48,11 +49,16 @@ void add_fan(const Polygon& polygon, double least_area, std::vector<Triangle>& t
       triangles.push_back(t);
 }
 
-std::vector<Panel> halves_of(const Panel& panel, Vec3 way) {
+Heights heights_of(const Panel& panel, Vec3 way) {
   Heights reach;
   for (const Triangle& t : panel.triangles)
     for (const Vec3 corner : t)
       reach = {std::min(reach.low, dot(way, corner)), std::max(reach.high, dot(way, corner))};
+  return reach;
+}
+
+std::vector<Panel> halves_of(const Panel& panel, Vec3 way) {
+  const Heights reach = heights_of(panel, way);
   const Plane plane{way, (reach.low + reach.high) / 2};
   const double slack = 1e-7 * (reach.high - reach.low);
   std::vector<Triangle> sides[2];
@@ -144,25 +150,30 @@ std::vector<Panel> split(const Panel& panel, int axes) {
   return quarters;
 }
 
-void add_compact(Panel panel, double longest, double least, std::size_t most,
-                 std::vector<Panel>& pieces) {
-  require(pieces.size() < most, "A face has too many panels. Pass a larger size.");
+void add_compact(Panel panel, const Limits& limits, std::vector<Panel>& pieces) {
+  require(pieces.size() < limits.most, "A face has too many panels. Pass a larger size.");
   ProgressScope::checkpoint(0);
   const double* halves = panel.halves;
   const int longer = halves[1] > halves[0], bent = panel.turns[1] > panel.turns[0];
+  const Heights heights = heights_of(panel, panel.normal);
+  const double height = heights.high - heights.low;
+  const bool is_curved = height > std::max(limits.roughness, limits.least);
   Vec3 way;
-  if (panel.is_wrapped()) {
-    if (panel.area > least * least) way = way_to_unwrap(panel);
-  } else if (2 * halves[longer] > longest) {
+  if (is_curved && panel.is_wrapped()) {
+    way = way_to_unwrap(panel);
+  } else if (is_curved && (height > halves[longer] || panel.convexity > 1.05)) {
+    way = way_to_unwrap(panel);  // sheets that lie over each other, as the turns of a helix do
+  } else if (2 * halves[longer] > limits.longest) {
     way = panel.axes[longer];
-  } else if (panel.turns[bent] > kMostTurn && halves[bent] > least) {
+  } else if (is_curved && panel.turns[bent] > kMostTurn && halves[bent] > limits.least) {
     way = panel.axes[bent];
-  } else if (panel.convexity < kLeastConvexity && halves[longer] > least) {
+  } else if (panel.convexity < kLeastConvexity &&
+             halves[longer] > std::max(limits.roughness, limits.least)) {
     way = panel.axes[longer];
   }
   auto parts = norm(way) > 0 ? halves_of(panel, way) : std::vector<Panel>();
   if (parts.size() < 2) return pieces.push_back(std::move(panel));
-  for (Panel& part : parts) add_compact(std::move(part), longest, least, most, pieces);
+  for (Panel& part : parts) add_compact(std::move(part), limits, pieces);
 }
 
 }  // namespace keijo

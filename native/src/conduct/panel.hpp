@@ -74,10 +74,14 @@ void add_moments(const Panel& panel, const Quadratic& density, Vec3 about, Momen
 // Halves it across each axis whose bit is set.
 std::vector<Panel> split(const Panel& panel, int axes);
 
-// Halves it until each piece is nearly flat and convex, and is at most `longest`.
-// Nothing is cut below `least`.
-void add_compact(Panel panel, double longest, double least, std::size_t most,
-                 std::vector<Panel>& pieces);
+struct Limits {
+  double longest, least;  // of a panel's sides
+  double roughness;       // a panel that is no higher counts as flat, however its facets tilt
+  std::size_t most;       // panels
+};
+
+// Halves it until each piece is one sheet, nearly flat and convex.
+void add_compact(Panel panel, const Limits& limits, std::vector<Panel>& pieces);
 
 // Joins triangles that lie in one plane and make a convex polygon.
 std::vector<Triangle> simplified(std::vector<Triangle> triangles);

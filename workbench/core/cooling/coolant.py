@@ -12,7 +12,7 @@ from ..celsius import ZERO_CELSIUS
 LAMINAR, TURBULENT = 2300, 4000  # Reynolds numbers
 WATER_RANGE = ZERO_CELSIUS, ZERO_CELSIUS + 180
 
-# Saturated water after IAPWS: °C, then the fields of a Liquid.
+# Saturated water: °C, then the fields of a Liquid.
 _WATER = np.array(
     [
         (0, 999.8, 4220, 0.556, 1.792e-3),

@@ -62,16 +62,16 @@ class Elements:
             native().taken_panels([self.panels], np.flatnonzero(chosen)), self.walls[chosen]
         )
 
-    def split(self, axes: api.Mask, least: float) -> tuple[Elements, Indices]:
+    def split(self, axes: api.Mask, least: float, roughness: float = 0) -> tuple[Elements, Indices]:
         """Also gives each one's parent."""
-        panels, parents = self.panels.split(axes @ np.array([1, 2]), least)
+        panels, parents = self.panels.split(axes @ np.array([1, 2]), least, roughness)
         return Elements(panels, self.walls[parents]), parents
 
 
 class Mesher:
-    def __init__(self, walls: Sequence[Wall], longest: float) -> None:
-        """A `longest` side of 0 is chosen to suit the whole."""
-        self.walls = walls
+    def __init__(self, walls: Sequence[Wall], longest: float, roughness: float) -> None:
+        """A `longest` side of 0 is chosen to suit the whole. `roughness` is that of the facets."""
+        self.walls, self.roughness = walls, roughness
         points = np.concatenate([wall.bounds for wall in walls])
         self.bounds = np.array([points.min(axis=0), points.max(axis=0)])
         self.size = float(np.ptp(self.bounds, axis=0).max())
@@ -94,7 +94,7 @@ class Mesher:
             corners = [self.walls[k].corners for k in new]
             counts = np.array(list(map(len, corners)))
             panels, sources = native().compact_panels(
-                np.concatenate(corners), counts, self.longest, self.finest
+                np.concatenate(corners), counts, self.longest, self.finest, self.roughness
             )
             lists.append(panels)
             walls = np.concatenate((walls, new[sources]))
@@ -116,7 +116,7 @@ class Mesher:
             axes = elements.sizes > np.maximum(allowed, 2 * self.finest)
             if not axes.any():
                 break
-            count, elements = len(elements), elements.split(axes, self.finest)[0]
+            count, elements = len(elements), elements.split(axes, self.finest, self.roughness)[0]
             if len(elements) == count:
                 break
         walls = np.concatenate((done.walls, elements.walls))

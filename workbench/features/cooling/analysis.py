@@ -223,7 +223,7 @@ class CoolingAnalysis(SolvedWhenAsked):
     def solve(self, obj: DocumentObject, probes: Array | None = None) -> None:
         block = self._block_for(obj)
         inputs, slack = Inputs(obj, block), 4 * block.sag  # the host overshoots it
-        mesher = Mesher([side.wall for side in inputs.sides], obj.ElementSize.Value)
+        mesher = Mesher([side.wall for side in inputs.sides], obj.ElementSize.Value, slack)
         _check_count(obj, mesher.least_count)
         settings, last, first_count = (obj.Tolerance, mesher.longest), None, 0
         if (
