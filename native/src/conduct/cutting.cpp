@@ -28,6 +28,14 @@ struct Spread {
   }
 };
 
+Heights heights_of(const Panel& panel, Vec3 way) {
+  Heights reach;
+  for (const Triangle& t : panel.triangles)
+    for (const Vec3 corner : t)
+      reach = {std::min(reach.low, dot(way, corner)), std::max(reach.high, dot(way, corner))};
+  return reach;
+}
+
 // A short, straight tube is cut along. Anything else is cut across, which leaves no slivers.
 Vec3 way_to_unwrap(const Panel& panel) {
   Spread places, normals;
@@ -40,21 +48,16 @@ Vec3 way_to_unwrap(const Panel& panel) {
   const Vec3 along = places.main_axis();
   const bool is_long = dot(along, places.times(along)) > 0.95 * places.trace();
   const bool is_straight = dot(along, normals.times(along)) < 0.01 * normals.trace();
-  return is_straight && !is_long ? normals.main_axis() : along;
+  const Heights length = heights_of(panel, along), width = heights_of(panel, normals.main_axis());
+  // Without the last test, sheets that cross would be cut into ever thinner strips.
+  const bool is_wide = width.high - width.low > 0.1 * (length.high - length.low);
+  return is_straight && !is_long && is_wide ? normals.main_axis() : along;
 }
 
 void add_fan(const Polygon& polygon, double least_area, std::vector<Triangle>& triangles) {
   for (int k = 2; k < polygon.size(); ++k)
     if (const Triangle t{polygon[0], polygon[k - 1], polygon[k]}; norm(area_vector(t)) > least_area)
       triangles.push_back(t);
-}
-
-Heights heights_of(const Panel& panel, Vec3 way) {
-  Heights reach;
-  for (const Triangle& t : panel.triangles)
-    for (const Vec3 corner : t)
-      reach = {std::min(reach.low, dot(way, corner)), std::max(reach.high, dot(way, corner))};
-  return reach;
 }
 
 std::vector<Panel> halves_of(const Panel& panel, Vec3 way) {
