@@ -1,6 +1,5 @@
 """The workbench and the Coons surface, inside FreeCAD's window."""
 
-import sys
 from pathlib import Path
 
 import FreeCAD
@@ -20,7 +19,8 @@ def test_the_workbench_has_buttons_with_icons_and_builds_nothing(document):
     actions = [a for a in driver.widget(QtGui.QToolBar, "Keijo").actions() if not a.isSeparator()]
     assert [action.text() for action in actions[:2]] == ["Coons surface", "Patch"]
     assert [action.icon().pixmap(32, 32).isNull() for action in actions] == [False] * 8
-    assert "keijo.core" not in sys.modules
+    assert "keijo.commands" in driver.MODULES_AT_START
+    assert "keijo.core" not in driver.MODULES_AT_START
 
 
 def test_one_button_gives_a_face_in_one_undo_step(document):

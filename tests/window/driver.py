@@ -10,6 +10,7 @@ from pivy import coin
 from PySide import QtCore, QtGui
 
 V = FreeCAD.Vector
+MODULES_AT_START = set()  # once the workbench is active, and before any check is imported
 
 
 def settle(seconds=0.15):

@@ -29,6 +29,8 @@ def document():
 
 
 if __name__ == "__main__":
+    FreeCADGui.activateWorkbench("KeijoWorkbench")
+    driver.MODULES_AT_START.update(sys.modules)
     options = [
         "-q",
         "-rpfE",
