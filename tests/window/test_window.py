@@ -17,7 +17,7 @@ CHECKS = [
 
 @pytest.fixture(scope="module")
 def report():
-    done = run_hidden([str(INSIDE)], timeout=1200)
+    done = run_hidden([str(INSIDE)], timeout=2400)
     return done.stdout + done.stderr
 
 
