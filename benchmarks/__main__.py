@@ -4,6 +4,7 @@ import FreeCAD
 
 from . import (
     accuracy,
+    arranging,
     clouds,
     cooling,
     cutting,
@@ -24,6 +25,7 @@ _MODULES = (
     clouds,
     networks,
     layouts,
+    arranging,
     radiation,
     cutting,
     cooling,

@@ -37,6 +37,16 @@ class FitError(KeijoError):
     """The input is sound, but no result was found within the tolerances."""
 
 
+class Contradiction(InputError):
+    """Relations cannot hold together. `relations` are their objects' names, `units` labels."""
+
+    def __init__(
+        self, message: str, relations: Sequence[str] = (), units: Sequence[str] = ()
+    ) -> None:
+        super().__init__(message)
+        self.relations, self.units = list(relations), list(units)
+
+
 class MergeConflict(KeijoError):
     """Changes meet. Each of `conflicts` has a `point`, and shapes `first` and `second`."""
 

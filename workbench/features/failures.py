@@ -8,7 +8,7 @@ import FreeCAD
 
 # An old result of these would be acted on.
 _KINDS = (
-    *("MassAnalysis", "InterferenceCheck", "ThermalAnalysis"),
+    *("MassAnalysis", "InterferenceCheck", "ThermalAnalysis", "Layout", "Pipe"),
     *("DraftCheck", "Toolpath", "CutSimulation", "CoolingAnalysis"),
 )
 

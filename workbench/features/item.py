@@ -12,18 +12,12 @@ from .base import Feature, is_stale, working_on
 from .properties import RESULT, STORED, Flag, Numbers, Objects, References, Text
 
 
-class SolvedWhenAsked(Feature):
-    """A recompute only marks its results as out of date. A subclass has `solve`."""
+class WithItems(Feature):
+    """A recompute only marks it as out of date."""
 
     Items = Objects(later("What belongs to it. Later ones count more"))
 
     OutOfDate = Flag(later("Something has changed since it was solved"), True, **RESULT)
-    Stored = Numbers(later("The results"), **STORED)
-    StoredShapes = Text(later("How they are laid out"), **STORED)
-
-    def solve(self, obj: DocumentObject) -> None:
-        """Stores the results, or raises and leaves the old ones."""
-        raise NotImplementedError
 
     def execute(self, obj: DocumentObject) -> None:
         obj.OutOfDate = True
@@ -38,6 +32,17 @@ class SolvedWhenAsked(Feature):
                         label=item.Label,
                     )
                 )
+
+
+class SolvedWhenAsked(WithItems):
+    """It keeps its results. A subclass has `solve`."""
+
+    Stored = Numbers(later("The results"), **STORED)
+    StoredShapes = Text(later("How they are laid out"), **STORED)
+
+    def solve(self, obj: DocumentObject) -> None:
+        """Stores the results, or raises and leaves the old ones."""
+        raise NotImplementedError
 
     def solve_if_needed(self, obj: DocumentObject, **options: Any) -> None:
         if is_stale(obj):

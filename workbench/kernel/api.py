@@ -135,11 +135,33 @@ class Segment(Protocol):
     def combined(self, operation: int, other: Segment) -> Segment: ...
 
 
+class Arrangement(Protocol):
+    """Marks on rigid bodies, as functions of some variables."""
+
+    def placed(self, x: Array) -> tuple[Array, Array]:
+        """The marks; and for each body its three turned axes and its pivot."""
+
+    def values(self, x: Array, rows: Array, softness: float) -> Array: ...
+
+
+class Pieces(Protocol):
+    """Hulls in their places."""
+
+    def near_pairs(self, margins: Array) -> Indices: ...
+    def partings(self, pairs: Array, loyalty: float) -> Array:
+        """From two pieces, the wanted gap, a hint and whether both are boxes: the direction, the
+        gap, whether that is the hint, and the leading mark of each."""
+
+    def are_clear(self, segments: Array, margins: Array) -> Mask:
+        """A piece whose margin is 0 is left out."""
+
+
 # Inside Kernel, the constructors hide the classes of the same name.
 _Curve: TypeAlias = Curve
 _Surface: TypeAlias = Surface
 _Rim: TypeAlias = Rim
 _Body: TypeAlias = Body
+_Arrangement: TypeAlias = Arrangement
 _Relief: TypeAlias = Relief
 _Segment: TypeAlias = Segment
 _Boundary: TypeAlias = Boundary
@@ -171,6 +193,31 @@ class Kernel(Protocol):
         self, bodies: tuple[_Body, ...], frames: Array, beyond: float
     ) -> tuple[Indices, Array]:
         """The pairs; for each the distance, how much less it might be, and the two points."""
+
+    def Arrangement(
+        self,
+        variables: int,
+        pivots: Array,
+        marks: Array,
+        motions: Array,
+        growths: Array,
+        *pipes: Array,
+    ) -> Arrangement:
+        """`pipes` are the bends, the offsets and the runs."""
+
+    def Energy(
+        self,
+        of: _Arrangement,
+        rows: Array,
+        presses: Array,
+        aims: Array,
+        springs: Array,
+        softness: float,
+    ) -> Callable[[Array], tuple[float, Array]]:
+        """Each row has a multiplier and a stiffness, each variable a rest and a stiffness."""
+
+    def Pieces(self, marks: Array, pieces: Array) -> Pieces:
+        """A piece is its first mark and their number, then the vectors of a Movable."""
 
     def Relief(self, vertices: ArrayLike, triangles: ArrayLike) -> Relief: ...
     def Terrain(self, obstacles: Sequence[tuple[_Relief, float, float, float]]) -> Terrain:

@@ -62,5 +62,6 @@ void bind_clash(py::module_& module);
 void bind_cut(py::module_& module);
 void bind_radiate(py::module_& module);
 void bind_conduct(py::module_& module);
+void bind_arrange(py::module_& module);
 
 }  // namespace keijo

@@ -97,4 +97,5 @@ PYBIND11_MODULE(keijo_kernel, module) {
   bind_cut(module);
   bind_radiate(module);
   bind_conduct(module);
+  bind_arrange(module);
 }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -18,15 +18,16 @@ from ...core.layout.strokes import Figure, Stroke, text_height
 from ...errors import InputError
 from ...formats.layout.drawings import write_figures
 from ...host.layout import tree
-from ...host.layout.frames import IDENTITY, are_rigid, container_frame, frame_of, placement_of
+from ...host.layout.frames import IDENTITY, are_rigid, frame_of, placement_of
 from ...host.layout.outlines import box_corners, outline_of
 from ...host.references import DocumentObject
 from ...kernel.api import Array
 from ...text import later, tr
 from ..base import Feature, need_kind, working_on
 from ..properties import Choice, Length, Link, Objects
-from .contents import Contents, Step, key_of, name_of
-from .gathering import data_of, gather
+from .contents import Step, key_of, name_of
+from .gathering import gather
+from .movers import frame_along, movers_in, place, placement_at
 from .unit import Unit
 
 _ON = 1e-5  # mm
@@ -112,12 +113,9 @@ class Mover:
 
     def __init__(self, footprint: Footprint) -> None:
         self._footprint, self._step = footprint, footprint.path[-1]
-        around = container_frame(footprint.path[0].obj)
-        for step in footprint.path[:-1]:
-            around = around @ tree.own_frame(step.obj)
+        around = frame_along(footprint.path, depth=-1)
         self._inward = np.linalg.inv(around) @ footprint.view
-        obj, element = self._step.obj, self._step.element
-        if not are_rigid(around) or tree.is_held(obj):
+        if not are_rigid(around) or tree.is_held(self._step.obj):
             raise InputError(
                 tr(
                     "{name} is placed by an expression, an attachment or a scaled Link. Change "
@@ -125,7 +123,7 @@ class Mover:
                     name=footprint.name,
                 )
             )
-        self._before = obj.Placement if element is None else tree.placements_of(obj)[element]
+        self._before = placement_at(self._step)
 
     def place(self, x: float, y: float, angle: float) -> None:
         old = self._footprint
@@ -134,19 +132,10 @@ class Mover:
         )
         motion[:2, 3] = (x, y) - motion[:2, :2] @ (old.x, old.y)
         motion = self._inward @ motion @ np.linalg.inv(self._inward)
-        self._set(placement_of(motion @ frame_of(self._before)))
+        place(self._step, placement_of(motion @ frame_of(self._before)))
 
     def put_back(self) -> None:
-        self._set(self._before)
-
-    def _set(self, placement: FreeCAD.Placement) -> None:
-        obj = self._step.obj
-        if self._step.element is None:
-            obj.Placement = placement
-        else:
-            placements = tree.placements_of(obj)
-            placements[self._step.element] = placement
-            obj.PlacementList = placements
+        place(self._step, self._before)
 
 
 def figures_of(drawing: DocumentObject) -> tuple[Figure, list[Footprint]]:
@@ -160,7 +149,7 @@ def figures_of(drawing: DocumentObject) -> tuple[Figure, list[Footprint]]:
         plate = Figure(drawing.Plate.Label, "Plate", outline.strokes)
         band = _Band(plate, outline.high, drawing.Reach.Value)
         frames, found = inward @ contents.frames, []
-        for path, first, last in _movers(contents, [], 0, drawing.Plate):
+        for path, first, last in movers_in(contents, drawing.Plate):
             units = contents.units[first:last]
             if strokes := band.strokes(units, frames[first:last]):
                 layer = "KeepOut" if all(unit.keep_out for unit in units) else "Units"
@@ -194,31 +183,10 @@ def _plate_of(drawing: DocumentObject) -> tuple[Any, Array, Array]:
     )
 
 
-def _movers(
-    level: Contents, path: Sequence[Step], start: int, plate: DocumentObject
-) -> Iterator[tuple[list[Step], int, int]]:
-    """Each with the range of its units."""
-    for step, part, own in level.members():
-        obj, below = step.obj, [*path, step]
-        if obj is plate:
-            continue
-        if tree.is_link(obj):
-            is_one = step.element is not None or not tree.has_free_elements(obj)
-        else:
-            is_one = not part.parts or getattr(obj, "MovesAsOne", False) or bool(data_of(obj))
-            is_one = is_one and not (part.parts and obj in plate.InListRecursive)
-        if not is_one:
-            yield from _movers(part, below, start + own.start, plate)
-        elif hasattr(obj, "Placement"):
-            yield below, start + own.start, start + own.stop
-
-
 def _position(
     path: Sequence[Step], inward: Array, elements: Callable[[Any], list[FreeCAD.Placement]]
 ) -> tuple[float, float, float]:
-    frame: Any = inward @ container_frame(path[0].obj)
-    for obj, k in ((step.obj, step.element) for step in path):
-        frame = frame @ (tree.own_frame(obj) if k is None else frame_of(elements(obj)[k]))
+    frame = inward @ frame_along(path, elements)
     along = frame[:2, 0] if math.hypot(*frame[:2, 0]) > 1e-6 else (frame[1, 1], -frame[0, 1])
     return float(frame[0, 3]), float(frame[1, 3]), math.degrees(math.atan2(along[1], along[0]))
 

@@ -78,7 +78,13 @@ def _home_of(obj: Any) -> FreeCAD.Document:
         return active_document()
 
 
-def gather_for(referrer: DocumentObject | None, objects: Sequence[DocumentObject]) -> Contents:
+def is_pipe(obj: DocumentObject) -> bool:
+    return obj.TypeId == Primitive.type_id and getattr(obj, "Kind", None) == "Pipe"
+
+
+def gather_for(
+    referrer: DocumentObject | None, objects: Sequence[DocumentObject], with_pipes: bool = True
+) -> Contents:
     """In the frame of the referrer's container. What is listed twice counts once."""
     objects = list(dict.fromkeys(obj if primitive_of(obj) else _solid_of(obj) for obj in objects))
     listed_ones, kept = set(objects), []
@@ -90,7 +96,7 @@ def gather_for(referrer: DocumentObject | None, objects: Sequence[DocumentObject
             frames[container] = None if is_counted else container_frame(obj, referrer)
         if (frame := frames[container]) is not None:
             kept.append((obj, frame))
-    walk = _Walk()
+    walk = _Walk(with_pipes)
     parts = [(walk.contents(obj), frame) for obj, frame in kept]
     placed = [part if frame is IDENTITY else part.placed(frame) for part, frame in parts]
     return _counted([obj for obj, _ in kept], placed)
@@ -113,7 +119,8 @@ def data_of(obj: DocumentObject) -> list[DocumentObject]:
 class _Walk:
     """An object that many Links show is read once."""
 
-    def __init__(self) -> None:
+    def __init__(self, with_pipes: bool = True) -> None:
+        self._with_pipes = with_pipes
         self._known: dict[DocumentObject, Contents] = {}
         self._depth = 0
 
@@ -153,10 +160,12 @@ class _Walk:
         if tree.is_container(obj):
             members = _not_absorbed(obj.Group)
             return _counted(members, list(map(self.contents, members))).placed(tree.own_frame(obj))
-        if not tree.has_matter(obj):
+        if not tree.has_matter(obj) or (is_pipe(obj) and not self._with_pipes):
             return NOTHING
         if not obj.isValid():
             raise InputError(tr("{name} failed to recompute. Repair it first.", name=obj.Label))
+        if is_pipe(obj):
+            return single(obj.Proxy.unit(obj), frame_of(obj.Placement))
         geometry = geometry_of(obj) if hasattr(obj, "Shape") else None
         if geometry is None and hasattr(obj, "Shape") and not obj.Shape.Faces:
             return NOTHING

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -83,7 +83,10 @@ def unchecked_text(names: Sequence[str]) -> str:
     return tr("Not checked, since it is no solid: {names}. Make it one.", names=some_of(names))
 
 
-def interferences(contents: Contents, clearance: float) -> list[Interference]:
+def interferences(
+    contents: Contents, clearance: float, matters: Callable[[int, int], bool] | None = None
+) -> list[Interference]:
+    """`matters` is asked about two units before they are measured closely."""
     units = contents.units
     shaped = [k for k, unit in enumerate(units) if unit.geometry is not None]
     geometries: list[Any] = [units[k].geometry for k in shaped]
@@ -96,6 +99,8 @@ def interferences(contents: Contents, clearance: float) -> list[Interference]:
     found = []
     for done, ((i, j), gap) in enumerate(zip(pairs.tolist(), gaps, strict=True)):
         if units[shaped[i]].keep_out and units[shaped[j]].keep_out:
+            continue
+        if matters and not matters(shaped[i], shaped[j]):
             continue
         if not (_is_exact(geometries[i]) and _is_exact(geometries[j])):
             native().checkpoint(done / len(pairs))

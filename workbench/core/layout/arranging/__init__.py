@@ -1,0 +1,1 @@
+"""Places units and routes pipes so that stated relations hold."""

@@ -1,0 +1,136 @@
+"""Where pipes begin and end, and the parts that they hold."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import FreeCAD
+import numpy as np
+import Part
+
+from ....core.arguments import finite
+from ....core.layout.arranging.route import Fitting
+from ....errors import InputError
+from ....host.layout.frames import container_frame
+from ....host.meshing import Shape, is_flat
+from ....host.references import DocumentObject
+from ....kernel.api import Array
+from ....text import later, tr
+from ...base import Feature, ShapeFeature
+from ...properties import Choice, Flag, Length, Measure, References, Vector
+from ..primitive import LARGEST
+from .items import need_direction
+
+_FLOWS = {
+    "Any": None,
+    "Up": (0, 0, 1),
+    "Down": (0, 0, -1),
+    "+X": (1, 0, 0),
+    "-X": (-1, 0, 0),
+    "+Y": (0, 1, 0),
+    "-Y": (0, -1, 0),
+}
+
+
+def make_port(
+    unit: Any, position: Any = None, direction: Any = None, **properties: Any
+) -> DocumentObject:
+    given = {"Position": position, "Direction": direction}
+    values = {name: value for name, value in given.items() if value is not None}
+    return Port.make({"Unit": unit, **values, **properties})
+
+
+def make_inline_part(**properties: Any) -> DocumentObject:
+    return InlinePart.make(properties)
+
+
+class Following(ShapeFeature):
+    """Its inputs alone say where it is."""
+
+    @classmethod
+    def add_to(cls, document: FreeCAD.Document) -> DocumentObject:
+        obj = super().add_to(document)
+        obj.setEditorMode("Placement", ["ReadOnly", "Hidden"])
+        return obj
+
+    def compute(self, obj: DocumentObject) -> None:
+        if not obj.Placement.isIdentity():
+            obj.Placement = FreeCAD.Placement()
+        super().compute(obj)
+
+
+class Port(Following):
+    Unit = References(later("A unit; or a flat face or round edge of one, which gives the place"))
+    Position = Vector(later("On a whole unit: in the unit's own frame"))
+    Direction = Vector(later("The same of the direction in which a pipe leaves"), (0, 0, 1))
+    Reversed = Flag(later("A pipe leaves the other way"))
+
+    def pose(self, obj: DocumentObject) -> tuple[Any, Any, float]:
+        """Its point and direction in the frame of its container, and its unit's size."""
+        elements = self.tracker(obj).elements("Unit")
+        if len(elements) != 1:
+            raise InputError(
+                tr(
+                    "Unit of {label} holds {count} things. Choose one.",
+                    label=obj.Label,
+                    count=len(elements),
+                )
+            )
+        need_direction(obj, "Direction")
+        (one,) = elements
+        whole, shape = one.owner.shape, one.shape
+        if not one.element:
+            point = whole.Placement.multVec(FreeCAD.Vector(*finite(obj.Position, "Position", 3)))
+            way = whole.Placement.Rotation.multVec(obj.Direction).normalize()
+        elif shape.ShapeType == "Face" and is_flat(shape):
+            point, way = (
+                shape.CenterOfMass,
+                shape.normalAt(*shape.Surface.parameter(shape.CenterOfMass)),
+            )
+        elif shape.ShapeType == "Edge" and isinstance(shape.Curve, Part.Circle):
+            point, way = shape.Curve.Center, shape.Curve.Axis
+            rims = (face for face in whole.ancestorsOfType(shape, Part.Face) if is_flat(face))
+            outward = next((face.normalAt(0, 0) for face in rims), point - whole.BoundBox.Center)
+            way = -way if way.dot(outward) < 0 else way
+        else:
+            raise InputError(
+                tr(
+                    "{name} is no flat face and no round edge. Choose such, or the whole unit with "
+                    "a Position and a Direction.",
+                    name=one.name,
+                )
+            )
+        return point, -way if obj.Reversed else way, whole.BoundBox.DiagonalLength or 50
+
+    def global_pose(self, obj: DocumentObject) -> tuple[Array, Array]:
+        point, way, _ = self.pose(obj)
+        frame = container_frame(obj)
+        return frame[:3] @ (*point, 1), frame[:3, :3] @ tuple(way)
+
+    def build(self, obj: DocumentObject) -> Shape:
+        point, way, size = self.pose(obj)
+        return Part.Compound(
+            [
+                Part.makeCircle(size / 50, point, way),
+                Part.makeLine(point, point + way * (size / 12)),
+            ]
+        )
+
+
+class InlinePart(Feature):
+    Diameter = Length(later("Outside. The pipe's own, if that is more"), 30, least=0, most=LARGEST)
+    Length = Length(later("Along the pipe"), 50, least=1e-3, most=LARGEST)
+    Mass = Measure(
+        later("In kg. 0 takes it from the pipe's density"), unit="kg", least=0, most=1e12
+    )
+    Flow = Choice(later("The global direction in which it must be passed"), choices=(*_FLOWS,))
+
+    def compute(self, obj: DocumentObject) -> None:
+        """Its pipe gives it a shape."""
+
+    def fitting(self, obj: DocumentObject, least_radius: float, inward: Array) -> Fitting:
+        flow = _FLOWS[obj.Flow]
+        way = None if flow is None else inward[:3, :3] @ np.array(flow, float)
+        return Fitting(
+            obj.Label, obj.Length.Value, max(obj.Diameter.Value / 2, least_radius), obj.Mass, way
+        )

@@ -1,0 +1,63 @@
+"""What moves as one, and how it is placed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import FreeCAD
+
+from ...host.layout import tree
+from ...host.layout.frames import container_frame, frame_of
+from ...host.references import DocumentObject
+from ...kernel.api import Array
+from .contents import Contents, Step
+from .gathering import data_of, is_pipe, primitive_of
+
+
+def movers_in(
+    level: Contents, base: DocumentObject, path: Sequence[Step] = (), start: int = 0
+) -> Iterator[tuple[list[Step], int, int]]:
+    """Each with the range of its units. `base` is left out, and pipes follow their ports."""
+    for step, part, own in level.members():
+        obj, below = step.obj, [*path, step]
+        if obj is base or is_pipe(obj):
+            continue
+        if primitive_of(obj):
+            is_one = True
+        elif tree.is_link(obj):
+            is_one = step.element is not None or not tree.has_free_elements(obj)
+        else:
+            is_one = not part.parts or getattr(obj, "MovesAsOne", False) or bool(data_of(obj))
+            is_one = is_one and not (part.parts and obj in base.InListRecursive)
+        if not is_one:
+            yield from movers_in(part, base, below, start + own.start)
+        elif hasattr(obj, "Placement"):
+            yield below, start + own.start, start + own.stop
+
+
+def frame_along(
+    path: Sequence[Step],
+    elements: Callable[[Any], list[FreeCAD.Placement]] = tree.placements_of,
+    depth: int | None = None,
+) -> Array:
+    """The global frame after so many steps, by default all."""
+    frame = container_frame(path[0].obj)
+    for obj, k in ((step.obj, step.element) for step in path[:depth]):
+        frame = frame @ (tree.own_frame(obj) if k is None else frame_of(elements(obj)[k]))
+    return frame
+
+
+def placement_at(step: Step) -> Any:
+    return (
+        step.obj.Placement if step.element is None else tree.placements_of(step.obj)[step.element]
+    )
+
+
+def place(step: Step, placement: FreeCAD.Placement) -> None:
+    if step.element is None:
+        step.obj.Placement = placement
+    else:
+        placements = tree.placements_of(step.obj)
+        placements[step.element] = placement
+        step.obj.PlacementList = placements

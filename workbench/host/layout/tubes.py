@@ -1,0 +1,61 @@
+"""The solid of a pipe."""
+
+from __future__ import annotations
+
+import math
+
+import FreeCAD
+import Part
+
+from ...core.layout.arranging.route import Route
+from ...core.vectors import cross
+from ...errors import FitError
+from ...text import tr
+from ..meshing import Shape
+
+_SHORTEST = 1e-5  # mm
+
+Vector = FreeCAD.Vector
+
+
+def tube_along(route: Route, bore: float) -> Shape:
+    """Of cylinders, tori and flat rings. `bore` is a radius, and 0 gives a rod."""
+    piping, faces, volume = route.piping, [], 0.0
+    stretches = [one for one in route.stretches() if one.length > _SHORTEST]
+    # The circles are carried along, so that the seams of all faces meet.
+    frame = FreeCAD.Placement(
+        Vector(*route.points[0]), FreeCAD.Rotation(Vector(0, 0, 1), Vector(*route.ways[0]))
+    )
+
+    def circle(radius: float) -> Shape:
+        return Part.makeCircle(radius).transformed(frame.toMatrix(), True).Edges[0]
+
+    def add_ring(inner: float, outer: float) -> None:
+        if outer - inner > _SHORTEST:
+            wires = [Part.Wire(circle(radius)) for radius in (outer, inner) if radius]
+            faces.append(Part.Face(wires, "Part::FaceMakerBullseye"))
+
+    last = bore
+    for one in stretches:
+        radius, way = one.fitting.radius if one.fitting else piping.radius, Vector(*one.way)
+        add_ring(*sorted((last, radius)))
+        circles = [circle(r) for r in (radius, bore) if r]
+        if one.hinge is None:
+            faces += [edge.extrude(way * one.length) for edge in circles]
+            motion = FreeCAD.Placement(way * one.length, FreeCAD.Rotation())
+        else:
+            hinge, degrees = Vector(*one.hinge), math.degrees(one.angle)
+            centre = frame.Base + Vector(*cross(one.hinge, one.way)) * piping.bend
+            faces += [edge.revolve(centre, hinge, degrees) for edge in circles]
+            motion = FreeCAD.Placement(Vector(), FreeCAD.Rotation(hinge, degrees), centre)
+        frame, last = motion.multiply(frame), radius
+        volume += math.pi * (radius**2 - bore**2) * one.length
+    add_ring(bore, last)
+    sewn: Shape = Part.Compound(faces)
+    sewn.sewShape()
+    if len(sewn.Shells) == 1:
+        solid = Part.Solid(sewn.Shells[0])
+        solid = solid if solid.Volume > 0 else solid.reversed()
+        if solid.isValid() and math.isclose(solid.Volume, volume, rel_tol=1e-5):
+            return solid
+    raise FitError(tr("FreeCAD cannot close the pipe's faces. Change its BendRadius a little."))
