@@ -99,7 +99,9 @@ def by_slsqp(case: Case) -> tuple[float, Any]:
         lambda x: case.objective(middles(x)) / scale**2,
         case.starts[:, :width].ravel() / scale,
         method="SLSQP",
-        bounds=optimize.Bounds(halves.ravel() / scale, (case.room[:width] - halves).ravel() / scale),
+        bounds=optimize.Bounds(
+            halves.ravel() / scale, (case.room[:width] - halves).ravel() / scale
+        ),
         constraints={"type": "ineq", "fun": gaps},
         options={"maxiter": 500},
     )
@@ -120,7 +122,14 @@ def compare(name: str, spread: float, on_floor: bool) -> bool:
     met = theirs >= 10 * ours and max(ratios, default=0) <= 1 + 1e-4
     times = (f"{seconds / len(SEEDS):.3f} s" for seconds in (ours, theirs))
     objectives = f"{min(ratios):.2f} to {max(ratios):.2f}" if ratios else "none"
-    row(name, *times, f"{theirs / ours:.1f}", objectives, f"{failures} of {len(SEEDS)}", verdict(met))
+    row(
+        name,
+        *times,
+        f"{theirs / ours:.1f}",
+        objectives,
+        f"{failures} of {len(SEEDS)}",
+        verdict(met),
+    )
     return met
 
 

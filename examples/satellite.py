@@ -110,6 +110,20 @@ def add_satellite() -> tuple[Any, Any]:
     return keijo.make_assembly(subsystems, Label="Satellite"), plate
 
 
+def add_plate_layout(satellite: Any, plate: Any) -> Any:
+    """Slides the units on the plate until the whole satellite runs true."""
+    (drum,) = satellite.Document.getObjectsByLabel("Solar drum")
+    units = [unit for group in satellite.Group if group.Label in SUBSYSTEMS for unit in group.Group]
+    layout = keijo.make_layout(drum, units, Obstacles=satellite, Clearance=2)
+    for height in (PLATE + PLATE_THICKNESS, PLATE):
+        faces = enumerate(plate.Shape.Faces, 1)
+        side = next(f"Face{k}" for k, face in faces if abs(face.CenterOfMass.z - height) < 1e-6)
+        standing = [unit for unit in units if abs(unit.Placement.Base.z - height) < 1e-6]
+        keijo.add_relation(layout, "On", standing, (plate, side))
+    keijo.add_aim(layout, "Imbalance")
+    return layout
+
+
 if __name__ == "__main__":
     document = FreeCAD.ActiveDocument or FreeCAD.newDocument()
     satellite, plate = add_satellite()

@@ -35,6 +35,10 @@ class PreviewPanel:
         """What the user must give before there is anything to compute."""
         return ""
 
+    def is_acceptable(self, error: KeijoError) -> bool:
+        """Whether the object may be kept in spite of it."""
+        return False
+
     def add_properties(self, labels: Mapping[str, str]) -> None:
         for name, label in labels.items():
             self.layout.addRow(label, property_box(self.obj, name, self.set))
@@ -46,7 +50,7 @@ class PreviewPanel:
 
     def refresh(self) -> None:
         obj, missing = self.obj, self.missing_input()
-        self._computed = False
+        self._computed = is_kept = False
         try:
             if not missing and is_stale(obj):
                 obj.Proxy.update(obj)
@@ -54,7 +58,9 @@ class PreviewPanel:
             self.status.say(missing or self.result_text())
         except KeijoError as error:
             self.status.say(str(error), is_error=True)
+            is_kept = self.is_acceptable(error)
         obj.Visibility = self._computed  # the last good result would mislead
+        self._computed |= is_kept
 
     def accept(self) -> bool:
         """A result that failed cannot be accepted: the message stays in view."""

@@ -155,10 +155,12 @@ def new_item(
     selected = {obj for obj, _ in links}
     chosen = [one for one in found if selected & {one, *one.Items}] or found
     if not chosen:
-        raise InputError(tr("There is no analysis that this could belong to. Make one first."))
+        raise InputError(
+            tr("There is no analysis or layout that this could belong to. Make one first.")
+        )
     if len(chosen) > 1:
         raise InputError(
-            tr("There are {count} analyses. Select one of them too.", count=len(chosen))
+            tr("It could belong to any of {count}. Select one of them too.", count=len(chosen))
         )
     obj = feature.add_to(document)
     join(chosen[0], obj)

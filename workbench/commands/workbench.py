@@ -16,6 +16,7 @@ from ..views import feature_view
 from .command import Command, imported
 from .cooling.commands import COOLING, COOLING_ITEMS
 from .dies.commands import MACHINING, PATCHES, SHAPING
+from .layout.arranging.commands import LAYOUT_ITEMS, PIPE_ITEMS, RELATING
 from .layout.commands import ARRANGING, CHECKING, PRIMITIVES
 from .surfaces.commands import ANALYSING, MAKING
 from .thermal.commands import HEATING, THERMAL_ITEMS
@@ -24,11 +25,12 @@ from .variants.commands import REVISING, WITH_PIECES
 _TOOLBARS = (
     ("Keijo", MAKING, ANALYSING),
     (later("Keijo versions"), REVISING, WITH_PIECES),
-    (later("Keijo layout"), ARRANGING, (*CHECKING, *HEATING)),
+    (later("Keijo layout"), (*ARRANGING, *RELATING), (*CHECKING, *HEATING)),
     (later("Keijo dies"), SHAPING, (*MACHINING, *COOLING)),
 )
 _COMMANDS = (
-    *(*PRIMITIVES, *PATCHES, *THERMAL_ITEMS, *COOLING_ITEMS),  # before the buttons that list them
+    # The commands in lists come before the buttons that list them.
+    *(*PRIMITIVES, *PATCHES, *THERMAL_ITEMS, *COOLING_ITEMS, *LAYOUT_ITEMS, *PIPE_ITEMS),
     *(command for _, first, second in _TOOLBARS for command in (*first, *second)),
 )
 _VIEWS = {
@@ -39,6 +41,11 @@ _VIEWS = {
     "UnitData": "layout.unit_views.DataView",
     "PlateDrawing": "layout.unit_views.PlateDrawingView",
     **{command.kind: "layout.unit_views.PrimitiveView" for command in PRIMITIVES},
+    "Layout": "layout.arranging_views.LayoutView",
+    "Pipe": "layout.arranging_views.PipeView",
+    **dict.fromkeys(
+        ("LayoutRelation", "LayoutAim", "FreeDimension", "InlinePart"), "layout.unit_views.DataView"
+    ),
     "ThermalAnalysis": "thermal.analysis_view.TemperaturesView",
     "CoolingAnalysis": "cooling.analysis_view.CoolingView",
     **dict.fromkeys(("BoundaryCondition", "PlasticHeat"), "layout.unit_views.DataView"),

@@ -152,6 +152,18 @@ class Pieces(Protocol):
         """From two pieces, the wanted gap, a hint and whether both are boxes: the direction, the
         gap, whether that is the hint, and the leading mark of each."""
 
+    def spread(
+        self,
+        kinds: Array,
+        rules: ArrayLike,
+        gaps: Array,
+        slides: Array,
+        ties: Array,
+        size: float,
+        seed: int,
+    ) -> Array:
+        """The fields of a Crowd. `kinds` has each piece's body, and whether it is a box."""
+
     def are_clear(self, segments: Array, margins: Array) -> Mask:
         """A piece whose margin is 0 is left out."""
 

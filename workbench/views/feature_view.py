@@ -54,6 +54,13 @@ class FeatureView:
     __getstate__, __setstate__ = dumps, loads
 
 
+def remove_items(obj: Any) -> None:
+    """Those that belong to nothing else."""
+    for item in obj.Items:
+        if all(user is obj or not hasattr(user, "Items") for user in item.InList):
+            obj.Document.removeObject(item.Name)
+
+
 @contextmanager
 def clicks_pass_through(obj: Any) -> Iterator[None]:
     """A preview lies on the very edges that the user must click."""

@@ -9,6 +9,7 @@ from pivy import coin
 from ..errors import KeijoError
 from ..text import tr
 from .drawn_view import AnalysisView
+from .feature_view import remove_items
 from .legend import key
 from .scene import Node, node
 
@@ -48,9 +49,7 @@ class SolvedView(AnalysisView):
     def onDelete(self, view: Any, elements: object) -> bool:
         obj = view.Object
         self._cover(obj, False)
-        for item in obj.Items:
-            if all(user is obj or not hasattr(user, "Items") for user in item.InList):
-                obj.Document.removeObject(item.Name)
+        remove_items(obj)
         return True
 
     def draw(self, kind: str) -> None:

@@ -7,6 +7,8 @@
 
 namespace keijo {
 
+inline void add(Vec3& sum, Vec3 term) { sum = sum + term; }
+
 // A disc about `axis`, grown by `rounding`. With no radius it is a ball or a point, which may
 // stand for a plane or a line. The same fields hold the derivatives of a function by a mark.
 struct Mark {

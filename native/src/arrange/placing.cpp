@@ -46,8 +46,6 @@ Vec3 through_unit(Vec3 vector, Vec3 pull) {
   return (1 / std::max(norm(vector), 1e-9)) * (pull - dot(pull, way) * way);
 }
 
-void add(Vec3& sum, Vec3 term) { sum = sum + term; }
-
 }  // namespace
 
 Placing::Placing(const Arrangement& given, const double* x)

@@ -40,8 +40,6 @@ Hull hull_at(const std::vector<Mark>& marks, std::size_t first, std::size_t coun
   return {&marks[first], &marks[first] + count};
 }
 
-void add(Vec3& sum, Vec3 term) { sum = sum + term; }
-
 }  // namespace
 
 double Placing::value(const Row& row, double softness) const {

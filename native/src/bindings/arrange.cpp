@@ -1,11 +1,14 @@
 #include <memory>
 
 #include "arrange/arrangement.hpp"
+#include "arrange/spread.hpp"
 #include "bindings/arrays.hpp"
 #include "clash/near_boxes.hpp"
 
 namespace keijo {
 namespace {
+
+using Rules = py::array_t<std::int32_t, py::array::c_style>;
 
 constexpr py::ssize_t kMarkWidth = 10, kPieceWidth = 26;
 constexpr std::size_t kMostPairs = 2'000'000;
@@ -225,6 +228,33 @@ class Pieces {
     return found;
   }
 
+  Array spread_out(const Array& kinds, const Rules& rules, const Array& gaps, const Array& slides,
+                   const Array& ties, double size, std::uint64_t seed) const {
+    const py::ssize_t count = length_of(pieces_.size());
+    require(size > 0 && size < 1e9, "The size must be a length above 0.");
+    check(kinds, "kinds", {count, 2}), check(gaps, "gaps", {kAnyLength});
+    const auto is_rule = [&](std::int32_t rule) { return rule < gaps.size(); };
+    require(rules.size() == count * count &&
+                std::all_of(rules.data(), rules.data() + rules.size(), is_rule),
+            "The rules must name a gap, or be negative, for each two pieces.");
+    Crowd crowd{{}, {}, pieces_, {}, {}, rules.data(), to_vector(gaps), size};
+    crowd.slides = table(slides, "slides", 9, [](const double* n) {
+      return std::array<Vec3, 3>{vec(n), vec(n + 3), vec(n + 6)};
+    });
+    const auto body = [&](double k) { return index_below(k, crowd.slides.size()); };
+    crowd.bodies = table(kinds, "kinds", 2, [&](const double* n) { return body(n[0]); });
+    crowd.are_boxes = table(kinds, "kinds", 2, [](const double* n) { return n[1] != 0; });
+    crowd.ties = table(ties, "ties", 10, [&](const double* n) {
+      const auto kind = static_cast<Tie::Kind>(index_below(n[0], 3));
+      return Tie{kind, body(n[1]), body(n[2]), vec(n + 3), vec(n + 6), n[9]};
+    });
+    const std::vector<Vec3> shifts = released([&] { return spread(crowd, seed); });
+    Array found(Shape{length_of(shifts.size()), 3});
+    double* at = found.mutable_data();
+    for (const Vec3& shift : shifts) put(at, shift);
+    return found;
+  }
+
  private:
   static bool crosses(const Box& box, Hull line) {
     const Vec3 start = line.begin->centre, step = line.begin[1].centre - start;
@@ -264,6 +294,7 @@ void bind_arrange(py::module_& module) {
       .def(py::init<const Array&, const Array&>())
       .def("near_pairs", &Pieces::near_pairs)
       .def("partings", &Pieces::partings)
+      .def("spread", &Pieces::spread_out)
       .def("are_clear", &Pieces::are_clear);
 }
 

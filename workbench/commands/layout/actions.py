@@ -9,9 +9,12 @@ import FreeCADGui
 from PySide import QtGui
 
 from ...errors import InputError
+from ...features.layout.arranging.cut_list import make_cut_list, write_cut_list
+from ...features.layout.arranging.pipe import pipes_in
 from ...features.layout.assembly import make_assembly
 from ...features.layout.drawing import make_plate_drawing, side_facing
 from ...features.layout.exporting import export_equipment, make_mass_report, write_mass_report
+from ...features.layout.gathering import is_pipe
 from ...features.layout.importing import import_equipment, left_unsaid
 from ...formats.dialects import AmbiguousComma
 from ...formats.layout.units import LENGTHS
@@ -94,6 +97,16 @@ def report(document: FreeCAD.Document, links: list[Link]) -> None:
         write_mass_report(source, path)
     elif path is not None:
         _show(make_mass_report(source))
+
+
+def list_cuts(document: FreeCAD.Document, links: list[Link]) -> None:
+    pipes = list(filter(is_pipe, whole_objects(links))) or pipes_in(document)
+    if not pipes:
+        raise InputError(tr("There is no pipe. Make one first."))
+    if path := _destination(tr("Cut list")):
+        write_cut_list(pipes, path)
+    elif path is not None:
+        _show(make_cut_list(pipes))
 
 
 def _destination(title: str) -> str | None:

@@ -46,7 +46,7 @@ def tube_along(route: Route, bore: float) -> Shape:
         else:
             hinge, degrees = Vector(*one.hinge), math.degrees(one.angle)
             centre = frame.Base + Vector(*cross(one.hinge, one.way)) * piping.bend
-            faces += [edge.revolve(centre, hinge, degrees) for edge in circles]
+            faces += [_torus_from(edge, centre, hinge, one.angle) for edge in circles]
             motion = FreeCAD.Placement(Vector(), FreeCAD.Rotation(hinge, degrees), centre)
         frame, last = motion.multiply(frame), radius
         volume += math.pi * (radius**2 - bore**2) * one.length
@@ -59,3 +59,16 @@ def tube_along(route: Route, bore: float) -> Shape:
         if solid.isValid() and math.isclose(solid.Volume, volume, rel_tol=1e-5):
             return solid
     raise FitError(tr("FreeCAD cannot close the pipe's faces. Change its BendRadius a little."))
+
+
+def _torus_from(circle: Shape, centre: Vector, hinge: Vector, angle: float) -> Shape:
+    """The host's revolve would give a general surface, which no bender's software knows."""
+    outward, seam = circle.Curve.Center - centre, circle.Vertexes[0].Point - circle.Curve.Center
+    torus: Shape = Part.Toroid()
+    torus.MajorRadius = outward.Length + torus.MinorRadius  # it must be the larger at all times
+    torus.MinorRadius, torus.MajorRadius = circle.Curve.Radius, outward.Length
+    start = math.atan2(seam.dot(hinge), seam.dot(outward.normalize()))
+    torus.transform(
+        FreeCAD.Placement(centre, FreeCAD.Rotation(outward, Vector(), hinge, "ZXY")).toMatrix()
+    )
+    return torus.toShape(0, angle, start, start + 2 * math.pi)

@@ -78,7 +78,7 @@ class Aims:
 
         def with_package(x: Array) -> tuple[float, Array]:
             energy, gradient = of_kernel(x)
-            values = self._values + x[: len(self._values)]
+            values = np.maximum(self._values + x[: len(self._values)], 1e-3 * self._values)
             size = self._size * np.prod((values / self._values) ** self._powers)
             term = scale * self._package * size**2
             gradient[: len(values)] += 2 * term * self._powers / values

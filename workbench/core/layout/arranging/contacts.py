@@ -9,9 +9,21 @@ import numpy as np
 
 from ....kernel import api, native
 from ....kernel.api import Array, Indices, Mask
-from ...vectors import cross, dot, unit
+from ...vectors import cross, dot, norm, unit
 from .hulls import AXIS, BODY, CENTRE, extents, marks_at
-from .problem import ALONG, EXEMPT, Problem
+from .problem import (
+    ALONG,
+    EXEMPT,
+    FIRST,
+    IS_EQUALITY,
+    KIND,
+    NEAR,
+    PLANE,
+    SECOND,
+    SENSE,
+    WITHIN,
+    Problem,
+)
 
 _LOYALTY = 2e-3  # of a unit's size: how much better a new direction must be
 _CLOSE = 0.05  # of a unit's size: a plane between pieces that are farther apart need not turn
@@ -66,11 +78,12 @@ class Finder:
                 else:
                     slides[one.body, counts[one.body]] = one.shift
                     counts[one.body] += 1
+        self._slides = slides.reshape(-1, 9)
         self._table[:, 11:20] = slides[self._bodies].reshape(-1, 9)
         self._table[~self._is_rigid, 11:20] = np.eye(3).ravel()
         self._is_box = np.array([piece.hull.is_box for piece in pieces], bool)
         self._is_plain = self._is_box & ~is_turning[self._bodies]
-        self._ranges = np.zeros((2, len(problem.pivots), 3)) + [[[-1e9]], [[1e9]]]
+        self._ranges = np.stack([np.full((len(problem.pivots), 3), far) for far in (-1e9, 1e9)])
         if ranges is not None:
             self._ranges[:, : ranges.shape[1]] = ranges
         self._is_still = (counts == 0) & (not len(problem.growths))
@@ -121,16 +134,33 @@ class Finder:
             marks,
         )
 
+    def spread(self, x: Array, rows: Array, seed: int) -> Array:
+        """The shift of each body, after which these rows hold and no pieces overlap."""
+        problem, (pieces, marks) = self._problem, self.pieces_at(x)
+        rows = rows[rows[:, KIND] != NEAR]
+        first, second, plane = (marks[rows[:, k].astype(int)] for k in (FIRST, SECOND, PLANE))
+        is_round, senses = rows[:, KIND] == WITHIN, rows[:, SENSE, None]
+        ways = plane[:, AXIS] * np.where(is_round[:, None], senses == 0, senses)
+        arms = first[:, CENTRE] - second[:, CENTRE]
+        values = problem.engine.values(x, rows, 0)
+        values += is_round * norm(arms - dot(arms, ways)[:, None] * ways)
+        kinds = np.where(is_round, 2, rows[:, IS_EQUALITY])
+        ties = np.column_stack((kinds, first[:, BODY], second[:, BODY], ways, arms, values))
+        shapes = np.column_stack((self._bodies, self._is_box & (self._widest < problem.size / 2)))
+        return pieces.spread(
+            shapes, problem.rule_of, self._gaps, self._slides, ties, problem.size, seed
+        )
+
     def _codes_of(self, pairs: Indices) -> Indices:
         return np.asarray(pairs[:, 0] * len(self._table) + pairs[:, 1])
 
     def remember(self, pairs: Indices, ways: Array) -> None:
         self._codes, self._ways = self._codes_of(pairs), ways
 
-    def planes(self, found: Contacts, may_turn: bool) -> Planes:
-        """A plane that stands still needs one row. One that turns is a body, with a row for each mark."""
+    def planes(self, found: Contacts) -> Planes:
+        """A still plane needs one row. One that turns is a body, with a row for each mark."""
         problem, pairs, count = self._problem, found.pairs, len(found.pairs)
-        is_loose = ~(self._is_plain[pairs].all(axis=1) & (found.wanted <= 0)) & may_turn
+        is_loose = ~(self._is_plain[pairs].all(axis=1) & (found.wanted <= 0))
         is_loose &= found.slacks < _CLOSE * problem.size
         loose, firm = np.flatnonzero(is_loose), np.flatnonzero(~is_loose)
         planes = len(problem.marks) + np.arange(count)

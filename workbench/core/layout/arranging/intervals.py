@@ -16,7 +16,7 @@ from scipy import optimize, sparse
 from ....kernel import native
 from ....kernel.api import Array, Indices, Mask
 from ...vectors import cross, dot, frame_around, norm
-from .claims import Claim, contradiction, fewest
+from .claims import contradiction, fewest
 from .hulls import AXIS, CENTRE, RADIUS, ROUNDING
 from .problem import ALONG, CLAIM, FIRST, GAP, IS_EQUALITY, KIND, NEAR, PLANE, SECOND, SENSE, WITHIN
 from .scene import Role
@@ -34,7 +34,6 @@ class Intervals:
     def __init__(self, stated: Stated) -> None:
         self._stated, self._problem = stated, stated.problem
         problem, self._dimensions = stated.problem, stated.scene.dimensions
-        self._claims = [*problem.claims]
         self._hinges = np.zeros((len(problem.pivots), 3))
         self._freedoms = np.zeros(len(problem.pivots), int)
         for body, axes in enumerate(stated.turns.axes):
@@ -56,7 +55,7 @@ class Intervals:
         return np.asarray((freedoms == 0) | ((freedoms == 1) & is_hinge))
 
     def _farthest(self, marks: Indices, ways: Array, with_extent: int) -> tuple[Array, Array]:
-        """The most that way·centre + with_extent·extent can be, before the shift; and its slopes."""
+        """The most that way·centre + with_extent·extent is before any shift; and its slopes."""
         problem = self._problem
         bodies, given, grows = problem.bodies[marks], problem.marks[marks], self._growths[:, marks]
         pivots, hinges = np.array(problem.pivots)[bodies], self._hinges[bodies]
@@ -136,13 +135,6 @@ class Intervals:
 
     def _assembled(self) -> tuple[Any, Array, Indices]:
         count = len(self._dimensions)
-        for k, one in enumerate(self._dimensions):
-            self._claims.append(Claim(one.key, one.label))
-            bounds = np.array([one.least - one.value, one.value - one.most])
-            slopes, none = np.eye(count)[k] * [[1], [-1]], np.zeros(2, int)
-            self._blocks.append(
-                (none, none, np.zeros((2, 3)), slopes, bounds, none + len(self._claims) - 1)
-            )
         first, second, ways, slopes, bounds, owners = map(
             np.concatenate, zip(*self._blocks, strict=True)
         )
@@ -158,14 +150,16 @@ class Intervals:
 
     def check(self) -> Array:
         """Raises Contradiction, or gives the lowest and the highest shift of each body."""
-        every = range(len(self._claims))
+        every = range(len(self._problem.claims))
         if (ranges := self._ranges(every)) is not None:
             return ranges
         # The search keeps early claims rather than late ones, and large units fill a room soonest.
         volumes = dict(zip(self._stated.inside.values(), self._volumes(), strict=False))
         blamed = fewest(sorted(every, key=lambda k: -volumes.get(k, np.inf)), self._fails)
         is_as_turned = self._stated.scene.turning != "Free" and not self._overfills(blamed)
-        raise contradiction([self._claims[k] for k in sorted(blamed, reverse=True)], is_as_turned)
+        raise contradiction(
+            [self._problem.claims[k] for k in sorted(blamed, reverse=True)], is_as_turned
+        )
 
     def _fails(self, claims: Sequence[int]) -> bool:
         native().checkpoint(0)

@@ -38,16 +38,19 @@ class Chain:
 
 
 class Piped:
-    """A pipe with no chain has only the room in front of its ports, and a guess at its length."""
+    """A pipe with no chain has only the room in front of its ports, and a guess at its length.
 
-    def __init__(self, stated: Stated, chains: Mapping[int, Chain], has_stubs: bool = True) -> None:
-        self._stated, self.chains = stated, dict(chains)
+    `stubs` is a factor on that room.
+    """
+
+    def __init__(self, stated: Stated, chains: Mapping[int, Chain], stubs: float = 1) -> None:
+        self._stated, self._stubs = stated, stubs
         self.problem: Problem = stated.problem.extended()
         self.points: dict[int, list[int]] = {}  # the marks of each chain's ports and corners
         self.pieces: dict[int, range] = {}
         self._exempt: list[tuple[Sequence[int], Sequence[int]]] = []
         self._rules: list[tuple[range, int]] = []
-        for k in range(len(stated.ports)) if has_stubs else ():
+        for k in range(len(stated.ports)) if stubs else ():
             if k not in chains:
                 self._add(k, None)
         for k, chain in chains.items():
@@ -103,14 +106,15 @@ class Piped:
 
     def _add_stubs(self, ports: tuple[Port, Port]) -> None:
         piping, problem, tips, stubs = self._piping, self.problem, [], []
+        reach = self._stubs * piping.stub + (self._stubs > 1) * piping.radius
         for port in ports:
             like = marks_at(
-                [(0, 0, 0), (0, 0, piping.stub)],
+                [(0, 0, 0), (0, 0, reach)],
                 radius=(piping.radius, 0),
                 rounding=(0, piping.radius),
             )
             marks = problem.add_marks(like, port.body)
-            problem.offsets += [(marks[0], port.line[0], 0), (marks[1], port.line[0], piping.stub)]
+            problem.offsets += [(marks[0], port.line[0], 0), (marks[1], port.line[0], reach)]
             stubs.append(self._add_piece(marks, port.body, like))
             self._exempt.append((stubs[-1:], port.touched))
             self._keep_inside(marks[1:] if port.body else [])
@@ -127,7 +131,9 @@ class Piped:
         points = [ports[0].line[0], *corners, ports[1].line[0]]
         problem.keep_on_line(claim, points[1], ports[0].line)
         problem.keep_on_line(claim, points[-2], ports[1].line)
-        problem.add_rows(claim, points[-2], points[-1], points[-1])
+        problem.add_rows(
+            claim, [points[1], points[-2]], [points[0], points[-1]], [points[0], points[-1]]
+        )
         places = np.concatenate(
             (
                 self._stated.problem.marks[points[:1], :3],

@@ -52,8 +52,7 @@ class Variable:
     body: int | None = None
     shift: Any = (0, 0, 0)
     turn: Any = (0, 0, 0)
-    least: float = -np.inf
-    most: float = np.inf
+    is_loose: bool = True  # else an equality has settled it
 
 
 class Problem:
@@ -83,7 +82,6 @@ class Problem:
                 delattr(made, name)
             elif isinstance(value, list):
                 setattr(made, name, list(value))
-        made._marks, made._rows = [self.marks], [self.rows]
         return made
 
     def add_claim(self, claim: Claim) -> int:

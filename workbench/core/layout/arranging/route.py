@@ -94,7 +94,7 @@ class Route:
 
     @cached_property
     def stages(self) -> list[int] | None:
-        """The fittings passed at each point, each on the first run that suits it. None if some fit none."""
+        """How many fittings are passed at each point. None if one of them suits no run."""
         piping, stages = self.piping, [0]
         for way, room in zip(self.ways, self.straights, strict=True):
             end = stages[-1]

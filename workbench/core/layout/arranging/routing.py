@@ -85,11 +85,13 @@ class Search:
         chains, waypoints = first, None
         for bends in range(1, most_bends + 1):
             native().checkpoint(bends / MOST_BENDS)
+            if bends > 1 and not len(chains.points):
+                return
             if bends > 2:
                 waypoints = self._waypoints(ends) if waypoints is None else waypoints
                 chains = self._onward(chains, waypoints)
             yield from self._finished(
-                first[on_both] if bends == 1 else self._extended(chains, ends[None])[0]
+                first[on_both] if bends == 1 else self._extended(chains, ends[None])
             )
 
     def _ray(self, port: int) -> Array:
@@ -137,10 +139,10 @@ class Search:
         )
         return tangents, chains.lengths[of] + self._piping.bend * angles - 2 * tangents, fits
 
-    def _extended(self, chains: _Chains, targets: Array) -> tuple[_Chains, Indices]:
-        """`targets` has a row for each chain, or one for all. Also gives each new chain's column."""
+    def _extended(self, chains: _Chains, targets: Array) -> _Chains:
+        """`targets` has a row for each chain, or one for all."""
         steps = (targets - chains.points[:, -1:]).reshape(-1, 3)
-        of, columns = np.divmod(np.arange(len(steps)), max(targets.shape[1], 1))
+        of = np.arange(len(steps)) // max(targets.shape[1], 1)
         ways, distances = unit(steps), norm(steps)
         tangents, lengths, fits = self._bent(chains, of, ways)
         spares, stages = self._passed(chains.stages[of], ways, distances - tangents)
@@ -151,13 +153,13 @@ class Search:
         kept = kept[self._around.are_clear(starts, starts + steps[kept], ())]
         points = chains.points[of[kept]]
         points = np.concatenate((points, (points[:, -1] + steps[kept])[:, None]), axis=1)
-        return _Chains(
-            points, ways[kept], spares[kept], stages[kept], (lengths + distances)[kept]
-        ), columns[kept]
+        return _Chains(points, ways[kept], spares[kept], stages[kept], (lengths + distances)[kept])
 
     def _onward(self, chains: _Chains, waypoints: Array) -> _Chains:
-        """The shortest to each waypoint, and the best of those that pass a fitting."""
-        runs = self._directed_runs()
+        """The shortest into each cell of a grid, for each number of fittings passed."""
+        steps = (self._piping.stub + self._piping.bend) * np.array([1.05, 2.5, 6])
+        along_axes = np.concatenate((np.eye(3), -np.eye(3)))[:, None] * steps[:, None]
+        runs = np.concatenate((self._directed_runs(), along_axes.reshape(-1, 3)))
         targets = np.concatenate(
             (
                 np.broadcast_to(waypoints, (len(chains.points), *waypoints.shape)),
@@ -165,14 +167,11 @@ class Search:
             ),
             axis=1,
         )
-        found, columns = self._extended(chains, targets)
+        found = self._extended(chains, targets)
         costs = found.lengths + norm(found.points[:, -1] - self._ports[1])
         order = np.argsort(costs, kind="stable")
-        places = np.where(
-            columns < len(waypoints), columns, len(waypoints) + np.arange(len(columns))
-        )
-        kinds = places * (len(self._needs) + 1) + found.stages
-        best = order[np.sort(np.unique(kinds[order], return_index=True)[1])]
+        cells = np.column_stack((found.points[:, -1] // (2 * self._gap), found.stages))
+        best = order[np.sort(np.unique(cells[order], axis=0, return_index=True)[1])]
         stages = np.unique(found.stages[best])
         kept = [best[found.stages[best] == stage][: _BEAM // len(stages)] for stage in stages]
         return found[np.concatenate([best[:0], *kept])]

@@ -28,7 +28,7 @@ def leeways(scene: Scene) -> dict[str, Leeway]:
     """By the key of each claim."""
     stated = Stated(scene, is_present=True)
     chains = {k: Chain.of(route) for k, route in present_routes(scene).items()}
-    problem = Piped(stated, chains, has_stubs=False).problem
+    problem = Piped(stated, chains, stubs=0).problem
     x, rows = np.zeros(len(problem.variables)), problem.rows
     values = problem.engine.values(x, rows, 0)
     values = np.where(rows[:, IS_EQUALITY] > 0, -np.abs(values), values)

@@ -20,7 +20,8 @@ from .route import Route
 from .scene import Scene
 from .stating import Stated
 
-_ATTEMPTS = 40  # to shake loose what is stuck
+_ATTEMPTS = 8  # to spread the units out
+_STUBS = (1.3, 2.5, 1, 0.2)  # the room in front of ports, against what a right angle needs
 _SWEEPS = 3  # over the pipes, to simplify them
 
 
@@ -47,9 +48,7 @@ class _Solver:
     def solution(self) -> Solution:
         scene, stated = self._scene, self._stated
         if not self._keep_routes():
-            self._place()
-            for k in range(len(scene.connections)):
-                self._routes[k] = Plumber(stated, self._x, k, self._routes).best()
+            self._start_afresh()
         if self._routes:
             self._refine()
         poses = stated.problem.engine.placed(self._x)[1]
@@ -62,7 +61,8 @@ class _Solver:
             )
             motions.append(motion @ stated.frames[body])
         dimensions = [
-            one.value + float(x) for one, x in zip(scene.dimensions, self._x, strict=False)
+            min(max(one.value + float(x), one.least), one.most)
+            for one, x in zip(scene.dimensions, self._x, strict=False)
         ]
         routes = [self._routes[k] for k in range(len(scene.connections))]
         return Solution(motions, dimensions, routes, self._objective)
@@ -75,9 +75,24 @@ class _Solver:
         self._x, self._routes = descent.x[: len(self._x)], piped.routes(descent.x)
         self._objective = descent.objective()
 
-    def _place(self) -> None:
-        descent = self._descent(piped := Piped(self._stated, {}))
-        if not descent.spread(_ATTEMPTS) or not descent.settle():
+    def _start_afresh(self) -> None:
+        """A pipe that finds no course goes first next time, and all ports get more room."""
+        order, start = list(range(len(self._scene.connections))), self._x
+        for stubs in _STUBS:
+            self._x, k = start, None
+            try:
+                self._place(stubs)
+                for k in order:
+                    self._routes[k] = Plumber(self._stated, self._x, k, self._routes).best()
+                return
+            except FitError:
+                if not order or stubs == _STUBS[-1]:
+                    raise
+                order.sort(key=lambda pipe: pipe != k)
+
+    def _place(self, stubs: float) -> None:
+        descent = self._descent(piped := Piped(self._stated, {}, stubs))
+        if not descent.spread(_ATTEMPTS):
             claims = [_named(piped.problem.claims[k], names) for k, names in descent.faults()]
             raise FitError(
                 tr(
@@ -94,13 +109,13 @@ class _Solver:
         return (
             bool(present)
             and len(present) == len(self._scene.connections)
-            and self._try(_chains(present), np.inf, True)
+            and self._try(_chains(present), np.inf)
         )
 
-    def _try(self, chains: Mapping[int, Chain], bar: float, may_spread: bool = False) -> bool:
+    def _try(self, chains: Mapping[int, Chain], bar: float) -> bool:
         """Moves units and corners together. Keeps the result if it is no worse than `bar`."""
         descent = self._descent(piped := Piped(self._stated, chains))
-        is_near = descent.spread(1) if may_spread else descent.mend(1e-3 * piped.problem.size)
+        is_near = descent.approach() and descent.mend(1e-3 * piped.problem.size)
         if not is_near or not descent.settle() or descent.objective() > bar * (1 + 1e-6):
             return False
         if not all(route.stages for route in piped.routes(descent.x).values()):
@@ -143,12 +158,15 @@ def _chains(routes: Mapping[int, Route]) -> dict[int, Chain]:
 
 
 def _simpler(route: Route) -> list[Chain]:
-    """Without its slightest bend; or without any."""
+    """Without one of its two slightest bends; or without any."""
     if not route.bends:
         return []
     chain = Chain.of(route)
     straight = Chain(chain.corners[:0], [0, chain.stages[-1]])
-    return [chain.without(int(route.angles.argmin())), *[straight] * (route.bends == 2)]
+    return [
+        *map(chain.without, route.angles.argsort()[:2].tolist()),
+        *[straight] * (route.bends == 2),
+    ]
 
 
 def _named(claim: Claim, names: Sequence[str]) -> Claim:

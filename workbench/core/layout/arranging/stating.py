@@ -329,14 +329,14 @@ class Stated:
 
     def _add_dimensions(self) -> None:
         """Marks follow a dimension in a straight line, as they do in every primitive."""
-        problem, growths = self.problem, [self.problem.growths]
+        problem, growths, own = self.problem, [self.problem.growths], self.problem.extended().marks
         for k, one in enumerate(self.scene.dimensions):
             try:
                 grown = Stated(one.grown, self, self._is_present).problem.marks
             except IndexError:
-                grown = problem.marks[:0]
-            is_alike = grown.shape == problem.marks.shape
-            change = (grown - problem.marks)[:, : MASS + 1] / one.step if is_alike else grown
+                grown = own[:0]
+            is_alike = grown.shape == own.shape
+            change = (grown - own)[:, : MASS + 1] / one.step if is_alike else grown
             if not is_alike or np.abs(change[:, CENTRE]).max(initial=0) > 1e3:
                 raise InputError(
                     tr(
@@ -348,10 +348,13 @@ class Stated:
             change[np.abs(change) < 1e-9] = 0
             marks = np.flatnonzero(change.any(axis=1))
             growths.append(np.column_stack((np.full(len(marks), k), marks, change[marks])))
-            problem.variables.append(
-                Variable(least=one.least - one.value, most=one.most - one.value)
-            )
+            problem.variables.append(Variable())
             self.start.append(min(max(one.value, one.least), one.most) - one.value)
+        for k, one in enumerate(self.scene.dimensions):  # a mark rises with it, between two planes
+            heights = np.outer((one.value, one.least, one.most), UP)
+            gauge, *planes = problem.add_marks(marks_at(heights, [UP, UP, -UP]), 0)
+            problem.add_rows(problem.add_claim(Claim(one.key, one.label)), gauge, planes, planes)
+            growths.append(np.array([(k, gauge, *UP, *[0] * 6)]))
         problem.growths = np.concatenate(growths)
 
     def _add_motions(self) -> None:
@@ -367,9 +370,7 @@ class Stated:
             for k, shift in enumerate(shifts):
                 at = float(start @ shift)
                 is_known = body in pinned and values[k] > 1e-12
-                problem.variables.append(
-                    Variable(body, shift, (0, 0, 0), *[at, at] * int(is_known))
-                )
+                problem.variables.append(Variable(body, shift, is_loose=not is_known))
                 self.start.append(at)
             for axis in self.turns.axes[body] if self.is_turning(body) else ():
                 arm = self.scene.movers[body - 1].size / 2 or problem.size / 2

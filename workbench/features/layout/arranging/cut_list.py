@@ -19,7 +19,7 @@ from .pipe import Pipe
 
 @dataclass(frozen=True)
 class Cut:
-    """`twist` turns the plane of a bend from that of the one before, right-handed about the flow."""
+    """`twist` turns the plane of a bend from the one before, right-handed about the flow."""
 
     kind: str  # "Straight", "Bend" or "Part"
     length: float  # mm, along the centre line

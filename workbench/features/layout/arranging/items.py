@@ -109,7 +109,7 @@ class FreeDimension(_OfLayout):
     Most = Length(later("The largest value"), 1000, least=1e-4, most=LARGEST)
 
     def title(self, obj: DocumentObject) -> str:
-        return tr("{name} of {label}", name=obj.Dimension, label=obj.Object.Label)
+        return tr("{name} of {label}", name=obj.Dimension, label=getattr(obj.Object, "Label", "?"))
 
     def compute(self, obj: DocumentObject) -> None:
         if obj.Object is None:

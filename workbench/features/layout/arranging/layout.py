@@ -226,7 +226,8 @@ def _settle(layout: DocumentObject, reading: Reading, split: Set[int], undo: Und
     else:
         raise FitError(
             tr(
-                "No layout was found, though one may exist: {name} moves with what the solve changes, and does not settle.",
+                "No layout was found, though one may exist: {name} moves with what the solve "
+                "changes, and does not settle.",
                 name=faults[0].name,
             )
         )
@@ -273,7 +274,8 @@ def _check_aims(scene: Scene) -> None:
     if scene.aims_at("PipeLength") and not scene.connections:
         raise InputError(
             tr(
-                "An aim asks for short pipes, but no pipe ends on a member. Add one, or turn the aim off."
+                "An aim asks for short pipes, but no pipe ends on a member. Add one, or turn the"
+                " aim off."
             )
         )
     rooms = [one.grown.room for one in scene.dimensions]
@@ -282,7 +284,8 @@ def _check_aims(scene: Scene) -> None:
     ):
         raise InputError(
             tr(
-                "An aim asks for a small package, but none of its dimensions is free. Free one, or turn the aim off."
+                "An aim asks for a small package, but none of its dimensions is free. Free one, "
+                "or turn the aim off."
             )
         )
 

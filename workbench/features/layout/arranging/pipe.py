@@ -185,7 +185,8 @@ class Pipe(Following):
         if obj.Wall.Value > radius or 0 < obj.BendRadius.Value < 1.01 * radius:
             raise InputError(
                 tr(
-                    "Wall is {wall:g} mm and BendRadius {bend:g} mm. The pipe's radius of {radius:g} "
+                    "Wall is {wall:g} mm and BendRadius {bend:g} mm. The pipe's radius of "
+                    "{radius:g} "
                     "mm must lie between them.",
                     wall=obj.Wall.Value,
                     bend=obj.BendRadius.Value,

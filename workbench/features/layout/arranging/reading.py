@@ -152,7 +152,8 @@ class Reading:
                 raise _fault(
                     item,
                     tr(
-                        "{name} is no member that moves. Put it into Members, or make it the Second",
+                        "{name} is no member that moves. Put it into Members, or make it the "
+                        "Second",
                         name=thing.name,
                     ),
                 )

@@ -197,7 +197,8 @@ class Stock:
         if len(bodies) > 1:
             raise InputError(
                 tr(
-                    "{label} is on an assembly whose units move apart. Put it on one of them, or set MovesAsOne.",
+                    "{label} is on an assembly whose units move apart. Put it on one of them, or"
+                    " set MovesAsOne.",
                     label=port.Label,
                 )
             )

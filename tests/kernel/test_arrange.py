@@ -1,0 +1,138 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import optimize
+from scipy.spatial.transform import Rotation
+
+import keijo
+from keijo.core.layout.arranging.hulls import gap_between, marks_at, reaches
+from keijo.core.vectors import unit
+from keijo.kernel import native
+
+SEEDS = st.integers(0, 10**6)
+CORNERS = np.array(list(np.ndindex(2, 2, 2))) - 0.5
+
+
+def tables(dice):
+    """Three free bodies with four marks each, two dimensions, one bend and one offset."""
+    marks = marks_at(
+        dice.normal(0, 3, (17, 3)), unit(dice.normal(size=(17, 3))), *dice.uniform(0.1, 1, (3, 17))
+    )
+    marks[:12, 9] = np.repeat([1, 2, 3], 4)
+    marks[:12, :3] += 30 * np.repeat(np.eye(3), 4, axis=0)
+    motions = np.column_stack((np.arange(18), np.repeat([1, 2, 3], 6), dice.normal(size=(18, 6))))
+    growths = np.column_stack(
+        (dice.integers(18, 20, 12), np.arange(12), dice.normal(0, 0.1, (12, 9)))
+    )
+    growths[:, 5:8] = 0
+    growths[:, 2:10] *= np.arange(12)[:, None] >= 8  # the hulls of the first two bodies stay rigid
+    pipes = [(0, 4, 8, 12, 2.0)], [(16, 15, 1.5)], [(0, 4), (4, 8)]
+    return [20, dice.normal(size=(4, 3)), marks, motions, growths, *map(np.array, pipes)]
+
+
+@given(SEEDS, st.sampled_from(["along", "within", "near", "pipes", "centre", "wobble"]))
+def test_gradients_match_differences(seed, term):
+    dice = np.random.default_rng(seed)
+    engine = native().Arrangement(*tables(dice))
+    rows = {
+        "along": [
+            (0, *dice.choice(17, 3, replace=False), dice.choice((-1, 1)), 1, 1, 0) for _ in range(6)
+        ],
+        "within": [(1, *dice.choice(17, 2, replace=False), 0, k % 2, 1, 1, 0) for k in range(6)],
+        "near": [(2, 0, 4, 4, 4, 1, 0, 0)],
+    }.get(term, [])
+    aims = {
+        "pipes": [(0, 1, *[0] * 6)],
+        "centre": [(1, 1, 1, 2, 3, 0, 0, 0), (1, 2, 1, 2, 3, 1, 2, 2)],
+        "wobble": [(2, 1, 5, 0, 0, 1, 2, 2)],
+    }.get(term, [])
+    presses, springs = dice.uniform(0.5, 2, (len(rows), 2)), dice.uniform(0, 1, (20, 2))
+    energy = native().Energy(
+        engine, np.reshape(rows, (-1, 8)), presses, np.reshape(aims, (-1, 8)), springs, 0.02
+    )
+    x, step = dice.normal(0, 0.3, 20), 1e-5
+    slopes = [(energy(x + d)[0] - energy(x - d)[0]) / (2 * step) for d in step * np.eye(20)]
+    assert energy(x)[1] == pytest.approx(slopes, abs=1e-4 * np.abs(slopes).max())
+
+
+@given(SEEDS)
+def test_bodies_turn_about_their_pivots_as_scipy_says(seed):
+    dice = np.random.default_rng(seed)
+    _, pivots, marks, motions, *_ = arguments = tables(dice)
+    x = np.append(dice.normal(size=18), [0, 0])
+    shift, turn = (x[:6] @ motions[:6, 2:]).reshape(2, 3)
+    expected = pivots[1] + shift + Rotation.from_rotvec(turn).apply(marks[:4, :3] - pivots[1])
+    assert native().Arrangement(*arguments).placed(x)[0][:4, :3] == pytest.approx(expected)
+
+
+@given(SEEDS)
+def test_a_gap_is_the_widest_along_any_direction(seed):
+    dice = np.random.default_rng(seed)
+    first, second = (
+        marks_at(
+            dice.normal(size=(3, 3)) + far,
+            unit(dice.normal(size=(3, 3))),
+            *dice.uniform(0, 1, (2, 3)),
+        )
+        for far in (0, 7)
+    )
+
+    def narrowness(way):
+        return reaches(first, unit(way)[None]).max() + reaches(second, -unit(way)[None]).max()
+
+    found = optimize.minimize(narrowness, np.ones(3), method="Nelder-Mead", tol=1e-9)
+    assert -found.fun - 1e-7 <= gap_between(first, second) <= -found.fun + 1e-3
+
+
+def crowd(count, seed):
+    sizes = np.random.default_rng(seed).uniform(1, 2, (count, 3))
+    table = np.zeros((count, 26))
+    table[:, 0], table[:, 1], table[:, 2:11] = 8 * np.arange(count), 8, np.eye(3).ravel()
+    kinds, slides = np.column_stack((np.arange(count), np.ones(count))), table[:, 2:11]
+    arguments = [
+        kinds,
+        -np.eye(count, dtype=np.int32),
+        np.zeros(1),
+        slides,
+        np.empty((0, 10)),
+        1.5,
+        seed,
+    ]
+    return sizes, native().Pieces(marks_at(CORNERS * sizes[:, None]), table), arguments
+
+
+@given(st.integers(2, 12), SEEDS)
+def test_a_heap_of_boxes_is_spread(count, seed):
+    sizes, pieces, arguments = crowd(count, seed)
+    shifts, (i, j) = pieces.spread(*arguments), np.triu_indices(count, 1)
+    assert (abs(shifts[i] - shifts[j]) - (sizes[i] + sizes[j]) / 2).max(axis=1).min() > -0.015
+    assert shifts.sum(axis=0) == pytest.approx([0, 0, 0], abs=1e-9)
+
+
+@pytest.mark.parametrize("bad", [np.nan, -1, 99, 0.5])
+@pytest.mark.parametrize(
+    ("table", "column"), [(2, 9), (3, 0), (3, 1), (4, 1), (5, 3), (6, 0), (7, 1)]
+)
+def test_bad_indices_are_refused(table, column, bad):
+    arguments = tables(np.random.default_rng(0))
+    arguments[table] = arguments[table].astype(float)
+    arguments[table][0, column] = bad
+    with pytest.raises(keijo.InputError):
+        native().Arrangement(*arguments)
+
+
+def test_bad_rows_and_crowds_are_refused():
+    engine, (_, pieces, good) = native().Arrangement(*tables(np.random.default_rng(0))), crowd(2, 0)
+    for call in (
+        lambda: engine.placed(np.zeros(19)),
+        lambda: engine.values(np.zeros(20), np.array([(2, 15, 0, 4, 1, 0, 0, 0)]), 0),
+        lambda: engine.values(np.zeros(20), np.array([(3, 0, 0, 0, 1, 0, 0, 0)]), 0),
+        lambda: native().Pieces(marks_at(CORNERS), np.full((1, 26), 5.0)),
+        lambda: pieces.partings(np.array([(0, 2, 0, 0, 0, 0, 0)]), 1),
+        lambda: pieces.spread(good[0], np.ones((2, 2), np.int32), *good[2:]),
+        lambda: pieces.spread(good[0] + 1, *good[1:]),
+        lambda: pieces.are_clear(np.zeros((1, 6)), np.ones(3)),
+    ):
+        with pytest.raises(keijo.InputError):
+            call()

@@ -1,0 +1,1 @@
+"""The commands and panels of layouts from relations, and of pipes."""

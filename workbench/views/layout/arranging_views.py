@@ -1,0 +1,24 @@
+"""The view providers of layouts and pipes. Their names are file format."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..feature_view import FeatureView, remove_items
+from .unit_views import DataView
+
+
+class LayoutView(DataView):
+    def claimChildren(self) -> list[Any]:
+        return list(getattr(getattr(self, "_object", None), "Items", ()))
+
+    def onDelete(self, view: Any, elements: object) -> bool:
+        remove_items(view.Object)
+        return True
+
+
+class PipeView(FeatureView):
+    def claimChildren(self) -> list[Any]:
+        obj = getattr(self, "_object", None)
+        ports = (getattr(obj, name, None) for name in ("Start", "End"))
+        return [*filter(None, ports), *getattr(obj, "Parts", ())]
