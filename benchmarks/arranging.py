@@ -95,7 +95,8 @@ def by_slsqp(case: Case) -> tuple[float, Any]:
         return (abs(points[i] - points[j]) - needed / scale).max(axis=1)
 
     start = time.perf_counter()
-    found = optimize.minimize(
+    minimize: Any = optimize.minimize
+    found = minimize(
         lambda x: case.objective(middles(x)) / scale**2,
         case.starts[:, :width].ravel() / scale,
         method="SLSQP",

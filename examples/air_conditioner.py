@@ -30,8 +30,7 @@ def add_exchanger() -> Any:
         Part.makeBox(1162, 40, 1110, V(0, 450, 0)),
     )
     right = Part.makeBox(40, 450, 1110, V(1122, 0, 0))
-    exchanger = FreeCAD.ActiveDocument.addObject("Part::Feature", "Exchanger")
-    exchanger.Shape = left.fuse([back, right]).removeSplitter()
+    exchanger = Part.show(left.fuse([back, right]).removeSplitter(), "Exchanger")
     keijo.make_unit(exchanger, Mass=24)
     return exchanger
 
@@ -77,6 +76,8 @@ def add_unit() -> Any:
     keijo.add_pipe(layout, *ports[:2], [strainer, valve], Label="Discharge pipe", **COPPER)
     keijo.add_pipe(layout, *ports[2:4], Label="Hot gas pipe", **COPPER)
     keijo.add_pipe(layout, *ports[4:], Label="Suction pipe", **COPPER)
+    for pipe in pipes_of(layout) if package.ViewObject else ():
+        pipe.ViewObject.ShapeColor = (0.85, 0.5, 0.25)
     return layout
 
 

@@ -18,6 +18,10 @@ from keijo.features.dies.segments import CombinedSegment, SegmentBody
 from keijo.features.dies.simulation import CutSimulation
 from keijo.features.dies.toolpath import Toolpath
 from keijo.features.layout.analyses import InterferenceCheck, MassAnalysis
+from keijo.features.layout.arranging.items import FreeDimension, LayoutAim, LayoutRelation
+from keijo.features.layout.arranging.layout import Layout
+from keijo.features.layout.arranging.pipe import Pipe
+from keijo.features.layout.arranging.ports import InlinePart, Port
 from keijo.features.layout.assembly import UnitData
 from keijo.features.layout.drawing import PlateDrawing
 from keijo.features.layout.primitives import PRIMITIVES
@@ -76,6 +80,8 @@ def test_every_name_of_the_macro_api_exists_and_is_in_the_manual():
         ("toolpaths", [Toolpath, CutSimulation]),
         ("cooling", [CoolingAnalysis, CoolingChannel, BoundaryCondition, PlasticHeat]),
         ("units", [*PRIMITIVES.values(), UnitData]),
+        ("layout", [Layout, LayoutRelation, LayoutAim, FreeDimension]),
+        ("pipes", [Pipe, Port, InlinePart]),
         ("mass", [MassAnalysis]),
         ("interference", [InterferenceCheck]),
         ("plate-drawing", [PlateDrawing]),

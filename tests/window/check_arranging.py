@@ -117,3 +117,4 @@ def test_the_air_conditioner(document):
     assert all(one.holds for one in keijo.relation_slacks(layout))
     driver.look_at_everything()
     driver.screenshot("layout")
+    driver.press("Ok")

@@ -27,6 +27,7 @@ from ...kernel.api import Array
 from ...text import tr
 from ..arrays import to_array
 from ..meshing import Shape, is_flat, mesh_of, meshed
+from ..variants.shapes import solid_box
 from .frames import IDENTITY
 from .other_solids import Geometry, OtherSolid, placed_shape
 
@@ -124,7 +125,7 @@ def room_in(name: str, geometry: Geometry) -> tuple[Room, Sequence[Hull], bool]:
         inside = replace(room, volume=1.05 * skin.hull.volume - volume)
         return inside, cover_of(space).pieces, True
     low, high = skin.points.min(axis=0), skin.points.max(axis=0)
-    outside = Part.makeBox(*(high - low), FreeCAD.Vector(*low)).cut(shape)
+    outside = solid_box(np.array([low, high])).cut(shape)
     return (
         room,
         [hull for lump in outside.Solids for hull in pieces_around(skin_of(lump))],

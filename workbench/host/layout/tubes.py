@@ -54,7 +54,7 @@ def tube_along(route: Route, bore: float) -> Shape:
     sewn: Shape = Part.Compound(faces)
     sewn.sewShape()
     if len(sewn.Shells) == 1:
-        solid = Part.Solid(sewn.Shells[0])
+        solid: Shape = Part.Solid(sewn.Shells[0])
         solid = solid if solid.Volume > 0 else solid.reversed()
         if solid.isValid() and math.isclose(solid.Volume, volume, rel_tol=1e-5):
             return solid

@@ -15,7 +15,7 @@ from ....features.layout.arranging.ports import InlinePart, Port
 from ....features.layout.gathering import is_pipe
 from ....host.layout.frames import container_frame, placement_of
 from ....host.meshing import is_flat
-from ....host.references import DocumentObject, Link, links_in, split_name
+from ....host.references import DocumentObject, Link, Owner, links_in, split_name
 from ....text import tr
 from ...solving_panel import ItemPanel
 from ...widgets import Table, button
@@ -31,7 +31,7 @@ def _new_port(document: FreeCAD.Document, link: Link, clicked: Any = None) -> Do
     unit, (path, element) = link[0], split_name(link[1])
     face: Any = Part.getShape(*link, needSubElement=True)
     if element.startswith("Face") and not is_flat(face):
-        own = placement_of(container_frame(unit)).multiply(Part.getShape(unit, path).Placement)
+        own = placement_of(container_frame(unit)).multiply(Owner(unit, path, unit).shape.Placement)
         place = own.inverse().multiply(place_on_face([link], clicked))  # type: ignore[arg-type]
         obj.Position, obj.Direction = place.Base, place.Rotation.multVec(FreeCAD.Vector(0, 0, 1))
         link = unit, path

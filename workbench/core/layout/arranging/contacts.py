@@ -134,8 +134,8 @@ class Finder:
             marks,
         )
 
-    def spread(self, x: Array, rows: Array, seed: int) -> Array:
-        """The shift of each body, after which these rows hold and no pieces overlap."""
+    def spread(self, x: Array, rows: Array, extra: float, seed: int) -> Array:
+        """The shift of each body, after which these rows hold and all gaps are `extra` wider."""
         problem, (pieces, marks) = self._problem, self.pieces_at(x)
         rows = rows[rows[:, KIND] != NEAR]
         first, second, plane = (marks[rows[:, k].astype(int)] for k in (FIRST, SECOND, PLANE))
@@ -148,7 +148,7 @@ class Finder:
         ties = np.column_stack((kinds, first[:, BODY], second[:, BODY], ways, arms, values))
         shapes = np.column_stack((self._bodies, self._is_box & (self._widest < problem.size / 2)))
         return pieces.spread(
-            shapes, problem.rule_of, self._gaps, self._slides, ties, problem.size, seed
+            shapes, problem.rule_of, self._gaps + extra, self._slides, ties, problem.size, seed
         )
 
     def _codes_of(self, pairs: Indices) -> Indices:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import optimize
@@ -18,8 +19,9 @@ from .problem import CLAIM, FIRST, HOLDS, IS_EQUALITY, SECOND, Problem
 _SOFTNESS = 0.02  # radians, over which the kink of a disc that lies flat is rounded
 _NEARLY = 1e-3  # of a unit's size: an overlap that the aims can be left to deal with
 _HEAP = 0.3  # of a unit's size: a deeper overlap
-_STIFF = 60.0  # against springs of stiffness 1
-_MOST_ROUNDS = 150
+_STIFF = 40.0  # against springs of stiffness 1
+_PRECISION = 1e-5  # of a unit's size, for a few units. With many it is up to ten times this.
+_MOST_ROUNDS, _RESCALINGS = 150, 4
 
 
 @dataclass(frozen=True)
@@ -152,7 +154,7 @@ class Descent:
 
         if not is_loose.any():
             return start
-        options = {
+        options: Any = {
             "maxcor": 8,
             "ftol": 0,
             "gtol": settings.accuracy / settings.stride,
@@ -182,8 +184,10 @@ class Descent:
         motions = problem.motions
         for attempt in range(attempts):
             if attempt or depth > _NEARLY:
-                self._jiggle(0.15 * attempt)
-                shifts = self.finder.spread(self.x, self._rows[~growing | bool(attempt)], attempt)
+                self._jiggle(0.15 * max(attempt - 1, 0))
+                # Only with wider gaps does the spreading notice a row that is a hair too long.
+                rows, extra = self._rows[~growing | bool(attempt)], attempt % 2 * 0.01 * size
+                shifts = self.finder.spread(self.x, rows, extra, attempt)
                 self.x[motions[:, 0].astype(int)] += dot(
                     motions[:, 2:5], shifts[motions[:, 1].astype(int)]
                 )
@@ -221,12 +225,13 @@ class Descent:
     def objective(self) -> float:
         return self._aims(self.x)[0]
 
-    def settle(self, precision: float = 1e-5) -> bool:
+    def settle(self, precision: float = 0) -> bool:
         """From where all nearly holds to an optimum, or at least to where all holds."""
         start = self.x.copy()
-        if self._aims.is_only_movement and not start.any() and self.worst() <= HOLDS:
+        is_unmoved = self._aims.is_only_movement and np.abs(start).max(initial=0) < 1e-5
+        if is_unmoved and self.worst() < 1e-5 and self.mend():
             return True
-        self._improve(precision)
+        self._improve(precision or _PRECISION * min(max(self._is_loose.sum() / 6, 1), 10))
         if self.mend():
             return True
         self.x = start
@@ -234,11 +239,19 @@ class Descent:
 
     def _improve(self, precision: float) -> None:
         """Towards the nearest optimum. Its rows then nearly hold."""
+        scale, before = self._scale, self.objective()
+        for _ in range(_RESCALINGS):
+            if not self._descend(precision, scale) or self._aims.movement:
+                return
+            # Aims that have nearly vanished pull too little to be met exactly.
+            if not (precision * self.problem.size) ** 2 < (now := self.objective()) < before / 100:
+                return
+            scale, before = 10 * scale, now
+
+    def _descend(self, precision: float, scale: float) -> bool:
+        """False if it jams."""
         size, stiffness, reach, last_miss, accuracy = self.problem.size, _STIFF, 0.3, np.inf, 3e-2
-        springs, aims = (
-            self._scale * self._aims.movement,
-            self._scale * (not self._aims.is_only_movement),
-        )
+        springs, aims = scale * self._aims.movement, scale * (not self._aims.is_only_movement)
         self._forget()
         for count in range(_MOST_ROUNDS):
             self.progress = max(self.progress, 1 - 0.6 * 0.93**count)
@@ -256,14 +269,17 @@ class Descent:
             )
             step, miss = (length / size for length in self.run(settings))
             if step > reach:
-                reach = min(1.5 * reach, 2)
+                reach = min(2 * reach, 2)
                 continue
             if max(step / 10, miss) < precision and accuracy < 20 * precision:
                 break
-            if miss > max(0.5 * last_miss, precision) and miss > step / 10:
+            if miss > max(0.5 * last_miss, precision, step / 10, 10 * accuracy / stiffness):
+                if step < miss / 3 and miss > 0.95 * last_miss and stiffness > 5 * _STIFF:
+                    return False
                 stiffness = min(3 * stiffness, 1e5)
-            reach, last_miss = min(max(4 * step, 0.05), reach), miss
-            accuracy = max(min(accuracy / 2, max(step, 10 * miss) / 3), 5 * precision)
+            reach, last_miss = min(max(4 * step, 0.1), reach), miss
+            accuracy = max(min(accuracy, max(step, 10 * miss)) / 3, 5 * precision)
+        return True
 
     def _jiggle(self, share: float) -> None:
         """Balls in a straight row would else stay so, however hard they are pressed."""

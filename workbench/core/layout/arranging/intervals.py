@@ -153,9 +153,9 @@ class Intervals:
         every = range(len(self._problem.claims))
         if (ranges := self._ranges(every)) is not None:
             return ranges
-        # The search keeps early claims rather than late ones, and large units fill a room soonest.
+        # The search blames early claims first: the package before a relation, large before small.
         volumes = dict(zip(self._stated.inside.values(), self._volumes(), strict=False))
-        blamed = fewest(sorted(every, key=lambda k: -volumes.get(k, np.inf)), self._fails)
+        blamed = fewest(sorted(every, key=lambda k: -volumes.get(k, -1)), self._fails)
         is_as_turned = self._stated.scene.turning != "Free" and not self._overfills(blamed)
         raise contradiction(
             [self._problem.claims[k] for k in sorted(blamed, reverse=True)], is_as_turned

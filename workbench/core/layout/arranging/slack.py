@@ -13,7 +13,7 @@ from .scene import Scene
 from .solving import present_routes
 from .stating import Stated
 
-BINDS = 1e-3  # mm
+BINDS = 0.02  # mm
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def leeways(scene: Scene) -> dict[str, Leeway]:
         unseen = {claim for claim in unseen if least[claim] > margin}
         margin *= 8
     best: dict[str, Leeway] = {}
-    for claim, slack, names in zip(problem.claims, least.tolist(), units, strict=True):
-        if claim.key not in best or slack < best[claim.key].slack:
-            best[claim.key] = Leeway(slack, names)
+    for one, slack, names in zip(problem.claims, least.tolist(), units, strict=True):
+        if one.key not in best or slack < best[one.key].slack:
+            best[one.key] = Leeway(slack, names)
     return best

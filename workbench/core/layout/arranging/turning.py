@@ -87,7 +87,8 @@ class Turns:
             for one in known:
                 if not self._meet(one):
                     return False
-            waiting = [one for one in waiting if one not in known]
+            met = set(known)
+            waiting = [one for one in waiting if one not in met]
             if not known and not self._settle_one(waiting, spinning):
                 break
         self.unsolved = waiting
@@ -134,6 +135,8 @@ class Turns:
 
     def turn(self, body: int, way: Array, target: Array) -> Array:
         """As near as the body's axes allow. Gives the new direction."""
+        if np.array_equal(way, target):
+            return way
         if len(self.axes[body]) == 1:
             hinge = self.axes[body][0]
         elif abs(way[2] - target[2]) < _SAME and abs(way[2]) < 1 - _SAME:

@@ -24,7 +24,7 @@ from ....errors import BadValue, FitError, InputError, KeijoError
 from ....host.arrays import to_array, to_vectors
 from ....host.containers import containers_of
 from ....host.layout import tree
-from ....host.layout.frames import IDENTITY, container_frame
+from ....host.layout.frames import IDENTITY, container_frame, placement_of
 from ....host.layout.other_solids import geometry_of
 from ....host.layout.tubes import tube_along
 from ....host.meshing import Shape
@@ -99,8 +99,8 @@ def avoid_everything(obj: DocumentObject) -> None:
 def _holds(obj: DocumentObject, points: Sequence[FreeCAD.Vector]) -> bool:
     if not obj.isDerivedFrom("Part::Feature"):
         return False
-    inward, shape = np.linalg.inv(container_frame(obj))[:3], obj.Shape
-    own = [FreeCAD.Vector(*(inward @ (*point, 1))) for point in points]
+    own = list(map(placement_of(container_frame(obj)).inverse().multVec, points))
+    shape = obj.Shape
     return all(shape.BoundBox.isInside(p) for p in own) and all(
         shape.isInside(p, 1e-7, False) for p in own
     )
@@ -225,12 +225,12 @@ class Pipe(Following):
         frame, corners = stock.inward @ container_frame(obj), None
         if obj.Points:
             corners = to_array(obj.Points)[1:-1] @ frame[:3, :3].T + frame[:3, 3]
-        ends = (stock.port(port, is_near) for port in (obj.Start, obj.End))
-        return Connection(obj.Label, *ends, self.piping(obj, stock.inward), corners)
+        start, end = (stock.port(port, is_near) for port in (obj.Start, obj.End))
+        return Connection(obj.Label, start, end, self.piping(obj, stock.inward), corners)
 
     def route(self, obj: DocumentObject) -> Route:
         """As it is stored, in the frame of its container."""
-        return Route(to_array(obj.Points), self.piping(obj, np.linalg.inv(container_frame(obj))))
+        return Route(to_array(obj.Points), self.piping(obj, container_frame(obj).T))
 
     def take(self, obj: DocumentObject, route: Route, inward: Array) -> None:
         """The next recompute keeps this course, if it is clear."""
@@ -294,7 +294,7 @@ class Pipe(Following):
             yield found if other in avoided and other.isValid() else replace(found, corners=None)
 
     def _moments(self, obj: DocumentObject) -> Array:
-        """The integrals of (1, x, y, z) times itself over its mass. 0 if its density is not known."""
+        """The integrals of (1, x, y, z) times itself over its mass. 0 with no density."""
         route, (density, fill), bore = self.route(obj), self._densities(obj), _bore_of(obj)
         total = np.zeros((4, 4))
         for one in route.stretches() if density and obj.Points else ():

@@ -78,7 +78,8 @@ class Port(Following):
             )
         need_direction(obj, "Direction")
         (one,) = elements
-        whole, shape = one.owner.shape, one.shape
+        whole: Shape = one.owner.shape
+        shape = one.shape
         if not one.element:
             point = whole.Placement.multVec(FreeCAD.Vector(*finite(obj.Position, "Position", 3)))
             way = whole.Placement.Rotation.multVec(obj.Direction).normalize()

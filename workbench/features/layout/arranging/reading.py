@@ -38,7 +38,7 @@ from ..mass import missing_text
 from ..movers import frame_along, movers_in
 from .items import LayoutAim, LayoutRelation
 from .pipe import pipes_in
-from .stock import Stock
+from .stock import Entry, Stock
 
 MOST_MEMBERS = 2000
 _BY_HULLS = (*SIDES, "Beside", "AtLeast", "AtMost", "OutOf", "Inside")
@@ -74,11 +74,11 @@ class Reading:
             ]
             frame = stock.inward @ frame_along(path, elements)
             frame[:3, :3] /= norm(frame[:3, :3].T)
-            is_held = tree.is_held(path[-1].obj) or not are_rigid(frame_along(path, elements, -1))
-            solid = [one.whole.marks for one in entries if one.cover and one.role is Role.MATTER]
-            pivot, size = frame[:3, 3], 0.0
-            if solid:
-                pivot, size = _middle_of(np.concatenate(solid), frame)
+            is_held = tree.is_held(path[-1].obj) or (
+                len(path) > 1 and not are_rigid(frame_along(path, elements, -1))
+            )
+            solid = [one for one in entries if one.cover and one.role is Role.MATTER]
+            pivot, size = _middle_of(solid, frame)
             self.paths.append(path)
             self._frames.append(frame)
             self._movers.append(Mover(name_of(path), pivot, size, is_held))
@@ -276,9 +276,8 @@ class Reading:
             parts = [k for k in shaped if self.stock.entries[k].role is not Role.KEEP_OUT] or shaped
             first = self.stock.entries[own[0]]
             frame = first.frame if len(own) == 1 or not body else self._frames[body - 1]
-            marks = [self.stock.entries[k].whole.marks for k in parts]
             axes = unit(frame[:3, :3].T)
-            point = _middle_of(np.concatenate(marks), frame)[0] if marks else frame[:3, 3]
+            point = _middle_of([self.stock.entries[k] for k in parts], frame)[0]
             label = first.name if len(own) == 1 else self._movers[body - 1].name if body else name
             yield Thing(label, body, Form.WHOLE, point, axes[2], parts, across=axes[0])
 
@@ -287,9 +286,13 @@ def enabled(layout: DocumentObject, feature: type) -> list[DocumentObject]:
     return [item for item in items_of(layout, feature) if item.Enabled]
 
 
-def _middle_of(marks: Array, frame: Array) -> tuple[Array, float]:
+def _middle_of(entries: Sequence[Entry], frame: Array) -> tuple[Array, float]:
     """Of the box around them along the frame's axes, and that box's mean edge."""
-    turn = np.eye(4)
+    if not entries:
+        return frame[:3, 3], 0
+    if len(entries) == 1 and entries[0].cover:
+        return entries[0].middle, float(np.diff(entries[0].cover.box, axis=0).sum() / 3)
+    marks, turn = np.concatenate([one.whole.marks for one in entries]), np.eye(4)
     turn[:3, :3] = unit(frame[:3, :3].T)
     box = box_of(moved(marks, turn))
     return box.mean(axis=0) @ turn[:3, :3], float((box[1] - box[0]).mean())

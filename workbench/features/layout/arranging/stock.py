@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -36,22 +37,29 @@ class Entry:
     unit: Unit | None = None
     path: Sequence[Step] = ()
     hulls: Sequence[Hull] = ()
+    is_rigid: bool = True
 
     @cached_property
     def cover(self) -> Cover | None:
-        geometry = self.unit and self.unit.geometry
-        if geometry is not None and not are_rigid(self.frame):  # a scaled or mirrored Link
+        geometry = self.unit.geometry if self.unit else None
+        if geometry is not None and not self.is_rigid:  # a scaled or mirrored Link
             return Cover(OtherSolid(placed_shape(geometry, self.frame)))
         return None if geometry is None else cover_of(geometry)
 
     @cached_property
     def cover_frame(self) -> Array:
-        return self.frame if are_rigid(self.frame) else IDENTITY
+        return self.frame if self.is_rigid else IDENTITY
 
     @cached_property
     def whole(self) -> Hull:
         assert self.cover is not None
         return self.cover.whole.moved(self.cover_frame)
+
+    @property
+    def middle(self) -> Array:
+        """Of the box around it along its own axes."""
+        assert self.cover is not None
+        return np.asarray(self.cover_frame[:3] @ (*self.cover.middle, 1))
 
     @property
     def volume(self) -> float:
@@ -72,7 +80,8 @@ class Stock:
 
     def __init__(self, package: DocumentObject | None) -> None:
         self.entries: list[Entry] = []
-        self.package, self.room, self.has_walls, self.inward = package, None, False, IDENTITY
+        self.package, self.room, self.has_walls = package, None, False
+        self.inward: Any = IDENTITY
         self._keys: dict[str, int] = {}
         self._holding: dict[DocumentObject, list[int]] = {}
         self._around: dict[DocumentObject | None, list[DocumentObject]] = {}
@@ -128,8 +137,8 @@ class Stock:
         self, contents: Contents, units: Iterable[int], body: int, role: Role | None = None
     ) -> list[int]:
         """Gives the new entries. What is there already stays as it is."""
-        added = []
-        for k in units:
+        added, units = [], list(units)
+        for k, is_rigid in zip(units, are_rigid(contents.frames[units]).tolist(), strict=True):
             path, one = contents.path(k), contents.units[k]
             if (key := key_of(path)) in self._keys:
                 continue
@@ -143,7 +152,16 @@ class Stock:
             added.append(index := len(self.entries))
             own = role or (Role.KEEP_OUT if one.keep_out else Role.MATTER)
             self.entries.append(
-                Entry(name_of(path), body, own, self.inward @ contents.frames[k], one, path)
+                Entry(
+                    name_of(path),
+                    body,
+                    own,
+                    self.inward @ contents.frames[k],
+                    one,
+                    path,
+                    (),
+                    is_rigid,
+                )
             )
             self._keys[key] = index
             parent = path[0].obj.getParentGeoFeatureGroup()
@@ -212,7 +230,7 @@ class Stock:
 
     def nested(self, points: Sequence[Array]) -> set[int]:
         """The concave units whose hulls hold a point, a port, or the middle of a smaller unit."""
-        found = set()
+        found: set[int] = set()
         if not (concave := self.concave()):
             return found
         others = [one for one in self.entries if one.cover]
