@@ -104,6 +104,7 @@ if TYPE_CHECKING:
         prune_network,
         revert_change,
     )
+    from .features.variants.rounding import make_rounding
     from .formats.surfaces.points import read_points
     from .host.shape_files import read_shape, write_shape
     from .host.surfaces.nurbs import NurbsSurface
@@ -207,6 +208,7 @@ _MODULES = {
     "cut_list": ".features.layout.arranging.cut_list",
     "make_cut_list": ".features.layout.arranging.cut_list",
     "write_cut_list": ".features.layout.arranging.cut_list",
+    "make_rounding": ".features.variants.rounding",
     "read_shape": ".host.shape_files",
     "write_shape": ".host.shape_files",
     "read_points": ".formats.surfaces.points",
@@ -214,6 +216,7 @@ _MODULES = {
 }
 
 __all__ = [
+    "make_rounding",
     "Cancelled",
     "Contradiction",
     "FitError",
