@@ -20,7 +20,9 @@ def extruded(outline: Any, height: float) -> Any:
 
 
 def hull_of(points: Any) -> Any:
-    corners = [[V(*points[k]) for k in (*face, face[0])] for face in spatial.ConvexHull(points).simplices]
+    corners = [
+        [V(*points[k]) for k in (*face, face[0])] for face in spatial.ConvexHull(points).simplices
+    ]
     sewn: Any = Part.Compound([Part.Face(Part.makePolygon(ring)) for ring in corners])
     sewn.sewShape()
     solid = Part.Solid(sewn.Shells[0])
@@ -75,5 +77,37 @@ def case(seed: int) -> tuple[str, Any, dict[str, tuple[float, float]]]:
     common, radii = min(rooms.values()) * dice.uniform(0.3, 1), {}
     for k, room in rooms.items():
         start, end = room * dice.uniform(0.3, 1, 2) if style else (common, common)
-        radii[f"Edge{k + 1}"] = float(start), float(end if style == 2 and dice.random() < 0.4 else start)
+        radii[f"Edge{k + 1}"] = (
+            float(start),
+            float(end if style == 2 and dice.random() < 0.4 else start),
+        )
     return kind, solid, radii
+
+
+def faults_of(shape: Any, solid: Any, radii: dict[str, tuple[float, float]]) -> list[str]:
+    """What shows that a solid which the host calls valid is not the rounding that was asked for."""
+    faults, expected, doubt = [], solid.Volume, 0.0
+    boxes = [(face, face.BoundBox) for face in shape.Faces]
+    for name, (start, end) in radii.items():
+        edge = solid.getElement(name)
+        first, second = (face.normalAt(0, 0) for face in solid.ancestorsOfType(edge, Part.Face))
+        middle, half = edge.CenterOfMass, first.getAngle(second) / 2
+        is_convex = not solid.isInside(middle + (first - second).normalize() * 1e-3, 1e-7, True)
+        area = (math.tan(half) - half) * (start**2 + start * end + end**2) / 3
+        expected -= area * edge.Length * (1 if is_convex else -1)
+        doubt += 0.6 * area * edge.Length
+        # In its middle, the rounding stands as far from the edge as its radius says.
+        wanted = (start + end) / 2 * (1 / math.cos(half) - 1)
+        around = FreeCAD.BoundBox(middle, middle)
+        around.enlarge(1.3 * wanted + 1e-4)
+        near = [face for face, box in boxes if box.intersect(around)]
+        distance = min(
+            (Part.Vertex(middle).distToShape(face)[0] for face in near), default=math.inf
+        )
+        if not math.isclose(distance, wanted, rel_tol=0.25, abs_tol=1e-5):
+            faults.append(f"{name} is set back by {distance:g} mm, and not {wanted:g}")
+    if len(shape.Solids) != 1 or abs(shape.Volume - expected) > doubt + 1e-6 * expected:
+        faults.append(f"the volume is {shape.Volume:g}, and not about {expected:g}")
+    if shape.getTolerance(1) > 0.01:
+        faults.append(f"its faces are up to {shape.getTolerance(1):g} mm apart")
+    return faults

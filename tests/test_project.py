@@ -35,8 +35,10 @@ from keijo.features.thermal.analysis import ThermalAnalysis
 from keijo.features.thermal.case import ThermalCase
 from keijo.features.thermal.items import Heater, SurfaceFinish, ThermalData, ThermalLink
 from keijo.features.variants.comparison import Comparison
+from keijo.features.variants.joining import DivideAndJoin
 from keijo.features.variants.network import Network, Version
 from keijo.features.variants.pieces import AssembledVersion
+from keijo.features.variants.rounding import Rounding
 from keijo.paths import ADDON, icon
 from scripts import update_translations
 
@@ -72,6 +74,8 @@ def test_every_name_of_the_macro_api_exists_and_is_in_the_manual():
         ("outline-surface", [OutlineSurface]),
         ("point-surface", [PointSurface]),
         ("networks", [Network, Version, Comparison]),
+        ("rounding", [Rounding]),
+        ("divide-and-join", [DivideAndJoin]),
         ("pieces", [AssembledVersion]),
         ("analysis", [Zebra, CurvatureMap, CurvatureComb, ContinuityReport]),
         ("draft", [DraftCheck, DieBlock]),

@@ -10,6 +10,7 @@ from .errors import (
     Contradiction,
     FitError,
     InputError,
+    JoinError,
     KeijoError,
     KernelError,
     MergeConflict,
@@ -92,8 +93,10 @@ if TYPE_CHECKING:
     from .features.thermal.case import add_thermal_case
     from .features.thermal.items import add_finish, add_heater, add_thermal_data, add_thermal_link
     from .features.variants.comparison import compare_versions
+    from .features.variants.joining import join_loops, join_pieces, make_divide_and_join
     from .features.variants.piece_edits import edit_piece, place_piece, swap_piece
     from .features.variants.pieces import assemble_version, pieces_of
+    from .features.variants.rounding import make_rounding
     from .features.variants.versions import (
         add_version,
         dependent_changes,
@@ -104,7 +107,6 @@ if TYPE_CHECKING:
         prune_network,
         revert_change,
     )
-    from .features.variants.rounding import make_rounding
     from .formats.surfaces.points import read_points
     from .host.shape_files import read_shape, write_shape
     from .host.surfaces.nurbs import NurbsSurface
@@ -209,6 +211,9 @@ _MODULES = {
     "make_cut_list": ".features.layout.arranging.cut_list",
     "write_cut_list": ".features.layout.arranging.cut_list",
     "make_rounding": ".features.variants.rounding",
+    "make_divide_and_join": ".features.variants.joining",
+    "join_pieces": ".features.variants.joining",
+    "join_loops": ".features.variants.joining",
     "read_shape": ".host.shape_files",
     "write_shape": ".host.shape_files",
     "read_points": ".formats.surfaces.points",
@@ -216,11 +221,11 @@ _MODULES = {
 }
 
 __all__ = [
-    "make_rounding",
     "Cancelled",
     "Contradiction",
     "FitError",
     "InputError",
+    "JoinError",
     "KeijoError",
     "KernelError",
     "MergeConflict",
@@ -255,6 +260,8 @@ __all__ = [
     "get_version",
     "import_equipment",
     "insert_knots",
+    "join_loops",
+    "join_pieces",
     "keep_cooling_layout",
     "locate_points",
     "make_assembly",
@@ -269,6 +276,7 @@ __all__ = [
     "make_die_blocks",
     "make_die_patch",
     "make_die_program",
+    "make_divide_and_join",
     "make_draft_check",
     "make_inline_part",
     "make_interference_check",
@@ -286,6 +294,7 @@ __all__ = [
     "make_port",
     "make_primitive",
     "make_program_toolpaths",
+    "make_rounding",
     "make_segment_body",
     "make_thermal_analysis",
     "make_toolpath",

@@ -47,6 +47,14 @@ class Contradiction(InputError):
         self.relations, self.units = list(relations), list(units)
 
 
+class JoinError(InputError):
+    """The pieces make no proper shell. `edges` are the shapes of the edges at fault."""
+
+    def __init__(self, message: str, edges: Sequence[Any] = ()) -> None:
+        super().__init__(message)
+        self.edges = list(edges)
+
+
 class MergeConflict(KeijoError):
     """Changes meet. Each of `conflicts` has a `point`, and shapes `first` and `second`."""
 

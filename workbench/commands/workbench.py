@@ -20,10 +20,10 @@ from .layout.arranging.commands import LAYOUT_ITEMS, PIPE_ITEMS, RELATING
 from .layout.commands import ARRANGING, CHECKING, PRIMITIVES
 from .surfaces.commands import ANALYSING, MAKING
 from .thermal.commands import HEATING, THERMAL_ITEMS
-from .variants.commands import REVISING, WITH_PIECES
+from .variants.commands import RESHAPING, REVISING, WITH_PIECES
 
 _TOOLBARS = (
-    ("Keijo", MAKING, ANALYSING),
+    ("Keijo", (*MAKING, *RESHAPING), ANALYSING),
     (later("Keijo versions"), REVISING, WITH_PIECES),
     (later("Keijo layout"), (*ARRANGING, *RELATING), (*CHECKING, *HEATING)),
     (later("Keijo dies"), SHAPING, (*MACHINING, *COOLING)),
@@ -37,6 +37,7 @@ _VIEWS = {
     "PointSurface": "drawn_view.PointsView",
     "Network": "variants.network_view.NetworkView",
     "AssembledVersion": "variants.network_view.PiecesView",
+    **{command.kind: "feature_view.ConsumingView" for command in RESHAPING},
     "Toolpath": "feature_view.FeatureView",
     "UnitData": "layout.unit_views.DataView",
     "PlateDrawing": "layout.unit_views.PlateDrawingView",

@@ -54,6 +54,19 @@ class FeatureView:
     __getstate__, __setstate__ = dumps, loads
 
 
+class ConsumingView(FeatureView):
+    """Its shape takes the place of its inputs."""
+
+    def claimChildren(self) -> list[Any]:
+        obj = getattr(self, "_object", None)
+        return list(filter(None, (getattr(obj, name, None) for name in ("Base", "Tool"))))
+
+    def onDelete(self, view: Any, elements: object) -> bool:
+        for source in self.claimChildren():
+            source.Visibility = True
+        return True
+
+
 def remove_items(obj: Any) -> None:
     """Those that belong to nothing else."""
     for item in obj.Items:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -25,16 +25,28 @@ _SMALLEST, _LARGEST = 1e-3, 1e7  # mm
 def make_rounding(solid: DocumentObject, radii: Any, **properties: Any) -> DocumentObject:
     """`radii` maps names of edges or faces to a radius or a pair. Names alone take `Radius`."""
     given = radii if isinstance(radii, Mapping) else dict.fromkeys(listed(radii))
-    pairs: dict[str, Sequence[float]] = {}
+    pairs: dict[str, Array] = {}
     for name, value in given.items():
         if not isinstance(name, str):
             raise InputError(tr('{name!r} is no name of an edge. Give such as "Edge1".', name=name))
-        numbers = finite([0] if value is None else [getattr(x, "Value", x) for x in listed(value)], name, None)
+        numbers = finite(
+            [0] if value is None else [getattr(x, "Value", x) for x in listed(value)], name, None
+        )
         if value is not None and not (len(numbers) in (1, 2) and numbers.min() >= _SMALLEST):
-            raise InputError(tr("{name} has the radius {value!r}. Give one or two, of 0.001 mm or more.", name=name, value=value))
+            raise InputError(
+                tr(
+                    "{name} has the radius {value!r}. Give one or two, of 0.001 mm or more.",
+                    name=name,
+                    value=value,
+                )
+            )
         for element in elements_now((solid, name), "radii", active_document()):
-            pairs |= dict.fromkeys((edge.link[1] for edge in element.parts("Edge")), numbers[[0, -1]])
-    if isinstance(names := properties.get("Priority"), str | list) and all(isinstance(one, str) for one in listed(names)):
+            pairs |= dict.fromkeys(
+                (edge.link[1] for edge in element.parts("Edge")), numbers[[0, -1]]
+            )
+    if isinstance(names := properties.get("Priority"), str | list) and all(
+        isinstance(one, str) for one in listed(names)
+    ):
         properties["Priority"] = [(solid, name) for name in listed(names)]
     starts, ends = np.reshape(list(pairs.values()), (-1, 2)).T
     values = {"Base": solid, "Edges": [(solid, name) for name in pairs], "Radii": starts}
@@ -46,13 +58,19 @@ def make_rounding(solid: DocumentObject, radii: Any, **properties: Any) -> Docum
 class Rounding(ShapeFeature):
     Base = Link(later("The solid"))
     Edges = References(later("The edges of it to round"))
-    Radius = Length(later("For each edge that has none of its own"), 1, least=_SMALLEST, most=_LARGEST)
+    Radius = Length(
+        later("For each edge that has none of its own"), 1, least=_SMALLEST, most=_LARGEST
+    )
     Radii = Numbers(later("For each edge, in mm. 0 takes Radius"))
     EndRadii = Numbers(later("The same at its far end. 0 keeps the radius constant"))
     Priority = References(later("Edges that keep their form up to a corner, while others give way"))
 
-    TangentError = Angle(later("Largest measured angle at a filled corner. All else is exact"), **RESULT)
-    ByHost = Texts(later("The edges next to curved faces, which FreeCAD's fillet has rounded"), **RESULT)
+    TangentError = Angle(
+        later("Largest measured angle at a filled corner. All else is exact"), **RESULT
+    )
+    ByHost = Texts(
+        later("The edges next to curved faces, which FreeCAD's fillet has rounded"), **RESULT
+    )
     RunOuts = Vectors(later("The corners at which roundings narrow to nothing"), **RESULT)
     EdgeEnds = Vectors(later("Of each edge, in the solid's own frame"), **STORED)
 
@@ -60,11 +78,24 @@ class Rounding(ShapeFeature):
         if obj.Base is None:
             raise InputError(tr("Base is empty. Choose a solid."))
         owner = Owner(obj.Base, "", obj)
-        if owner.count("Solid") != 1 or owner.count("Face") != owner.shape.Solids[0].countElement("Face"):
-            raise InputError(tr("{label} is not one solid. Fuse or sew it, or pick one of its solids.", label=owner.label))
+        if owner.count("Solid") != 1 or owner.count("Face") != owner.shape.Solids[0].countElement(
+            "Face"
+        ):
+            raise InputError(
+                tr(
+                    "{label} is not one solid. Fuse or sew it, or pick one of its solids.",
+                    label=owner.label,
+                )
+            )
         edges, radii = self.picked(obj)
         if not 0 < len(edges) <= MOST_EDGES:
-            raise InputError(tr("Edges holds {count} edges. Pick from 1 to {most}.", count=len(edges), most=MOST_EDGES))
+            raise InputError(
+                tr(
+                    "Edges holds {count} edges. Pick from 1 to {most}.",
+                    count=len(edges),
+                    most=MOST_EDGES,
+                )
+            )
         first = {edge.link for edge in self.tracker(obj).elements("Priority")}
         picks = []
         for edge, (start, end) in zip(edges, radii.tolist(), strict=True):
@@ -75,7 +106,12 @@ class Rounding(ShapeFeature):
         except InputError:
             if owner.shape.isValid():
                 raise
-            raise InputError(tr("{label} is an invalid solid. Look at it with Part's Check geometry.", label=owner.label)) from None
+            raise InputError(
+                tr(
+                    "{label} is an invalid solid. Look at it with Part's Check geometry.",
+                    label=owner.label,
+                )
+            ) from None
         obj.TangentError, obj.ByHost = result.tangent_error, list(result.by_host)
         obj.RunOuts = to_vectors(np.reshape(result.run_outs, (-1, 3)))
         return result.solid
@@ -87,18 +123,39 @@ class Rounding(ShapeFeature):
         for column, name in enumerate(("Radii", "EndRadii")):
             given = finite(getattr(obj, name), name, None)[:count]
             if ((given != 0) & ((given < _SMALLEST) | (given > _LARGEST))).any():
-                raise BadValue(tr("{name} holds {values}. Give 0, or 0.001 to 1e7 mm.", name=name, values=given.tolist()), name)
+                raise BadValue(
+                    tr(
+                        "{name} holds {values}. Give 0, or 0.001 to 1e7 mm.",
+                        name=name,
+                        values=given.tolist(),
+                    ),
+                    name,
+                )
             radii[: len(given), column] = given
         is_tracked = '"Edges":' in obj.ReferenceMarks and len(obj.EdgeEnds) == 2 * count
         edges = self.tracker(obj).elements("Edges")
         for edge in edges:
-            if edge.owner.obj is not obj.Base or edge.shape.ShapeType != "Edge" or edge.shape.Degenerated:
-                raise InputError(tr("{name} is no edge of {label}. Take it out of Edges.", name=edge.name, label=obj.Base.Label))
+            if (
+                edge.owner.obj is not obj.Base
+                or edge.shape.ShapeType != "Edge"
+                or edge.shape.Degenerated
+            ):
+                raise InputError(
+                    tr(
+                        "{name} is no edge of {label}. Take it out of Edges.",
+                        name=edge.name,
+                        label=obj.Base.Label,
+                    )
+                )
         ends = to_array(
-            edge.owner.to_own_frame.multVec(edge.shape.valueAt(t)) for edge in edges for t in edge.shape.ParameterRange
+            edge.owner.to_own_frame.multVec(edge.shape.valueAt(t))
+            for edge in edges
+            for t in edge.shape.ParameterRange
         ).reshape(-1, 2, 3)
         if is_tracked and count:
-            followed = _followed(radii, to_array(obj.EdgeEnds).reshape(-1, 2, 3), ends, obj.Radius.Value)
+            followed = _followed(
+                radii, to_array(obj.EdgeEnds).reshape(-1, 2, 3), ends, obj.Radius.Value
+            )
             if not np.array_equal(followed, radii):
                 obj.Radii, obj.EndRadii = (radii := followed).T.tolist()
         obj.EdgeEnds = to_vectors(ends.reshape(-1, 3))
@@ -118,5 +175,9 @@ def _followed(radii: Array, old: Array, new: Array, usual: float) -> Array:
             k = int(np.linalg.norm(feet - ends, axis=2).sum(axis=1).argmin())
             shares = np.clip(every[k], 0, 1).tolist()
         start, end = radii[k]
-        found.append(np.interp(shares, (0, 1), (start or usual, end)) if end and shares != [0, 1] else radii[k])
+        found.append(
+            np.interp(shares, (0, 1), (start or usual, end))
+            if end and shares != [0, 1]
+            else radii[k]
+        )
     return np.array(found)

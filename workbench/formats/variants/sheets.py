@@ -28,9 +28,14 @@ class Writer:
 
     def __init__(self, web: Web) -> None:
         self._web = web
-        splits = web.drop_what_is_used_up()
+        web.drop_what_is_used_up()
         # An edge of a patch must keep the patch's own parameter.
-        self._on_patches = {step.edge for sheet in web.sheets if isinstance(sheet.surface, Spline) for step in sheet.steps}
+        self._on_patches = {
+            step.edge
+            for sheet in web.sheets
+            if isinstance(sheet.surface, Spline)
+            for step in sheet.steps
+        }
         self._points: dict[Edge, Points] = {}
         self.faces: list[Face] = []
         self.sheets: list[Sheet | None] = []
@@ -41,9 +46,9 @@ class Writer:
         for face in web.faces:
             if (flat := web.flats.get(face)) is not None:
                 for loops in _parted(flat):
-                    self._add(face.with_wires(Wire(tuple(map(self._use, loop))) for loop in loops), flat)
-            elif any(use.edge in splits for use in face.uses()):
-                raise Misfit(edge for one in web.flats.values() for edge in one.sources)
+                    self._add(
+                        face.with_wires(Wire(tuple(map(self._use, loop))) for loop in loops), flat
+                    )
             else:
                 self._add(face, None)
 
@@ -59,7 +64,13 @@ class Writer:
             self._points[edge] = _write_curve(edge, web.curves[edge], edge in self._on_patches)
         loosest = max(web.reaches.get(vertex, 0) for vertex in edge.ends)
         tolerance = max(web.tolerance + 2 * loosest, step.tolerance, LEAST_TOLERANCE)
-        return Use(edge, step.backwards, self._track(step, sheet) if sheet else "", tolerance, step.is_smooth)
+        return Use(
+            edge,
+            step.backwards,
+            self._track(step, sheet) if sheet else "",
+            tolerance,
+            step.is_smooth,
+        )
 
     def _track(self, step: Step, sheet: Sheet) -> str:
         first, last = step.edge.span
@@ -78,7 +89,10 @@ class Writer:
 
         size = max(length_of(sheet.hull[0] - sheet.hull[-1]), getattr(sheet.surface, "radius", 1))
         tried = places(first + _SHARES * (last - first))
-        if np.abs(tried[0] + _SHARES[:, None] * (tried[1] - tried[0]) - tried).max() * size > _TRACK_ERROR:
+        if (
+            np.abs(tried[0] + _SHARES[:, None] * (tried[1] - tried[0]) - tried).max() * size
+            > _TRACK_ERROR
+        ):
             return curve_record(approximate(places, first, last, _TRACK_ERROR / size, 4)[0], 2)
         way = (tried[1, :2] - tried[0, :2]) / (last - first)
         if abs(length_of(way) - 1) < 1e-12:
@@ -89,7 +103,9 @@ class Writer:
 def _surface_record(surface: object) -> str:
     if isinstance(surface, Round):
         x, y, z = surface.frame
-        return f"{4 if surface.is_sphere else 2} " + numbers(surface.centre, z, x, y, float(surface.radius))
+        return f"{4 if surface.is_sphere else 2} " + numbers(
+            surface.centre, z, x, y, float(surface.radius)
+        )
     assert isinstance(surface, Spline)
     return surface_record(surface.surface)
 
@@ -148,12 +164,19 @@ def _parted(sheet: Sheet) -> list[Sequence[list[Step]]]:
     assert sheet.old is not None
     if len(loops) <= len(sheet.old.wires):
         return [loops] if loops else []
-    axes = np.array(sheet.old.surface.split()[7:], float).reshape(2, 3).T * (1, -1 if sheet.old.flipped else 1)
+    axes = np.array(sheet.old.surface.split()[7:], float).reshape(2, 3).T * (
+        1,
+        -1 if sheet.old.flipped else 1,
+    )
     rings = [np.array([step.ends[0].point for step in loop]) @ axes @ (1, 1j) for loop in loops]
     areas = [(ring.conj() * np.roll(ring, -1)).imag.sum() for ring in rings]
     faces = {k: [loops[k]] for k, area in enumerate(areas) if area > 0}
     for loop, ring, area in zip(loops, rings, areas, strict=True):
-        around = (k for k in faces if np.angle((np.roll(rings[k], -1) - ring[0]) * (rings[k] - ring[0]).conj()).sum() > 3)
+        around = (
+            k
+            for k in faces
+            if np.angle((np.roll(rings[k], -1) - ring[0]) * (rings[k] - ring[0]).conj()).sum() > 3
+        )
         if area <= 0:
             if (home := next(around, None)) is None:
                 raise Misfit(sheet.sources)

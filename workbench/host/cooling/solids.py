@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...text import format_point, tr
 from ..failures import HostError
 from ..meshing import Shape
+from ..sewing import sewn
 
 _SHARP = 2  # the host's number for joints that meet in an edge
 _MITRE = 1
@@ -20,7 +21,7 @@ _MITRE = 1
 
 def solids_of(shape: Shape, name: str) -> list[Shape]:
     """Closed shells count too."""
-    solids = shape.Solids or [Part.Solid(one) for one in _sewn(shape).Shells if one.isClosed()]
+    solids = shape.Solids or [Part.Solid(one) for one in sewn(shape.Faces) if one.isClosed()]
     is_closed = solids and all(shell.isClosed() for solid in solids for shell in solid.Shells)
     if not is_closed or sum(solid.countElement("Face") for solid in solids) < shape.countElement(
         "Face"
@@ -37,16 +38,10 @@ def solid_of(shape: Shape, name: str) -> Shape:
     return first.fuse(others) if others else first
 
 
-def _sewn(shape: Shape) -> Shape:
-    sewn = Part.Compound(shape.Faces).copy()
-    sewn.sewShape()
-    return Part.Compound(sewn.Shells or [Part.Shell([face]) for face in sewn.Faces])
-
-
 def thickened(surface: Shape, thickness: float, name: str) -> Shape:
     """By half the thickness to each side."""
     try:
-        (shell,) = _sewn(surface).Shells
+        (shell,) = sewn(surface.Faces)
         sides = [shell.makeOffsetShape(way * thickness / 2, 1e-6, join=_SHARP) for way in (-1, 1)]
         if shell.isClosed():
             inner, outer = sorted((solid_of(side, name) for side in sides), key=lambda s: s.Volume)

@@ -12,6 +12,7 @@ from ...core.vectors import cross
 from ...errors import FitError
 from ...text import tr
 from ..meshing import Shape
+from ..sewing import sewn
 
 _SHORTEST = 1e-5  # mm
 
@@ -51,10 +52,8 @@ def tube_along(route: Route, bore: float) -> Shape:
         frame, last = motion.multiply(frame), radius
         volume += math.pi * (radius**2 - bore**2) * one.length
     add_ring(bore, last)
-    sewn: Shape = Part.Compound(faces)
-    sewn.sewShape()
-    if len(sewn.Shells) == 1:
-        solid: Shape = Part.Solid(sewn.Shells[0])
+    if len(shells := sewn(faces)) == 1:
+        solid: Shape = Part.Solid(shells[0])
         solid = solid if solid.Volume > 0 else solid.reversed()
         if solid.isValid() and math.isclose(solid.Volume, volume, rel_tol=1e-5):
             return solid

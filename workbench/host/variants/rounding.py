@@ -45,7 +45,7 @@ class Result:
     by_host: Sequence[str] = field(default_factory=list)
 
 
-class _NoRoom(Exception):  # noqa: N818
+class _NoRoom(Exception):
     def __init__(self, picks: Sequence[Pick]) -> None:
         self.picks = picks
 
@@ -53,17 +53,33 @@ class _NoRoom(Exception):  # noqa: N818
 class Job:
     def __init__(self, solid: Shape, picks: Sequence[Pick]) -> None:
         self._solid, self._picks, faces = solid, picks, faces_of(solid)
-        lines = {_ends_of(to_array(v.point for v in e.ends)): e for e in edges_of(wires_of(faces)) if e.curve.startswith("1 ")}
+        lines = {
+            _ends_of(to_array(v.point for v in e.ends)): e
+            for e in edges_of(wires_of(faces))
+            if e.curve.startswith("1 ")
+        }
         self._own: dict[Edge, tuple[Pick, bool]] = {}  # and whether it runs against the pick
         for pick in picks:
-            ends = to_array(vertex.Point for vertex in (pick.edge.firstVertex(), pick.edge.lastVertex()))
+            ends = to_array(
+                vertex.Point for vertex in (pick.edge.firstVertex(), pick.edge.lastVertex())
+            )
             edge = lines.get(_ends_of(ends))
             if edge and math.isclose(pick.edge.Length, math.dist(*ends), rel_tol=1e-4):
-                self._own[edge] = pick, math.dist(edge.ends[0].point, ends[0]) > math.dist(edge.ends[0].point, ends[1])
-        self._rounder = Rounder(faces, {edge for edge, (pick, _) in self._own.items() if pick.has_priority})
+                self._own[edge] = (
+                    pick,
+                    math.dist(edge.ends[0].point, ends[0]) > math.dist(edge.ends[0].point, ends[1]),
+                )
+        self._rounder = Rounder(
+            faces, {edge for edge, (pick, _) in self._own.items() if pick.has_priority}
+        )
         self._own = {edge: self._own[edge] for edge in self._rounder.plain(self._own)}
         for edge in filter(self._rounder.is_flat, self._own):
-            raise InputError(tr("{name} lies between two faces of one plane. Leave it out.", name=self._own[edge][0].name))
+            raise InputError(
+                tr(
+                    "{name} lies between two faces of one plane. Leave it out.",
+                    name=self._own[edge][0].name,
+                )
+            )
         own = {pick for pick, _ in self._own.values()}
         self._hosts = [pick for pick in picks if pick not in own]
         self._boxes: dict[Face, Array] = {}
@@ -78,12 +94,16 @@ class Job:
         """Edges of one radius shrink together, as the user would change them."""
         order = sorted(blamed, key=lambda pick: -max(pick.radii))
         firsts = {pick.radii: pick for pick in order[::-1]}
-        groups = [(pick, [one for one in self._picks if one.radii == pick.radii]) for pick in list(firsts.values())[::-1][:4]]
+        groups = [
+            (pick, [one for one in self._picks if one.radii == pick.radii])
+            for pick in list(firsts.values())[::-1][:4]
+        ]
         for pick, group in (*groups, (order[0], self._picks)):
             if (share := self._largest(group, max(pick.radii))) is None:
                 continue
             text = tr(
-                "{name} has no room for a radius of {radius:g} mm. The largest that fits is {largest:g} mm",
+                "{name} has no room for a radius of {radius:g} mm. The largest that fits is "
+                "{largest:g} mm",
                 name=pick.name,
                 radius=max(pick.radii),
                 largest=share * max(pick.radii),
@@ -91,9 +111,17 @@ class Job:
             if len(group) == 1:
                 return InputError(f"{text}.")
             if any(one.radii != pick.radii for one in group):
-                return InputError(tr("{text}, with all other radii smaller in proportion.", text=text))
+                return InputError(
+                    tr("{text}, with all other radii smaller in proportion.", text=text)
+                )
             return InputError(tr("{text}, on all the edges of that radius.", text=text))
-        return FitError(tr("{name} cannot be rounded with any radius. Leave it out, or pick the edges that it meets too.", name=order[0].name))
+        return FitError(
+            tr(
+                "{name} cannot be rounded with any radius. Leave it out, or pick the edges that "
+                "it meets too.",
+                name=order[0].name,
+            )
+        )
 
     def _largest(self, group: Sequence[Pick], radius: float) -> float | None:
         """A share of their radii that has been tried, and gives a radius of four digits."""
@@ -129,7 +157,9 @@ class Job:
             groups.setdefault(radii_of(pick), []).append(pick)
         for radii in sorted(groups, reverse=True):
             solid = _filleted(solid, groups[radii], radii)
-        return Result(solid, found.tangent_error, found.run_outs, [pick.name for pick in self._hosts])
+        return Result(
+            solid, found.tangent_error, found.run_outs, [pick.name for pick in self._hosts]
+        )
 
     def _by_keijo(self, radii: Mapping[Edge, Radii]) -> Result:
         """Where a corner of many edges has no room, its roundings run out instead."""
@@ -151,15 +181,26 @@ class Job:
         if solid is None or not solid.isValid():
             changed = [(face, sheet) for face, sheet in zip(faces, sheets, strict=True) if sheet]
             faulty = [sheet for face, sheet in changed if not shape_of(face).isValid()]
-            raise Misfit(edge for sheet in faulty or [sheet for _, sheet in changed] for edge in sheet.sources)
+            raise Misfit(
+                edge
+                for sheet in faulty or [sheet for _, sheet in changed]
+                for edge in sheet.sources
+            )
         self._check_room(rounded, faces, sheets)
         return solid
 
-    def _check_room(self, rounded: Rounded, faces: Sequence[Face], sheets: Sequence[Sheet | None]) -> None:
+    def _check_room(
+        self, rounded: Rounded, faces: Sequence[Face], sheets: Sequence[Sheet | None]
+    ) -> None:
         """The host's check of a solid overlooks faces that cross."""
         count, flats = sum(bool(sheet and sheet.hull) for sheet in sheets), Corners(())
-        hulls = [self._hull(face, sheet, rounded) for face, sheet in zip(faces, sheets, strict=True)]
-        normals = [[flats.normal(face)] if face.is_plane else sheet.normals if sheet else [] for face, sheet in zip(faces, sheets, strict=True)]
+        hulls = [
+            self._hull(face, sheet, rounded) for face, sheet in zip(faces, sheets, strict=True)
+        ]
+        normals = [
+            [flats.normal(face)] if face.is_plane else sheet.normals if sheet else []
+            for face, sheet in zip(faces, sheets, strict=True)
+        ]
         for i, j in unparted(hulls, normals, count).tolist():
             first, second = sheets[i], sheets[j]
             assert first is not None
@@ -167,7 +208,10 @@ class Job:
             if second and any(vertex in corners for edge in second.sources for vertex in edge.ends):
                 continue
             ends = [{vertex for use in faces[k].uses() for vertex in use.edge.ends} for k in (i, j)]
-            if ends[0].isdisjoint(ends[1]) and shape_of(faces[i]).distToShape(shape_of(faces[j]))[0] < 1e-6:
+            if (
+                ends[0].isdisjoint(ends[1])
+                and shape_of(faces[i]).distToShape(shape_of(faces[j]))[0] < 1e-6
+            ):
                 raise Misfit([*first.sources, *(second.sources if second and second.hull else ())])
 
     def _hull(self, face: Face, sheet: Sheet | None, rounded: Rounded) -> Array:
@@ -175,7 +219,13 @@ class Job:
             return np.array(sheet.hull)
         curves, edges = rounded.web.curves, [use.edge for use in face.uses()]
         if face.is_plane and all(edge in curves or edge.curve.startswith("1 ") for edge in edges):
-            return np.array([p for e in edges for p in (curves[e].poles if e in curves else [v.point for v in e.ends])])
+            return np.array(
+                [
+                    p
+                    for e in edges
+                    for p in (curves[e].poles if e in curves else [v.point for v in e.ends])
+                ]
+            )
         if face not in self._boxes:
             self._boxes[face] = corners_of(shape_of(face).BoundBox)
         return self._boxes[face]
@@ -190,10 +240,11 @@ def _filleted(solid: Shape, picks: Sequence[Pick], radii: Radii) -> Shape:
     try:
         edges = [_found_again(solid, pick) for pick in picks]
         made = solid.makeFillet(*dict.fromkeys(radii), edges)
-        reach = max(radii) ** 2 * (sum(edge.Length for edge in made.Edges) + max(radii))
-        if len(made.Solids) == 1 and made.isValid() and abs(made.Volume - solid.Volume) < 10 * reach:
-            if _crosses_itself(made) <= _crosses_itself(solid) and made.Volume > 0:
-                return made.Solids[0]
+        most = max(radii) ** 2 * (sum(edge.Length for edge in made.Edges) + max(radii))
+        is_sound = len(made.Solids) == 1 and made.isValid() and made.Volume > 0
+        is_near = is_sound and abs(made.Volume - solid.Volume) < most
+        if is_near and (not _crosses_itself(made) or _crosses_itself(solid)):
+            return made.Solids[0]
     except (HostError, StopIteration):
         pass
     raise _NoRoom(picks)

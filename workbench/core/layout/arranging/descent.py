@@ -121,9 +121,15 @@ class Descent:
                 ),
             )
         )
+        is_used = (rows[:, IS_EQUALITY] > 0) | (presses[:, 0] > 0)
+        is_used |= engine.values(start, rows, 0) < 2 * size * min(
+            settings.reach, 300 * settings.stride
+        )
         springs = np.zeros((len(start), 2))
         springs[:count, 1] = settings.springs * self._aims.counted
-        energy = self._aims.energy(engine, rows, presses, springs, settings.aims, settings.softness)
+        energy = self._aims.energy(
+            engine, rows[is_used], presses[is_used], springs, settings.aims, settings.softness
+        )
         end = self._minimised(energy, start, settings)
         values = engine.values(end, rows, settings.softness)
         step = float(np.max(np.abs(end - start)[:count] * self._aims.counted, initial=0))
@@ -131,7 +137,7 @@ class Descent:
             end = start + (end - start) * (settings.reach * size / step)
         if settings.learns:
             forces = presses[:, 0] - presses[:, 1] * values
-            forces = np.where(rows[:, IS_EQUALITY] > 0, forces, np.maximum(forces, 0))
+            forces = np.where(rows[:, IS_EQUALITY] > 0, forces, np.maximum(forces, 0)) * is_used
             order = np.argsort(planes.keys)
             self._forces, self._keys = forces[: len(self._rows)], planes.keys[order]
             self._contact_forces = forces[len(self._rows) :][order]
@@ -239,14 +245,18 @@ class Descent:
 
     def _improve(self, precision: float) -> None:
         """Towards the nearest optimum. Its rows then nearly hold."""
-        scale, before = self._scale, self.objective()
+        scale, start = self._scale, self.objective()
         for _ in range(_RESCALINGS):
             if not self._descend(precision, scale) or self._aims.movement:
                 return
             # Aims that have nearly vanished pull too little to be met exactly.
-            if not (precision * self.problem.size) ** 2 < (now := self.objective()) < before / 100:
+            if (
+                not (precision * self.problem.size) ** 2
+                < self.objective()
+                < start * self._scale / scale / 100
+            ):
                 return
-            scale, before = 10 * scale, now
+            scale *= 10
 
     def _descend(self, precision: float, scale: float) -> bool:
         """False if it jams."""

@@ -281,7 +281,14 @@ class Stated:
     def _state_side(self, claim: int, one: Statement) -> None:
         """A plane that may slide stands between the two."""
         way, problem = np.array(SIDES[one.kind], float), self.problem
-        problem.pivots.append(middle := (one.first.point + _second_of(one).point) / 2)
+        ahead, behind = (
+            max(
+                reaches(problem.pieces[k].hull.marks, sense * way[None]).max()
+                for k in self._pieces(thing.parts)
+            )
+            for thing, sense in ((one.first, -1), (_second_of(one), 1))
+        )
+        problem.pivots.append(middle := way * (behind - ahead - one.distance) / 2)
         planes = problem.add_marks(marks_at([middle] * 2, [way, -way]), len(problem.pivots) - 1)
         self.sliders[claim] = planes
         self._keep_beyond(claim, self._pieces(one.first.parts), planes[:1], way[None], one.distance)

@@ -16,7 +16,7 @@ from ...vectors import cross
 Radii = tuple[float, float]  # at an edge's two ends
 
 
-class Misfit(Exception):  # noqa: N818
+class Misfit(Exception):
     """The radii leave no room. `edges` are the rounded ones that may be to blame."""
 
     def __init__(self, edges: Iterable[Edge]) -> None:
@@ -128,7 +128,9 @@ class Corners:
                 is_simple = len(leaving) == len(wire.uses)
                 for k, use in enumerate(wire.uses):
                     after = wire.uses[(k + 1) % len(wire.uses)]
-                    after = leaving.get(use.edge.ends[not use.backwards], after) if is_simple else after
+                    after = (
+                        leaving.get(use.edge.ends[not use.backwards], after) if is_simple else after
+                    )
                     self._faces[use.edge, use.backwards] = face
                     self._next[after.edge, after.backwards] = use.edge, not use.backwards
 

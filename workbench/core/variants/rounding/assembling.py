@@ -52,9 +52,9 @@ class Rounder:
         fans = []
         for start in ((edge, end) for edge in radii for end in (0, 1)):
             if start not in arms:
-                fan = self._corners.fan(*start) or ()
-                arms |= {key: self._corners.arm(*key, radii.get(key[0])) for key in fan}
-                fans.append([arms[key] for key in fan])
+                keys = self._corners.fan(*start) or ()
+                arms |= {key: self._corners.arm(*key, radii.get(key[0])) for key in keys}
+                fans.append([arms[key] for key in keys])
         web = self._opened(fans)
         corners = [Corner(web, fan, self._priority, self._openings) for fan in fans]
         for done, (corner, fan) in enumerate(zip(corners, fans, strict=True)):

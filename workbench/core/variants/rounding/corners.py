@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence, Set
+from collections.abc import Callable, Sequence, Set
 
 import numpy as np
 
@@ -24,7 +24,13 @@ _STEEPEST = math.radians(50)  # at which a rounding runs out
 class Corner:
     """Its arms run anticlockwise, so the left face of one is the right face of the next."""
 
-    def __init__(self, web: Web, arms: Sequence[Arm], priority: Set[Edge], openings: dict[object, Opening | None]) -> None:
+    def __init__(
+        self,
+        web: Web,
+        arms: Sequence[Arm],
+        priority: Set[Edge],
+        openings: dict[object, Opening | None],
+    ) -> None:
         self._web, self._arms, self._priority, self._openings = web, arms, priority, openings
         self._rounded = [arm for arm in arms if arm.radii]
         self.point, self.tangent_error, self.has_run_out = arms[0].corner, 0.0, False
@@ -33,13 +39,10 @@ class Corner:
 
     def close(self, must_run_out: bool) -> None:
         count = len(self._rounded)
-        if must_run_out:
-            ways = ()
-        elif count == len(self._arms) > 2:
-            ways = (self._sphere, self._sweep, self._fill)  # type: ignore[assignment]
-        else:
-            ways = {1: (self._cut_off,), 2: (self._mitre,)}.get(count, ())  # type: ignore[assignment]
-        if not any(way() for way in ways):  # type: ignore[var-annotated]
+        ways: list[Callable[[], bool]] = {1: [self._cut_off], 2: [self._mitre]}.get(count, [])
+        if count == len(self._arms) > 2:
+            ways = [self._sphere, self._sweep, self._fill]
+        if must_run_out or not any(way() for way in ways):
             self._run_out()
 
     def _from(self, arm: Arm) -> list[Arm]:
@@ -81,20 +84,35 @@ class Corner:
             spokes.append(distance * way - arm.centre)
             reaches.append(distance * arm.radius / rate)
         turns = [arm.sense * cross(a, b) @ arm.way for a, b in itertools.pairwise(spokes)]
-        if len(sharp) < 2 or min(turns) < 1e-6 or (len(sharp) > 2 and min(reaches) * max(reaches) < 0):
+        if (
+            len(sharp) < 2
+            or min(turns) < 1e-6
+            or (len(sharp) > 2 and min(reaches) * max(reaches) < 0)
+        ):
             return False
-        points = [self.point + reach * other.way for reach, other in zip(reaches, sharp, strict=True)]
+        points = [
+            self.point + reach * other.way for reach, other in zip(reaches, sharp, strict=True)
+        ]
         sections = []
         for k, other in enumerate(sharp[:-1]):
             cosine = float(spokes[k] @ spokes[k + 1])
             offset = arm.centre + (spokes[k] + spokes[k + 1]) / (1 + cosine)
-            station = -arm.radius * (other.normals[0] @ offset) / (other.normals[0] @ (arm.way + arm.slope * offset))
-            radii = [arm.radius + arm.slope * s for s in (arm.station(points[k]), station, arm.station(points[k + 1]))]
+            station = (
+                -arm.radius
+                * (other.normals[0] @ offset)
+                / (other.normals[0] @ (arm.way + arm.slope * offset))
+            )
+            radii = [
+                arm.radius + arm.slope * s
+                for s in (arm.station(points[k]), station, arm.station(points[k + 1]))
+            ]
             if min(radii) < 1e-3 * arm.radius:
                 return False
             middle = self.point + station * arm.way + radii[1] * offset
             weight = math.sqrt((1 + cosine) / 2 * radii[0] * radii[2]) / radii[1]
-            sections.append(Section((points[k], middle, points[k + 1]), weight, other.faces[0]))
+            sections.append(
+                Section((points[k], middle, points[k + 1]), float(weight), other.faces[0])
+            )
         arm.sections = sections
         for other, point in zip(sharp, points, strict=True):
             other.point = point
@@ -112,7 +130,11 @@ class Corner:
                 ends.append(self._meeting(arm, other))
                 continue
             sines = float(arm.inwards[0] @ between[0].way), float(other.inwards[1] @ between[0].way)
-            if len(between) > 1 or sines[0] * sines[1] < _PARALLEL**2 or min(map(abs, sines)) < _PARALLEL:
+            if (
+                len(between) > 1
+                or sines[0] * sines[1] < _PARALLEL**2
+                or min(map(abs, sines)) < _PARALLEL
+            ):
                 return False
             wishes = arm.width / sines[0], other.width / sines[1]
             reach = self._agreed((arm, other), wishes)
@@ -124,9 +146,12 @@ class Corner:
         if not (normal @ first.way) * (normal @ second.way) < -(_PARALLEL**2) * (normal @ normal):
             return False
         weight = self._agreed((first, second), (first.weight, second.weight))
-        is_crease = first.way @ second.way > -1 + 1e-12
+        is_crease = float(first.way @ second.way) > -1 + 1e-12
         for arm, order in ((first, 1), (second, -1)):
-            arm.end_at(Section((ends[0], self.point, ends[1])[::order], weight, None, is_crease), stations[arm])
+            arm.end_at(
+                Section((ends[0], self.point, ends[1])[::order], weight, None, is_crease),
+                stations[arm],
+            )
         for arm, point in moved:
             arm.point = point
         return True
@@ -134,7 +159,10 @@ class Corner:
     def _sphere(self) -> bool:
         arms = self._arms
         radius, sense = arms[0].radius, arms[0].sense
-        if any(arm.sense != sense or not math.isclose(arm.radius, radius, rel_tol=1e-12) for arm in arms):
+        if any(
+            arm.sense != sense or not math.isclose(arm.radius, radius, rel_tol=1e-12)
+            for arm in arms
+        ):
             return False
         normals = np.array([arm.normals[0] for arm in arms])
         offset = np.linalg.lstsq(normals, np.full(len(arms), -sense * radius), rcond=None)[0]
@@ -142,7 +170,11 @@ class Corner:
             return False
         feet = self.point + offset + sense * radius * normals
         for k, arm in enumerate(arms):
-            arm.end_at(Section((feet[k], self.point + (offset @ arm.way) * arm.way, feet[k - 1]), arm.weight))
+            arm.end_at(
+                Section(
+                    (feet[k], self.point + (offset @ arm.way) * arm.way, feet[k - 1]), arm.weight
+                )
+            )
         add_sphere(self._web, arms, self.point + offset)
         return True
 
@@ -151,17 +183,25 @@ class Corner:
         if len(self._arms) != 3:
             return False
         senses = [arm.sense for arm in self._arms]
-        spine = max(self._arms, key=lambda arm: (senses.count(arm.sense) == 1, round(arm.radius, 9), arm.width))
+        spine = max(
+            self._arms,
+            key=lambda arm: (senses.count(arm.sense) == 1, round(arm.radius, 9), arm.width),
+        )
         _, first, second = self._from(spine)
         pair = first, second
         sines = [float(spine.inwards[0] @ first.way), float(spine.inwards[1] @ second.way)]
         if min(sines) < _PARALLEL:
             return False
         wishes = [arm.width / sine for arm, sine in zip(pair, sines, strict=True)]
-        depth, weight = self._agreed(pair, wishes), self._agreed(pair, (first.weight, second.weight))
+        depth, weight = (
+            self._agreed(pair, wishes),
+            self._agreed(pair, (first.weight, second.weight)),
+        )
         meeting, foot = self._meeting(first, second), self.point + depth * spine.way
         setbacks = [spine.width / sine for sine in sines]
-        leads = [setback - arm.station(meeting) for arm, setback in zip(pair, setbacks, strict=True)]
+        leads = [
+            setback - arm.station(meeting) for arm, setback in zip(pair, setbacks, strict=True)
+        ]
         least = 0.05 * max(first.width, second.width)
         leads = [max(lead, max(leads) / 4) * (max(leads) > least) for lead in leads]
         rows = [
@@ -169,7 +209,7 @@ class Corner:
             for arm, setback, lead in zip(pair, setbacks, leads, strict=True)
         ]
         for arm, row, wish, order in zip(pair, rows, wishes, (-1, 1), strict=True):
-            station = arm.station(row[0]) + 1.2 * (wish - depth) * (spine.way @ arm.way)
+            station = arm.station(row[0]) + 1.2 * (wish - depth) * float(spine.way @ arm.way)
             arm.end_at(Section(row[::order], weight), [station])
         spine.end_at(Section((rows[0][0], foot, rows[1][0]), spine.weight))
         poles = np.array([rows[1], [foot, self.point, meeting], rows[0]])
@@ -186,7 +226,10 @@ class Corner:
             arm.section(max(arm.station(meetings[k]), arm.station(meetings[k - 1]), 0) + lead, True)
             for k, arm in enumerate(arms)
         ]
-        if any(arm.station(one.poles[1]) > 0.9 * arm.length for arm, one in zip(arms, sections, strict=True)):
+        if any(
+            arm.station(one.poles[1]) > 0.9 * arm.length
+            for arm, one in zip(arms, sections, strict=True)
+        ):
             return False
         for bulge in (0, 0.3) if key not in self._openings else ():
             try:

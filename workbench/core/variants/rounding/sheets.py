@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ...surfaces.edge import Edge as Side
 from ...surfaces.edge import Tangency
 from ...surfaces.fill import fill
 from ...surfaces.options import Method, Options
-from ...surfaces.patch import Patch
+from ...surfaces.patch import Patch, Plane
 from ...topology import Edge, Face
 from ...vectors import cross, frame_around, unit
 from .arms import Arm, Misfit, Section, length_of, unit_of
@@ -23,6 +24,7 @@ from .web import Chart, Sheet, Step, Web
 
 _BLEND = 2  # widths: the length over which a strip changes its section, if it has the room
 _SQUARE = (0, 0), (1, 0), (1, 1), (0, 1), (0, 0)
+_SIDES: Any = np.s_[:, 0], np.s_[-1], np.s_[::-1, -1], np.s_[0, ::-1]
 _FILLING = Options(Method.TRIMMED, tolerance=1e-5, angle_tolerance=0.08)
 
 
@@ -48,7 +50,9 @@ class Spline:
 
 
 def curve_of(poles: Sequence[Array], weights: Sequence[float]) -> Curve:
-    return native().Curve(len(poles) - 1, _knots(len(poles)), np.array(poles), np.array(weights, float))
+    return native().Curve(
+        len(poles) - 1, _knots(len(poles)), np.array(poles), np.array(weights, float)
+    )
 
 
 def _knots(count: int) -> list[float]:
@@ -57,20 +61,30 @@ def _knots(count: int) -> list[float]:
 
 def _surface_of(poles: Array, weights: Array) -> Surface:
     rows, columns = weights.shape
-    return native().Surface((rows - 1, columns - 1), (_knots(rows), _knots(columns)), poles, weights)
+    return native().Surface(
+        (rows - 1, columns - 1), (_knots(rows), _knots(columns)), poles, weights
+    )
 
 
 def along(web: Web, section: Section, backwards: bool = False) -> list[Step]:
-    poles, is_smooth = section.poles[:: -1 if backwards else 1], not (section.beyond or section.is_crease)
+    poles, is_smooth = (
+        section.poles[:: -1 if backwards else 1],
+        not (section.beyond or section.is_crease),
+    )
     return web.border(poles, (1, section.weight, 1), section.beyond, is_smooth)
 
 
 def add_patch(
-    web: Web, poles: Array, weights: Array, beyond: Sequence[Face | None], sources: Sequence[Edge], is_creased: bool = False
+    web: Web,
+    poles: Array,
+    weights: Array,
+    beyond: Sequence[Face | None],
+    sources: Sequence[Edge],
+    is_creased: bool = False,
 ) -> None:
     """Its sides run anticlockwise, from that at v = 0, which alone may be a crease."""
     steps = []
-    for k, index in enumerate((np.s_[:, 0], np.s_[-1], np.s_[::-1, -1], np.s_[0, ::-1])):
+    for k, index in enumerate(_SIDES):
         side = list(poles[index])
         found = web.border(side, weights[index].tolist(), beyond[k], bool(k) or not is_creased)
         steps += found or [web.point_at(side[0])]
@@ -83,7 +97,9 @@ def add_strip(web: Web, arms: tuple[Arm, Arm]) -> None:
     """The cylinder or cone of one edge, and the blends from it to its corners."""
     first = arms[0]
     reached = [
-        max(arm.station(pole) for one in arm.sections for pole in one.poles) if arm.blend is None else arm.blend
+        max(arm.station(pole) for one in arm.sections for pole in one.poles)
+        if arm.blend is None
+        else arm.blend
         for arm in arms
     ]
     spare, chains = first.length - sum(reached), []
@@ -107,11 +123,18 @@ def add_strip(web: Web, arms: tuple[Arm, Arm]) -> None:
         steps += web.border(line, (), arm.faces[1])
     hull = [pole for chain in chains for section in chain for pole in section.poles]
     stations = [first.station(pole) for pole in hull]
-    hull += [first.corner + s * first.way for s in (max(min(stations), 0), min(max(stations), first.length))]
+    hull += [
+        first.corner + s * first.way
+        for s in (max(min(stations), 0), min(max(stations), first.length))
+    ]
     outward = unit_of(first.normals[0] + first.normals[1])
-    surface = _cone(first, min(stations), max(stations)) if first.slope else _cylinder(first, outward)
+    surface = (
+        _cone(first, min(stations), max(stations)) if first.slope else _cylinder(first, outward)
+    )
     is_flipped = first.sense < 0 and not first.slope
-    web.sheets.append(Sheet(steps, None, surface, is_flipped, [first.edge], hull, [outward, first.way]))
+    web.sheets.append(
+        Sheet(steps, None, surface, is_flipped, [first.edge], hull, [outward, first.way])
+    )
 
 
 def _cylinder(arm: Arm, outward: Array) -> Round:
@@ -129,7 +152,9 @@ def _cone(arm: Arm, low: float, high: float) -> Spline:
         stations = (points - arm.corner) @ arm.way
         spokes = (points - arm.corner) / (arm.radius + arm.slope * stations)[:, None] - arm.centre
         turns = np.tan(np.arctan2(spokes @ across, spokes @ towards) / 2)
-        return np.column_stack((0.5 + turns / math.tan(abs(arm.angle) / 4) / 2, (stations - low) / (high - low)))
+        return np.column_stack(
+            (0.5 + turns / math.tan(abs(arm.angle) / 4) / 2, (stations - low) / (high - low))
+        )
 
     return Spline(_surface_of(poles, np.outer((1, arm.weight, 1), (1, 1))), chart)
 
@@ -145,20 +170,25 @@ def _add_blend(web: Web, arm: Arm, true: Section) -> None:
         arriving += 0.4 * (far - far[1])
     weights = np.ones((3, 4))
     weights[1] = end.weight, end.weight, true.weight, true.weight
-    poles, beyond = np.stack((near, arriving, leaving, far), axis=1), (None, arm.faces[1], None, arm.faces[0])
+    poles, beyond = (
+        np.stack((near, arriving, leaving, far), axis=1),
+        (None, arm.faces[1], None, arm.faces[0]),
+    )
     add_patch(web, poles, weights, beyond, [arm.edge], end.is_crease)
     web.sheets[-1].normals = [unit_of(arm.normals[0] + arm.normals[1]), arm.way]
 
 
 def add_sphere(web: Web, arms: Sequence[Arm], centre: Array) -> None:
     normals = np.array([arm.normals[0] for arm in arms]) * arms[0].sense
-    middle = unit_of(np.linalg.lstsq(normals, np.ones(len(arms)), rcond=None)[0])
+    middle = unit_of(np.linalg.lstsq(normals, np.ones(len(arms)), rcond=None)[0].astype(float))
     side = frame_around(middle)
     z = min(side[:2], key=lambda pole: np.abs(normals @ pole).max())
     surface = Round(True, centre, np.array([-middle, cross(middle, z), z]), arms[0].radius)
     steps = [step for arm in arms for step in along(web, arm.sections[0], True)]
     hull = [arms[0].corner, *(pole for arm in arms for pole in arm.sections[0].poles)]
-    web.sheets.append(Sheet(steps, None, surface, arms[0].sense < 0, [arm.edge for arm in arms], hull, [middle]))
+    web.sheets.append(
+        Sheet(steps, None, surface, arms[0].sense < 0, [arm.edge for arm in arms], hull, [middle])
+    )
 
 
 @dataclass(frozen=True)
@@ -172,28 +202,46 @@ class Opening:
     @classmethod
     def filled(cls, arms: Sequence[Arm], sections: Sequence[Section], bulge: float) -> Opening:
         """Raises FitError or InputError. `bulge` is how far a side in a face follows the edges."""
-        sides, edges = [], []
+        sides: list[tuple[Sequence[Array], Sequence[float], Face | None]] = []
+        edges = []
         for k, (arm, section) in enumerate(zip(arms, sections, strict=True)):
             after = (k + 1) % len(arms)
             start, end = section.poles[0], sections[after].poles[2]
             handle = bulge * length_of(end - start)
             link = [start, start - handle * arm.way, end - handle * arms[after].way, end]
             link = link if bulge else [start, (2 * start + end) / 3, (start + 2 * end) / 3, end]
-            for poles, weights, face in ((section.poles[::-1], (1, section.weight, 1), None), (link, (1, 1, 1, 1), arm.faces[0])):
+            for poles, weights, face in (
+                (section.poles[::-1], (1, section.weight, 1), None),
+                (link, (1, 1, 1, 1), arm.faces[0]),
+            ):
                 curve = curve_of(poles, weights)
                 tangency = Tangency("", _normals_along(curve, arm, face is not None))
-                edges.append(Side("", curve, np.array([poles[0], poles[-1]]), tangency=tangency, source=len(sides)))
+                edges.append(
+                    Side(
+                        "",
+                        curve,
+                        np.array([poles[0], poles[-1]]),
+                        tangency=tangency,
+                        source=len(sides),
+                    )
+                )
                 sides.append((poles, weights, face))
         return cls(arms, sides, fill(edges, _FILLING).patches[0])
 
     def add_to(self, web: Web) -> None:
         patch, steps = self.patch, {}
+        assert not isinstance(patch.surface, Plane)
         for edge, track, gap in zip(patch.loops[0], patch.tracks, patch.gaps, strict=True):
             (step,) = web.border(*self.sides[edge.source])  # type: ignore[call-overload]
             step.track, step.tolerance = reverse(track) if edge.backwards else track, 1.1 * gap
             steps[edge.source] = step
         hull = [self.arms[0].corner, *(pole for poles, *_ in self.sides for pole in poles)]
-        sheet = Sheet([steps[k] for k in range(len(steps))], None, Spline(patch.surface), patch.loops[0][0].backwards)  # type: ignore[arg-type]
+        sheet = Sheet(
+            [steps[k] for k in range(len(steps))],
+            None,
+            Spline(patch.surface),
+            patch.loops[0][0].backwards,
+        )
         sheet.sources, sheet.hull = [arm.edge for arm in self.arms], hull
         web.sheets.append(sheet)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ import numpy as np
 
 from ....kernel.api import Array
 from ...topology import LEAST_TOLERANCE, Edge, Face, Faces, Use, Vertex
+from .arms import Misfit
 
 _GRID = 1e5  # 1/mm: points in one cell of this are one vertex
 
@@ -79,7 +81,9 @@ class Web:
             self.reaches[found] = max(self.reaches.get(found, 0), 1.01 * math.dist(at, found.point))
         return found
 
-    def step(self, poles: Sequence[Array], weights: Sequence[float] = (), is_smooth: bool = True) -> Step | None:
+    def step(
+        self, poles: Sequence[Array], weights: Sequence[float] = (), is_smooth: bool = True
+    ) -> Step | None:
         """None if it has no length. Curves that coincide become one edge."""
         ends = self.vertex(poles[0]), self.vertex(poles[-1])
         if ends[0] is ends[1]:
@@ -91,7 +95,13 @@ class Web:
             self.curves[edge] = Bezier(poles, weights or [1] * len(poles))
         return Step(self._edges[key], self._edges[key].ends[0] is not ends[0], is_smooth)
 
-    def border(self, poles: Sequence[Array], weights: Sequence[float], beyond: Face | None, is_smooth: bool = True) -> list[Step]:
+    def border(
+        self,
+        poles: Sequence[Array],
+        weights: Sequence[float],
+        beyond: Face | None,
+        is_smooth: bool = True,
+    ) -> list[Step]:
         """Of a new face. The flat face beyond it runs the other way."""
         step = self.step(poles, weights, is_smooth)
         if step and beyond:
@@ -103,22 +113,30 @@ class Web:
         vertex = self.vertex(point)
         return Step(Edge("", (0, 1), (vertex, vertex), (LEAST_TOLERANCE, LEAST_TOLERANCE)), False)
 
-    def drop_what_is_used_up(self) -> dict[Edge, list[Edge]]:
-        """Where a face has shrunk to a line, its two sides cancel. Gives the edges that it split."""
-        splits: dict[Edge, list[Edge]] = {}
+    def drop_what_is_used_up(self) -> None:
+        """Where a face has shrunk to a line, its two sides cancel."""
+        splits: dict[Edge, list[Vertex]] = {}
         for sheet in self.flats.values():
             for edge, vertices in self._overlaps(sheet).items():
-                splits.setdefault(edge, []).extend(vertices)  # type: ignore[arg-type]
-        parts = {edge: self._split(edge, vertices) for edge, vertices in splits.items()}  # type: ignore[arg-type]
+                splits.setdefault(edge, []).extend(vertices)
+        for face in self.faces if splits else ():
+            if face not in self.flats and any(use.edge in splits for use in face.uses()):
+                if not face.is_plane:
+                    raise Misfit(edge for sheet in self.flats.values() for edge in sheet.sources)
+                self.open(face, (), ())
+        parts = {edge: self._split(edge, vertices) for edge, vertices in splits.items()}
         for sheet in (*self.sheets, *self.flats.values()):
             if parts:
                 sheet.steps = [new for step in sheet.steps for new in _pieces_of(step, parts)]
             both = {(step.edge, step.backwards) for step in sheet.steps}
             sheet.steps = [s for s in sheet.steps if (s.edge, not s.backwards) not in both]
-        return {edge: [step.edge for step in steps] for edge, steps in parts.items()}
 
     def _is_straight(self, edge: Edge) -> bool:
-        return len(self.curves[edge].poles) == 2 if edge in self.curves else edge.curve.startswith("1 ")
+        return (
+            len(self.curves[edge].poles) == 2
+            if edge in self.curves
+            else edge.curve.startswith("1 ")
+        )
 
     def _overlaps(self, sheet: Sheet) -> dict[Edge, list[Vertex]]:
         """The vertices of a face that lie inside one of its straight edges."""
@@ -139,7 +157,7 @@ class Web:
     def _split(self, edge: Edge, inner: Sequence[Vertex]) -> list[Step]:
         order = sorted(set(inner), key=lambda vertex: math.dist(vertex.point, edge.ends[0].point))
         points = [np.array(vertex.point) for vertex in (edge.ends[0], *order, edge.ends[1])]
-        return list(filter(None, map(self.step, zip(points, points[1:], strict=False))))
+        return list(filter(None, map(self.step, itertools.pairwise(points))))
 
 
 def _pieces_of(step: Step, parts: dict[Edge, list[Step]]) -> list[Step]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.layout.arranging.hulls import CENTRE, Hull, gap_between, marks_at, moved
+from ....core.layout.arranging.hulls import Hull, gap_between, marks_at, moved
 from ....core.layout.arranging.scene import Form, Part, Role, Room, Thing
 from ....core.vectors import unit
 from ....errors import InputError
@@ -21,8 +21,9 @@ from ....host.layout.rooms import Cover, cover_of, room_in
 from ....host.references import DocumentObject, Link, links_in, split_name
 from ....kernel.api import Array
 from ....text import tr
-from ..contents import Contents, Step, key_of, name_of
+from ..contents import Contents, Step, key_of, name_of, single, together
 from ..gathering import gather_for
+from ..interference import interferences
 from ..unit import Unit
 
 
@@ -229,25 +230,28 @@ class Stock:
         return {k for k, one in enumerate(self.entries) if one.cover and not one.cover.is_convex}
 
     def nested(self, points: Sequence[Array]) -> set[int]:
-        """The concave units whose hulls hold a point, a port, or the middle of a smaller unit."""
+        """The concave units whose hulls hold one of these points, or the middle of another unit.
+
+        A member that overlaps the other as well is merely in a heap, and its hull will do.
+        """
         found: set[int] = set()
-        if not (concave := self.concave()):
-            return found
-        others = [one for one in self.entries if one.cover]
-        middles = np.array([one.whole.marks[:, CENTRE].mean(axis=0) for one in others])
-        sizes = np.array([np.prod(np.ptp(one.cover.box, axis=0)) for one in others if one.cover])
-        bodies = np.array([one.body for one in others])
-        for k in concave:
-            one, own = self.entries[k], others.index(self.entries[k])
+        shaped = [one for one in self.entries if one.cover] if self.concave() else []
+        middles = np.reshape([*points, *(one.middle for one in shaped)], (-1, 3))
+        for k in self.concave():
+            one = self.entries[k]
             assert one.cover is not None
-            is_small = (
-                (sizes < sizes[own] / 2) | (bodies == 0) & (sizes < sizes[own]) | (not one.body)
-            )
-            probes = np.reshape([*points, *middles[(bodies != one.body) & is_small]], (-1, 3))
-            inside = (probes - one.cover_frame[:3, 3]) @ one.cover_frame[:3, :3]
-            probes = probes[((inside > one.cover.box[0]) & (inside < one.cover.box[1])).all(axis=1)]
-            if any(gap_between(marks_at(point), one.whole.marks) < -1e-3 for point in probes):
-                found.add(k)
+            own = (middles - one.cover_frame[:3, 3]) @ one.cover_frame[:3, :3]
+            for i in np.flatnonzero(
+                ((own > one.cover.box[0]) & (own < one.cover.box[1])).all(axis=1)
+            ):
+                other = shaped[i - len(points)] if i >= len(points) else None
+                if (other and other.body == one.body) or gap_between(
+                    marks_at(middles[i]), one.whole.marks
+                ) > -1e-3:
+                    continue
+                if not (other and one.body and _overlap(one, other)):
+                    found.add(k)
+                    break
         return found
 
     def parts(self, split: Set[int]) -> list[Part]:
@@ -264,6 +268,11 @@ class Stock:
             Part(one.name, one.body, hulls_of(k, one), one.role, one.volume)
             for k, one in enumerate(self.entries)
         ]
+
+
+def _overlap(*pair: Entry) -> bool:
+    parts = [single(replace(one.unit, keep_out=False), one.frame) for one in pair if one.unit]
+    return bool(interferences(together([one.path[-1] for one in pair], parts), 0))
 
 
 def _steps_of(link: Link) -> list[Step]:

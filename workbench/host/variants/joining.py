@@ -1,0 +1,83 @@
+"""Orients and sews pieces of shells, and makes solids of what is closed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import Part
+from scipy import spatial
+
+from ...errors import FitError, JoinError
+from ...text import format_point, tr
+from ..arrays import to_array
+from ..meshing import Shape
+from ..sewing import free_uses, sewn, uses_by_edge
+
+
+def joined(faces: Sequence[Shape]) -> Shape:
+    """A solid or a shell, or a compound of several."""
+    tolerance = max(2 * Part.Compound(list(faces)).getTolerance(1), 1e-6)
+    _refuse_branches(faces, tolerance)
+    shells = sewn(faces, tolerance)
+    for shell in shells:
+        twisted = [
+            a
+            for (_, a), *rest in uses_by_edge(shell.Faces)
+            if any(a.Orientation == b.Orientation for _, b in rest)
+        ]
+        if twisted:
+            raise JoinError(
+                tr(
+                    "The pieces have only one side: they meet back to front along the edge at "
+                    "{point}. Keep other pieces, or leave that loop out.",
+                    point=format_point(_middle(twisted[0])),
+                ),
+                twisted,
+            )
+    opened = [shell for shell in shells if free_uses(shell.Faces)]
+    made = [*_solids_of([shell for shell in shells if shell not in opened]), *opened]
+    shape = made[0] if len(made) == 1 else Part.Compound(made)
+    if not shape.isValid():
+        raise FitError(tr("FreeCAD finds the joined pieces invalid. Move one input a little."))
+    return shape
+
+
+def _middle(edge: Shape) -> Shape:
+    return edge.valueAt(sum(edge.ParameterRange) / 2)
+
+
+def _refuse_branches(faces: Sequence[Shape], tolerance: float) -> None:
+    edges = [edge for uses in uses_by_edge(faces) for _, edge in uses]
+    middles = to_array(map(_middle, edges))
+    counts: Any = spatial.cKDTree(middles).query_ball_point(middles, tolerance, return_length=True)
+    if crowded := [edges[k] for k in np.flatnonzero(counts > 2)]:
+        raise JoinError(
+            tr(
+                "{count} faces meet along the edge at {point}, and a shell allows two. Keep fewer "
+                "pieces, or leave that loop out.",
+                count=int(counts[counts > 2][0]),
+                point=format_point(_middle(crowded[0])),
+            ),
+            crowded,
+        )
+
+
+def _solids_of(shells: Sequence[Shape]) -> list[Shape]:
+    """A shell inside another is a cavity."""
+    filled: list[Shape] = [Part.Solid(shell) for shell in shells]
+    filled = sorted(
+        (one if one.Volume > 0 else one.reversed() for one in filled), key=lambda one: -one.Volume
+    )
+    solids: list[Shape] = []
+    for one in filled:
+        point = one.Vertexes[0].Point
+        home = next(
+            (k for k, solid in enumerate(solids) if solid.isInside(point, 1e-7, False)), None
+        )
+        if home is None:
+            solids.append(one)
+        else:
+            solids[home] = solids[home].cut(one).Solids[0]
+    return solids
