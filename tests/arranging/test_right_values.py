@@ -362,3 +362,11 @@ def test_a_unit_is_placed_inside_a_hollow_obstacle(document):
     solved(box(100), [unit], Obstacles=tube)
     assert 0 <= gap(unit, tube) < 0.7
     assert place(unit)[0] < 68.01
+
+
+def test_point_units_and_shapes_that_were_never_computed_are_placed(document):
+    point = put(keijo.make_primitive("PointUnit"), (5, 500, 5))
+    units = [document.addObject(f"Part::{kind}") for kind in ("Box", "Cylinder", "Sphere", "Torus")]
+    solved(package := box(40), [point, *units])
+    assert place(point) == pytest.approx([5, 40, 5], **CLOSE)
+    assert_clear(units, package)

@@ -63,6 +63,15 @@ def test_solids_that_share_a_face_unite(document):
     assert join.Shape.Volume == pytest.approx(2000 + 160 * math.pi)
 
 
+def test_solids_whose_faces_overlap_unite_in_their_true_places(document):
+    first, second = (show(Part.makeBox(20, 20, 20)) for _ in range(2))
+    part = document.addObject("App::Part")
+    part.addObject(second)
+    part.Placement.Base = V(10, 0, 0)
+    shape = keijo.make_divide_and_join(first, second).Shape
+    assert (shape.ShapeType, shape.Volume) == ("Solid", pytest.approx(12000))
+
+
 def test_a_boss_through_a_thin_wall_joins_on_top_and_does_not_show_underneath(document, tmp_path):
     wall, boss = wall_and_boss(document)
     join = keijo.make_divide_and_join(wall, boss, [(1, 1, 2), (20, 20, 15)], [(25, 20, 0)])

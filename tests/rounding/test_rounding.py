@@ -113,6 +113,29 @@ def test_one_rounding_uses_up_the_arm_of_an_l(document):
     assert shape.Volume == pytest.approx(20 * 825 - 25 * 225 * SPANDREL)
 
 
+def test_a_closed_shell_and_a_solid_that_is_inside_out_count_as_solids(document):
+    for shape in (Part.makeBox(20, 20, 20).Shells[0], Part.makeBox(20, 20, 20).reversed()):
+        assert rounding(shape, {"Edge1": 5}).Shape.Volume == pytest.approx(8000 - 500 * SPANDREL)
+
+
+def test_an_edge_of_a_real_part_of_two_solids(document, data):
+    arm = Part.read(str(data / "CrankArm.brep"))
+
+    def is_square(edge):
+        faces = arm.ancestorsOfType(edge, Part.Face)
+        flat = [face.normalAt(0, 0) for face in faces if isinstance(face.Surface, Part.Plane)]
+        return len(flat) == 2 and abs(flat[0].dot(flat[1])) < 1e-9
+
+    k, edge = max(
+        ((k, e) for k, e in enumerate(arm.Edges, 1) if is_square(e)), key=lambda x: x[1].Length
+    )
+    shape = keijo.make_rounding(show(arm), {f"Edge{k}": 0.1}).Shape
+    assert (shape.isValid(), len(shape.Solids)) == (True, 2)
+    assert Part.Vertex(edge.CenterOfMass).distToShape(Part.Compound(shape.Faces))[
+        0
+    ] == pytest.approx(0.1 * (2**0.5 - 1), rel=1e-3)
+
+
 def test_equal_radii_give_exact_cylinders_and_spheres(document):
     shape = rounding(Part.makeBox(30, 20, 10), {f"Edge{k + 1}": 2 for k in range(12)}).Shape
     assert kinds_of(shape) == {"Plane": 6, "Cylinder": 12, "Sphere": 8}
@@ -327,7 +350,7 @@ def test_the_sample_of_format_1_opens_whole(document):
         (Part.makeBox(9, 9, 9), {"Edge1": math.nan}, "finite"),
         (Part.makeBox(9, 9, 9), {"Edge1": "wide"}, "not an array of numbers"),
         (Part.makeBox(9, 9, 9), {1: 1}, "no name of an edge"),
-        (Part.makePlane(9, 9), {"Edge1": 1}, "not one solid"),
+        (Part.makePlane(9, 9), {"Edge1": 1}, "is no solid"),
         (
             Part.makeBox(9, 9, 9).fuse(Part.makeBox(9, 9, 9, V(9, 0, 0))),
             {(9, 0, 4): 1},

@@ -107,10 +107,10 @@ class DivideAndJoin(ShapeFeature):
                     tr("{label} has no face. Choose a solid or a shell.", label=owner.label)
                 )
         shapes = [owner.shape for owner in owners]
-        if not (
-            self._known
-            and self._known[0][0] == obj.Extend
-            and all(map(Part.Shape.isEqual, shapes, self._known[0][1]))
+        if (
+            not self._known
+            or self._known[0][0] != obj.Extend
+            or not all(map(_is_same, shapes, self._known[0][1]))
         ):
             self._known = (
                 (obj.Extend, shapes),
@@ -170,6 +170,10 @@ class DivideAndJoin(ShapeFeature):
         stored[name] = numbers, [marks[number - 1] for number in numbers]
         obj.PickMarks = json.dumps(stored)
         return [number - 1 for number in numbers]
+
+
+def _is_same(first: Shape, second: Shape) -> bool:
+    return bool(first.isPartner(second) and first.Placement == second.Placement)
 
 
 def _share(point: Any, owner: Owner) -> list[float]:

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import Part
 
 from ...core.arguments import finite, listed
 from ...errors import BadValue, InputError
 from ...host.arrays import to_array, to_vectors
 from ...host.meshing import Shape
-from ...host.references import DocumentObject, Element, Owner, elements_now
-from ...host.variants.rounding import Job, Pick
+from ...host.references import DocumentObject, Element, Owner, ShapeIndex, elements_now
+from ...host.variants.rounding import Job, Pick, Result
 from ...kernel.api import Array
 from ...text import later, tr
 from ..base import ShapeFeature, active_document
@@ -77,16 +78,6 @@ class Rounding(ShapeFeature):
     def build(self, obj: DocumentObject) -> Shape:
         if obj.Base is None:
             raise InputError(tr("Base is empty. Choose a solid."))
-        owner = Owner(obj.Base, "", obj)
-        if owner.count("Solid") != 1 or owner.count("Face") != owner.shape.Solids[0].countElement(
-            "Face"
-        ):
-            raise InputError(
-                tr(
-                    "{label} is not one solid. Fuse or sew it, or pick one of its solids.",
-                    label=owner.label,
-                )
-            )
         edges, radii = self.picked(obj)
         if not 0 < len(edges) <= MOST_EDGES:
             raise InputError(
@@ -96,13 +87,15 @@ class Rounding(ShapeFeature):
                     most=MOST_EDGES,
                 )
             )
+        owner = edges[0].owner  # another reading of the shape would hold other edges
+        solids = _solids_of(owner)
         first = {edge.link for edge in self.tracker(obj).elements("Priority")}
         picks = []
         for edge, (start, end) in zip(edges, radii.tolist(), strict=True):
             start = start or obj.Radius.Value
             picks.append(Pick(edge.name, edge.shape, (start, end or start), edge.link in first))
         try:
-            result = Job(owner.shape.Solids[0], picks).result()
+            results = _rounded(solids, picks)
         except InputError:
             if owner.shape.isValid():
                 raise
@@ -112,9 +105,11 @@ class Rounding(ShapeFeature):
                     label=owner.label,
                 )
             ) from None
-        obj.TangentError, obj.ByHost = result.tangent_error, list(result.by_host)
-        obj.RunOuts = to_vectors(np.reshape(result.run_outs, (-1, 3)))
-        return result.solid
+        obj.TangentError = max(result.tangent_error for result in results)
+        obj.ByHost = [name for result in results for name in result.by_host]
+        obj.RunOuts = to_vectors(np.reshape([p for one in results for p in one.run_outs], (-1, 3)))
+        made = [result.solid for result in results]
+        return made[0] if len(made) == 1 else Part.Compound(made)
 
     def picked(self, obj: DocumentObject) -> tuple[list[Element], Array]:
         """Each edge with its two entries, which follow it when it is split or turned round."""
@@ -160,6 +155,25 @@ class Rounding(ShapeFeature):
                 obj.Radii, obj.EndRadii = (radii := followed).T.tolist()
         obj.EdgeEnds = to_vectors(ends.reshape(-1, 3))
         return edges, radii
+
+
+def _solids_of(owner: Owner) -> list[Shape]:
+    """Closed shells will do, and solids that are inside out."""
+    shape: Shape = owner.shape
+    shells = shape.Shells if owner.count("Face") else []
+    solids = shells and (shape.Solids or [Part.Solid(one) for one in shells if one.isClosed()])
+    if not solids or Part.Compound(solids).countElement("Face") != owner.count("Face"):
+        raise InputError(tr("{label} is no solid. Sew it, or choose one.", label=owner.label))
+    return [solid if solid.Volume > 0 else solid.reversed() for solid in solids]
+
+
+def _rounded(solids: Sequence[Shape], picks: Sequence[Pick]) -> list[Result]:
+    indices = [ShapeIndex(solid.Edges) for solid in solids]
+    shares = [[pick for pick in picks if index.find(pick.edge) is not None] for index in indices]
+    for stray in set(picks).difference(*shares):
+        raise InputError(tr("{name} lies on none of the solids. Leave it out.", name=stray.name))
+    pairs = zip(solids, shares, strict=True)
+    return [Job(solid, own).result() if own else Result(solid) for solid, own in pairs]
 
 
 def _followed(radii: Array, old: Array, new: Array, usual: float) -> Array:

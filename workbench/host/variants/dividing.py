@@ -47,7 +47,7 @@ class Piece:
     input: int  # 0 or 1
     faces: Sequence[Shape]
     side: int  # 0 if it lies in the other, or meets it nowhere
-    is_cut: bool
+    is_free: bool  # it is not cut, or lies in the other and faces the same way
 
     @cached_property
     def shape(self) -> Shape:
@@ -178,8 +178,9 @@ class Division:
                     borders.setdefault(face, []).append(edge)
         others, found = ShapeIndex(self._split[1 - k]), []
         for group in connected(range(len(faces)), ties):
-            if others.find(faces[group[0]]) is not None:  # it lies in both, and counts once
-                found += [Piece(k, [faces[i] for i in group], 0, True)] * (not k)
+            if (twin := others.find(faces[group[0]])) is not None:  # it counts once
+                is_alike = faces[group[0]].Orientation == self._split[1 - k][twin].Orientation
+                found += [Piece(k, [faces[i] for i in group], 0, is_alike)] * (not k)
                 continue
             leanings = [
                 edge.Length * self._leaning(k, faces[i], edge)
@@ -191,7 +192,7 @@ class Division:
                     k,
                     [faces[i] for i in group],
                     int(np.sign(round(sum(leanings), 6))),
-                    bool(leanings),
+                    not leanings,
                 )
             )
         return found
@@ -232,7 +233,7 @@ class Division:
                 found += [
                     i
                     for i in own
-                    if pieces[i].side == side or (not pieces[i].is_cut and self.are_closed[k])
+                    if pieces[i].side == side or (pieces[i].is_free and self.are_closed[k])
                 ]
         return found
 

@@ -166,8 +166,11 @@ class Job:
         run_out: set[Vertex] = set()
         while True:
             try:
-                rounded = self._rounder.rounded(radii, run_out)
+                with np.errstate(divide="raise", invalid="raise"):
+                    rounded = self._rounder.rounded(radii, run_out)
                 return Result(self._checked(rounded), rounded.tangent_error, rounded.run_outs)
+            except ArithmeticError:  # a corner with no angle, or a face with no width
+                raise _NoRoom([]) from None
             except Misfit as fault:
                 ends = (self._rounder.crowded_ends(edge) - run_out for edge in fault.edges)
                 if not (more := next(filter(None, ends), None)):

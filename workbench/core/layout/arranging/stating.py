@@ -185,7 +185,7 @@ class Stated:
         self._matter: dict[int, list[int]] = {}
         self.inside: dict[int, int] = {}  # the claim of each body
         for k, part in enumerate(scene.parts):
-            if part.role is Role.MATTER:
+            if part.role is Role.MATTER and part.hulls:
                 self._matter.setdefault(part.body, []).append(k)
         for body, mover in enumerate(scene.movers, 1):
             if scene.room:

@@ -40,7 +40,12 @@ Undo = list[Callable[[], object]]
 
 def make_layout(package: DocumentObject, members: Any, **properties: Any) -> DocumentObject:
     """Nothing moves until it is solved."""
-    return Layout.make({"Package": package, "Members": members, **properties}, Reading)  # type: ignore[arg-type]
+
+    def prepare(obj: DocumentObject) -> None:
+        _bring_up_to_date(obj)
+        Reading(obj)  # which refuses what cannot be laid out
+
+    return Layout.make({"Package": package, "Members": members, **properties}, prepare)
 
 
 def add_pipe(

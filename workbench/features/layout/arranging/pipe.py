@@ -80,6 +80,13 @@ def stand_beside_units(obj: DocumentObject) -> None:
 def avoid_everything(obj: DocumentObject) -> None:
     """A solid that holds both ports is taken for the package."""
     document, ports = obj.Document, (obj.Start, obj.End)
+    later_ones = {obj, *obj.InListRecursive}
+    if stale := [
+        one
+        for one in document.findObjects("Part::Feature")
+        if "Touched" in one.State and one not in later_ones and not is_pipe(one)
+    ]:
+        document.recompute(stale)
     sound = [one for one in document.Objects if one.isValid() and not tree.is_container(one)]
     hidden = {
         member for one in sound if one.hasExtension("App::GroupExtension") for member in one.Group
