@@ -85,7 +85,7 @@ def _summary(name: str, pairs: list[tuple[Outcome, Outcome]]) -> bool:
 
 def run() -> bool:
     pairs = [(_outcome(seed, True), _by_the_host(seed)) for seed in range(COUNT)]
-    counts = "Keijo right", "Host right", "Keijo wrong but valid", "Host wrong but valid"
+    counts = "Keijo right", "Host right", "Keijo valid but wrong", "Host valid but wrong"
     times = "Keijo ms", "Host ms", "Ratio", "Median ratio", "Worst ratio"
     heading("Rounding", "Solids", "Count", *counts, *times, "Target")
     for k, kind in enumerate(KINDS):

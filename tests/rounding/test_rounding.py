@@ -350,6 +350,7 @@ def test_the_sample_of_format_1_opens_whole(document):
         (Part.makeBox(9, 9, 9), {"Edge1": math.nan}, "finite"),
         (Part.makeBox(9, 9, 9), {"Edge1": "wide"}, "not an array of numbers"),
         (Part.makeBox(9, 9, 9), {1: 1}, "no name of an edge"),
+        (Part.makeCylinder(9, 9), {"Edge2": 1}, "Edge2 is smooth already"),
         (Part.makePlane(9, 9), {"Edge1": 1}, "is no solid"),
         (
             Part.makeBox(9, 9, 9).fuse(Part.makeBox(9, 9, 9, V(9, 0, 0))),

@@ -21,7 +21,10 @@ _HEADS = {
     "ClosedShell": f"Sh\n\n{_CLOSED}",
 }
 
-_text = lru_cache(1024)(repr)  # for tolerances, of which a solid has few
+
+@lru_cache(1024)  # a solid has few tolerances
+def _text(tolerance: float) -> str:
+    return repr(float(tolerance))  # numpy's own numbers would bring their type's name along
 
 
 class Group(NamedTuple):

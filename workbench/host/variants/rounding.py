@@ -82,6 +82,8 @@ class Job:
             )
         own = {pick for pick, _ in self._own.values()}
         self._hosts = [pick for pick in picks if pick not in own]
+        for pick in filter(lambda one: _is_smooth(solid, one.edge), self._hosts):
+            raise InputError(tr("{name} is smooth already. Leave it out.", name=pick.name))
         self._boxes: dict[Face, Array] = {}
 
     def result(self) -> Result:
@@ -236,6 +238,13 @@ class Job:
 
 def _ends_of(points: Array) -> frozenset[tuple[float, ...]]:
     return frozenset(map(tuple, np.floor(points * 1e6 + 0.37).tolist()))
+
+
+def _is_smooth(solid: Shape, edge: Shape) -> bool:
+    faces, (first, last) = solid.ancestorsOfType(edge, Part.Face), edge.ParameterRange
+    points = (edge.valueAt(first + share * (last - first)) for share in (0.2, 0.5, 0.8))
+    normals = ([face.normalAt(*face.Surface.parameter(p)) for face in faces] for p in points)
+    return all(some[0].getAngle(some[-1]) < 1e-3 for some in normals)
 
 
 def _filleted(solid: Shape, picks: Sequence[Pick], radii: Radii) -> Shape:

@@ -263,6 +263,7 @@ class Descent:
         size, stiffness, reach, last_miss, accuracy = self.problem.size, _STIFF, 0.3, np.inf, 3e-2
         springs, aims = scale * self._aims.movement, scale * (not self._aims.is_only_movement)
         self._forget()
+        history: list[float] = []
         for count in range(_MOST_ROUNDS):
             self.progress = max(self.progress, 1 - 0.6 * 0.93**count)
             settings = Round(
@@ -278,6 +279,10 @@ class Descent:
                 learns=True,
             )
             step, miss = (length / size for length in self.run(settings))
+            history.append(self.objective())
+            is_idle = len(history) > 8 and np.ptp(history[-4:]) < 2e-3 * history[-1]
+            if is_idle and miss < 3 * _NEARLY and step < min(reach, 0.1):
+                break  # units with many corners rock for ever
             if step > reach:
                 reach = min(2 * reach, 2)
                 continue

@@ -231,9 +231,9 @@ class Corner:
             for arm, one in zip(arms, sections, strict=True)
         ):
             return False
-        for bulge in (0, 0.3) if key not in self._openings else ():
+        for bulge in (0.85, 0.5, 0) if key not in self._openings else ():
             try:
-                self._openings[key] = Opening.filled(arms, sections, bulge)
+                self._openings[key] = Opening.filled(arms, sections, meetings, bulge)
                 break
             except (FitError, InputError):
                 self._openings[key] = None

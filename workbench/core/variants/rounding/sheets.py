@@ -19,7 +19,7 @@ from ...surfaces.options import Method, Options
 from ...surfaces.patch import Patch, Plane
 from ...topology import Edge, Face
 from ...vectors import cross, frame_around, unit
-from .arms import Arm, Misfit, Section, length_of, unit_of
+from .arms import Arm, Misfit, Section, unit_of
 from .web import Chart, Sheet, Step, Web
 
 _BLEND = 2  # widths: the length over which a strip changes its section, if it has the room
@@ -200,16 +200,23 @@ class Opening:
     patch: Patch
 
     @classmethod
-    def filled(cls, arms: Sequence[Arm], sections: Sequence[Section], bulge: float) -> Opening:
-        """Raises FitError or InputError. `bulge` is how far a side in a face follows the edges."""
+    def filled(
+        cls,
+        arms: Sequence[Arm],
+        sections: Sequence[Section],
+        meetings: Sequence[Array],
+        bulge: float,
+    ) -> Opening:
+        """Raises FitError or InputError. `bulge` draws the sides in faces to their meetings."""
         sides: list[tuple[Sequence[Array], Sequence[float], Face | None]] = []
         edges = []
         for k, (arm, section) in enumerate(zip(arms, sections, strict=True)):
-            after = (k + 1) % len(arms)
-            start, end = section.poles[0], sections[after].poles[2]
-            handle = bulge * length_of(end - start)
-            link = [start, start - handle * arm.way, end - handle * arms[after].way, end]
-            link = link if bulge else [start, (2 * start + end) / 3, (start + 2 * end) / 3, end]
+            start, end = section.poles[0], sections[(k + 1) % len(arms)].poles[2]
+            ways = unit_of(start - meetings[k]), unit_of(end - meetings[k])
+            # Across a narrow face it stays straight, since the filling would fold at a hairpin.
+            share = bulge * min(max(1 - 1.3 * float(ways[0] @ ways[1]), 0), 1)
+            straight = (2 * start + end) / 3, (start + 2 * end) / 3
+            link = [start, *(p + share * (meetings[k] - p) for p in straight), end]
             for poles, weights, face in (
                 (section.poles[::-1], (1, section.weight, 1), None),
                 (link, (1, 1, 1, 1), arm.faces[0]),

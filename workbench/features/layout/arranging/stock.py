@@ -232,7 +232,7 @@ class Stock:
     def nested(self, points: Sequence[Array]) -> set[int]:
         """The concave units whose hulls hold one of these points, or the middle of another unit.
 
-        A member that overlaps the other as well is merely in a heap, and its hull will do.
+        A member that also overlaps such a unit is merely in a heap, and its hull will do.
         """
         found: set[int] = set()
         shaped = [one for one in self.entries if one.cover] if self.concave() else []
@@ -241,17 +241,15 @@ class Stock:
             one = self.entries[k]
             assert one.cover is not None
             own = (middles - one.cover_frame[:3, 3]) @ one.cover_frame[:3, :3]
-            for i in np.flatnonzero(
-                ((own > one.cover.box[0]) & (own < one.cover.box[1])).all(axis=1)
-            ):
-                other = shaped[i - len(points)] if i >= len(points) else None
-                if (other and other.body == one.body) or gap_between(
-                    marks_at(middles[i]), one.whole.marks
-                ) > -1e-3:
-                    continue
-                if not (other and one.body and _overlap(one, other)):
-                    found.add(k)
-                    break
+            is_near = ((own > one.cover.box[0]) & (own < one.cover.box[1])).all(axis=1)
+            held = [
+                shaped[i - len(points)] if i >= len(points) else None
+                for i in np.flatnonzero(is_near)
+                if gap_between(marks_at(middles[i]), one.whole.marks) < -1e-3
+            ]
+            held = [other for other in held if not other or other.body != one.body]
+            if held and not (one.body and all(held) and any(_overlap(one, o) for o in held if o)):
+                found.add(k)
         return found
 
     def parts(self, split: Set[int]) -> list[Part]:
