@@ -11,6 +11,7 @@ import FreeCADGui
 
 from ..errors import KeijoError
 from ..features.base import is_stale
+from ..host.progress import is_working
 from ..host.references import DocumentObject
 from ..text import tr
 from .command import begin_transaction
@@ -64,6 +65,8 @@ class PreviewPanel:
 
     def accept(self) -> bool:
         """A result that failed cannot be accepted: the message stays in view."""
+        if is_working():  # a progress bar lets clicks through
+            return False
         if self._computed:
             document = self.obj.Document
             self.release()
@@ -73,6 +76,8 @@ class PreviewPanel:
         return self._computed
 
     def reject(self) -> bool:
+        if is_working():
+            return False
         document, gui_document = self.obj.Document, self.obj.ViewObject.Document
         self.release()
         # Leaving the edit mode would commit the transaction, so that is undone first.

@@ -63,12 +63,6 @@ class SolvingPanel(PreviewPanel):
         else:
             self.refresh()
 
-    def accept(self) -> bool:
-        return not is_working() and super().accept()
-
-    def reject(self) -> bool:
-        return not is_working() and super().reject()
-
     def exported(self, path: str | None, write: Callable[[str], object]) -> None:
         try:
             if path:

@@ -161,6 +161,6 @@ class RoundingPanel(PreviewPanel):
         return super().accept()
 
     def reject(self) -> bool:
-        done = super().reject()
-        self._put_back()  # undoing the visit shows the solid again
+        if done := super().reject():
+            self._put_back()  # undoing the visit shows the solid again
         return done

@@ -138,9 +138,3 @@ class LayoutPanel(PreviewPanel):
             self._table.fit(130)
         else:
             self.refresh()
-
-    def accept(self) -> bool:
-        return not is_working() and super().accept()
-
-    def reject(self) -> bool:
-        return not is_working() and super().reject()
