@@ -162,7 +162,7 @@ class Descent:
             return start
         options: Any = {
             "maxcor": 8,
-            "ftol": 1e-14,  # it must stop before rounding errors make it print a warning
+            "ftol": 1e-14,  # less than this is rounding
             "gtol": settings.accuracy / settings.stride,
             "maxiter": settings.iterations,
             "maxfun": 3 * settings.iterations,
