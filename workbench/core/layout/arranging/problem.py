@@ -42,7 +42,6 @@ class Walls:
     planes: range
     round_wall: range
     is_tube: bool
-    excess: float
 
 
 @dataclass(frozen=True)
@@ -92,11 +91,9 @@ class Problem:
         self.rules.append((gap, claim))
         return len(self.rules) - 1
 
-    def add_marks(self, marks: Array, body: int | None, excess: float = 0) -> range:
-        """With no body, each names its own."""
+    def add_marks(self, marks: Array, body: int, excess: float = 0) -> range:
         marks, first = marks.copy(), len(self._excesses)
-        if body is not None:
-            marks[:, BODY] = body
+        marks[:, BODY] = body
         self._marks.append(marks)
         self._excesses += [excess] * len(marks)
         return range(first, first + len(marks))

@@ -140,9 +140,7 @@ class Stated:
     def _walls_of(self, room: Room, body: int) -> Walls:
         if room not in self._walls:
             planes, wall = (self._add(m, body, room.excess) for m in (room.planes, room.round_wall))
-            self._walls[room] = Walls(
-                planes, wall, bool(room.round_wall[:, AXIS].any()), room.excess
-            )
+            self._walls[room] = Walls(planes, wall, bool(room.round_wall[:, AXIS].any()))
         return self._walls[room]
 
     def _keep_beyond(

@@ -12,7 +12,7 @@ import FreeCAD
 import numpy as np
 
 from ....core.layout.arranging.claims import APART, INSIDE, PIPES
-from ....core.layout.arranging.scene import TURNINGS, Dimension, Scene
+from ....core.layout.arranging.scene import TURNINGS, Dimension, Role, Scene
 from ....core.layout.arranging.slack import BINDS, leeways
 from ....core.layout.arranging.solving import Solution, solve
 from ....errors import FitError, InputError
@@ -316,12 +316,13 @@ def _apply(
         for k in reading.shunned
         if reading.stock.entries[k].path
     ]
+    units = _units_of(layout) if reading.pipes else []
     for k, (pipe, route) in enumerate(zip(reading.pipes, solution.routes, strict=True)):
         for name in ("Avoid", "Points", "RouteKey"):
             _set(pipe, name, getattr(pipe, name), undo)
         undo.append(pipe.touch)
         _set(pipe, "Package", pipe.Package or layout.Package, undo)
-        avoid_too(pipe, [*_units_of(layout), *shunned, *reading.pipes[:k]])
+        avoid_too(pipe, [*units, *shunned, *reading.pipes[:k]])
         pipe.Proxy.take(pipe, route, reading.stock.inward)
     layout.touch()
     layout.Document.recompute()
@@ -336,7 +337,7 @@ def _check_result(layout: DocumentObject, reading: Reading) -> None:
     for pipe in reading.pipes:
         if not pipe.isValid():
             pipe.Proxy.execute(pipe)
-    entries = [one for one in reading.stock.entries if one.path and one.role.name != "NAMED"]
+    entries = [one for one in reading.stock.entries if one.path and one.role is not Role.NAMED]
     bodies = {key_of(one.path): one.body for one in entries}
     contents = gather_for(None, list(dict.fromkeys(one.path[0].obj for one in entries)), False)
 
