@@ -4,7 +4,7 @@ project(keijo_kernel LANGUAGES CXX)
 # Inside FreeCAD there is no Python executable for CMake to ask, so the caller describes Python.
 # workbench/kernel/build.py sets all of these.
 set(KEIJO_PYTHON_INCLUDES "" CACHE STRING "Folders that hold Python.h and pyconfig.h")
-set(KEIJO_PYTHON_LIBS "" CACHE PATH "Folder of Python's import library (Windows only)")
+set(KEIJO_PYTHON_LIBRARY "" CACHE FILEPATH "Python's import library (Windows only)")
 set(KEIJO_MODULE_SUFFIX ".so" CACHE STRING "Ending of an extension module's file name")
 set(KEIJO_SOURCE_HASH "unknown" CACHE STRING "Hash of this folder, which the loader checks")
 option(KEIJO_STRICT "Treat warnings as errors" OFF)
@@ -18,35 +18,50 @@ find_package(Threads REQUIRED)
 find_path(PYBIND11_INCLUDE pybind11/pybind11.h REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
-add_library(keijo_kernel MODULE ${sources})
-set_target_properties(keijo_kernel PROPERTIES
-  PREFIX ""
-  SUFFIX "${KEIJO_MODULE_SUFFIX}"
-  LIBRARY_OUTPUT_DIRECTORY "$<1:${CMAKE_BINARY_DIR}>"
-  CXX_STANDARD 17
-  CXX_STANDARD_REQUIRED ON
-  CXX_EXTENSIONS OFF
-  CXX_VISIBILITY_PRESET hidden)
-target_include_directories(keijo_kernel PRIVATE src)
-target_include_directories(keijo_kernel SYSTEM PRIVATE ${PYBIND11_INCLUDE} ${KEIJO_PYTHON_INCLUDES})
-target_link_libraries(keijo_kernel PRIVATE Threads::Threads)
-set_source_files_properties(src/bindings/module.cpp PROPERTIES
-  COMPILE_DEFINITIONS KEIJO_SOURCE_HASH="${KEIJO_SOURCE_HASH}")
+file(GLOB binding_sources CONFIGURE_DEPENDS src/bindings/*.cpp)
+list(REMOVE_ITEM sources ${binding_sources})
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+include_directories(src)
 
 if(MSVC)
-  target_compile_options(keijo_kernel PRIVATE /W4 /bigobj $<$<BOOL:${KEIJO_STRICT}>:/WX>)
-  target_link_directories(keijo_kernel PRIVATE ${KEIJO_PYTHON_LIBS})
+  add_compile_options(/W4 /bigobj /utf-8 $<$<BOOL:${KEIJO_STRICT}>:/WX>)
 else()
-  target_compile_options(keijo_kernel PRIVATE
+  add_compile_options(
     -Wall -Wextra -Wpedantic -Wshadow -ffp-contract=fast -fno-math-errno -fno-trapping-math
     $<$<BOOL:${KEIJO_STRICT}>:-Werror>)
 endif()
-if(APPLE)
-  target_link_options(keijo_kernel PRIVATE -undefined dynamic_lookup)
-endif()
 if(KEIJO_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-  target_compile_options(keijo_kernel PRIVATE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
-  target_compile_definitions(keijo_kernel PRIVATE _GLIBCXX_ASSERTIONS)
-  target_link_options(keijo_kernel PRIVATE ${sanitizers})
+  add_compile_options(${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(${sanitizers})
+endif()
+
+# pybind11 is most of the time to build, so its users are compiled as one file.
+add_library(bindings OBJECT ${binding_sources})
+set_target_properties(bindings PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_include_directories(bindings SYSTEM PRIVATE ${PYBIND11_INCLUDE} ${KEIJO_PYTHON_INCLUDES})
+target_compile_definitions(bindings PRIVATE KEIJO_SOURCE_HASH="${KEIJO_SOURCE_HASH}")
+
+add_library(mathematics OBJECT ${sources})
+if(CMAKE_CXX_COMPILER_ID MATCHES Clang AND NOT MSVC)
+  # Its flatten goes only one call deep, and what is not inlined does not use AVX2.
+  target_compile_options(mathematics PRIVATE "SHELL:-mllvm -inline-threshold=5000")
+endif()
+
+add_library(keijo_kernel MODULE)
+target_link_libraries(keijo_kernel PRIVATE bindings mathematics Threads::Threads)
+set_target_properties(keijo_kernel PROPERTIES
+  PREFIX ""
+  SUFFIX "${KEIJO_MODULE_SUFFIX}"
+  LIBRARY_OUTPUT_DIRECTORY "$<1:${CMAKE_BINARY_DIR}>")
+if(WIN32)
+  target_link_libraries(keijo_kernel PRIVATE ${KEIJO_PYTHON_LIBRARY})
+elseif(APPLE)
+  target_link_options(keijo_kernel PRIVATE -undefined dynamic_lookup)
 endif()

@@ -160,9 +160,9 @@ class Energy {
 };
 
 // Hulls in their places. They point into `marks`, so this is not copied.
-class Pieces {
+class PlacedHulls {
  public:
-  Pieces(const Array& marks, const Array& pieces) : marks_(to_marks(marks)) {
+  PlacedHulls(const Array& marks, const Array& pieces) : marks_(to_marks(marks)) {
     pieces_ = table(pieces, "pieces", kPieceWidth, [&](const double* n) {
       const std::size_t first = index_below(n[0], marks_.size());
       const Mark* begin = &marks_[first];
@@ -172,7 +172,7 @@ class Pieces {
                      {vec(n + 20), vec(n + 23)}};
     });
   }
-  Pieces(const Pieces&) = delete;
+  PlacedHulls(const PlacedHulls&) = delete;
 
   Integers near_pairs(const Array& margins) const {
     const auto pairs = meeting_boxes(boxes(margins), kMostPairs);
@@ -290,12 +290,12 @@ void bind_arrange(py::module_& module) {
       .def(py::init<std::shared_ptr<Arrangement>, const Array&, const Array&, const Array&,
                     const Array&, double>())
       .def("__call__", &Energy::operator());
-  py::class_<Pieces>(module, "Pieces", py::module_local())
+  py::class_<PlacedHulls>(module, "Pieces", py::module_local())
       .def(py::init<const Array&, const Array&>())
-      .def("near_pairs", &Pieces::near_pairs)
-      .def("partings", &Pieces::partings)
-      .def("spread", &Pieces::spread_out)
-      .def("are_clear", &Pieces::are_clear);
+      .def("near_pairs", &PlacedHulls::near_pairs)
+      .def("partings", &PlacedHulls::partings)
+      .def("spread", &PlacedHulls::spread_out)
+      .def("are_clear", &PlacedHulls::are_clear);
 }
 
 }  // namespace keijo

@@ -108,7 +108,7 @@ py::array_t<Value> for_each_row(const Array& points, py::ssize_t width, const Sh
 template <class Owner>
 py::array_t<double> spans_of(const Owner& owner, const Array& xy) {
   return for_each_row<double>(xy, 2, {2}, [&](const double* p, double* out, auto&) {
-    const Span span = owner.span(p[0], p[1]);
+    const HeightRange span = owner.span(p[0], p[1]);
     out[0] = span.low, out[1] = span.high;
   });
 }

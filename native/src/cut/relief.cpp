@@ -111,9 +111,9 @@ bool Relief::is_hit(const Cutter& cutter, Vec3 from, Vec3 to) const {
                 [&](const Facet& f, auto) { return cutter.hits(f.corner - from, f.a, f.b, way); });
 }
 
-Span Relief::span(double x, double y) const {
+HeightRange Relief::span(double x, double y) const {
   constexpr double kSeam = 1e-10;  // so that no line slips between two facets
-  Span found;
+  HeightRange found;
   const auto holds = [&](const Box& box) {
     return double((x >= box.low.x - kSeam) & (x <= box.high.x + kSeam) & (y >= box.low.y - kSeam) &
                   (y <= box.high.y + kSeam));

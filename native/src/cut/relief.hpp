@@ -11,7 +11,7 @@ struct Facet {
   Vec3 corner, a, b;  // and its two sides from there
 };
 
-struct Span {
+struct HeightRange {
   double low = kInfinity, high = -kInfinity;
 };
 
@@ -26,7 +26,7 @@ class Relief {
   // The same anywhere between the two ends of a straight move.
   bool is_hit(const Cutter& cutter, Vec3 from, Vec3 to) const;
   // The lowest and the highest point on an upright line.
-  Span span(double x, double y) const;
+  HeightRange span(double x, double y) const;
   double distance(Vec3 point) const;
 
  private:

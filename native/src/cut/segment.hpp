@@ -16,9 +16,9 @@ struct Segment {
   std::shared_ptr<const Segment> first, second;
   int depth = 1;
 
-  Span span(double x, double y) const {
+  HeightRange span(double x, double y) const {
     if (relief) return relief->span(x, y);
-    const Span a = first->span(x, y), b = second->span(x, y);
+    const HeightRange a = first->span(x, y), b = second->span(x, y);
     const bool has_a = a.high > -kInfinity, has_b = b.high > -kInfinity;
     if (has_a && has_b) {
       const double lower = std::min(a.high, b.high), higher = std::max(a.high, b.high);
@@ -44,7 +44,7 @@ inline bool is_inside(const std::vector<PlacedSegment>& parts, Vec3 point) {
     const Vec3* rows = part->inward;
     const Vec3 own =
         Vec3{dot(rows[0], point), dot(rows[1], point), dot(rows[2], point)} + part->shift;
-    const Span span = part->segment->span(own.x, own.y);
+    const HeightRange span = part->segment->span(own.x, own.y);
     if (span.low <= own.z && own.z <= span.high) return !part->is_sunk;
   }
   return false;
