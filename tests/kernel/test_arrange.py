@@ -136,3 +136,57 @@ def test_bad_rows_and_crowds_are_refused():
     ):
         with pytest.raises(keijo.InputError):
             call()
+
+
+@given(SEEDS, st.integers(1, 30), st.sampled_from([1e-3, 1, 1e3]))
+def test_the_least_of_a_quadratic_is_that_of_linear_algebra(seed, count, stride):
+    dice = np.random.default_rng(seed)
+    root, pull, start = dice.normal(size=(2 * count, count)), *dice.normal(size=(2, count))
+    matrix, is_loose = root.T @ root + 0.1 * np.eye(count), dice.random(count) < 0.8
+
+    def energy(x):
+        return x @ matrix @ x / 2 - pull @ x, matrix @ x - pull
+
+    wanted = start.copy()
+    wanted[is_loose] -= np.linalg.solve(matrix[is_loose][:, is_loose], energy(start)[1][is_loose])
+    found = native().minimised(energy, start, is_loose, stride, 1e-9 / stride, 500)
+    assert found == pytest.approx(wanted, abs=1e-3)
+    assert (found == start)[~is_loose].all()
+
+
+@pytest.mark.parametrize("count", [2, 10, 50])
+def test_rosenbrocks_valley_takes_about_as_many_steps_as_scipy_does(count):
+    calls, start = [], np.full(count, -0.5)
+
+    def energy(x):
+        calls.append(x)
+        return optimize.rosen(x), optimize.rosen_der(x)
+
+    found = native().minimised(energy, start, np.ones(count), 1, 1e-7, 2000)
+    ours, options = len(calls), {"maxcor": 8, "ftol": 1e-14, "gtol": 1e-7}
+    peer = optimize.minimize(energy, start, method="L-BFGS-B", jac=True, options=options)
+    assert found == pytest.approx(np.ones(count), abs=1e-5)
+    assert ours < 1.5 * peer.nfev
+
+
+def test_a_kink_or_an_endless_slope_ends_no_worse_than_it_began():
+    start, loose = np.array([1.0, -2.0]), np.ones(2)
+    found = native().minimised(lambda x: (abs(x).sum(), np.sign(x)), start, loose, 1, 1e-9, 200)
+    assert abs(found).sum() < 1e-3
+    found = native().minimised(lambda x: (x.sum(), loose), start, loose, 1, 1e-9, 200)
+    assert -np.inf < found.sum() < -1
+
+
+@pytest.mark.parametrize(
+    ("gradient", "start", "loose", "stride"),
+    [
+        ([1], [0, 0], [1, 1], 1),
+        ([1, np.nan], [0, 0], [1, 1], 1),
+        ([1, 1], [0, np.inf], [1, 1], 1),
+        ([1, 1], [0, 0], [1], 1),
+        ([1, 1], [0, 0], [1, 1], 0),
+    ],
+)
+def test_a_bad_minimisation_is_refused(gradient, start, loose, stride):
+    with pytest.raises(keijo.InputError):
+        native().minimised(lambda x: (0, gradient), start, loose, stride, 1e-6, 10)

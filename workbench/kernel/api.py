@@ -111,7 +111,6 @@ class Boundary(Protocol):
 
 
 class Influence(Protocol):
-    bytes: int
     kept_share: float
 
     def apply(self, slopes: Array, values: Array) -> Array: ...
@@ -217,6 +216,15 @@ class Kernel(Protocol):
     ) -> Arrangement:
         """`pipes` are the bends, the offsets and the runs."""
 
+    def minimised(
+        self,
+        energy: Callable[[Array], tuple[float, Array]],
+        start: Array,
+        is_loose: Mask,
+        stride: float,
+        tolerance: float,
+        iterations: int,
+    ) -> Array: ...
     def Energy(
         self,
         of: _Arrangement,

@@ -221,23 +221,26 @@ class Spreader {
       const double depth = -side.gap - dot(side.way, d);
       return depth > 0 && side.ease < 1e-6 ? kInfinity : depth;
     };
-    double least =
-        (depth_of(pair.side) + readiness * pair.push * pair.side.ease) * (1 - kNoise * random());
+    double present = depth_of(pair.side);
+    double least = (present + readiness * pair.push * pair.side.ease) * (1 - kNoise * random());
     const auto offer = [&](const Side& side) {
       const double depth = depth_of(side);
+      if (depth >= std::max(least, present)) return;  // as most are
       // A round pair rolls from one side to the next, and keeps its push.
       const bool is_rolling = dot(side.way, pair.side.way) > kSameSide;
       const double price = depth + (depth > 0 ? side.stigma : 0);
-      if (is_rolling ? depth >= depth_of(pair.side) : price >= least) return;
+      if (is_rolling ? depth >= present : price >= least) return;
       if (!is_rolling && depth > 0 && pair.push > 0 && softness_ == 0)
         for (Side& left : pair.sides)
           if (dot(left.way, pair.side.way) > kSameSide) left.stigma += kStigma * crowd_.size;
       const double kept = is_rolling ? pair.push : 0;
       pair.fading = pair.fading + pair.push * pair.side.way - kept * side.way;
-      pair.side = side, pair.push = kept, least = is_rolling ? least : price;
+      pair.side = side, pair.push = kept, present = depth, least = is_rolling ? least : price;
     };
-    const std::size_t count = pair.sides.size(), start = static_cast<std::size_t>(random() * 1e3);
-    for (std::size_t k = 0; k < count; ++k) offer(pair.sides[(start + k) % count]);
+    const std::size_t count = pair.sides.size(),
+                      start = static_cast<unsigned>(random() * 1e3) % static_cast<unsigned>(count);
+    for (std::size_t k = start; k < start + count; ++k)
+      offer(pair.sides[k < count ? k : k - count]);
     if (!pair.is_round) return;
     const Box &a = boxes_[pair.pieces[0]], &b = boxes_[pair.pieces[1]];
     const Vec3 between = d + 0.5 * (b.low + b.high - a.low - a.high);

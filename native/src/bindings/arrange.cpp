@@ -1,6 +1,7 @@
 #include <memory>
 
 #include "arrange/arrangement.hpp"
+#include "arrange/minimise.hpp"
 #include "arrange/spread.hpp"
 #include "bindings/arrays.hpp"
 #include "clash/near_boxes.hpp"
@@ -132,11 +133,18 @@ class Energy {
   }
 
   py::tuple operator()(const Array& x) const {
-    Placing now = placing(*of_, x);
+    check(x, "x", {length()});
     Array gradient(x.size());
-    double energy = 0, *slopes = gradient.mutable_data();
+    return py::make_tuple(at(x.data(), gradient.mutable_data()), gradient);
+  }
+
+  py::ssize_t length() const { return length_of(of_->variable_count); }
+
+  double at(const double* x, double* slopes) const {
+    Placing now(*of_, x);
+    double energy = 0;
     for (std::size_t k = 0; k < of_->variable_count; ++k) {
-      const double stretch = x.data()[k] - springs_[2 * k], stiffness = springs_[2 * k + 1];
+      const double stretch = x[k] - springs_[2 * k], stiffness = springs_[2 * k + 1];
       energy += stiffness * stretch * stretch, slopes[k] = 2 * stiffness * stretch;
     }
     for (const Aim& aim : aims_) energy += now.pull(aim);
@@ -148,7 +156,7 @@ class Energy {
       now.pull(rows_[k], softness_, -force);
     }
     now.finish(slopes);
-    return py::make_tuple(energy, gradient);
+    return energy;
   }
 
  private:
@@ -158,6 +166,41 @@ class Energy {
   std::vector<double> presses_, springs_;
   double softness_;
 };
+
+// `energy` is an Energy, or a function like one. It counts in stride², and loose variables in
+// strides.
+Array minimised(const py::object& energy, const Array& start, const Array& is_loose, double stride,
+                double tolerance, int iterations) {
+  const Energy* direct = py::isinstance<Energy>(energy) ? energy.cast<const Energy*>() : nullptr;
+  check(start, "start", {direct ? direct->length() : kAnyLength});
+  check(is_loose, "is_loose", {start.size()});
+  require(stride > 0 && stride < 1e100 && tolerance >= 0, "Pass a stride and a tolerance above 0.");
+  std::vector<std::size_t> loose;
+  std::vector<double> x = to_vector(start), gradient(x.size());
+  for (std::size_t k = 0; k < x.size(); ++k)
+    if (is_loose.data()[k] != 0) loose.push_back(k);
+  const auto move_by = [&](const std::vector<double>& steps) {
+    for (std::size_t k = 0; k < loose.size(); ++k)
+      x[loose[k]] = start.data()[loose[k]] + stride * steps[k];
+  };
+  const auto from_python = [&] {
+    const auto [value, slopes] =
+        energy(Array(start.size(), x.data())).cast<std::pair<double, Array>>();
+    check(slopes, "gradient", {start.size()});
+    gradient = to_vector(slopes);
+    return value;
+  };
+  const auto scaled = [&](const std::vector<double>& steps, std::vector<double>& slopes) {
+    move_by(steps);
+    if (!std::all_of(x.begin(), x.end(), [](double number) { return std::abs(number) < 1e100; }))
+      return kInfinity;
+    const double value = direct ? direct->at(x.data(), gradient.data()) : from_python();
+    for (std::size_t k = 0; k < loose.size(); ++k) slopes[k] = gradient[loose[k]] / stride;
+    return value / (stride * stride);
+  };
+  move_by(minimise(scaled, loose.size(), tolerance, iterations));
+  return Array(start.size(), x.data());
+}
 
 // Hulls in their places. They point into `marks`, so this is not copied.
 class PlacedHulls {
@@ -290,6 +333,7 @@ void bind_arrange(py::module_& module) {
       .def(py::init<std::shared_ptr<Arrangement>, const Array&, const Array&, const Array&,
                     const Array&, double>())
       .def("__call__", &Energy::operator());
+  module.def("minimised", &minimised);
   py::class_<PlacedHulls>(module, "Pieces", py::module_local())
       .def(py::init<const Array&, const Array&>())
       .def("near_pairs", &PlacedHulls::near_pairs)

@@ -302,7 +302,6 @@ void bind_conduct(py::module_& module) {
       .def(py::init(&to_influence))
       .def("apply", &applied)
       .def("squares", &squares)
-      .def_property_readonly("bytes", &Influence::bytes)
       .def_property_readonly("kept_share", &Influence::kept_share);
 }
 

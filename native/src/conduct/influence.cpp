@@ -23,14 +23,6 @@ void add_columns(const float* first, std::size_t stride, const double* factors, 
 
 }  // namespace
 
-std::size_t Influence::bytes() const {
-  std::size_t sum = 0;
-  for (const Block& block : blocks_)
-    for (const Matrix& one : *block.matrices)
-      sum += sizeof(float) * (one.left.size() + one.right.size());
-  return sum;
-}
-
 void Influence::apply(const double* slopes, const double* values, double* out) const {
   std::vector<double> inputs[2], reduced(starts_.back());
   std::vector<std::uint32_t> counts[2];  // of the inputs so far that are not 0

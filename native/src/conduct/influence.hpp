@@ -22,7 +22,6 @@ class Influence {
             const Influence* previous);
 
   std::size_t size() const { return clusters_.order.size(); }
-  std::size_t bytes() const;
   double kept_share() const { return kept_share_; }
 
   // The single layer of `slopes`, less the double layer of `values`.

@@ -105,10 +105,12 @@ double lit_area(const Scene& scene, std::size_t surface, Vec3 to_light, std::siz
       facing += std::max(dot(area_vector(scene.triangle(k)), to_light), 0.0);
     if (facing < 1e-9 * scene.area(surface)) return;
     Sobol numbers(seed);
+    Scene::Suspects suspects{};
     for (std::size_t k = 0; k < samples; ++k, numbers.advance()) {
       const auto spot = scene.spot(surface, numbers[0], numbers[1]);
       const double cosine = dot(spot.normal, to_light);
-      if (cosine > 0) tried += cosine, lit += scene.is_shaded(spot.point, to_light) ? 0 : cosine;
+      if (cosine > 0)
+        tried += cosine, lit += scene.is_shaded(spot.point, to_light, suspects) ? 0 : cosine;
     }
   });
   return lit > 0 ? facing * lit / tried : 0;

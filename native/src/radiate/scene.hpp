@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -53,10 +54,17 @@ class Scene {
     return met;
   }
 
-  bool is_shaded(Vec3 start, Vec3 way) const {
-    return tree_.sweep(start, way, {}, kInfinity, [&](std::uint32_t box) {
-      return distance_to(boxed_[box], start, way) < kInfinity;
-    });
+  // The triangles that cast the last shadows, the latest first. They often cast the next one too.
+  using Suspects = std::array<std::uint32_t, 4>;
+
+  bool is_shaded(Vec3 start, Vec3 way, Suspects& suspects) const {
+    const auto shades = [&](std::uint32_t k) { return distance_to(k, start, way) < kInfinity; };
+    return std::any_of(suspects.begin(), suspects.end(), shades) ||
+           tree_.sweep(start, way, {}, kInfinity, [&](std::uint32_t box) {
+             if (!shades(boxed_[box])) return false;
+             suspects = {boxed_[box], suspects[0], suspects[1], suspects[2]};
+             return true;
+           });
   }
 
  private:

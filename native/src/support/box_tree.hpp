@@ -7,6 +7,16 @@
 
 namespace keijo {
 
+inline int lowest_bit(unsigned bits) {
+#if defined(__GNUC__)
+  return __builtin_ctz(bits);
+#else
+  int k = 0;
+  while (!(bits >> k & 1)) ++k;
+  return k;
+#endif
+}
+
 // Finds the items whose boxes a moving box or a ray meets. Eight boxes are tested at once, in
 // single precision, so they should lie around the origin.
 class BoxTree {
@@ -76,14 +86,14 @@ bool BoxTree::sweep(Vec3 start, Vec3 way, Vec3 half, const double& reach,
           from[k] <= sooner(sooner((x1[k] - exit[0]) * rate[0], (y1[k] - exit[1]) * rate[1]),
                             sooner((z1[k] - exit[2]) * rate[2], last));
     }
-    const int first = size;
-    for (int k = 0; k < kWidth; ++k) {
-      stack[size] = {from[k], node.children[k]};
-      size += is_met[k];
+    unsigned met = 0;
+    for (int k = 0; k < kWidth; ++k) met |= static_cast<unsigned>(is_met[k]) << k;
+    for (const int first = size; met; met &= met - 1) {
+      const int k = lowest_bit(met);
+      int m = size++;
+      for (; m > first && stack[m - 1].time < from[k]; --m) stack[m] = stack[m - 1];
+      stack[m] = {from[k], node.children[k]};
     }
-    for (int k = first + 1; k < size; ++k)
-      for (int m = k; m > first && stack[m - 1].time < stack[m].time; --m)
-        std::swap(stack[m - 1], stack[m]);
   }
   return false;
 }

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from ...kernel import api, native
 from ...kernel.api import Array, Indices, Mask
+from ..blas import one_thread
 from ..vectors import dot
 from .elements import Elements, Mesher, Wall
 from .system import Conditions, State, System
@@ -62,6 +63,7 @@ def pattern_for(last: Solution | None, walls: Sequence[Wall], groups: Indices) -
     return np.asarray(frames)
 
 
+@one_thread()
 def solve(
     mesher: Mesher,
     elements: Elements,

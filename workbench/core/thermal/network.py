@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.blas import dsymv
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, gmres, splu
 
@@ -97,12 +98,16 @@ class Network:
 
     @cached_property
     def _emitting(self) -> Array:
-        return np.asarray(self.infrared.exchange.sum(axis=1))
+        return np.asarray(self._exchanged(np.ones(len(self.radiators))))
+
+    def _exchanged(self, values: Array) -> Array:
+        """Reading the matrix is most of a step's time, and half of it is enough."""
+        return np.asarray(dsymv(1, self.infrared.exchange.T, values) if len(values) else values)
 
     def _radiated(self, emissive: Array) -> Array:
         """Among the nodes."""
         own = emissive[self.radiators] - emissive.mean()  # which keeps more digits
-        between = self._by_node(self._emitting * own - self.infrared.exchange @ own)
+        between = self._by_node(self._emitting * own - self._exchanged(own))
         return between + self.blankets.losses(emissive)
 
     def losses(self, temperatures: Array) -> tuple[Array, float, float]:

@@ -1,12 +1,10 @@
-"""Rounds of scipy's L-BFGS-B on an augmented Lagrangian. Each round looks for contacts anew."""
+"""Rounds of L-BFGS on an augmented Lagrangian. Each round looks for contacts anew."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from scipy import optimize
 
 from ....kernel import native
 from ....kernel.api import Array, Indices
@@ -149,26 +147,9 @@ class Descent:
         return step, float(_misses(values, rows).max(initial=0))
 
     def _minimised(self, energy: Energy, start: Array, settings: Round) -> Array:
-        """Without bounds, at which scipy's older versions print warnings that cannot be caught."""
         is_loose = np.pad(self._is_loose, (0, len(start) - len(self.x)), constant_values=True)
-        stride = settings.stride * self.problem.size  # the optimiser's first step has length 1
-        scales = stride * is_loose
-
-        def scaled(steps: Array) -> tuple[float, Array]:
-            value, gradient = energy(start + scales * steps)
-            return value / stride**2, gradient * (scales / stride**2)
-
-        if not is_loose.any():
-            return start
-        options: Any = {
-            "maxcor": 8,
-            "ftol": 1e-14,  # less than this is rounding
-            "gtol": settings.accuracy / settings.stride,
-            "maxiter": settings.iterations,
-            "maxfun": 3 * settings.iterations,
-        }
-        found = optimize.minimize(scaled, 0 * start, method="L-BFGS-B", jac=True, options=options)
-        return np.asarray(start + scales * found.x)
+        stride, tolerance = settings.stride * self.problem.size, settings.accuracy / settings.stride
+        return native().minimised(energy, start, is_loose, stride, tolerance, settings.iterations)
 
     def approach(self) -> bool:
         """Meets the relations with little movement, whatever then overlaps. False if that fails."""

@@ -10,6 +10,7 @@ import numpy as np
 from ....errors import FitError, InputError
 from ....kernel.api import Array, Mask, Surface
 from ....text import tr
+from ...blas import one_thread
 from ...vectors import SKEW, norm
 from .base_plane import find_frame
 from .block import DEFAULT_NET, StripCurve, fit_blocks
@@ -53,6 +54,7 @@ class PointFit:
         return self.surface.distances_near(points, self.plan.uv)
 
 
+@one_thread()
 def fit_points(points: Array, options: FitOptions, origin: str = "") -> PointFit:
     """`origin` tells in messages where the points are from, such as the lines of a file."""
     origin = f" ({origin})" if origin else ""
