@@ -35,6 +35,15 @@ install_packages() {
     apt-get install -qy --no-install-recommends "${missing[@]}" >&2 || exit 1
 }
 
+# install_tools FOLDER LIST: a Python environment with the packages that the file LIST names.
+install_tools() {
+  ! cmp -s "$2" "$1/installed.txt" || return 0
+  install_packages python3-venv || true
+  "$FREECAD_PYTHON" -m venv --clear "$1"
+  "$1/bin/pip" install --quiet -r "$2"
+  cp "$2" "$1/installed.txt"
+}
+
 find_freecad() {
   local folder
   for folder in "${FREECAD_LIB:-}" /usr/lib{,64}/freecad/lib{,64} /usr/local/lib; do

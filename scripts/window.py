@@ -49,12 +49,16 @@ QtCore.QTimer.singleShot(0, run)
 """
 
 
-def run_hidden(arguments: Sequence[str], timeout: float = 900) -> subprocess.CompletedProcess[str]:
+def run_hidden(
+    arguments: Sequence[str], timeout: float = 900, with_addon: bool = True
+) -> subprocess.CompletedProcess[str]:
     """Runs a script, the first of the arguments, inside the window. Captures its output."""
     with tempfile.TemporaryDirectory() as home:
         macro = Path(home) / "run.FCMacro"
         macro.write_text(_MACRO.format(arguments=list(arguments)), encoding="utf-8")
         command, environment = _freecad(Path(home), macro)
+        if not with_addon:
+            Path(home, "Mod", "Keijo").unlink()
         environment |= {"QT_QPA_PLATFORM": "xcb", "LIBGL_ALWAYS_SOFTWARE": "1"}
         xvfb = ["xvfb-run", "-a", "-f", f"{home}/Xauthority", "-s", f"-screen 0 {SCREEN}"]
         return subprocess.run(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
 from .errors import (
@@ -69,6 +70,7 @@ if TYPE_CHECKING:
     from .features.layout.interference import find_interferences
     from .features.layout.mass import mass_properties
     from .features.layout.primitives import locate_points, make_primitive
+    from .features.repair import repair_document
     from .features.surfaces.analysis import make_curvature_comb, make_curvature_map, make_zebra
     from .features.surfaces.continuity import make_continuity_report
     from .features.surfaces.coons import make_coons_surface
@@ -110,6 +112,7 @@ if TYPE_CHECKING:
     from .formats.surfaces.points import read_points
     from .host.shape_files import read_shape, write_shape
     from .host.surfaces.nurbs import NurbsSurface
+    from .kernel import install_kernel
 
 __version__ = "0.1.0"
 
@@ -218,6 +221,8 @@ _MODULES = {
     "write_shape": ".host.shape_files",
     "read_points": ".formats.surfaces.points",
     "NurbsSurface": ".host.surfaces.nurbs",
+    "install_kernel": ".kernel",
+    "repair_document": ".features.repair",
 }
 
 __all__ = [
@@ -260,6 +265,7 @@ __all__ = [
     "get_version",
     "import_equipment",
     "insert_knots",
+    "install_kernel",
     "join_loops",
     "join_pieces",
     "keep_cooling_layout",
@@ -315,6 +321,7 @@ __all__ = [
     "read_shape",
     "relation_slacks",
     "remove_knots",
+    "repair_document",
     "reparametrise",
     "revert_change",
     "segment_contains",
@@ -340,6 +347,8 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if "FreeCAD" in sys.modules:
+        importlib.import_module(".host", __name__)  # it tells the loader where kernels are kept
     return getattr(importlib.import_module(_MODULES[name], __name__), name)
 
 

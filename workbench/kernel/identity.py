@@ -10,6 +10,7 @@ from pathlib import Path
 
 MODULE_NAME = "keijo_kernel"
 MODULE_FILE = MODULE_NAME + EXTENSION_SUFFIXES[0]
+WHEEL_FOLDER = "keijo_kernels"  # in a wheel, it stands for the addon's bin/
 
 
 def source_hash(source: Path) -> str:
@@ -22,7 +23,16 @@ def source_hash(source: Path) -> str:
     return digest.hexdigest()[:16]
 
 
+def kernel_tag(
+    hashed: str,
+    python: str = f"{sys.version_info.major}.{sys.version_info.minor}",
+    system: str = sys.platform,
+    machine: str = platform.machine(),
+) -> str:
+    """The name of a binary's folder. By default, it is for the Python that runs this."""
+    return f"cp{python.replace('.', '')}-{system}-{machine.lower()}-{hashed}"
+
+
 def binary_path(folder: Path, hashed: str) -> Path:
     """Where the binary for this Python and that source lies under `folder`."""
-    python = f"cp{sys.version_info.major}{sys.version_info.minor}"
-    return folder / f"{python}-{sys.platform}-{platform.machine().lower()}-{hashed}" / MODULE_FILE
+    return folder / kernel_tag(hashed) / MODULE_FILE

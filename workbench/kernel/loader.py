@@ -1,4 +1,4 @@
-"""Loads the kernel: from the addon, else from the user's data folder, else by building it."""
+"""Loads the kernel: from the addon, the user's data folder or a wheel, else by building it."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import importlib.util
 import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
@@ -14,12 +14,11 @@ from typing import TYPE_CHECKING, cast
 from ..errors import InputError, KernelError
 from ..paths import ADDON
 from ..text import tr
-from .identity import MODULE_NAME, binary_path, source_hash
+from .build import Progress, build, missing_tools, staging
+from .identity import MODULE_NAME, WHEEL_FOLDER, binary_path, source_hash
 
 if TYPE_CHECKING:
     from .api import Kernel
-
-Progress = Callable[[float], None]
 
 
 @dataclass
@@ -34,7 +33,7 @@ settings = Settings()
 
 _lock = threading.RLock()
 _kernel: Kernel | None = None
-_failed_build: KernelError | None = None
+_failed_build = ""  # its message
 
 
 def native() -> Kernel:
@@ -42,8 +41,36 @@ def native() -> Kernel:
     global _kernel
     if _kernel is None:
         with _lock:
-            _kernel = _kernel or _find_or_build()
+            _kernel = _kernel or _find() or _build()
     return _kernel
+
+
+def install_kernel(path: str | os.PathLike[str]) -> None:
+    """Takes the kernel from a wheel or a release archive, for use now and from now on."""
+    from .wheels import read_kernel, wheel_name
+
+    global _kernel
+    hashed = source_hash(ADDON / "native")
+    binary = binary_path(user_folder(), hashed)
+    content = read_kernel(Path(path), binary.parent.name)
+    with _lock:
+        _kernel = _kernel or _find()
+        if _kernel:
+            return  # made from the same source
+        with staging(binary) as staged:
+            staged.write_bytes(content)
+        try:
+            _kernel = _load(binary, hashed)
+        except ImportError as error:
+            binary.unlink()
+            raise KernelError(
+                tr(
+                    "The kernel in {file} does not load here: {reason}. Download {wheel} again.",
+                    file=Path(path).name,
+                    reason=error,
+                    wheel=wheel_name(),
+                )
+            ) from None
 
 
 @contextmanager
@@ -61,41 +88,56 @@ def user_folder() -> Path:
     return Path(chosen) if chosen else settings.data_folder or Path.home() / ".cache" / "keijo"
 
 
-def _find_or_build() -> Kernel:
+def _find() -> Kernel | None:
     hashed = source_hash(ADDON / "native")
-    shipped, own = (binary_path(folder, hashed) for folder in (ADDON / "bin", user_folder()))
-    for binary in filter(Path.is_file, (shipped, own)):
-        try:
-            return _load(binary, hashed)
-        except ImportError:
-            continue  # Damaged, or made for another system: the next source may do.
-    _build_once(own)
-    try:
-        return _load(own, hashed)
-    except ImportError as error:
-        raise KernelError(
-            tr(
-                "Keijo built its kernel but cannot load it: {reason}. Restart FreeCAD, and check "
-                "that the compiler and the Python headers are the ones FreeCAD was built with.",
-                reason=error,
-            )
-        ) from error
+    from_pip = importlib.util.find_spec(WHEEL_FOLDER)
+    folders = [ADDON / "bin", user_folder()]
+    folders += map(Path, (from_pip and from_pip.submodule_search_locations) or ())
+    for folder in folders:
+        # It may be damaged, or made for another system: the next one may do.
+        with suppress(ImportError, OSError):
+            if (binary := binary_path(folder, hashed)).is_file():
+                return _load(binary, hashed)
+    return None
 
 
-def _build_once(binary: Path) -> None:
+def _build() -> Kernel:
     """A build that failed is not repeated for every object of a document."""
-    from .build import build, missing_tools
-
     global _failed_build
+    if missing := missing_tools():
+        raise _no_kernel(missing)
     if _failed_build:
-        raise _failed_build
-    show = settings.show_progress
+        raise KernelError(_failed_build)
+    hashed = source_hash(ADDON / "native")
+    binary, show = binary_path(user_folder(), hashed), settings.show_progress
     try:
         with show(tr("Building Keijo's kernel (once)")) if show else nullcontext() as progress:
             build(ADDON / "native", binary, progress)
+        return _load(binary, hashed)
     except KernelError as error:
-        _failed_build = None if missing_tools() else error
-        raise
+        _failed_build = str(error)
+    except ImportError as error:
+        _failed_build = tr(
+            "Keijo built its kernel but cannot load it: {reason}. Restart FreeCAD, and check "
+            "that the compiler and the Python headers are the ones FreeCAD was built with.",
+            reason=error,
+        )
+    raise KernelError(_failed_build)
+
+
+def _no_kernel(missing: list[str]) -> KernelError:
+    from .wheels import wheel_name
+
+    return KernelError(
+        tr(
+            "Keijo has no compiled kernel for this FreeCAD. Saved shapes still show. Download "
+            "{wheel} from Keijo's releases, and give it to Keijo > Install kernel. Or let Keijo "
+            "build one, for which it lacks {missing}. On Debian or Ubuntu: sudo apt install "
+            "g++ cmake make python3-dev pybind11-dev",
+            wheel=wheel_name(),
+            missing=", ".join(missing),
+        )
+    )
 
 
 def _load(binary: Path, hashed: str) -> Kernel:

@@ -1,0 +1,120 @@
+"""Writes kernel wheels, and the addon's archive from them. It is also pip's build backend.
+
+python -m scripts.packing FOLDER    writes the archive from the wheels in that folder
+"""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import os
+import platform
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import zipfile
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import keijo
+from keijo.kernel.build import build
+from keijo.kernel.identity import MODULE_NAME, WHEEL_FOLDER, binary_path, source_hash
+from keijo.paths import ADDON
+
+# What the addon needs to run, to show its examples and manual, and to build another kernel.
+_SHIPPED = (
+    *("Init.py", "InitGui.py", "keijo.py", "package.xml", "LICENSE", "README.md"),
+    *("workbench", "icons", "translations", "examples", "docs", "native", "scripts"),
+)
+_NAME = f"{MODULE_NAME}-{keijo.__version__}"
+WHEELS = f"{_NAME}-*.whl"
+
+
+def write_wheel(binary: Path, system: str, folder: Path) -> Path:
+    """`binary` lies in the folder that the loader would give it. `system` is a platform tag."""
+    python, info = binary.parent.name.partition("-")[0], f"{_NAME}.dist-info"
+    tag = f"{python}-{python}-{system}"
+    files = {
+        f"{WHEEL_FOLDER}/{binary.parent.name}/{binary.name}": binary.read_bytes(),
+        f"{info}/LICENSE": (ADDON / "LICENSE").read_bytes(),
+        f"{info}/METADATA": _lines(
+            "Metadata-Version: 2.1",
+            f"Name: {MODULE_NAME}",
+            f"Version: {keijo.__version__}",
+            "Summary: The compiled kernel of Keijo, a FreeCAD workbench",
+            "License: LGPL-2.1-or-later",
+        ),
+        f"{info}/WHEEL": _lines(
+            "Wheel-Version: 1.0", "Generator: keijo", "Root-Is-Purelib: false", f"Tag: {tag}"
+        ),
+    }
+    record = (f"{name},sha256={_digest(data)},{len(data)}" for name, data in files.items())
+    files[f"{info}/RECORD"] = _lines(*record, f"{info}/RECORD,,")
+    return _write_zip(folder / f"{_NAME}-{tag}.whl", files)
+
+
+def write_archive(wheels: Iterable[Path], folder: Path) -> Path:
+    """It has no top folder: the Addon Manager would leave the addon nested in that."""
+    files = {name: (ADDON / name).read_bytes() for name in project_files(*_SHIPPED)}
+    for wheel in wheels:
+        kernels = kernels_in(wheel)
+        if not kernels:
+            sys.exit(f"{wheel} was built from other sources. Delete it, or build it again.")
+        files |= {f"bin/{name}": data for name, data in kernels.items()}
+    return _write_zip(folder / f"Keijo-{keijo.__version__}.zip", files)
+
+
+def kernels_in(wheel: Path) -> dict[str, bytes]:
+    """Those that were built from this checkout's sources, by their paths below bin/."""
+    ending = f"-{source_hash(ADDON / 'native')}/{MODULE_NAME}."
+    with zipfile.ZipFile(wheel) as archive:
+        return {n.partition("/")[2]: archive.read(n) for n in archive.namelist() if ending in n}
+
+
+def project_files(*folders: str) -> list[str]:
+    """What git would commit, as it now stands."""
+    command = ["git", "-c", f"safe.directory={ADDON.resolve()}", "ls-files", "-z", "--cached"]
+    command += ["--others", "--exclude-standard", "--", *folders]
+    names = subprocess.check_output(command, cwd=ADDON, encoding="utf-8").split("\0")
+    return sorted(name for name in names if (ADDON / name).is_file())
+
+
+def build_wheel(
+    wheel_directory: str, config_settings: object = None, metadata_directory: object = None
+) -> str:
+    """With this machine's compiler, for the Python that runs it."""
+    system = sysconfig.get_platform().replace("-", "_").replace(".", "_")
+    if oldest := os.environ.get("MACOSX_DEPLOYMENT_TARGET"):
+        system = f"macosx_{oldest.replace('.', '_')}_{platform.machine()}"
+    with tempfile.TemporaryDirectory() as folder:
+        binary = binary_path(Path(folder), source_hash(ADDON / "native"))
+        build(ADDON / "native", binary)
+        return write_wheel(binary, system, Path(wheel_directory)).name
+
+
+def _lines(*lines: str) -> bytes:
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
+def _digest(data: bytes) -> str:
+    return base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip("=")
+
+
+def _write_zip(path: Path, files: Mapping[str, bytes]) -> Path:
+    """The same files give the same bytes."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_suffix(".partial")
+    with zipfile.ZipFile(partial, "w") as archive:
+        for name, data in files.items():
+            member = zipfile.ZipInfo(name)
+            member.external_attr = (0o100755 if data.startswith(b"#!") else 0o100644) << 16
+            archive.writestr(member, data, zipfile.ZIP_DEFLATED)
+    return partial.replace(path)
+
+
+if __name__ == "__main__":
+    dist = Path(sys.argv[1])
+    if not (found := sorted(dist.glob(WHEELS))):
+        sys.exit(f"There is no {WHEELS} in {dist}. Run scripts/release.")
+    print(write_archive(found, dist))
