@@ -15,6 +15,10 @@ from ..errors import KeijoError
 from ..paths import icon
 from ..text import tr
 
+SETTINGS = "User parameter:BaseApp/Preferences/Mod/Keijo"
+
+_sound_before: dict[int, set[str]] = {}  # for the open transaction, what needed no recompute
+
 
 @dataclass(frozen=True)
 class Action:
@@ -36,14 +40,14 @@ class Action:
         return FreeCAD.ActiveDocument is not None and not FreeCADGui.Control.activeDialog()
 
     def Activated(self) -> None:
-        from ..kernel import native
+        from .kernel_help import has_kernel
         from .selection import selected_links
 
         document = FreeCAD.ActiveDocument
         assert document is not None
         try:
-            native()
-            self.run(document, selected_links(document))
+            if has_kernel():
+                self.run(document, selected_links(document))
         except KeijoError as error:
             tell(tr(self.text), str(error))
 
@@ -72,7 +76,7 @@ class Command(Action):
             obj = self.started(document, links)
         finally:
             if obj is None:
-                FreeCAD.closeActiveTransaction(True)
+                abort_transaction(document)
         if obj is not None:
             if len(document.Objects) > count:  # else it was there before
                 _put_in_active_part(obj)
@@ -85,6 +89,26 @@ class Variant(Command):
 
     def started(self, document: FreeCAD.Document, links: list[Any]) -> Any:
         return imported(self.target).start(document, links, self.kind)
+
+
+@dataclass(frozen=True)
+class Tool(Action):
+    """Calls `target(*arguments)`. It needs no document."""
+
+    picture: str = ""  # if its icon is another's
+    arguments: tuple[str, ...] = ()
+
+    def GetResources(self) -> dict[str, str]:
+        return super().GetResources() | {"Pixmap": icon(self.picture or self.kind)}
+
+    def IsActive(self) -> bool:
+        return not FreeCADGui.Control.activeDialog()
+
+    def Activated(self) -> None:
+        try:
+            imported(self.target)(*self.arguments)
+        except KeijoError as error:
+            tell(tr(self.text), str(error))
 
 
 @dataclass(frozen=True)
@@ -113,18 +137,18 @@ def imported(target: str) -> Any:
 def tell(title: str, text: str) -> None:
     from PySide import QtGui
 
-    _message(QtGui.QMessageBox.Information, title, text).exec_()
+    message(QtGui.QMessageBox.Information, title, text).exec_()
 
 
 def ask(question: str) -> bool:
     from PySide import QtGui
 
-    box = _message(QtGui.QMessageBox.Question, "Keijo", question)
+    box = message(QtGui.QMessageBox.Question, "Keijo", question)
     box.setStandardButtons(QtGui.QMessageBox.Yes | QtGui.QMessageBox.No)
     return bool(box.exec_() == QtGui.QMessageBox.Yes)
 
 
-def _message(picture: Any, title: str, text: str) -> Any:
+def message(picture: Any, title: str, text: str) -> Any:
     from PySide import QtCore, QtGui
 
     box = QtGui.QMessageBox(picture, title, text)
@@ -138,7 +162,7 @@ def undo_step(document: FreeCAD.Document, name: str) -> Iterator[None]:
     try:
         yield
     except BaseException:
-        FreeCAD.closeActiveTransaction(True)
+        abort_transaction(document)
         raise
     FreeCAD.closeActiveTransaction()
 
@@ -147,7 +171,19 @@ def begin_transaction(document: FreeCAD.Document, name: str) -> None:
     """One that outlives the command that opens it. A document with undo off gets it turned on."""
     document.UndoMode = 1
     if not document.HasPendingTransaction:
-        FreeCAD.setActiveTransaction(name, True)
+        sound = {obj.Name for obj in document.Objects if "Up-to-date" in obj.State}
+        _sound_before.clear()
+        _sound_before[FreeCAD.setActiveTransaction(name, True)] = sound
+
+
+def abort_transaction(document: FreeCAD.Document) -> None:
+    """FreeCAD touches what it puts back, and an analysis would then have to be solved again."""
+    active: Any = FreeCAD.getActiveTransaction()
+    FreeCAD.closeActiveTransaction(True)
+    sound = _sound_before.pop(active and active[1], set())
+    for obj in document.Objects:
+        if obj.Name in sound and hasattr(obj, "ReferenceMarks") and obj.isValid():
+            obj.purgeTouched()
 
 
 def active_part(document: FreeCAD.Document) -> Any:

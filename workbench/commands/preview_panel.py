@@ -14,8 +14,9 @@ from ..features.base import is_stale
 from ..host.progress import is_working
 from ..host.references import DocumentObject
 from ..text import tr
-from .command import begin_transaction
-from .widgets import Status, form, property_box
+from .command import abort_transaction, begin_transaction
+from .fields import property_box
+from .widgets import Status, form
 
 
 class PreviewPanel:
@@ -79,9 +80,12 @@ class PreviewPanel:
         if is_working():
             return False
         document, gui_document = self.obj.Document, self.obj.ViewObject.Document
+        name = self.obj.Name
         self.release()
         # Leaving the edit mode would commit the transaction, so that is undone first.
-        FreeCAD.closeActiveTransaction(True)
+        abort_transaction(document)
+        if kept := document.getObject(name):  # FreeCAD may put back a value from in between
+            kept.Visibility = self._was_visible
         gui_document.resetEdit()
         FreeCADGui.Control.closeDialog()
         document.recompute()

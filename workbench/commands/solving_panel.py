@@ -13,14 +13,20 @@ from PySide import QtGui
 from ..errors import InputError, KeijoError
 from ..features.base import is_stale
 from ..features.item import Item, join
-from ..features.presets import Preset
 from ..host.progress import is_working
 from ..host.references import DocumentObject, Link, links_in
-from ..text import tr
+from ..text import later, tr
+from .fields import property_box, property_boxes
 from .layout.following import Follower
 from .preview_panel import PreviewPanel
 from .selection import selected_links
-from .widgets import Widget, button, property_box, vector_boxes
+from .widgets import Widget, button
+
+_BUTTONS = {
+    "ThermalAnalysis": later("Temperatures"),
+    "CoolingAnalysis": later("Mould cooling"),
+    "Layout": later("Layout"),
+}
 
 
 class SolvingPanel(PreviewPanel):
@@ -84,8 +90,8 @@ class ItemPanel(PreviewPanel):
     def set_and_renew(self, name: str, value: Any) -> None:
         """A preset fills in other properties, and they turn it to Custom."""
         self.set(name, value)
-        for preset in self.obj.Proxy.properties.values() if self.is_open else ():
-            if isinstance(preset, Preset) and name in (preset.name, *preset.fills):
+        for preset in self.obj.Proxy.presets if self.is_open else ():
+            if name in (preset.name, *preset.fills):
                 self.renew(*(preset.fills if name == preset.name else [preset.name]))
 
     def result_text(self) -> str:
@@ -111,7 +117,7 @@ class ItemPanel(PreviewPanel):
             return button(name, "", partial(self._pick, name), tr("Takes what is selected"))
         if kind == "App::PropertyVector":
             holder = QtGui.QWidget()
-            holder.setLayout(vector_boxes(name, getattr(self.obj, name), self.set))
+            holder.setLayout(property_boxes(self.obj, name, self.set))
             holder.layout().setContentsMargins(0, 0, 0, 0)
             return holder
         return property_box(self.obj, name, self.set_and_renew)
@@ -149,8 +155,9 @@ def new_item(
     selected = {obj for obj, _ in links}
     chosen = [one for one in found if selected & {one, *one.Items}] or found
     if not chosen:
+        first = tr(_BUTTONS[feature.analysis_kind])
         raise InputError(
-            tr("There is no analysis or layout that this could belong to. Make one first.")
+            tr("There is nothing that this could belong to. Press {button} first.", button=first)
         )
     if len(chosen) > 1:
         raise InputError(

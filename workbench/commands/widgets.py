@@ -5,15 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import FreeCAD
 import FreeCADGui
 from PySide import QtCore, QtGui
 
-from ..core.celsius import ZERO_CELSIUS
-from ..features import properties
-from ..host.references import DocumentObject
 from ..paths import icon
-from ..text import tr
 
 Widget = Any
 
@@ -28,21 +23,6 @@ class Status(QtGui.QLabel):  # type: ignore[misc]
     def say(self, text: str, is_error: bool = False) -> None:
         self.setText(text)
         self.setStyleSheet(_ERROR_STYLE if is_error else "")
-
-
-class NumberBox(QtGui.QDoubleSpinBox):  # type: ignore[misc]
-    """Shows as many digits as its number has, and reports only a finished entry."""
-
-    def __init__(self, name: str, least: float = -1e9, most: float = 1e9, unit: str = "") -> None:
-        super().__init__(objectName=name, decimals=12, keyboardTracking=False)
-        self.setRange(least, most)
-        self.setSuffix(f" {unit}".rstrip().replace("^2", "²").replace("^3", "³").replace("*", "·"))
-        self.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Fixed)
-        self.setMinimumWidth(60)
-
-    def textFromValue(self, value: float) -> str:
-        text = f"{float(f'{value:.9g}'):.12f}".rstrip("0").rstrip(".")
-        return text.replace(".", str(self.locale().decimalPoint()))
 
 
 class Table(QtGui.QTreeWidget):  # type: ignore[misc]
@@ -87,18 +67,6 @@ def side_by_side(*widgets: Widget) -> Widget:
     for widget in widgets:
         layout.addWidget(widget, 1)
     return layout
-
-
-def vector_boxes(name: str, value: Any, entered: Callable[[str, Any], None]) -> Widget:
-    boxes = [NumberBox(name + axis, -1e15, 1e15) for axis in "XYZ"]
-    for box, number in zip(boxes, value, strict=True):
-        box.setButtonSymbols(QtGui.QAbstractSpinBox.NoButtons)
-        box.setMinimumWidth(24)  # so that three fit into a narrow panel
-        box.setValue(number)
-        box.valueChanged.connect(
-            lambda _: entered(name, FreeCAD.Vector(*(b.value() for b in boxes)))
-        )
-    return side_by_side(*boxes)
 
 
 def fit_columns(tree: Widget) -> None:
@@ -163,54 +131,3 @@ def show_quietly(widget: Widget, value: float) -> None:
     widget.blockSignals(True)
     (widget.setCurrentIndex if isinstance(widget, QtGui.QComboBox) else widget.setValue)(value)
     widget.blockSignals(False)
-
-
-def property_box(obj: DocumentObject, name: str, entered: Callable[[str, Any], None]) -> Widget:
-    """An editor for a choice, a flag or a number."""
-    declared, value = obj.Proxy.properties[name], getattr(obj, name)
-    if isinstance(declared, properties.Choice):
-        choices = list(declared.choices)
-        made = combo(name, choices, lambda k: entered(name, choices[k]), choices.index(value))
-    elif isinstance(declared, properties.Flag):
-        made = QtGui.QCheckBox(objectName=name, checked=value)
-        made.toggled.connect(lambda on: entered(name, bool(on)))
-    elif isinstance(declared, properties.Temperature):
-        return _celsius_box(declared, value, entered)
-    else:
-        made = NumberBox(name, declared.least, declared.most, declared.unit)
-        made.setValue(float(value))
-        kind = round if isinstance(declared, properties.Count) else float
-        made.valueChanged.connect(lambda number: entered(name, kind(number)))
-    made.setToolTip(tr(declared.description))
-    return made
-
-
-def _celsius_box(
-    declared: properties.Temperature, value: float, entered: Callable[[str, Any], None]
-) -> Widget:
-    """Where 0 K stands for no value, a tick says whether there is one."""
-    name = declared.name
-    box = NumberBox(
-        name,
-        max(declared.least, declared.is_optional) - ZERO_CELSIUS,
-        declared.most - ZERO_CELSIUS,
-        "°C",
-    )
-    is_given = value > 0 or not declared.is_optional
-    box.setValue(value - ZERO_CELSIUS if is_given else 20)
-    tick = QtGui.QCheckBox(objectName=f"Has{name}", checked=is_given)
-
-    def report() -> None:
-        box.setEnabled(tick.isChecked())
-        entered(name, (box.value() + ZERO_CELSIUS) * tick.isChecked())
-
-    box.setEnabled(is_given)
-    box.valueChanged.connect(lambda _: report())
-    tick.toggled.connect(lambda _: report())
-    made = QtGui.QWidget()
-    layout = QtGui.QHBoxLayout(made)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.addWidget(tick)
-    layout.addWidget(box, 1)
-    tick.setVisible(declared.is_optional)
-    return made

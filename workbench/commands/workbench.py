@@ -3,36 +3,44 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import FreeCAD
 import FreeCADGui
 
 from .. import features, text
+from ..errors import KeijoError
 from ..paths import ADDON, icon
 from ..text import later, tr
 from ..views import feature_view
-from .command import Command, imported
+from .command import SETTINGS, Command, abort_transaction, imported, tell
 from .cooling.commands import COOLING, COOLING_ITEMS
 from .dies.commands import MACHINING, PATCHES, SHAPING
+from .kernel_help import has_kernel
 from .layout.arranging.commands import LAYOUT_ITEMS, PIPE_ITEMS, RELATING
 from .layout.commands import ARRANGING, CHECKING, PRIMITIVES
 from .surfaces.commands import ANALYSING, MAKING
 from .thermal.commands import HEATING, THERMAL_ITEMS
+from .upkeep import EXAMPLES, UPKEEP, RepairHint
 from .variants.commands import RESHAPING, REVISING, WITH_PIECES
 
-_TOOLBARS = (
-    ("Keijo", (*MAKING, *RESHAPING), ANALYSING),
-    (later("Keijo versions"), REVISING, WITH_PIECES),
-    (later("Keijo layout"), (*ARRANGING, *RELATING), (*CHECKING, *HEATING)),
-    (later("Keijo dies"), SHAPING, (*MACHINING, *COOLING)),
+# For each family: its toolbar, its menu, and two runs of commands.
+_FAMILIES = (
+    (later("Keijo surfaces"), later("Surfaces"), (*MAKING, *RESHAPING), ANALYSING),
+    (later("Keijo versions"), later("Versions"), REVISING, WITH_PIECES),
+    (later("Keijo layout"), later("Layout"), (*ARRANGING, *RELATING), (*CHECKING, *HEATING)),
+    (later("Keijo dies"), later("Dies"), SHAPING, (*MACHINING, *COOLING)),
 )
-_COMMANDS = (
+COMMANDS = (
     # The commands in lists come before the buttons that list them.
     *(*PRIMITIVES, *PATCHES, *THERMAL_ITEMS, *COOLING_ITEMS, *LAYOUT_ITEMS, *PIPE_ITEMS),
-    *(command for _, first, second in _TOOLBARS for command in (*first, *second)),
+    *(command for *_, first, second in _FAMILIES for command in (*first, *second)),
+    *EXAMPLES,
+    *UPKEEP,
 )
+_NARROW_SCREEN = 1280  # pixels
 _VIEWS = {
     "PointSurface": "drawn_view.PointsView",
     "Network": "variants.network_view.NetworkView",
@@ -61,16 +69,43 @@ class KeijoWorkbench(FreeCADGui.Workbench):
         self.Icon = icon("Keijo")
 
     def Initialize(self) -> None:
-        menu: list[str] = []
-        _add_commands(_COMMANDS)
-        for title, first, second in _TOOLBARS:
+        _add_commands(COMMANDS)
+        add_menu: Any = self.appendMenu
+        for toolbar, menu, first, second in _FAMILIES:
             names = [*(c.name for c in first), "Separator", *(c.name for c in second)]
-            self.appendToolbar(tr(title), names)
-            menu += ["Separator", *names]
-        self.appendMenu("&Keijo", menu[1:])  # type: ignore[no-untyped-call]
+            self.appendToolbar(tr(toolbar), names)
+            add_menu(["&Keijo", tr(menu)], names)
+        add_menu("&Keijo", ["Separator"])
+        add_menu(["&Keijo", tr("Examples")], [command.name for command in EXAMPLES])
+        add_menu("&Keijo", [command.name for command in UPKEEP])
+
+    def Activated(self) -> None:
+        from PySide import QtCore
+
+        QtCore.QTimer.singleShot(0, _make_room)
 
     def GetClassName(self) -> str:
         return "Gui::PythonWorkbench"
+
+
+def _make_room() -> None:
+    """FreeCAD puts new toolbars in one row, where some do not show. Later it is the user's say."""
+    from PySide import QtGui
+
+    settings, window = FreeCAD.ParamGet(SETTINGS), FreeCADGui.getMainWindow()
+    bars: list[Any] = [window.findChild(QtGui.QToolBar, tr(name)) for name, *_ in _FAMILIES]
+    if settings.GetBool("ToolbarsArranged") or not all(bars):
+        return
+    settings.SetBool("ToolbarsArranged", True)
+    ahead = (bar for bar in window.findChildren(QtGui.QToolBar) if bar.x() < bars[0].x())
+    used = sum(
+        bar.sizeHint().width() for bar in ahead if bar.isVisible() and bar.y() == bars[0].y()
+    )
+    for bar in bars:
+        used += (width := bar.sizeHint().width())
+        if used > min(window.width(), _NARROW_SCREEN):
+            window.insertToolBarBreak(bar)
+            used = width
 
 
 def _add_commands(commands: Iterable[Any]) -> None:
@@ -87,7 +122,20 @@ def _add_commands(commands: Iterable[Any]) -> None:
 def _attach_view(obj: Any) -> None:
     has_shape = obj.isDerivedFrom("Part::Feature")
     usual = "feature_view.FeatureView" if has_shape else "drawn_view.AnalysisView"
-    obj.ViewObject.Proxy = imported(f".views.{_VIEWS.get(obj.Kind, usual)}")()
+    view, had_one = obj.ViewObject, obj.ViewObject.Proxy is not None
+    view.Proxy = imported(f".views.{_VIEWS.get(obj.Kind, usual)}")()
+    if had_one:  # the stand-in of a repaired object: FreeCAD attaches only the first
+        view.Proxy.attach_late(view)
+
+
+def _opened(panel_for: Callable[[Any], object], obj: Any) -> object:
+    """None if it cannot be edited, and the user has been told why."""
+    try:
+        return panel_for(obj) if has_kernel() else None
+    except KeijoError as error:
+        abort_transaction(obj.Document)
+        tell(obj.Label, str(error))
+        return None
 
 
 def _history_panel(obj: Any) -> object:
@@ -103,8 +151,12 @@ def register() -> None:
     FreeCADGui.addLanguagePath(str(ADDON / "translations"))
     text.use_translator(FreeCAD.Qt.translate)
     features.attach_view = _attach_view
-    feature_view.panels |= {c.kind: c.panel_for for c in _COMMANDS if isinstance(c, Command)}
-    feature_view.panels |= dict.fromkeys(("Network", "Version"), _history_panel)
-    feature_view.panels["DiePatch"] = PATCHES[0].panel_for
-    feature_view.panels["PlateDrawing"] = _plate_editor
+    panels: dict[str, Callable[[Any], object]] = {
+        **{c.kind: c.panel_for for c in COMMANDS if isinstance(c, Command)},
+        **dict.fromkeys(("Network", "Version"), _history_panel),
+        "DiePatch": PATCHES[0].panel_for,
+        "PlateDrawing": _plate_editor,
+    }
+    feature_view.panels |= {kind: partial(_opened, made) for kind, made in panels.items()}
+    FreeCAD.addDocumentObserver(RepairHint())
     FreeCADGui.addWorkbench(KeijoWorkbench())

@@ -7,3 +7,14 @@ from typing import Any
 
 # Gives an object its view provider. The window sets it; a headless FreeCAD has none.
 attach_view: Callable[[Any], None] | None = None
+
+
+def without_proxies(document: Any) -> list[Any]:
+    """The objects that were saved in a FreeCAD without Keijo. This loads no feature."""
+    return [
+        obj
+        for obj in document.Objects
+        if getattr(obj, "Proxy", True) is None
+        and hasattr(obj, "ReferenceMarks")
+        and isinstance(getattr(obj, "Kind", None), str)
+    ]

@@ -13,12 +13,13 @@ import Part
 from .. import features, kernel
 from ..errors import InputError, KeijoError
 from ..host import containers
-from ..host.failures import HostError, reason_of
+from ..host.failures import HostError, reason_of, without_traceback
 from ..host.progress import progress_bar
 from ..host.references import DocumentObject
 from ..host.tracking import Tracker
 from ..text import later, tr
 from . import failures
+from .presets import Preset
 from .properties import Count, Property, References, Text
 
 _HOST_KEYWORDS = ("Label", "Label2", "Placement", "Visibility")
@@ -33,6 +34,7 @@ class Feature:
     type_id: ClassVar[str] = "App::FeaturePython"
     format_version: ClassVar[int] = 1
     properties: ClassVar[dict[str, Property]]
+    presets: ClassVar[list[Preset]]
 
     Kind = Text(later("What this object is"), group="Keijo", output=True, hidden=True)
     FormatVersion = Count(
@@ -45,6 +47,7 @@ class Feature:
     def __init_subclass__(cls) -> None:
         members = (member for base in reversed(cls.__mro__) for member in vars(base).values())
         cls.properties = {m.name: m for m in members if isinstance(m, Property)}
+        cls.presets = [m for m in cls.properties.values() if isinstance(m, Preset)]
 
     def compute(self, obj: DocumentObject) -> None:
         """Sets the output properties, in the frame of the object's container."""
@@ -71,6 +74,7 @@ class Feature:
         values: Mapping[str, Any],
         prepare: Callable[[DocumentObject], None] | None = None,
         document: FreeCAD.Document | None = None,
+        computes: bool = True,
     ) -> DocumentObject:
         """A new, computed object, by default in the active document. If that fails, it goes."""
         document = document or active_document()
@@ -80,7 +84,8 @@ class Feature:
                 cls.assign(obj, name, value)
             if prepare:
                 prepare(obj)
-            obj.Proxy.update(obj)
+            if computes:
+                obj.Proxy.update(obj)
         except BaseException:
             document.removeObject(obj.Name)
             raise
@@ -101,13 +106,20 @@ class Feature:
         return Tracker(obj, "ReferenceMarks")
 
     def execute(self, obj: DocumentObject) -> None:
-        with working_on(obj.Label):
-            self.check(obj)
-            self.compute(obj)
+        try:
+            with working_on(obj.Label):
+                self.check(obj)
+                self.compute(obj)
+        except KeijoError as error:
+            if "Recompute" in obj.State:  # FreeCAD is the caller, and will print it
+                raise without_traceback(KeijoError(str(error))) from None
+            raise
 
     def onChanged(self, obj: DocumentObject, name: str) -> None:
         if isinstance(self.properties.get(name), References):
             self.tracker(obj).note_change(name)
+        for preset in self.presets:
+            preset.follow(obj, name)
 
     def onDocumentRestored(self, obj: DocumentObject) -> None:
         for declared in self.properties.values():
@@ -208,9 +220,6 @@ def working_on(label: str) -> Iterator[None]:
     try:
         with progress_bar(label) as report, kernel.reporting(report):
             yield
-    except KeijoError as error:
-        # The message says it all, and FreeCAD would print every frame.
-        raise error.with_traceback(None) from None
     except HostError as error:
         raise InputError(
             tr(

@@ -71,6 +71,13 @@ class Item(Feature):
         join(analysis, obj)
         return obj
 
+    def check_values(self, obj: DocumentObject) -> None:
+        """Those that depend on each other."""
+
+    def check(self, obj: DocumentObject) -> None:
+        super().check(obj)
+        self.check_values(obj)
+
     def compute(self, obj: DocumentObject) -> None:
         for name, declared in self.properties.items():
             if isinstance(declared, References):

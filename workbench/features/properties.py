@@ -87,9 +87,14 @@ class Numbers(Property):
 
 class Vector(Property):
     type_id = "App::PropertyVector"
+    unit: ClassVar[str] = ""
 
     def assign(self, obj: DocumentObject, value: Any) -> None:
         setattr(obj, self.name, FreeCAD.Vector(*finite(value, self.name, 3)))
+
+
+class Place(Vector):
+    unit = "mm"
 
 
 class Vectors(Property):
@@ -139,11 +144,9 @@ class Choice(Property):
 
     type_id = "App::PropertyEnumeration"
 
-    def add_to(self, obj: DocumentObject) -> None:
-        self._declare(obj)
+    def _declare(self, obj: DocumentObject) -> None:
+        super()._declare(obj)
         setattr(obj, self.name, list(self.choices))
-        if self.default is not None:
-            setattr(obj, self.name, self.default)
 
     def assign(self, obj: DocumentObject, value: Any) -> None:
         setattr(obj, self.name, self.choice_for(value))

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import sys
+import weakref
+
 import FreeCAD
 
 # The common base of OCCError and CADKernelError, which the versions raise for the same fault.
@@ -13,3 +16,11 @@ def reason_of(error: BaseException) -> str:
     details = error.args[0] if error.args else None
     text = details.get("sErrMsg", "") if isinstance(details, dict) else error
     return str(text).strip().rstrip(".")
+
+
+def without_traceback(error: Exception) -> Exception:
+    """For a new error that FreeCAD will catch, print and drop. Until then, no frames are shown."""
+    if not hasattr(sys, "tracebacklimit"):
+        sys.tracebacklimit = 0
+        weakref.finalize(error, vars(sys).pop, "tracebacklimit", None)
+    return error

@@ -11,10 +11,22 @@ from .references import ShapeIndex
 from .surfaces.edges import edge_uses
 
 
+def stitched(faces: Sequence[Shape], tolerance: float = 1e-6) -> Shape:
+    """All in one shape. Sewing may change the tolerances of the given faces."""
+    together = Part.Compound(list(faces))
+    together.sewShape(tolerance)
+    return together
+
+
+def one_shell(faces: Sequence[Shape], tolerance: float = 1e-6) -> Part.Shell:
+    """Of new faces that are known to meet."""
+    together: Part.Shape = stitched(faces, tolerance) if len(faces) > 1 else faces[0]
+    return together.Shells[0] if together.Shells else Part.Shell(together.Faces)
+
+
 def sewn(faces: Sequence[Shape], tolerance: float = 1e-6) -> list[Shape]:
     """Copies. A face that meets no other is a shell of its own."""
-    made: Shape = Part.Compound(list(faces)).copy()
-    made.sewShape(tolerance)
+    made = stitched(Part.Compound(list(faces)).copy().Faces, tolerance)
     held = ShapeIndex([face for shell in made.Shells for face in shell.Faces])
     return [*made.Shells, *(Part.Shell([f]) for f in made.Faces if held.find(f) is None)]
 

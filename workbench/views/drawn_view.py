@@ -16,7 +16,6 @@ from .variants import drawings as of_variants
 
 _DRAWINGS = of_surfaces.DRAWINGS | of_variants.DRAWINGS | of_layouts.DRAWINGS | of_dies.DRAWINGS
 _MODE = "Analysis"
-COVERING = ("Zebra", "CurvatureMap", "DraftCheck")  # these are drawn in place of their shapes
 
 
 class _Drawn(FeatureView):
@@ -62,14 +61,6 @@ class AnalysisView(_Drawn):
 
     def getDefaultDisplayMode(self) -> str:
         return _MODE
-
-    def onDelete(self, view: Any, elements: object) -> bool:
-        if view.Object.Kind in COVERING:
-            for source in view.Object.OutList:
-                source.Visibility = True
-        elif getattr(view.Object, "Second", None):
-            view.Object.Second.Visibility = True
-        return True
 
 
 class PointsView(_Drawn):

@@ -11,14 +11,36 @@ import FreeCADGui
 from ..paths import icon
 
 _DEFAULT_EDIT = 0
+COVERING = ("Zebra", "CurvatureMap", "DraftCheck")  # these are drawn in place of their shapes
 
-# For each kind of object, the function that makes its task panel. The commands fill this in.
+# For each kind of object, the function that makes its task panel, or None. Commands add them.
 panels: dict[str, Callable[[Any], object]] = {}
+
+# What each kind stands in place of, and has hidden.
+_HIDES: dict[str, Callable[[Any], list[Any]]] = {
+    **dict.fromkeys(
+        (*COVERING, "Rounding", "DivideAndJoin", "CombinedSegment", "SegmentBody"),
+        lambda obj: obj.OutList,
+    ),
+    "PointSurface": lambda obj: [obj.Source],
+    "Comparison": lambda obj: [obj.Second],
+    "AssembledVersion": lambda obj: [obj.Version],
+    "DieBlock": lambda obj: [obj.Source],
+    "CutSimulation": lambda obj: [x for path in obj.Toolpaths for x in (path, *path.Model)],
+}
 
 
 class FeatureView:
     def attach(self, view: Any) -> None:
         self._object = view.Object
+
+    def attach_late(self, view: Any) -> None:
+        """Does what FreeCAD does for a view's first proxy."""
+        self.attach(view)
+        if hasattr(self, "getDisplayModes"):
+            view.DisplayMode = modes = self.getDisplayModes(view)  # the choices
+            view.DisplayMode = modes[0]
+        view.signalChangeIcon()
 
     def getIcon(self) -> str:
         return icon(getattr(getattr(self, "_object", None), "Kind", "Keijo"))
@@ -32,7 +54,9 @@ class FeatureView:
         """None leaves the other modes, such as Transform, to FreeCAD."""
         if mode != _DEFAULT_EDIT or view.Object.Kind not in panels:
             return None
-        self._panel = panels[view.Object.Kind](view.Object)
+        if (panel := panels[view.Object.Kind](view.Object)) is None:
+            return False
+        self._panel = panel
         FreeCADGui.Control.showDialog(self._panel)
         return True
 
@@ -42,6 +66,13 @@ class FeatureView:
             return None
         panel.release()
         FreeCADGui.Control.closeDialog()
+        return True
+
+    def onDelete(self, view: Any, elements: object) -> bool:
+        for source in filter(None, _HIDES.get(view.Object.Kind, lambda _: [])(view.Object)):
+            source.Visibility = True
+        if view.Object.Kind == "DieBlock":
+            view.Object.Proxy.free_core(view.Object)
         return True
 
     def dumps(self) -> None:
@@ -60,11 +91,6 @@ class ConsumingView(FeatureView):
     def claimChildren(self) -> list[Any]:
         obj = getattr(self, "_object", None)
         return list(filter(None, (getattr(obj, name, None) for name in ("Base", "Tool"))))
-
-    def onDelete(self, view: Any, elements: object) -> bool:
-        for source in self.claimChildren():
-            source.Visibility = True
-        return True
 
 
 def remove_items(obj: Any) -> None:

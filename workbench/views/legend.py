@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..host.user_units import preferred
 from ..kernel.api import Array
 from .scene import Colour, Node, facets, font, on_screen, painted, words_at
 
@@ -24,6 +25,9 @@ def colours_of(values: Array, limit: float, middle: float = 0) -> Array:
 
 def legend(title: str, unit: str, limit: float, left: float, middle: float = 0) -> Node:
     """Its sheet is opaque, so that of two legends in one place, one can be read."""
+    if unit == "mm":
+        unit, size, _ = preferred(unit)
+        limit, middle = limit / size, middle / size
     heights = np.linspace(_BOTTOM + 0.05, _TOP - 0.2, len(_SCALE))
     sheet = [(left + x, y, 0) for y in (_BOTTOM, _TOP) for x in (0, _WIDTH)]
     bar = [(left + x, y, 0) for y in heights for x in (0.03, 0.09)]

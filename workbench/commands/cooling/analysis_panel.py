@@ -17,19 +17,10 @@ from ...host.progress import is_working
 from ...host.references import DocumentObject, Link
 from ...text import tr
 from ...views.cooling.analysis_view import AXES, FACES
+from ..fields import property_box, vector_boxes
 from ..layout.picked import clicked_point, whole_objects
 from ..solving_panel import SolvingPanel
-from ..widgets import (
-    Table,
-    button,
-    combo,
-    form,
-    path_to_save,
-    property_box,
-    show_quietly,
-    side_by_side,
-    vector_boxes,
-)
+from ..widgets import Table, button, combo, form, path_to_save, show_quietly, side_by_side
 
 _STEPS = 200  # of the section's slider
 
@@ -90,6 +81,7 @@ class CoolingPanel(SolvingPanel):
                 "Move",
                 channels[0].Placement.Base,
                 lambda _, to: self._move(channels[choice.currentIndex()], to),
+                "mm",
             )
 
             def show_place(index: int) -> None:
@@ -100,7 +92,7 @@ class CoolingPanel(SolvingPanel):
             layout.addRow(tr("Moved by"), boxes)
         layout.addRow(
             tr("Probe at"),
-            vector_boxes("Probe", self._probe, lambda _, at: setattr(self, "_probe", at)),
+            vector_boxes("Probe", self._probe, lambda _, at: setattr(self, "_probe", at), "mm"),
         )
         tip = tr("At the point that was clicked on a shape, or else at this one")
         layout.addRow(

@@ -10,11 +10,10 @@ from ...features.dies.toolpath import add_to_job, write_gcode
 from ...host.dies.cam import post_processors
 from ...host.references import Link
 from ...text import tr
+from ..command import SETTINGS
 from ..layout.picked import whole_objects
 from ..widgets import answers_to, path_to_save
 from .cut_panels import toolpaths_from
-
-_SETTINGS = "User parameter:BaseApp/Preferences/Mod/Keijo"
 
 
 def make_body(document: FreeCAD.Document, links: list[Link]) -> None:
@@ -28,7 +27,7 @@ def make_body(document: FreeCAD.Document, links: list[Link]) -> None:
 
 
 def write(document: FreeCAD.Document, links: list[Link]) -> None:
-    toolpaths, settings = toolpaths_from(document, links), FreeCAD.ParamGet(_SETTINGS)
+    toolpaths, settings = toolpaths_from(document, links), FreeCAD.ParamGet(SETTINGS)
     last = settings.GetString("PostProcessor", "linuxcnc")
     posts = {name: name for name in sorted(post_processors(), key=lambda name: name != last)}
     answers = answers_to(

@@ -5,26 +5,34 @@ from __future__ import annotations
 from ...text import later
 from ..command import Action, Command, Group, Variant
 
-_TIP = later("Select its master curves first, and then its sections.")
+# By the numbers of master curves and of sections.
+_SELECT = {
+    (0, 1): later("Select one section, such as a sketch."),
+    (0, 2): later("Select two sections, such as sketches."),
+    (1, 1): later("Select the master curve, and then one section."),
+    (1, 2): later("Select the master curve, and then two sections."),
+    (2, 1): later("Select two master curves, and then one section."),
+    (2, 2): later("Select two master curves, and then two sections."),
+}
 MEANINGS = {
-    "GDRW": later("Section drawn along a plan curve"),
-    "GTWI": later("One section changing into another along a plan curve"),
-    "GDOM": later("Dome over a closed plan curve"),
-    "GSPN": later("Section spun about the upright axis"),
-    "GTUN": later("Section turned half round its x axis"),
-    "GSTR": later("Section pulled straight"),
-    "GLFT": later("Outline lifted to a height"),
-    "FROT": later("One section turning into another about an axis"),
-    "FSLD": later("Section slid along a rail, kept parallel"),
-    "FSAL": later("Section slid along a rail, kept square to it"),
-    "FVLD": later("Changing section along a rail, kept parallel"),
-    "FVAL": later("Changing section along a rail, kept square to it"),
-    "FPIN": later("Section between two rails that meet"),
-    "FCIR": later("Section scaled between two rails"),
-    "FPAT": later("Patch between two rails and two sections"),
+    "GDRW": (later("Section drawn along a plan curve"), _SELECT[1, 1]),
+    "GTWI": (later("One section changing into another along a plan curve"), _SELECT[1, 2]),
+    "GDOM": (later("Dome over a closed plan curve"), _SELECT[1, 2]),
+    "GSPN": (later("Section spun about the upright axis"), _SELECT[0, 1]),
+    "GTUN": (later("Section turned half round its x axis"), _SELECT[0, 1]),
+    "GSTR": (later("Section pulled straight"), _SELECT[0, 1]),
+    "GLFT": (later("Outline lifted to a height"), _SELECT[0, 1]),
+    "FROT": (later("One section turning into another about an axis"), _SELECT[0, 2]),
+    "FSLD": (later("Section slid along a rail, kept parallel"), _SELECT[1, 1]),
+    "FSAL": (later("Section slid along a rail, kept square to it"), _SELECT[1, 1]),
+    "FVLD": (later("Changing section along a rail, kept parallel"), _SELECT[1, 2]),
+    "FVAL": (later("Changing section along a rail, kept square to it"), _SELECT[1, 2]),
+    "FPIN": (later("Section between two rails that meet"), _SELECT[2, 1]),
+    "FCIR": (later("Section scaled between two rails"), _SELECT[2, 1]),
+    "FPAT": (later("Patch between two rails and two sections"), _SELECT[2, 2]),
 }
 PATCHES = tuple(
-    Variant(kind, "dies.shape_panels.PatchPanel", text, _TIP) for kind, text in MEANINGS.items()
+    Variant(kind, "dies.shape_panels.PatchPanel", *texts) for kind, texts in MEANINGS.items()
 )
 
 SHAPING = (
@@ -45,7 +53,9 @@ SHAPING = (
         "DieProgram",
         "dies.program_panel.ProgramPanel",
         later("Die program"),
-        later("Describes a die and its machining as text, from the dimensions of its drawing."),
+        later(
+            "Describes a die and its machining as text, from its drawing. It needs no selection."
+        ),
     ),
     Command(
         "DraftCheck",

@@ -12,11 +12,13 @@ from ...features.base import is_stale
 from ...features.dies.simulation import CutSimulation
 from ...features.dies.toolpath import Toolpath
 from ...host.references import DocumentObject, Link
+from ...host.user_units import shown
 from ...text import tr
+from ..fields import property_box
 from ..layout.picked import whole_objects
 from ..preview_panel import PreviewPanel
 from ..selection import selected_links
-from ..widgets import button, form, property_box
+from ..widgets import button, form
 
 
 def toolpaths_from(document: FreeCAD.Document, links: list[Link]) -> list[DocumentObject]:
@@ -145,10 +147,10 @@ class ToolpathPanel(PreviewPanel):
     def result_text(self) -> str:
         obj = self.obj
         return tr(
-            "{length:.4g} m of cutting, in {time}. The mesh is within {error:.2g} mm.",
+            "{length:.4g} m of cutting, in {time}. The mesh is within {error}.",
             length=obj.CutLength.Value / 1000,
             time=_duration(obj.Time),
-            error=obj.MeshError.Value,
+            error=shown(obj.MeshError, digits=2),
         )
 
     def accept(self) -> bool:
@@ -176,8 +178,8 @@ class SimulationPanel(PreviewPanel):
     def result_text(self) -> str:
         obj = self.obj
         return tr(
-            "Deepest gouge: {gouge:.4f} mm\nThickest rest: {rest:.3f} mm\nTime: {time}",
-            gouge=obj.MaxGouge.Value,
-            rest=obj.MaxRest.Value,
+            "Deepest gouge: {gouge}\nThickest rest: {rest}\nTime: {time}",
+            gouge=shown(round(obj.MaxGouge.Value, 4)),
+            rest=shown(round(obj.MaxRest.Value, 3)),
             time=_duration(obj.Time),
         )

@@ -11,10 +11,12 @@ from ...features.dies.draft import DraftCheck, find_draw_direction
 from ...features.dies.patches import DiePatch
 from ...features.dies.segments import CombinedSegment
 from ...host.references import DocumentObject, Link
+from ...host.user_units import shown
 from ...text import tr
+from ..fields import property_boxes
 from ..layout.picked import whole_objects
 from ..preview_panel import PreviewPanel
-from ..widgets import button, show_quietly, vector_boxes
+from ..widgets import button, show_quietly
 from .commands import MEANINGS
 
 
@@ -29,12 +31,7 @@ class PatchPanel(PreviewPanel):
     def start(document: FreeCAD.Document, links: list[Link], name: str) -> DocumentObject:
         curves, kind = list(dict.fromkeys(obj for obj, _ in links)), KINDS[name]
         if len(curves) != kind.masters + kind.sections:
-            message = tr(
-                "Select {masters} master curves, and then {sections} sections.",
-                masters=kind.masters,
-                sections=kind.sections,
-            )
-            raise InputError(message)
+            raise InputError(tr(MEANINGS[name][1]))
         obj = DiePatch.add_to(document)
         obj.Type, obj.Label = name, name
         obj.Masters, obj.Sections = curves[: kind.masters], curves[kind.masters :]
@@ -48,7 +45,7 @@ class PatchPanel(PreviewPanel):
             {name: labels[name] for name in ["Sunk"] * kind.is_solid + [kind.extra] if name}
         )
         if obj.Type == "FROT":
-            self.layout.addRow(tr("Axis at"), vector_boxes("Point", obj.Point, self.set))
+            self.layout.addRow(tr("Axis at"), property_boxes(obj, "Point", self.set))
         if kind.sections > 1:
             self.layout.addRow(
                 button(
@@ -60,7 +57,7 @@ class PatchPanel(PreviewPanel):
         self.refresh()
 
     def result_text(self) -> str:
-        return tr(MEANINGS[self.obj.Type]) + "."
+        return tr(MEANINGS[self.obj.Type][0]) + "."
 
 
 class CombinePanel(PreviewPanel):
@@ -98,7 +95,7 @@ class DraftPanel(PreviewPanel):
 
     def __init__(self, obj: DocumentObject) -> None:
         super().__init__(obj, tr("Draft check"))
-        self._direction = vector_boxes("Direction", obj.Direction, self.set)
+        self._direction = property_boxes(obj, "Direction", self.set)
         self.layout.addRow(tr("Direction"), self._direction)
         self.layout.addRow(button("search", tr("Find the best direction"), self._search))
         self.add_properties({"MinimumDraft": tr("Least draft"), "Detail": tr("Detail")})
@@ -107,6 +104,7 @@ class DraftPanel(PreviewPanel):
     def _search(self) -> None:
         try:
             for k, value in enumerate(find_draw_direction(self.obj)):
+                self._direction.itemAt(k).widget().free()
                 show_quietly(self._direction.itemAt(k).widget(), value)
         except KeijoError as error:
             self.status.say(str(error), is_error=True)
@@ -116,11 +114,13 @@ class DraftPanel(PreviewPanel):
     def result_text(self) -> str:
         obj = self.obj
         undercut = (
-            tr("Undercut: {area:.4g} mm².", area=obj.UndercutArea)
+            tr("Undercut: {area}.", area=shown(obj.UndercutArea, "mm²"))
             if obj.UndercutArea
             else tr("No undercut.")
         )
-        return undercut + "\n" + tr("Too little draft: {area:.5g} mm².", area=obj.SteepArea)
+        return (
+            undercut + "\n" + tr("Too little draft: {area}.", area=shown(obj.SteepArea, "mm²", 5))
+        )
 
 
 class BlocksPanel(PreviewPanel):
@@ -137,7 +137,7 @@ class BlocksPanel(PreviewPanel):
     def __init__(self, obj: DocumentObject) -> None:
         super().__init__(obj, tr("Core and cavity"))
         self._is_new = obj.Shape.isNull()
-        self.layout.addRow(tr("Direction"), vector_boxes("Direction", obj.Direction, self.set))
+        self.layout.addRow(tr("Direction"), property_boxes(obj, "Direction", self.set))
         self.add_properties(
             {
                 "Shrinkage": tr("Shrinkage, %"),
@@ -151,7 +151,7 @@ class BlocksPanel(PreviewPanel):
     def result_text(self) -> str:
         lines = [tr("OK adds the core.") if self._is_new else self.obj.Label]
         if self.obj.UndercutArea:
-            lines.append(tr("Undercut: {area:.4g} mm².", area=self.obj.UndercutArea))
+            lines.append(tr("Undercut: {area}.", area=shown(self.obj.UndercutArea, "mm²")))
         return "\n".join(lines)
 
     def accept(self) -> bool:

@@ -28,6 +28,8 @@ from .plate_editor import open_editor
 
 
 def assemble(document: FreeCAD.Document, links: list[Link]) -> None:
+    if not links:
+        raise InputError(tr("Select the units and assemblies that belong together."))
     FreeCADGui.Selection.addSelection(make_assembly(whole_objects(links)))
 
 

@@ -80,6 +80,6 @@ CHECKING = (
         "MassReport",
         "layout.actions.report",
         later("Mass report"),
-        later("Writes the mass properties of every level to a Spreadsheet or a file."),
+        later("Lists every level of the selected assembly, or of all, in a Spreadsheet or a file."),
     ),
 )

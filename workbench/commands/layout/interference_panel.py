@@ -16,6 +16,7 @@ from ...features.layout.interference import unchecked_text
 from ...host.layout.frames import container_frame
 from ...host.layout.other_solids import placed_shape
 from ...host.references import DocumentObject
+from ...host.user_units import preferred, shown
 from ...text import tr
 from ...views.layout.drawings import NEAR, OVERLAP, gap_marks
 from ...views.scene import Overlay, beside_the_model, zoom_to
@@ -35,7 +36,9 @@ class InterferencePanel(AnalysisPanel):
         self._view = FreeCADGui.activeView()
         self._overlay = Overlay(self._view)
         self._list = QtGui.QTreeWidget(objectName="pairs", rootIsDecorated=False, minimumHeight=320)
-        self._list.setHeaderLabels([tr("Intended"), "mm", tr("Unit"), tr("Other unit")])
+        self._list.setHeaderLabels(
+            [tr("Intended"), preferred("mm").name, tr("Unit"), tr("Other unit")]
+        )
         self._list.currentItemChanged.connect(lambda item, _: self._show(item))
         self._list.itemChanged.connect(self._mark)
         self.layout.addRow(self._list)
@@ -52,9 +55,9 @@ class InterferencePanel(AnalysisPanel):
     def result_text(self) -> str:
         obj, intended = self.obj, set(self.obj.IntendedKeys)
         rows = zip(obj.Keys, obj.Distances, obj.Firsts, obj.Seconds, strict=True)
-        items = []
+        items, length = [], preferred("mm").number
         for key, distance, *names in sorted(rows, key=lambda row: row[0] in intended)[:_MOST_ROWS]:
-            items.append(item := QtGui.QTreeWidgetItem(["", f"{distance:.4g}", *names]))
+            items.append(item := QtGui.QTreeWidgetItem(["", f"{length(distance):.4g}", *names]))
             colour = QtGui.QColor.fromRgbF(*(OVERLAP if distance < 0 else NEAR))
             item.setData(0, _KEY, key)
             item.setData(1, QtCore.Qt.DecorationRole, colour)
@@ -75,7 +78,9 @@ class InterferencePanel(AnalysisPanel):
         if count > _MOST_ROWS:
             lines.append(tr("The list shows the first {most}.", most=_MOST_ROWS))
         if obj.Error.Value:
-            lines.append(tr("A distance may be up to {error:.2g} mm less.", error=obj.Error.Value))
+            lines.append(
+                tr("A distance may be up to {error} less.", error=shown(obj.Error, digits=2))
+            )
         return "\n".join(lines + ([unchecked_text(obj.Unchecked)] if obj.Unchecked else []))
 
     def _mark(self, item: Any) -> None:

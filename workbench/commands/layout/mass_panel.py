@@ -10,8 +10,10 @@ from ...errors import KeijoError
 from ...features.layout.analyses import MassAnalysis, add_balance_masses
 from ...features.layout.mass import MassProperties, missing_text
 from ...host.references import DocumentObject
+from ...host.user_units import heading, preferred, shown
 from ...text import tr
-from ..widgets import button, combo, fit_columns, form, property_box, vector_boxes
+from ..fields import property_box, property_boxes
+from ..widgets import button, combo, fit_columns, form
 from .analysis_panel import AnalysisPanel
 
 _FRAMES = ("App::Part", "App::Placement", "PartDesign::CoordinateSystem")
@@ -24,7 +26,7 @@ class MassPanel(AnalysisPanel):
         super().__init__(obj, tr("Mass properties"))
         self._levels: list[MassProperties] = []  # of the rows that can be unfolded
         self._tree = QtGui.QTreeWidget(objectName="levels", minimumHeight=200, indentation=10)
-        self._tree.setHeaderLabels(["", "kg", "±", "x", "y", "z"])
+        self._tree.setHeaderLabels(["", preferred("kg").name, "±", heading("x"), "y", "z"])
         self._tree.itemExpanded.connect(self._unfold)
         self.layout.addRow(self._tree)
         around = obj.InListRecursive
@@ -41,7 +43,7 @@ class MassPanel(AnalysisPanel):
         widget, layout = form(tr("Spin"), "MassAnalysis")
         self._spin = QtGui.QLabel(objectName="spin", wordWrap=True)
         layout.addRow(self._spin)
-        layout.addRow(tr("Axis"), vector_boxes("SpinAxis", self.obj.SpinAxis, self.set))
+        layout.addRow(tr("Axis"), property_boxes(self.obj, "SpinAxis", self.set))
         for name, label in (
             ("BalanceRadius", tr("Balance radius")),
             ("LowerPlane", tr("Lower plane")),
@@ -80,8 +82,9 @@ class MassPanel(AnalysisPanel):
         return f"{missing_text(obj.Missing)}\n\n{text}" if obj.Missing else text
 
     def _add_row(self, parent: Any, level: MassProperties) -> Any:
-        numbers = [f"{level.mass:.6g}", f"{level.mass_sigma:.2g}"]
-        numbers += [f"{round(x, 2) + 0:.6g}" for x in level.center.tolist()]
+        mass, length = preferred("kg").number, preferred("mm").number
+        numbers = [f"{mass(level.mass):.6g}", f"{mass(level.mass_sigma):.2g}"]
+        numbers += [f"{length(round(x, 2)) + 0:.6g}" for x in level.center.tolist()]
         absent = tr("keep-out") if level.is_keep_out else tr("no mass")
         item = QtGui.QTreeWidgetItem(parent, [level.name, *(numbers if level.mass else [absent])])
         if level.has_parts:
@@ -112,8 +115,6 @@ def _spin_text(obj: DocumentObject) -> str:
         tilt=round(obj.Tilt.Value, 6),
     )
     if obj.BalanceMasses:
-        lower, upper = (round(mass, 9) for mass in obj.BalanceMasses)
-        text += "\n" + tr(
-            "Balance masses: {lower:.4g} and {upper:.4g} kg", lower=lower, upper=upper
-        )
+        lower, upper = (shown(round(mass, 9), "kg") for mass in obj.BalanceMasses)
+        text += "\n" + tr("Balance masses: {lower} and {upper}", lower=lower, upper=upper)
     return text

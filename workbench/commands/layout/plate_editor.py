@@ -17,8 +17,9 @@ from ...host.layout.frames import container_frame
 from ...host.references import DocumentObject
 from ...text import tr
 from ..command import undo_step
+from ..fields import NumberBox, property_box
 from ..selection import selected_links
-from ..widgets import NumberBox, Status, button, path_to_save, property_box, show_quietly
+from ..widgets import Status, button, path_to_save, show_quietly
 from .following import Follower
 from .picked import whole_objects
 from .plate_canvas import Place, PlateCanvas, turned
@@ -47,8 +48,11 @@ class PlateEditor(QtGui.QDockWidget):  # type: ignore[misc]
         self._step = ExitStack()
         self._canvas, self._status = PlateCanvas(self), Status()
         self._status.setObjectName("plateStatus")
-        self._settings = {k: property_box(drawing, k, self._set) for k in ("Side", "Reach", "Snap")}
-        self._place = [NumberBox(*box) for box in (("x",), ("y",), ("angle", -360, 360, "°"))]
+        self._settings = {
+            k: property_box(drawing, k, self._set, binds=False) for k in ("Side", "Reach", "Snap")
+        }
+        self._place = [NumberBox(axis, unit="mm") for axis in "xy"]
+        self._place.append(NumberBox("angle", -360, 360, "°"))
         for k, box in enumerate(self._place):
             box.valueChanged.connect(lambda value, k=k: self._enter(k, value))
         self._lay_out()

@@ -13,10 +13,12 @@ from ...features.layout.assembly import UnitData
 from ...features.layout.gathering import data_of, primitive_of
 from ...features.layout.primitives import PRIMITIVES
 from ...host.references import DocumentObject, Link
+from ...host.user_units import shown
 from ...text import tr
 from ..command import active_part
+from ..fields import property_box, property_boxes, vector_boxes
 from ..preview_panel import PreviewPanel
-from ..widgets import form, property_box, vector_boxes
+from ..widgets import form
 from .picked import clicked_point, place_on_face, whole_objects
 
 
@@ -33,7 +35,7 @@ class _UnitPanel(PreviewPanel):
                 "KeepOut": tr("Keep-out"),
             }
         )
-        measured, layout = form(tr("Measured, in mm and kg·mm²"), "MassAnalysis")
+        measured, layout = form(tr("Measured; inertia in kg·mm²"), "MassAnalysis")
         self._is_measured = property_box(self.obj, "CenterIsMeasured", self.set)
         layout.addRow(tr("Use centre"), self._is_measured)
         for name, label in (
@@ -41,7 +43,7 @@ class _UnitPanel(PreviewPanel):
             ("Moments", tr("Moments")),
             ("Products", tr("Products")),
         ):
-            layout.addRow(label, vector_boxes(name, getattr(self.obj, name), self.set))
+            layout.addRow(label, property_boxes(self.obj, name, self.set))
         layout.addRow(tr("Their sign"), property_box(self.obj, "ProductSign", self.set))
         self.form = [self.form, measured]
 
@@ -51,7 +53,7 @@ class _UnitPanel(PreviewPanel):
             return tr("It has no mass, and no unit may enter it.")
         if not self.obj.TotalMass:
             return tr("It has no mass yet. Give a mass, a density or a material.")
-        return tr("It weighs {mass:.6g} kg.", mass=self.obj.TotalMass)
+        return tr("It weighs {mass}.", mass=shown(self.obj.TotalMass, "kg", 6))
 
 
 class PrimitivePanel(_UnitPanel):
@@ -77,7 +79,9 @@ class PrimitivePanel(_UnitPanel):
             for key in (k for k, one in obj.Proxy.properties.items() if one.group == group):
                 self._sizes[key] = property_box(obj, key, self.set)
                 self.layout.addRow(re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", key), self._sizes[key])
-        position = vector_boxes("Position", obj.Placement.Base, self._move)
+        position = vector_boxes(
+            "Position", obj.Placement.Base, self._move, "mm", (obj, "Placement.Base")
+        )
         self.layout.addRow(tr("Position"), position)
         self.add_masses()
         self.refresh()

@@ -13,8 +13,9 @@ from ...features.base import Feature
 from ...features.surfaces.analysis import CurvatureComb, CurvatureMap, Zebra
 from ...features.surfaces.continuity import ContinuityReport
 from ...host.references import DocumentObject, Link, links_in
+from ...host.user_units import heading, preferred
 from ...text import tr
-from ...views.drawn_view import COVERING
+from ...views.feature_view import COVERING
 from ...views.surfaces.drawings import GRADE_COLOURS
 from ..preview_panel import PreviewPanel
 from ..widgets import fit_columns
@@ -104,7 +105,9 @@ class ReportPanel(_AnalysisPanel):
         self.table = QtGui.QTreeWidget(
             objectName="joints", rootIsDecorated=False, minimumHeight=260
         )
-        self.table.setHeaderLabels(["", tr("Gap mm"), tr("Angle °"), tr("Jump 1/mm"), tr("Edge")])
+        self.table.setHeaderLabels(
+            ["", heading(tr("Gap")), tr("Angle °"), tr("Jump 1/mm"), tr("Edge")]
+        )
         self.layout.addRow(self.table)
         self.add_properties(
             {
@@ -118,8 +121,9 @@ class ReportPanel(_AnalysisPanel):
 
     def result_text(self) -> str:
         obj, order = self.obj, list(GRADE_COLOURS)
+        gaps = map(preferred("mm").number, obj.Gaps)
         rows = zip(
-            obj.Grades, obj.Gaps, obj.Angles, obj.CurvatureJumps, obj.Edges, obj.Faces, strict=True
+            obj.Grades, gaps, obj.Angles, obj.CurvatureJumps, obj.Edges, obj.Faces, strict=True
         )
         self.table.clear()
         for grade, *numbers, edge, faces in sorted(rows, key=lambda row: order.index(row[0])):

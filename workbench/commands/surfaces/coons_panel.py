@@ -13,6 +13,7 @@ from ...errors import InputError, KeijoError
 from ...features.surfaces.coons import CoonsSurface
 from ...features.surfaces.coons_editor import CoonsEditor, Row
 from ...host.references import DocumentObject, Link
+from ...host.user_units import shown
 from ...text import later, tr
 from ...views.feature_view import clicks_pass_through
 from ..preview_panel import PreviewPanel
@@ -52,7 +53,9 @@ class CoonsPanel(PreviewPanel):
 
     def result_text(self) -> str:
         obj = self.obj
-        text = tr("Method: {method}. Gap: {gap:.2g} mm.", method=obj.MethodUsed, gap=obj.Gap.Value)
+        text = tr(
+            "Method: {method}. Gap: {gap}.", method=obj.MethodUsed, gap=shown(obj.Gap, digits=2)
+        )
         if obj.TangentTo:
             text += " " + tr("Tangent error: {angle:.2g}°.", angle=obj.TangentError.Value)
         return text

@@ -9,6 +9,7 @@ from PySide import QtCore, QtGui
 from ...errors import InputError
 from ...features.surfaces.outline import OutlineSurface
 from ...host.references import DocumentObject, Link
+from ...host.user_units import shown
 from ...text import tr
 from ..preview_panel import PreviewPanel
 from ..widgets import button
@@ -39,10 +40,10 @@ class OutlinePanel(PreviewPanel):
 
     def result_text(self) -> str:
         return tr(
-            "Weights {u:g} : {v:g}. Distance from the outlines: {distance:.2g} mm.",
+            "Weights {u:g} : {v:g}. Distance from the outlines: {distance}.",
             u=self.obj.UWeight,
             v=self.obj.VWeight,
-            distance=self.obj.Deviation.Value,
+            distance=shown(self.obj.Deviation, digits=2),
         )
 
     def _steer(self, percent: int) -> None:

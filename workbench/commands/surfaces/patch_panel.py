@@ -18,20 +18,13 @@ from ...features.base import change
 from ...features.surfaces import patch_edits
 from ...features.surfaces.patch import make_patch_from_face, make_plane_patch
 from ...host.references import DocumentObject, Link, links_in
+from ...host.user_units import shown
 from ...kernel import native
 from ...text import later, tr
 from ...views.feature_view import clicks_pass_through
+from ..fields import NumberBox
 from ..selection import selected_links
-from ..widgets import (
-    NumberBox,
-    Status,
-    button,
-    close_button,
-    combo,
-    form,
-    show_quietly,
-    side_by_side,
-)
+from ..widgets import Status, button, close_button, combo, form, show_quietly, side_by_side
 from .net_editor import Choosing, NetEditor
 
 _HINT = later("Click a pole, with Ctrl for several, then drag an arrow. Orange is the normal.")
@@ -90,7 +83,7 @@ class PatchPanel:
     def _poles_box(self) -> Any:
         box, layout = form(tr("Poles"), "NurbsPatch")
         self._status = Status()
-        self._place = [NumberBox(axis) for axis in "xyz"]
+        self._place = [NumberBox(axis, unit="mm", is_narrow=True) for axis in "xyz"]
         for axis, entry in enumerate(self._place):
             entry.valueChanged.connect(partial(self._move_along, axis))
         self._weight = NumberBox("weight", 0, 1e12)
@@ -245,8 +238,8 @@ def _summary(obj: DocumentObject) -> str:
     )
     if any(getattr(obj, f"Match{side}") for side in SIDES):
         text += " " + tr(
-            "Gap {gap:.2g} mm, angle {angle:.2g}°, curvature {jump:.2g}/mm.",
-            gap=obj.Gap.Value,
+            "Gap {gap}, angle {angle:.2g}°, curvature {jump:.2g}/mm.",
+            gap=shown(obj.Gap, digits=2),
             angle=obj.TangentError.Value,
             jump=obj.CurvatureError,
         )

@@ -15,9 +15,11 @@ from ...formats.surfaces.points import column_title
 from ...formats.tables import Table, read_table
 from ...host.references import DocumentObject, Link
 from ...host.stored_tables import store_table, stored_table
+from ...host.user_units import shown
 from ...text import tr
+from ..fields import property_box, property_boxes
 from ..preview_panel import PreviewPanel
-from ..widgets import combo, property_box, show_quietly, side_by_side, vector_boxes
+from ..widgets import combo, show_quietly, side_by_side
 
 _SHOWN_ROWS, _SHOWN_COLUMNS = 3, 12
 _FAR = 1e4  # times its size from the origin; there the 3D view's single precision shows
@@ -44,7 +46,7 @@ class PointsPanel(PreviewPanel):
         table = None if obj.Source else stored_table(obj)
         if table and table.file:
             self._add_file(table)
-        self.layout.addRow(tr("Scale"), vector_boxes("Scale", obj.Scale, self.set))
+        self.layout.addRow(tr("Scale"), property_boxes(obj, "Scale", self.set))
         self.add_properties({"Method": tr("Method"), "Tolerance": tr("Tolerance")})
         sizes = (property_box(obj, name, self.set) for name in ("NetSizeU", "NetSizeV"))
         self.layout.addRow(tr("Net size"), side_by_side(*sizes))
@@ -68,19 +70,19 @@ class PointsPanel(PreviewPanel):
                 else len(self._columns),
             )
         text = tr(
-            "{count} points, {net} poles. Deviation: {most:.3g} mm at most, {rms:.3g} mm RMS.",
+            "{count} points, {net} poles. Deviation: {most} at most, {rms} RMS.",
             count=obj.PointCount,
             net=obj.NetUsed,
-            most=obj.MaxDeviation.Value,
-            rms=obj.RmsDeviation.Value,
+            most=shown(obj.MaxDeviation, digits=3),
+            rms=shown(obj.RmsDeviation, digits=3),
         )
         if obj.ColumnsUsed:
             text = f"{obj.ColumnsUsed}.\n{text}"
         if obj.Outliers:
             text += " " + tr(
-                "Left out: {count}, up to {most:.3g} mm off.",
+                "Left out: {count}, up to {most} off.",
                 count=len(obj.Outliers),
-                most=obj.OutlierDeviation.Value,
+                most=shown(obj.OutlierDeviation, digits=3),
             )
         box = obj.Shape.BoundBox
         if box.Center.Length > _FAR * box.DiagonalLength:

@@ -17,18 +17,10 @@ from ...features.thermal.results import Results
 from ...host.references import DocumentObject, Link
 from ...text import tr
 from ...views.thermal.analysis_view import PARTS
+from ..fields import property_box
 from ..layout.picked import members_from
 from ..solving_panel import SolvingPanel
-from ..widgets import (
-    Table,
-    answers_to,
-    button,
-    combo,
-    form,
-    path_to_save,
-    property_box,
-    side_by_side,
-)
+from ..widgets import Table, answers_to, button, combo, form, path_to_save, side_by_side
 from .plot import Plot
 
 _UNIT = QtCore.Qt.UserRole

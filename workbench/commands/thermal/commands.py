@@ -34,7 +34,7 @@ THERMAL_ITEMS = (
         "ThermalCase",
         "thermal.item_panels.CasePanel",
         later("Thermal case"),
-        later("Adds an orbit, or the ambient of a room or a chamber."),
+        later("Adds an orbit, a room or a chamber to the selected analysis, or the only one."),
     ),
 )
 

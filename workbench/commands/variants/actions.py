@@ -38,7 +38,8 @@ def add(document: FreeCAD.Document, links: list[Link]) -> None:
 
 def _chosen_file() -> str:
     kinds = tr("Solids (*.step *.stp *.brep *.brp *.STEP *.STP);;All files (*)")
-    return str(QtGui.QFileDialog.getOpenFileName(FreeCADGui.getMainWindow(), "Keijo", "", kinds)[0])
+    window, title = FreeCADGui.getMainWindow(), tr("No solid is selected: choose a file with one")
+    return str(QtGui.QFileDialog.getOpenFileName(window, title, "", kinds)[0])
 
 
 def _also_if_moved(call: Callable[..., Any], *arguments: object) -> Any:

@@ -19,13 +19,13 @@ REVISING = (
         "Network",
         "variants.actions.show_history",
         later("History"),
-        later("Shows the states of a network as a tree, and the pieces of each."),
+        later("Shows the states of the selected network as a tree, and the pieces of each."),
     ),
     Command(
         "Comparison",
         "variants.object_panels.ComparisonPanel",
         later("Compare versions"),
-        later("Colours what differs between two versions, or between one and its parent."),
+        later("Colours what differs between two selected versions, or one and its parent."),
     ),
     Action(
         "Merge",

@@ -14,6 +14,7 @@ from ...features.variants.network import history_of, network_of, show_only, vers
 from ...features.variants.pieces import Arc, Piece, pieces_of
 from ...features.variants.versions import get_version
 from ...host.references import DocumentObject
+from ...host.user_units import shown
 from ...text import tr
 from ...views.variants.network_view import piece_colour
 from ..command import undo_step
@@ -141,8 +142,8 @@ def _arc_text(arc: Arc) -> str:
     if arc.placement.isIdentity():
         return tr("Arc to {piece}", piece=arc.to)
     return tr(
-        "Arc to {piece}, moved {distance:.4g} mm and {angle:.4g}°",
+        "Arc to {piece}, moved {distance} and {angle:.4g}°",
         piece=arc.to,
-        distance=round(arc.placement.Base.Length, 6),
+        distance=shown(round(arc.placement.Base.Length, 6)),
         angle=math.degrees(arc.placement.Rotation.Angle),
     )

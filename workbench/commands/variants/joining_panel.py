@@ -15,6 +15,7 @@ from ...features.variants.joining import DivideAndJoin, nearest_of
 from ...host.arrays import to_array
 from ...host.layout.frames import container_frame, placement_of
 from ...host.references import DocumentObject, Link
+from ...host.user_units import heading, preferred, shown
 from ...host.variants.dividing import Piece
 from ...text import format_point, tr
 from ...views.layout.drawings import NEAR, OVERLAP
@@ -40,8 +41,8 @@ class JoiningPanel(PreviewPanel):
         super().__init__(obj, tr("Divide and join"))
         hint = tr("Click a piece in the 3D view to keep or drop it. The blue ones stay.")
         self.layout.insertRow(0, QtGui.QLabel(hint, wordWrap=True))
-        self._trees = {"Keep": self._add_tree("pieces", tr("Keep"), tr("Area [mm²]"))}
-        self._trees["LeaveOut"] = self._add_tree("loops", tr("Leave out"), tr("Length [mm]"))
+        self._trees = {"Keep": self._add_tree("pieces", tr("Keep"), heading(tr("Area"), "mm²"))}
+        self._trees["LeaveOut"] = self._add_tree("loops", tr("Leave out"), heading(tr("Length")))
         self.add_properties({"Extend": tr("Extend open shells")})
         self._pieces: Sequence[Piece] = ()
         self._kept: list[int] = []
@@ -88,12 +89,12 @@ class JoiningPanel(PreviewPanel):
     def result_text(self) -> str:
         obj = self.obj
         text = (
-            tr("A solid of {volume:.6g} mm³.", volume=obj.Shape.Volume)
+            tr("A solid of {volume}.", volume=shown(obj.Shape.Volume, "mm³", 6))
             if obj.Shape.isClosed() or obj.Shape.Solids
             else tr("An open shell.")
         )
         if obj.Extension.Value:
-            text += " " + tr("Extended by {width:.4g} mm.", width=obj.Extension.Value)
+            text += " " + tr("Extended by {width}.", width=shown(obj.Extension))
         return text
 
     def refresh(self) -> None:
@@ -108,15 +109,18 @@ class JoiningPanel(PreviewPanel):
         except KeijoError:
             pass  # the status line has the reason
         labels = [getattr(one, "Label", "") for one in (obj.Base, obj.Tool)]
+        length, area = preferred("mm").size, preferred("mm²").size
         self._fill(
-            "Keep", [(labels[one.input], one.area, one.center) for one in self._pieces], self._kept
+            "Keep",
+            [(labels[one.input], one.area / area, one.center / length) for one in self._pieces],
+            self._kept,
         )
         self._fill(
             "LeaveOut",
-            [(tr("Loop"), one.shape.Length, one.center) for one in loops],
+            [(tr("Loop"), one.shape.Length / length, one.center / length) for one in loops],
             [k - 1 for k in obj.LeaveOut],
         )
-        shown = [
+        tints = [
             tinted([one.shape], *((ADDED, 0.25) if k in self._kept else (_DROPPED, 0.75)))
             for k, one in enumerate(self._pieces)
         ]
@@ -127,7 +131,7 @@ class JoiningPanel(PreviewPanel):
         ]
         marks = beside_the_model(_drawn(cuts, NEAR, 2), _drawn(self._faults, OVERLAP, 6))
         self._overlay.show(
-            placed_at(placement_of(container_frame(obj))), group(pickable, *shown), marks
+            placed_at(placement_of(container_frame(obj))), group(pickable, *tints), marks
         )
 
     def _fill(
@@ -138,7 +142,7 @@ class JoiningPanel(PreviewPanel):
         tree.clear()
         for k, (label, size, middle) in enumerate(rows):
             item = QtGui.QTreeWidgetItem(
-                tree, [f"{k + 1} {label}", f"{size:.5g}", format_point(middle.round(1))]
+                tree, [f"{k + 1} {label}", f"{size:.5g}", format_point(middle.round(2))]
             )
             item.setCheckState(0, QtCore.Qt.Checked if k in ticked else QtCore.Qt.Unchecked)
         fit_columns(tree)

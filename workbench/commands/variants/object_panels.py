@@ -10,6 +10,7 @@ from ...features.variants.network import state_of, versions_of
 from ...features.variants.pieces import AssembledVersion
 from ...features.variants.versions import get_version
 from ...host.references import DocumentObject, Link
+from ...host.user_units import shown
 from ...text import tr
 from ..preview_panel import PreviewPanel
 from ..widgets import button
@@ -43,12 +44,12 @@ class ComparisonPanel(PreviewPanel):
     def result_text(self) -> str:
         obj = self.obj
         return tr(
-            "From {first} to {second}.\nAdded: {added:.6g} mm³. Removed: {removed:.6g} mm³.\n"
+            "From {first} to {second}.\nAdded: {added}. Removed: {removed}.\n"
             "Faces: {new} added, {changed} changed, {gone} removed.",
             first=obj.First.Label,
             second=obj.Second.Label,
-            added=obj.AddedVolume,
-            removed=obj.RemovedVolume,
+            added=shown(obj.AddedVolume, "mm³", 6),
+            removed=shown(obj.RemovedVolume, "mm³", 6),
             new=len(obj.AddedFaces),
             changed=len(obj.ChangedFaces),
             gone=len(obj.RemovedFaces),

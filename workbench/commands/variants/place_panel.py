@@ -12,7 +12,8 @@ from ...host.variants.repeats import MAX_PLACES
 from ...text import tr
 from ...views.scene import beside_the_model, group, placed_at
 from ...views.variants.drawings import ADDED, tinted
-from ..widgets import NumberBox, side_by_side
+from ..fields import NumberBox
+from ..widgets import side_by_side
 from .version_panel import VersionPanel
 
 
@@ -24,7 +25,8 @@ class PlacePanel(VersionPanel):
         self._picture.ref()
         self._count, self._angle = NumberBox("copies", 1, MAX_PLACES), NumberBox("angle", unit="°")
         self._step, self._centre, self._axis = (
-            [NumberBox(f"{name}{axis}") for axis in "XYZ"] for name in ("step", "centre", "axis")
+            [NumberBox(f"{name}{axis}", unit=unit, is_narrow=True) for axis in "XYZ"]
+            for name, unit in (("step", "mm"), ("centre", "mm"), ("axis", ""))
         )
         self._step[0].setValue(round(1.5 * material.BoundBox.XLength, 1))
         self._axis[2].setValue(1)

@@ -15,9 +15,10 @@ from ...features.variants.rounding import Rounding
 from ...host.references import DocumentObject, Link, elements_now, links_in
 from ...text import format_point, tr
 from ...views.feature_view import clicks_pass_through
+from ..fields import NumberBox
 from ..preview_panel import PreviewPanel
 from ..selection import selected_links
-from ..widgets import NumberBox, button
+from ..widgets import button
 
 Row = tuple[Link, float, float]  # an edge, and its entries in Radii and EndRadii
 
@@ -110,9 +111,8 @@ class RoundingPanel(PreviewPanel):
             item = QtGui.QTreeWidgetItem(self._tree, [link[1]])
             item.setCheckState(3, QtCore.Qt.Checked if link in first else QtCore.Qt.Unchecked)
             for column, name in ((1, "Radius"), (2, "EndRadius")):
-                box = NumberBox(f"{name}{link[1]}", 0, 1e7)
+                box = NumberBox(f"{name}{link[1]}", 0, 1e7, "mm", is_narrow=True)
                 box.setSpecialValueText(tr("as above") if column == 1 else tr("same"))
-                box.setButtonSymbols(QtGui.QAbstractSpinBox.NoButtons)
                 box.setMinimumWidth(40)
                 box.setValue(radii[column - 1])
                 box.valueChanged.connect(partial(self._set_radius, k, column))

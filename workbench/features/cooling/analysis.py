@@ -187,7 +187,6 @@ class CoolingAnalysis(SolvedWhenAsked):
 
     def onChanged(self, obj: DocumentObject, name: str) -> None:
         super().onChanged(obj, name)
-        self.Steel.follow(obj, name)
         vars(self).pop(f"_{name.removesuffix('Shapes').removesuffix('Names')}", None)
 
     def results(self, obj: DocumentObject, name: str = "Stored") -> CoolingResults:

@@ -65,13 +65,9 @@ class OnFaces(Item):
                 )
         return elements
 
-    def check_values(self, obj: DocumentObject) -> None:
-        """Those that depend on each other."""
-
     def check(self, obj: DocumentObject) -> None:
         with naming(obj):
             super().check(obj)
-            self.check_values(obj)
 
     def compute(self, obj: DocumentObject) -> None:
         self.picked(obj)
@@ -116,10 +112,6 @@ class PlasticHeat(OnFaces):
     EjectionTemperature = Temperature(later("Its mean as it is ejected, in K"), _ABS[4], **_HOT)
     CycleTime = Measure(later("From shot to shot, in s"), 20, least=1e-2, most=1e6, unit="s")
     Thickness = Length(later("Of its wall. 0 takes the mean of the part"), least=0, most=1e4)
-
-    def onChanged(self, obj: DocumentObject, name: str) -> None:
-        super().onChanged(obj, name)
-        self.Plastic.follow(obj, name)
 
     def check_values(self, obj: DocumentObject) -> None:
         need_order(obj, "EjectionTemperature", "MeltTemperature")

@@ -74,6 +74,13 @@ class DieBlock(ShapeFeature):
                 if getattr(core, "Kind", "") == "DieBlock" and core.Source is not obj:
                     setattr(core, name, getattr(obj, name))
 
+    def free_core(self, obj: DocumentObject) -> None:
+        """Before it is deleted: its core keeps the settings that it has followed."""
+        for core in dict.fromkeys(obj.InList):
+            for name, expression in core.ExpressionEngine:
+                if name in _SHARED and expression == f"{obj.Name}.{name}":
+                    core.setExpression(name, None)
+
     def build(self, obj: DocumentObject) -> Any:
         part = obj.Source and source_of(obj.Source, obj)
         if part is None or isinstance(part, Mesh) or len(part.Solids) != 1:

@@ -14,7 +14,7 @@ from ...host.dies.patches import Curve, Patch, shape_of
 from ...host.dies.segments import baked, flip
 from ...host.references import DocumentObject, Owner
 from ...text import later, tr
-from ..properties import Angle, Choice, Flag, Length, Objects, Vector
+from ..properties import Angle, Choice, Flag, Length, Objects, Place
 from .segments import SegmentFeature
 
 
@@ -31,7 +31,7 @@ class DiePatch(SegmentFeature):
     Sunk = Flag(later("It lies below its plane, and takes material away"))
     Angle = Angle(later("Of GSPN and FROT"), 360, least=0.01, most=360)
     Length = Length(later("Of GSTR; the height of GLFT"), 10, least=0.001, most=1e5)
-    Point = Vector(later("Of FROT: a point of its upright axis"))
+    Point = Place(later("Of FROT: a point of its upright axis"))
 
     def is_segment(self, obj: DocumentObject) -> bool:
         return KINDS[obj.Type].is_solid

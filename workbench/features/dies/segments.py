@@ -74,7 +74,7 @@ def _segment(obj: Any) -> SegmentFeature:
         getattr(obj, "Proxy", None) if getattr(obj, "TypeId", "") == ShapeFeature.type_id else None
     )
     if not isinstance(proxy, SegmentFeature) or not proxy.is_segment(obj):
-        name = getattr(obj, "Label", repr(obj))
+        name = tr("An empty input") if obj is None else getattr(obj, "Label", repr(obj))
         raise InputError(
             tr("{name} is no solid segment. Give a patch of a G kind, or a combination.", name=name)
         )
@@ -141,7 +141,8 @@ class CombinedSegment(SegmentFeature):
 
     def build(self, obj: DocumentObject) -> Any:
         members, is_sunk = (obj.Base, obj.Tool), self.is_sunk(obj)
-        a, b = (_own_frame(one, obj) @ np.linalg.inv(_segment(one).upright(one)) for one in members)
+        uprights = [(one, _segment(one).upright(one)) for one in members]
+        a, b = (_own_frame(one, obj) @ np.linalg.inv(up) for one, up in uprights)
         if np.abs((np.linalg.inv(a) @ b)[2] - (0, 0, 1, 0)).max() > 1e-6:
             raise InputError(
                 tr(

@@ -29,10 +29,10 @@ from ..properties import (
     Link,
     Number,
     Objects,
+    Place,
     References,
     Speed,
     Text,
-    Vector,
     Vectors,
 )
 
@@ -110,8 +110,8 @@ class Toolpath(Feature):
     Approach = Choice(later("The way into each cut"), group="Leads", choices=_LEADS)
     Leave = Choice(later("The way out"), group="Leads", choices=_LEADS)
     LeadLength = _length(later("Of a line; the radius of an arc"), 3, "Leads", 0.01)
-    ApproachPoint = Vector(later("For the approach through a point"), group="Leads")
-    LeavePoint = Vector(later("The same for leaving"), group="Leads")
+    ApproachPoint = Place(later("For the approach through a point"), group="Leads")
+    LeavePoint = Place(later("The same for leaving"), group="Leads")
     Home = Vectors(later("A point at which the path starts and ends, or none"), group="Leads")
 
     MeshError = Length(later("Between the shape and its mesh, as measured"), **RESULT)

@@ -28,6 +28,7 @@ from ..properties import (
     Number,
     Numbers,
     Objects,
+    Place,
     Texts,
     Vector,
     Vectors,
@@ -79,7 +80,7 @@ class MassAnalysis(OfMembers):
     MassSigma = Number(later("Its standard deviation, in kg"), **RESULT)
     PredictedMass = Number(later("With the growth margins, in kg"), **RESULT)
     Power = Number(later("In W"), **RESULT)
-    Center = Vector(later("Centre of gravity"), **RESULT)
+    Center = Place(later("Centre of gravity"), **RESULT)
     Moments = Vector(later("Ixx, Iyy and Izz about the centre, in kg·mm²"), **RESULT)
     Products = Vector(later("Integrals of xy, xz and yz about the centre, in kg·mm²"), **RESULT)
     PrincipalMoments = Vector(later("Rising, in kg·mm²"), **RESULT)

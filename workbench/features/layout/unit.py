@@ -17,7 +17,7 @@ from ...host.references import DocumentObject
 from ...kernel.api import Array
 from ...text import format_point, later, tr
 from ..base import Feature
-from ..properties import Choice, Flag, Measure, Number, Vector
+from ..properties import Choice, Flag, Measure, Number, Place, Vector
 
 _MASS: dict[str, Any] = {"group": "Mass", "least": 0}
 _SIGMAS = ("CenterSigma", "MomentSigma", "ProductSigma")
@@ -69,7 +69,7 @@ class Weighed(Feature):
     KeepOut = Flag(later("A volume that must stay free, and has no mass"), group="Mass")
 
     CenterIsMeasured = Flag(later("Use Center instead of the shape's centre"), group="Measured")
-    Center = Vector(later("Centre of gravity, in its own frame"), group="Measured")
+    Center = Place(later("Centre of gravity, in its own frame"), group="Measured")
     Moments = Vector(
         later("Ixx, Iyy and Izz about its centre, in kg·mm². 0 takes them from the shape"),
         group="Measured",
@@ -89,7 +89,7 @@ class Weighed(Feature):
         most=1e12,
         unit="kg",
     )
-    CenterSigma = Vector(later("Standard deviations of the centre, in mm"), group="Uncertainty")
+    CenterSigma = Place(later("Standard deviations of the centre, in mm"), group="Uncertainty")
     MomentSigma = Vector(later("The same of the moments, in kg·mm²"), group="Uncertainty")
     ProductSigma = Vector(later("The same of the products, in kg·mm²"), group="Uncertainty")
 

@@ -34,7 +34,19 @@ from ...host.surfaces.faces import make_shape
 from ...kernel.api import Array
 from ...text import later, tr
 from ..base import ShapeFeature
-from ..properties import Choice, Count, Counts, Flag, Length, Link, Numbers, Text, Vector, Vectors
+from ..properties import (
+    Choice,
+    Count,
+    Counts,
+    Flag,
+    Length,
+    Link,
+    Numbers,
+    Place,
+    Text,
+    Vector,
+    Vectors,
+)
 
 _SHOWN = 30_000  # points in the 3D view
 _NORMALS = {"XY": (0, 0, 1), "XZ": (0, 1, 0), "YZ": (1, 0, 0)}
@@ -108,7 +120,7 @@ class PointSurface(ShapeFeature):
     ColumnsTaken = Counts(later("The same, from 1"), group="Keijo", output=True, hidden=True)
     NetUsed = Text(later("The poles along u and v"), group="Result", output=True)
     NormalUsed = Vector(later("The normal of the base plane"), group="Result", output=True)
-    Offset = Vector(later("What MoveToOrigin took off"), group="Result", output=True)
+    Offset = Place(later("What MoveToOrigin took off"), group="Result", output=True)
     MaxDeviation = Length(later("Largest distance of a fitted point"), group="Result", output=True)
     RmsDeviation = Length(later("Root mean square of those distances"), group="Result", output=True)
     Outliers = Counts(later("The points left out, counted from 0"), group="Result", output=True)

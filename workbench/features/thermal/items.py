@@ -67,13 +67,9 @@ class OnUnits(Item):
 
     Targets = References(later("Units, assemblies or faces"))
 
-    def check_values(self, obj: DocumentObject) -> None:
-        """Those that depend on each other."""
-
     def check(self, obj: DocumentObject) -> None:
         with _naming_units(obj):
             super().check(obj)
-            self.check_values(obj)
 
     def compute(self, obj: DocumentObject) -> None:
         super().compute(obj)
@@ -115,10 +111,6 @@ class SurfaceFinish(OnUnits):
         later("Effective emissivity of a blanket, whose outside has the finish. 0 for none"),
         **SHARE,
     )
-
-    def onChanged(self, obj: DocumentObject, name: str) -> None:
-        super().onChanged(obj, name)
-        self.Finish.follow(obj, name)
 
 
 class ThermalData(OnUnits):

@@ -19,6 +19,7 @@ from ...kernel.api import Array
 from ...text import tr
 from ..arrays import to_array, to_vectors
 from ..meshing import Shape
+from ..sewing import stitched
 from .meshes import area_inside, smooth_mesh
 
 V = FreeCAD.Vector
@@ -153,9 +154,7 @@ def _ruled(solid: Shape, mesh: Mesh, loop: Array, is_outer: bool, margin: float)
             *(False, curve.isPeriodic(), 1, curve.Degree, np.array([weights, weights])),
         )
         faces.append(surface.toShape())
-    sheet = Part.Compound(faces)
-    sheet.sewShape()
-    return sheet
+    return stitched(faces)
 
 
 def _faceted(mesh: Mesh, loop: Array, is_outer: bool, margin: float) -> Shape:
@@ -183,9 +182,7 @@ def _faceted(mesh: Mesh, loop: Array, is_outer: bool, margin: float) -> Shape:
     triangles = np.concatenate((_band(pushed, corners), beyond))
     triangles = triangles[norm(area_vectors(triangles)) > 1e-9]
     faces = [Part.Face(Part.makePolygon(to_vectors(one[[0, 1, 2, 0]]))) for one in triangles]
-    sheet = Part.Compound(faces)
-    sheet.sewShape()
-    return sheet.removeSplitter()
+    return stitched(faces).removeSplitter()
 
 
 def _band(first: Array, second: Array) -> Array:

@@ -24,8 +24,10 @@ from ...text import format_point, tr
 from ..arrays import to_array
 from ..failures import HostError
 from ..meshing import Shape
+from ..sewing import one_shell
 
 V = FreeCAD.Vector
+_SEWING = 1e-4  # mm
 _Z = V(0, 0, 1)
 _UPRIGHT = FreeCAD.Placement(V(), V(1, 0, 0), 90)  # a section's y becomes z
 _FIT = 2e-5  # mm, of a spline face
@@ -98,7 +100,7 @@ def shape_of(patch: Patch) -> Shape:
                 tr("{name} is not flat in its own xy plane. Use a sketch.", name=curve.name)
             )
     try:
-        shape = _solid(patch) if kind.is_solid else _sewn(_faces(_sheet(patch)))
+        shape = _solid(patch) if kind.is_solid else one_shell(_faces(_sheet(patch)), _SEWING)
         if kind.is_solid and shape.Solids and shape.Volume < 0:
             shape.reverse()
     except _FAILURES as error:
@@ -268,15 +270,9 @@ def _face_through(points: Array) -> Shape:
     return surface.toShape()
 
 
-def _sewn(faces: Sequence[Shape]) -> Shape:
-    together = Part.Compound(list(faces))
-    together.sewShape(1e-4)
-    return together.Shells[0] if together.Shells else Part.Shell(together.Faces)
-
-
 def _closed(faces: Sequence[Shape]) -> Shape:
     """The solid between a sheet and the plane z = 0."""
-    top = _sewn(faces)
+    top = one_shell(faces, _SEWING)
     walls, feet = [], []
     for edge in free_edges(top.Faces):
         curve = edge.Curve.toBSpline(*edge.ParameterRange)
@@ -296,7 +292,7 @@ def _closed(faces: Sequence[Shape]) -> Shape:
     floor = Part.makeFace(
         [Part.Wire(edges) for edges in Part.sortEdges(feet)], "Part::FaceMakerBullseye"
     )
-    return Part.Solid(_sewn([*top.Faces, *walls, *floor.Faces]))
+    return Part.Solid(one_shell([*top.Faces, *walls, *floor.Faces], _SEWING))
 
 
 def column_under(sheet: Shape, floor: float, name: str) -> Shape:

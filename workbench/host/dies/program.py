@@ -7,7 +7,6 @@ from contextlib import contextmanager
 
 import FreeCAD
 import numpy as np
-import Part
 
 from ...errors import FitError, InputError, ProgramError
 from ...formats.dies.curves import Curve
@@ -15,6 +14,7 @@ from ...formats.dies.program import Program, Term, patches_in
 from ...kernel import native
 from ...text import tr
 from ..meshing import Shape
+from ..sewing import stitched
 from . import patches
 from .segments import combined, flip, plan_prism
 
@@ -92,10 +92,9 @@ class Shapes:
     def _sheet(self, term: Term) -> Shape:
         if isinstance(term, str):
             return self._patch(term)
-        together = Part.Compound(
-            [face.copy() for name in patches_in(term) for face in self._patch(name).Faces]
+        together = stitched(
+            [face.copy() for name in patches_in(term) for face in self._patch(name).Faces], 1e-3
         )
-        together.sewShape(1e-3)
         if len(together.Shells) != 1 or len(together.Shells[0].Faces) != len(together.Faces):
             message = tr(
                 "{names} do not meet edge to edge. Move them.", names=", ".join(patches_in(term))

@@ -15,6 +15,7 @@ from ...core.layout.meridians import Arc, Line, Meridian, Parabola, Point
 from ...core.layout.primitives import Body
 from ...core.layout.turned import TURN, Ellipsoid, Turned
 from ..arrays import to_vectors
+from ..sewing import one_shell
 
 _ORIGIN, _Z = FreeCAD.Vector(), FreeCAD.Vector(0, 0, 1)
 # The host integrates a face by one rule, whose order grows with the number of its knots.
@@ -60,15 +61,7 @@ def _polyhedron(faces: Sequence[Polygon]) -> Part.Shape:
 
 def _shell(faces: Sequence[Polygon]) -> Part.Shell:
     loops = ([*points, points[0]] for points in map(to_vectors, faces))
-    return _sewn([Part.Face(Part.makePolygon(loop)) for loop in loops])
-
-
-def _sewn(faces: Sequence[Part.Face]) -> Part.Shell:
-    if len(faces) == 1:
-        return Part.Shell(faces)
-    together = Part.Compound(faces)
-    together.sewShape()
-    return together.Shells[0]
+    return one_shell([Part.Face(Part.makePolygon(loop)) for loop in loops])
 
 
 def _ellipsoid(axes: Sequence[float]) -> Part.Shape:
@@ -84,7 +77,7 @@ def _ellipsoid(axes: Sequence[float]) -> Part.Shape:
             spline.insertUKnot(knot / _SPANS, 1, 0)
             spline.insertVKnot(knot / _SPANS, 1, 0)
         faces.append(spline.toShape())
-    return Part.Solid(_sewn(faces))
+    return Part.Solid(one_shell(faces))
 
 
 def _turned(body: Turned) -> Part.Shape:

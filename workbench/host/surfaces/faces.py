@@ -19,6 +19,7 @@ from ...formats.brep.records import curve_record, numbers, plane_record, surface
 from ...kernel.api import Array
 from ...text import tr
 from ..brep import shape_of
+from ..sewing import one_shell
 from .edges import Source
 
 _MARGIN = 1.1  # on measured gaps, for peaks between the samples
@@ -31,11 +32,7 @@ _MAX_CHECKED_SIZE = 100_000
 def make_shape(patches: Sequence[Patch]) -> Part.Shape:
     """One face, or a shell of several."""
     faces = [_make_face(patch) for patch in patches]
-    if len(faces) == 1:
-        return faces[0]
-    shell = Part.Compound(faces)
-    shell.sewShape()
-    return shell.Shells[0]
+    return faces[0] if len(faces) == 1 else one_shell(faces)
 
 
 def _make_face(patch: Patch) -> Part.Face:

@@ -9,6 +9,7 @@ import numpy as np
 from pivy import coin
 
 from ...host.arrays import to_array
+from ...host.user_units import shown
 from ...kernel.api import Array
 from ..scene import (
     Colour,
@@ -47,9 +48,16 @@ def gap_marks(ends: Array, colour: Colour) -> Node:
 
 def centre_and_axes(obj: Any) -> Node:
     points = to_array(obj.Drawn)
-    centre, tips, balance = points[0], points[1:4], points[4:]
+    masses = obj.BalanceMasses if sum(obj.BalanceMasses) > 1e-9 * obj.Mass else []  # else balanced
+    centre, tips, balance = points[0], points[1:4], points[4 : 4 + len(masses)]
     axes = zip(tips, _AXES, strict=True)
-    names = [f"{obj.Mass:.5g} kg", "I1", "I2", "I3", *(f"{m:.3g} kg" for m in obj.BalanceMasses)]
+    names = [
+        shown(obj.Mass, "kg", 5),
+        "I1",
+        "I2",
+        "I3",
+        *(shown(m, "kg", 3) for m in masses),
+    ]
     return beside_the_model(
         unpickable(),
         *(lines(np.array([2 * centre - tip, tip]), [2], colour, 3) for tip, colour in axes),

@@ -25,6 +25,12 @@ class NetworkView(FeatureView):
     def claimChildren(self) -> list[Any]:
         return versions_of(self._object)
 
+    def onDelete(self, view: Any, elements: object) -> bool:
+        """It holds their shapes."""
+        for version in versions_of(view.Object):
+            view.Object.Document.removeObject(version.Name)
+        return True
+
 
 def piece_colour(name: str) -> Colour:
     """The golden angle keeps neighbouring numbers apart."""

@@ -12,6 +12,7 @@ from ....features.base import is_stale
 from ....features.layout.arranging.items import FreeDimension, LayoutAim, LayoutRelation, lengths_of
 from ....features.layout.arranging.layout import relation_slacks
 from ....host.references import DocumentObject, Link
+from ....host.user_units import shown
 from ....text import tr
 from ...solving_panel import ItemPanel, new_item
 from ...widgets import combo
@@ -86,10 +87,10 @@ class RelationPanel(_Panel):
         for one in (one for layout in layouts for one in relation_slacks(layout)):
             if one.relation is self.obj and one.holds:
                 return tr(
-                    "It holds, with a slack of {slack:.4g} mm.", slack=max(round(one.slack, 3), 0)
+                    "It holds, with a slack of {slack}.", slack=shown(max(round(one.slack, 3), 0))
                 )
             if one.relation is self.obj:
-                return tr("It misses by {miss:.4g} mm until the layout is solved.", miss=-one.slack)
+                return tr("It misses by {miss} until the layout is solved.", miss=shown(-one.slack))
         return super().result_text()
 
 

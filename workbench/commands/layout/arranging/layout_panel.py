@@ -13,6 +13,7 @@ from ....features.layout.arranging.layout import Layout, Slack, relation_slacks,
 from ....features.layout.gathering import is_pipe
 from ....host.progress import is_working
 from ....host.references import DocumentObject, Link
+from ....host.user_units import heading, preferred, shown
 from ....text import tr
 from ....views.layout.drawings import NEAR, OVERLAP
 from ...preview_panel import PreviewPanel
@@ -91,7 +92,7 @@ class LayoutPanel(PreviewPanel):
             )
         if self.obj.OutOfDate:
             return tr("All hold. Press Solve to meet the aims.")
-        return tr("Solved. The longest move was {move:.4g} mm.", move=self.obj.LongestMove.Value)
+        return tr("Solved. The longest move was {move}.", move=shown(self.obj.LongestMove))
 
     def _list(self, slacks: list[Slack]) -> None:
         self._slacks = slacks
@@ -107,12 +108,14 @@ class LayoutPanel(PreviewPanel):
             [
                 one.name,
                 state,
-                round(one.slack, 3) + 0.0 if abs(one.slack) < 1e9 else "",
+                preferred("mm").number(round(one.slack, 3)) + 0.0 if abs(one.slack) < 1e9 else "",
                 ", ".join(one.units),
             ]
             for one, (state, _) in zip(slacks, states, strict=True)
         ]
-        items = self._table.fill([[tr("Relation"), "", tr("Slack [mm]"), tr("Units")], *rows], 130)
+        items = self._table.fill(
+            [[tr("Relation"), "", heading(tr("Slack")), tr("Units")], *rows], 130
+        )
         for item, (_, colour) in zip(items, states, strict=True):
             item.setData(1, QtCore.Qt.DecorationRole, QtGui.QColor.fromRgbF(*colour))
         self._table.fit(130)

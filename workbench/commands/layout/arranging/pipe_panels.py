@@ -16,6 +16,7 @@ from ....features.layout.gathering import is_pipe
 from ....host.layout.frames import container_frame, placement_of
 from ....host.meshing import is_flat
 from ....host.references import DocumentObject, Link, Owner, links_in, split_name
+from ....host.user_units import heading, preferred, shown
 from ....text import tr
 from ...solving_panel import ItemPanel
 from ...widgets import Table, button
@@ -119,12 +120,16 @@ class PipePanel(_RoutingPanel):
 
     def result_text(self) -> str:
         obj, names = self.obj, {"Straight": tr("Straight"), "Bend": tr("Bend")}
-        rows = [[cut.name or names[cut.kind], cut.length, cut.angle or ""] for cut in cut_list(obj)]
-        self._table.fill([[tr("Piece"), tr("Length [mm]"), tr("Angle [°]")], *rows])
+        length = preferred("mm").number
+        rows = [
+            [cut.name or names[cut.kind], length(cut.length), cut.angle or ""]
+            for cut in cut_list(obj)
+        ]
+        self._table.fill([[tr("Piece"), heading(tr("Length")), tr("Angle [°]")], *rows])
         text = tr(
-            "Length: {length:.1f} mm. Bends: {bends}.", length=obj.Length.Value, bends=obj.Bends
+            "Length: {length}. Bends: {bends}.", length=shown(obj.Length, digits=5), bends=obj.Bends
         )
-        return f"{text} {obj.TotalMass:.3g} kg." if obj.TotalMass else text
+        return f"{text} {shown(obj.TotalMass, 'kg', 3)}." if obj.TotalMass else text
 
 
 class PartPanel(_RoutingPanel):

@@ -12,7 +12,18 @@ from ....errors import BadValue, InputError
 from ....host.references import DocumentObject
 from ....text import later, tr
 from ...item import Item
-from ...properties import Choice, Distance, Flag, Length, Link, Number, References, Text, Vector
+from ...properties import (
+    Choice,
+    Distance,
+    Flag,
+    Length,
+    Link,
+    Number,
+    Place,
+    References,
+    Text,
+    Vector,
+)
 from ..primitive import LARGEST
 
 _WITHOUT_SECOND = ("Inside", "Facing", "AtLeast", "Fixed")
@@ -91,7 +102,7 @@ class LayoutRelation(_OfLayout):
 class LayoutAim(_OfLayout):
     Aim = Choice(later("What is to be small"), choices=AIMS)
     Weight = Number(later("The factor on the square of its length"), 1, least=0, most=1e12)
-    Point = Vector(later("In the package's frame: the wanted centre, or a point of the spin axis"))
+    Point = Place(later("In the package's frame: the wanted centre, or a point of the spin axis"))
     Axis = Vector(later("The direction of the spin axis"), (0, 0, 1))
 
     def title(self, obj: DocumentObject) -> str:

@@ -57,21 +57,13 @@ def add_pipe(
 ) -> DocumentObject:
     """Unlike make_pipe, this leaves it to the next solve to find a course."""
     need_kind(layout, Layout)
-    obj = Pipe.add_to(layout.Document)
-    try:
-        for name, value in {
-            "Start": start,
-            "End": end,
-            "Parts": parts,
-            "Package": layout.Package,
-            **properties,
-        }.items():
-            Pipe.assign(obj, name, value)
-        stand_beside_units(obj)
-        avoid_too(obj, _units_of(layout))
-    except BaseException:
-        layout.Document.removeObject(obj.Name)
-        raise
+
+    def prepare(pipe: DocumentObject) -> None:
+        stand_beside_units(pipe)
+        avoid_too(pipe, _units_of(layout))
+
+    values = {"Start": start, "End": end, "Parts": parts, "Package": layout.Package, **properties}
+    obj = Pipe.make(values, prepare, layout.Document, computes=False)
     layout.OutOfDate = True
     return obj
 

@@ -17,7 +17,7 @@ from ....host.references import DocumentObject
 from ....kernel.api import Array
 from ....text import later, tr
 from ...base import Feature, ShapeFeature
-from ...properties import Choice, Flag, Length, Measure, References, Vector
+from ...properties import Choice, Flag, Length, Measure, Place, References, Vector
 from ..primitive import LARGEST
 from .items import need_direction
 
@@ -61,7 +61,7 @@ class Following(ShapeFeature):
 
 class Port(Following):
     Unit = References(later("A unit; or a flat face or round edge of one, which gives the place"))
-    Position = Vector(later("On a whole unit: in the unit's own frame"))
+    Position = Place(later("On a whole unit: in the unit's own frame"))
     Direction = Vector(later("The same of the direction in which a pipe leaves"), (0, 0, 1))
     Reversed = Flag(later("A pipe leaves the other way"))
 

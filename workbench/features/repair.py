@@ -1,0 +1,36 @@
+"""Gives objects back the proxies that they lost in a FreeCAD without Keijo."""
+
+from __future__ import annotations
+
+import FreeCAD
+
+from .. import features
+from ..errors import InputError
+from ..host.references import DocumentObject
+from ..text import tr
+from .base import active_document
+from .kinds import KINDS, feature_of
+
+
+def repair_document(document: FreeCAD.Document | None = None) -> list[DocumentObject]:
+    """Gives the repaired objects. They are marked for recompute: their inputs may have changed."""
+    if not isinstance(document := document or active_document(), FreeCAD.Document):
+        raise InputError(tr("{name} is no {kind}. Give one.", name=document, kind="Document"))
+    lost = features.without_proxies(document)
+    for obj in lost:
+        if obj.Kind not in KINDS or feature_of(obj.Kind).type_id != obj.TypeId:
+            raise InputError(
+                tr(
+                    "{label} is of the unknown kind {kind}. Update Keijo, or delete that object.",
+                    label=obj.Label,
+                    kind=obj.Kind,
+                )
+            )
+    for obj in lost:
+        obj.Proxy = feature_of(obj.Kind)()
+    for obj in lost:
+        if obj.ViewObject and features.attach_view:
+            features.attach_view(obj)
+        obj.Proxy.onDocumentRestored(obj)
+        obj.touch()
+    return lost

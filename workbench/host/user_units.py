@@ -1,0 +1,111 @@
+"""The units that the user has chosen in FreeCAD's preferences, for showing and reading numbers."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Any, NamedTuple
+
+import FreeCAD
+
+from ..core.celsius import ZERO_CELSIUS
+from ..errors import InputError
+from ..text import tr
+from .failures import HostError, reason_of
+
+# FreeCAD's choice depends on the size. A field keeps the unit of these usual ones.
+_USUAL = {"mm": "100 mm", "mm/s": "100 mm/s", "kg": "10 kg"}
+_POWERS = {"mm²": 2, "mm³": 3}
+_DEGREES = {"C": (1.0, ZERO_CELSIUS), "F": (5 / 9, ZERO_CELSIUS - 32 * 5 / 9), "K": (1.0, 0.0)}
+_LONGEST = 1000  # characters of an entry
+EXPRESSION_ERRORS = (HostError, RuntimeError, ArithmeticError, ValueError, TypeError, LookupError)
+
+
+class Unit(NamedTuple):
+    name: str
+    size: float = 1  # in the unit that Keijo stores
+    zero: float = 0
+
+    def number(self, value: float) -> float:
+        return (value - self.zero) / self.size
+
+
+def preferred(unit: str) -> Unit:
+    """What to show in place of a unit that Keijo stores."""
+    if unit in _POWERS:
+        length = preferred("mm")
+        return Unit(length.name + unit[-1], length.size ** _POWERS[unit])
+    if unit in _USUAL:
+        _, size, name = FreeCAD.Units.Quantity(_USUAL[unit]).getUserPreferred()
+        return Unit({'"': "in", "'": "ft"}.get(name, name), size)
+    if unit == "K":
+        return Unit("°C", *_DEGREES["C"])
+    return Unit(unit.replace("^2", "²").replace("^3", "³").replace("*", "·"))
+
+
+def shown(value: Any, unit: str = "mm", digits: int = 4) -> str:
+    one = preferred(unit)
+    return f"{one.number(float(value)) + 0.0:.{digits}g} {one.name}"
+
+
+def heading(title: str, unit: str = "mm") -> str:
+    return f"{title} [{preferred(unit).name}]"
+
+
+def typed(text: str, unit: str, context: Any = None) -> float:
+    """A number in the preferred unit, a quantity, or an expression in the object `context`."""
+    one, text = preferred(unit), text.strip().replace("\u2212", "-")
+    if not text or len(text) > _LONGEST:
+        raise InputError(tr("Give a number, of at most {most} characters.", most=_LONGEST))
+    if text.startswith("="):  # as everywhere in FreeCAD, a plain result is in the stored unit
+        return _in_unit(evaluated(text[1:], context), unit, Unit(unit))
+    if unit == "K" and (found := re.fullmatch(r"(.*[\d.)\s])°?\s*([CFK])", text, re.IGNORECASE)):
+        text, one = found[1], Unit("", *_DEGREES[found[2].upper()])
+    text = text.replace("²", "^2").replace("³", "^3").replace("·", "*")
+    try:
+        quantity = FreeCAD.Units.parseQuantity(text)
+        if re.search(r"[^\w\s.,()+*/^°\"'-]", text):  # that parser passes over such signs
+            raise ValueError(text)
+    except ValueError:
+        quantity = evaluated(text, context)
+    return _in_unit(quantity, unit, one)
+
+
+def evaluated(expression: str, context: Any) -> Any:
+    """By FreeCAD's own expression engine."""
+    try:
+        if context is None:
+            raise ValueError(tr("it is no number"))
+        result = context.evalExpression(expression)
+        if isinstance(result, FreeCAD.Units.Quantity):
+            return result
+        if not isinstance(result, int | float):
+            raise ValueError(tr("it is no number"))
+        return FreeCAD.Units.Quantity(float(result))
+    except EXPRESSION_ERRORS as error:
+        raise InputError(
+            tr(
+                "{text} cannot be read: {reason}. Give a number, a quantity such as 2 in, or an "
+                "expression such as =Box.Length / 2.",
+                text=expression,
+                reason=reason_of(error).partition("\n")[0],
+            )
+        ) from None
+
+
+def has_unit(quantity: Any) -> bool:
+    return bool(quantity.Unit != FreeCAD.Units.Unit())
+
+
+def _in_unit(quantity: Any, unit: str, plain: Unit) -> float:
+    """`plain` is what a number with no unit counts in."""
+    value = quantity.Value * plain.size + plain.zero
+    if has_unit(quantity):
+        one = FreeCAD.Units.Quantity(f"1 {unit}")
+        if quantity.Unit != one.Unit:
+            wanted = tr("a multiple of {unit}", unit=plain.name) if unit else tr("a plain number")
+            raise InputError(tr("That is the wrong kind of quantity. Give {what}.", what=wanted))
+        value = quantity.Value / one.Value
+    if not math.isfinite(value):
+        raise InputError(tr("That is no finite number. Give one."))
+    return float(value)
