@@ -13,6 +13,7 @@ import keijo
 from examples.refill_face import refill, run
 from keijo import read_shape, write_shape
 from keijo.paths import ADDON
+from tests.manual import run_code_of
 from tests.shapes import V
 
 
@@ -142,11 +143,7 @@ def test_the_links_in_the_manual_lead_to_files(page):
 
 @pytest.mark.parametrize("page", WITH_CODE, ids=lambda page: page.name)
 def test_the_code_in_the_manual_runs(document, page, tmp_path):
-    blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-    assert blocks
-    for block in blocks:
-        (tmp_path / "block.py").write_text(block, encoding="utf-8")
-        runpy.run_path(str(tmp_path / "block.py"))
+    run_code_of(page, tmp_path)
 
 
 def test_the_satellite_keeps_its_units_within_their_limits(document):

@@ -7,40 +7,10 @@ import pytest
 
 import keijo
 from keijo import text
-from keijo.features.cooling.analysis import CoolingAnalysis
-from keijo.features.cooling.channel import CoolingChannel
-from keijo.features.cooling.items import BoundaryCondition, PlasticHeat
-from keijo.features.dies.blocks import DieBlock
-from keijo.features.dies.draft import DraftCheck
-from keijo.features.dies.patches import DiePatch
-from keijo.features.dies.program import DieProgram
-from keijo.features.dies.segments import CombinedSegment, SegmentBody
-from keijo.features.dies.simulation import CutSimulation
-from keijo.features.dies.toolpath import Toolpath
-from keijo.features.layout.analyses import InterferenceCheck, MassAnalysis
-from keijo.features.layout.arranging.items import FreeDimension, LayoutAim, LayoutRelation
-from keijo.features.layout.arranging.layout import Layout
-from keijo.features.layout.arranging.pipe import Pipe
-from keijo.features.layout.arranging.ports import InlinePart, Port
-from keijo.features.layout.assembly import UnitData
-from keijo.features.layout.drawing import PlateDrawing
+from keijo.features.kinds import KINDS, feature_of
 from keijo.features.layout.primitives import PRIMITIVES
-from keijo.features.surfaces.analysis import CurvatureComb, CurvatureMap, Zebra
-from keijo.features.surfaces.continuity import ContinuityReport
-from keijo.features.surfaces.coons import CoonsSurface
-from keijo.features.surfaces.outline import OutlineSurface
-from keijo.features.surfaces.patch import NurbsPatch
-from keijo.features.surfaces.points import PointSurface
-from keijo.features.thermal.analysis import ThermalAnalysis
-from keijo.features.thermal.case import ThermalCase
-from keijo.features.thermal.items import Heater, SurfaceFinish, ThermalData, ThermalLink
-from keijo.features.variants.comparison import Comparison
-from keijo.features.variants.joining import DivideAndJoin
-from keijo.features.variants.network import Network, Version
-from keijo.features.variants.pieces import AssembledVersion
-from keijo.features.variants.rounding import Rounding
 from keijo.paths import ADDON, icon
-from scripts import update_translations
+from scripts import update_reference, update_translations
 
 
 def test_the_workbench_imports_itself_only_relatively():
@@ -67,42 +37,64 @@ def test_every_name_of_the_macro_api_exists_and_is_in_the_manual():
 
 
 @pytest.mark.parametrize(
-    ("page", "features"),
+    ("page", "kinds"),
     [
-        ("coons-surface", [CoonsSurface]),
-        ("patch", [NurbsPatch]),
-        ("outline-surface", [OutlineSurface]),
-        ("point-surface", [PointSurface]),
-        ("networks", [Network, Version, Comparison]),
-        ("rounding", [Rounding]),
-        ("divide-and-join", [DivideAndJoin]),
-        ("pieces", [AssembledVersion]),
-        ("analysis", [Zebra, CurvatureMap, CurvatureComb, ContinuityReport]),
-        ("draft", [DraftCheck, DieBlock]),
-        ("segments", [DiePatch, CombinedSegment, SegmentBody]),
-        ("die-program", [DieProgram]),
-        ("toolpaths", [Toolpath, CutSimulation]),
-        ("cooling", [CoolingAnalysis, CoolingChannel, BoundaryCondition, PlasticHeat]),
-        ("units", [*PRIMITIVES.values(), UnitData]),
-        ("layout", [Layout, LayoutRelation, LayoutAim, FreeDimension]),
-        ("pipes", [Pipe, Port, InlinePart]),
-        ("mass", [MassAnalysis]),
-        ("interference", [InterferenceCheck]),
-        ("plate-drawing", [PlateDrawing]),
+        ("coons-surface", ["CoonsSurface"]),
+        ("patch", ["NurbsPatch"]),
+        ("outline-surface", ["OutlineSurface"]),
+        ("point-surface", ["PointSurface"]),
+        ("networks", ["Network", "Version", "Comparison"]),
+        ("rounding", ["Rounding"]),
+        ("divide-and-join", ["DivideAndJoin"]),
+        ("pieces", ["AssembledVersion"]),
+        ("analysis", ["Zebra", "CurvatureMap", "CurvatureComb", "ContinuityReport"]),
+        ("draft", ["DraftCheck", "DieBlock"]),
+        ("segments", ["DiePatch", "CombinedSegment", "SegmentBody"]),
+        ("die-program", ["DieProgram"]),
+        ("toolpaths", ["Toolpath", "CutSimulation"]),
+        ("cooling", ["CoolingAnalysis", "CoolingChannel", "BoundaryCondition", "PlasticHeat"]),
+        ("units", [*PRIMITIVES, "UnitData"]),
+        ("layout", ["Layout", "LayoutRelation", "LayoutAim", "FreeDimension"]),
+        ("pipes", ["Pipe", "Port", "InlinePart"]),
+        ("mass", ["MassAnalysis"]),
+        ("interference", ["InterferenceCheck"]),
+        ("plate-drawing", ["PlateDrawing"]),
         (
             "temperatures",
-            [ThermalAnalysis, ThermalCase, SurfaceFinish, ThermalData, Heater, ThermalLink],
+            [
+                "ThermalAnalysis",
+                "ThermalCase",
+                "SurfaceFinish",
+                "ThermalData",
+                "Heater",
+                "ThermalLink",
+            ],
         ),
     ],
 )
-def test_the_manual_lists_exactly_the_visible_properties(page, features):
+def test_the_manual_lists_exactly_the_visible_properties(page, kinds):
     manual = (ADDON / "docs" / f"{page}.md").read_text(encoding="utf-8")
     table = manual.partition("## Properties")[2].partition("\n## ")[0]
     listed = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|[^|]*", table, re.MULTILINE)))
-    declared = (one for feature in features for one in feature.properties.values())
+    declared = (one for kind in kinds for one in feature_of(kind).properties.values())
     assert set(listed) == {one.name for one in declared if not one.hidden}
-    for feature in features:
-        assert ElementTree.parse(icon(feature.__name__)).getroot().tag.endswith("svg")
+
+
+def test_every_kind_has_an_icon():
+    for kind in KINDS:
+        assert ElementTree.parse(icon(kind)).getroot().tag.endswith("svg")
+
+
+def test_the_reference_is_current():
+    page = update_reference.REFERENCE.read_text(encoding="utf-8")
+    assert page == update_reference.reference()
+    assert "| `CornerAngle` | Angle, ° | 30 |" in page
+    assert set(KINDS) <= set(re.findall(r"^### (\w+)", page, re.MULTILINE))
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (ADDON / "README.md").read_text(encoding="utf-8")
+    assert [p.name for p in (ADDON / "docs").glob("*.md") if f"docs/{p.name}" not in readme] == []
 
 
 def test_the_translation_template_is_current():

@@ -16,7 +16,9 @@ from tests.window import driver
 
 
 def test_the_workbench_has_buttons_with_icons_and_builds_nothing(document):
-    actions = [a for a in driver.widget(QtGui.QToolBar, "Keijo").actions() if not a.isSeparator()]
+    actions = [
+        a for a in driver.widget(QtGui.QToolBar, "Keijo surfaces").actions() if not a.isSeparator()
+    ]
     assert [action.text() for action in actions[:2]] == ["Coons surface", "Patch"]
     assert [action.icon().pixmap(32, 32).isNull() for action in actions] == [False] * 10
     assert "keijo.commands" in driver.MODULES_AT_START

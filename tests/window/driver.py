@@ -50,7 +50,7 @@ def wait_until_enabled(action):
 def press_toolbar_button(text="Coons surface"):
     bars = (
         widget(QtGui.QToolBar, name)
-        for name in ("Keijo", "Keijo versions", "Keijo layout", "Keijo dies")
+        for name in ("Keijo surfaces", "Keijo versions", "Keijo layout", "Keijo dies")
     )
     ((bar, action),) = ((b, a) for b in bars for a in b.actions() if a.text() == text)
     wait_until_enabled(action)
@@ -175,6 +175,29 @@ def answering(answer):
         timer.stop()
 
 
+def messages_from(command):
+    """Runs a command, and closes each dialog. Gives their texts, or else their titles."""
+    texts = []
+
+    def close(dialog):
+        texts.append(dialog.text() if hasattr(dialog, "text") else dialog.windowTitle())
+        dialog.reject()
+
+    with answering(close):
+        FreeCADGui.runCommand(command)
+    settle()
+    return texts
+
+
+def report():
+    """What the Report view has got since the last call."""
+    settle()
+    log = widget(QtGui.QTextEdit, "Report view")
+    text = log.toPlainText()
+    log.clear()
+    return text
+
+
 def choosing_file(path, *answers):
     """Further dialogs get these texts."""
 
@@ -226,6 +249,11 @@ def picture_of(window, name=""):
     return picture.toImage()
 
 
+def keep_picture(name):
+    if os.environ.get("KEIJO_PICTURES"):
+        picture_of(FreeCADGui.getMainWindow(), name)
+
+
 def colour_at(point):
     window = FreeCADGui.getMainWindow()
     image, pixel = picture_of(window), viewport().mapTo(window, pixel_of(point).toPoint())
@@ -242,3 +270,11 @@ def screenshot(name):
         for x in range(0, viewport().width(), 10)
         for y in range(0, viewport().height(), 10)
     ]
+
+
+def share_of_the_model(name):
+    """How much of the 3D view changes when all is hidden."""
+    before = screenshot(name)
+    for obj in FreeCAD.ActiveDocument.Objects:
+        obj.Visibility = False
+    return share([a != b for a, b in zip(before, screenshot(""), strict=True)], bool)

@@ -6,7 +6,6 @@ from pathlib import Path
 import FreeCAD
 import FreeCADGui
 import pytest
-from PySide import QtGui
 
 from tests.window import driver
 
@@ -21,11 +20,7 @@ def document():
         driver.press("Cancel", "Close")
     for name in FreeCAD.listDocuments():
         FreeCAD.closeDocument(name)
-    driver.settle()
-    log = FreeCADGui.getMainWindow().findChild(QtGui.QTextEdit, "Report view")
-    text = log.toPlainText()
-    log.clear()
-    assert "Traceback" not in text
+    assert "Traceback" not in driver.report()
 
 
 if __name__ == "__main__":

@@ -4,13 +4,15 @@ import os
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import pytest
 
-from keijo import KernelError
-from keijo.kernel import build, native
+from keijo.kernel import native
 from keijo.kernel.identity import binary_path, source_hash
 from keijo.paths import ADDON
+from scripts.packing import write_wheel
+from tests.install.homes import own_wheel
 
 LOAD = "from keijo.kernel import native; print(native().__file__)"
 
@@ -73,6 +75,7 @@ def test_a_binary_of_other_sources_never_runs_and_the_message_gives_the_cure(add
     message = python(addon, LOAD)
     assert "KernelError" in message
     assert "a C++17 compiler, CMake" in message
+    assert "Keijo > Install kernel" in message
     assert "sudo apt install g++" in message
 
 
@@ -96,18 +99,32 @@ def test_windows_line_ends_leave_the_hash_alone(addon):
     assert source_hash(addon / "native") == source_hash(ADDON / "native")
 
 
-def test_a_build_reports_progress_and_a_failed_one_leaves_only_its_log(addon, tmp_path):
-    source, binary = addon / "native", tmp_path / "out" / "kernel.so"
-    shutil.rmtree(source / "src")
-    module = source / "src" / "bindings" / "module.cpp"
-    module.parent.mkdir(parents=True)
-    module.write_text("#error broken on purpose\n")
-    with pytest.raises(KernelError, match=r"broken on purpose.*build\.log"):
-        build.build(source, binary)
-    assert [path.name for path in binary.parent.iterdir()] == ["build.log"]
+def test_a_wheel_is_installed_for_now_and_for_later(addon, tmp_path):
+    wheel = own_wheel(tmp_path)
+    installed = python(addon, f"import keijo; keijo.install_kernel({str(wheel)!r}); {LOAD}")
+    assert installed.startswith(str(tmp_path / "user"))
+    assert python(addon, LOAD) == installed
 
-    module.write_text("int answer() { return 1; }\n")
-    shares = []
-    build.build(source, binary, shares.append)
-    assert binary.is_file()
-    assert shares[-1] == 1
+
+def test_a_wheel_that_pip_has_unpacked_is_found(addon, tmp_path):
+    with zipfile.ZipFile(own_wheel(tmp_path)) as wheel:
+        wheel.extractall(tmp_path / "site")
+    code = f"import sys; sys.path.append({str(tmp_path / 'site')!r}); {LOAD}"
+    assert python(addon, code).startswith(str(tmp_path / "site"))
+
+
+def test_a_wheel_whose_kernel_does_not_load_leaves_nothing(addon, tmp_path):
+    binary = put_binary(tmp_path / "made", addon)
+    binary.write_bytes(b"damaged")
+    wheel = write_wheel(binary, "any", tmp_path)
+    message = python(addon, f"import keijo; keijo.install_kernel({str(wheel)!r})")
+    assert "does not load here" in message
+    assert list((tmp_path / "user").glob("*/*")) == []
+
+
+def test_every_call_looks_for_the_kernel_in_freecads_folder(addon):
+    code = (
+        "import FreeCAD, keijo; keijo.drop_cutter; from keijo.kernel import settings;"
+        "print(str(settings.data_folder).startswith(FreeCAD.getUserAppDataDir()))"
+    )
+    assert python(addon, code) == "True"

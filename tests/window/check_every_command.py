@@ -1,0 +1,172 @@
+"""What holds for every command, and for every kind of object."""
+
+import re
+import sys
+
+import FreeCAD
+import FreeCADGui
+from PySide import QtGui
+
+import keijo
+from keijo.commands.command import Action
+from keijo.commands.upkeep import EXAMPLES
+from keijo.commands.workbench import COMMANDS
+from tests.everything import SAMPLE, keijo_objects
+from tests.shapes import SKEW, polygon, show
+from tests.window import driver
+
+ACTIONS = [command for command in COMMANDS if isinstance(command, Action)]
+
+
+def state_of(document):
+    """Every object, and its inputs."""
+    return {
+        obj.Name: (
+            obj.Visibility,
+            getattr(obj, "OutOfDate", False),
+            obj.ExpressionEngine,
+            [
+                repr(getattr(obj, name))
+                for name, declared in getattr(getattr(obj, "Proxy", None), "properties", {}).items()
+                if not declared.output
+            ],
+        )
+        for obj in document.Objects
+    }
+
+
+def differences(before, after):
+    return [
+        (name, before.get(name), after.get(name))
+        for name in {*before, *after}
+        if before.get(name) != after.get(name)
+    ]
+
+
+def opened_sample():
+    sample = FreeCAD.openDocument(str(SAMPLE))
+    sample.recompute()  # another version of FreeCAD asks for that
+    keijo.solve_cooling(sample.CoolingAnalysis)
+    keijo.solve_temperatures(sample.ThermalAnalysis)
+    sample.UndoMode = 1
+    driver.settle(1)
+    return sample
+
+
+def test_every_command_is_in_the_menu_with_an_icon_and_says_what_to_select(document):
+    (menu,) = (a for a in FreeCADGui.getMainWindow().menuBar().actions() if a.text() == "&Keijo")
+    titles = [action.text() for action in menu.menu().actions() if action.text()]
+    assert titles[:5] == ["Surfaces", "Versions", "Layout", "Dies", "Examples"]
+    listed = {a.text() for m in menu.menu().findChildren(QtGui.QMenu) for a in m.actions()}
+    for command in ACTIONS:
+        resources = command.GetResources()
+        assert command.text in {*listed, *titles}
+        assert not QtGui.QPixmap(resources["Pixmap"]).isNull(), command.name
+        assert re.search("select|click", resources["ToolTip"], re.IGNORECASE), command.name
+
+
+def test_every_button_shows_in_a_window_of_usual_width(document):
+    for name in ("PartWorkbench", "KeijoWorkbench"):
+        FreeCADGui.activateWorkbench(name)
+        driver.settle()
+    bars = FreeCADGui.getMainWindow().findChildren(QtGui.QToolBar)
+    hidden = [
+        action.text()
+        for bar in bars
+        for action in bar.actions()
+        if bar.objectName().startswith("Keijo") and not bar.widgetForAction(action).isVisible()
+    ]
+    assert hidden == []
+
+
+def test_with_nothing_selected_every_command_explains_itself_and_leaves_nothing(document):
+    for command in (command for command in ACTIONS if command not in EXAMPLES):
+        said = driver.messages_from(command.name)
+        if FreeCADGui.Control.activeDialog():
+            labels = FreeCADGui.getMainWindow().findChildren(QtGui.QLabel, "status")
+            said += [label.text() for label in labels]
+            driver.keep_picture(f"empty-{command.kind}")
+            driver.press("Cancel", "Close")
+            if command.kind == "NurbsPatch":  # its editor has an undo step for each edit
+                document.undo()
+        assert any(said), command.name
+        assert (document.Objects, document.UndoCount) == ([], 0), command.name
+        assert not FreeCAD.getActiveTransaction(), command.name
+
+
+def test_every_kind_can_be_edited_and_cancel_puts_it_back(document):
+    sample = opened_sample()
+    changed, left = 0, []
+    for obj in {obj.Kind: obj for obj in keijo_objects(sample)}.values():
+        before = state_of(sample)
+        driver.edit(obj)
+        if obj.Kind in ("PlateDrawing", "SegmentBody"):  # these have no task panel
+            continue
+        assert FreeCADGui.Control.activeDialog(), obj.Kind
+        driver.keep_picture(f"edit-{obj.Kind}")
+        boxes = FreeCADGui.getMainWindow().findChildren(QtGui.QDoubleSpinBox)
+        for box in [b for b in boxes if b.objectName() in obj.Proxy.properties][:1]:
+            box.stepUp()
+            changed += 1
+        driver.press("Cancel", "Close")
+        left += [(obj.Kind, *one) for one in differences(before, state_of(sample))]
+        assert not (sample.UndoCount or FreeCAD.getActiveTransaction()), obj.Kind
+    assert not left, left
+    assert changed > 35, changed
+
+
+def test_every_kind_can_be_deleted_and_undo_brings_it_back(document):
+    sample = opened_sample()
+    before, expressions = state_of(sample), [obj.ExpressionEngine for obj in sample.Objects]
+    for name in {obj.Kind: obj.Name for obj in keijo_objects(sample)}.values():
+        obj = sample.getObject(name)
+        owned = [item.Name for item in getattr(obj, "Items", ())]
+        owned += ["Version"] * (obj.Kind == "Network")
+        FreeCADGui.Selection.clearSelection()
+        driver.select(obj)
+        with driver.answering(lambda box: box.button(QtGui.QMessageBox.Yes).click()):
+            FreeCADGui.runCommand("Std_Delete")
+        driver.settle()
+        assert [one for one in (name, *owned) if sample.getObject(one)] == []
+        sample.undo()
+        sample.recompute()
+        assert set(state_of(sample)) == set(before), name
+        assert [o.ExpressionEngine for o in map(sample.getObject, before)] == expressions, name
+        assert [obj.getStatusString() for obj in sample.Objects if not obj.isValid()] == [], name
+
+
+def test_deleting_a_result_shows_what_it_stood_for(document):
+    sample = opened_sample()
+    for name in ("CutSimulation", "DieBlock", "SegmentBody", "CombinedSegment", "AssembledVersion"):
+        inputs = sample.getObject(name).OutList
+        for source in inputs:
+            source.Visibility = False
+        FreeCADGui.Selection.clearSelection()
+        driver.select(sample.getObject(name))
+        with driver.answering(lambda box: box.button(QtGui.QMessageBox.Yes).click()):
+            FreeCADGui.runCommand("Std_Delete")
+        assert {source.Visibility for source in inputs} == {True}, name
+    assert (sample.DieBlock001.ExpressionEngine, sample.DieBlock001.isValid()) == ([], True)
+
+
+def test_a_mistake_reaches_the_report_view_as_one_message(document):
+    outline = show(polygon(SKEW))
+    keijo.make_coons_surface([outline])
+    outline.Shape = outline.Shape.Edges[0]
+    document.recompute()
+    text = driver.report()
+    assert document.CoonsSurface.getStatusString() in text
+    assert "Traceback" not in text and 'File "' not in text
+    assert not hasattr(sys, "tracebacklimit")  # a defect must still show its frames
+
+
+def test_every_example_opens_finished(document):
+    for command in EXAMPLES:
+        assert driver.messages_from(command.name) == []
+        opened = FreeCAD.ActiveDocument
+        assert opened.Name == command.arguments[0]
+        assert len(keijo_objects(opened)) > 2
+        assert [o.Name for o in opened.Objects if "Up-to-date" not in o.State] == []
+        assert [o.Name for o in opened.Objects if getattr(o, "OutOfDate", False)] == []
+        assert driver.share_of_the_model(f"example-{opened.Name}") > 0.05
+        FreeCAD.closeDocument(opened.Name)
