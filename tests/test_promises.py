@@ -62,6 +62,22 @@ def test_the_sample_has_every_kind_and_gives_the_same_results_again(document):
     assert keijo.solve_cooling(saved.CoolingAnalysis).heat_in == pytest.approx(cooled.heat_in)
 
 
+def test_undo_leaves_every_kind_where_it_was(document):
+    saved = FreeCAD.openDocument(str(SAMPLE))
+    saved.UndoMode = 1
+    placed = [obj for obj in keijo_objects(saved) if obj.isDerivedFrom("Part::Feature")]
+    for obj in placed:
+        obj.Placement.Base += FreeCAD.Vector(0, 0, 7)
+    saved.recompute()
+    before = [tuple(obj.Placement.Base) for obj in placed]
+    saved.openTransaction("Change")
+    for obj in placed:
+        obj.FormatVersion = obj.FormatVersion  # so that a primitive is built anew
+        obj.recompute()
+    saved.abortTransaction()
+    assert [tuple(obj.Placement.Base) for obj in placed] == before
+
+
 @pytest.fixture
 def stripped(document, tmp_path):
     """The sample, changed and saved by a FreeCAD that does not know Keijo."""

@@ -23,6 +23,7 @@ def state_of(document):
     return {
         obj.Name: (
             obj.Visibility,
+            repr(getattr(obj, "Placement", None)),
             getattr(obj, "OutOfDate", False),
             obj.ExpressionEngine,
             [
@@ -99,9 +100,9 @@ def test_every_kind_can_be_edited_and_cancel_puts_it_back(document):
     changed, left = 0, []
     for obj in {obj.Kind: obj for obj in keijo_objects(sample)}.values():
         before = state_of(sample)
-        driver.edit(obj)
         if obj.Kind in ("PlateDrawing", "SegmentBody"):  # these have no task panel
             continue
+        driver.edit(obj)
         assert FreeCADGui.Control.activeDialog(), obj.Kind
         driver.keep_picture(f"edit-{obj.Kind}")
         boxes = FreeCADGui.getMainWindow().findChildren(QtGui.QDoubleSpinBox)

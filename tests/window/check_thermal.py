@@ -48,6 +48,7 @@ def test_a_unit_in_a_chamber_from_the_toolbar_alone(document, tmp_path):
     driver.edit(heat)
     driver.push("solve")
     wanted = (200**4 + 6 / (0.5 * SIGMA * 0.06)) ** 0.25 - 273.15
+    assert driver.rows("margins"), driver.status()
     assert driver.rows("margins")[0][2] == f"{wanted:.0f} … {wanted:.0f}"
     assert heat.Margin <= -10 - wanted
     assert not driver.widget(QtGui.QLabel, "plot").pixmap().isNull()

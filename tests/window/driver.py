@@ -25,7 +25,7 @@ def arrange_window():
     window = FreeCADGui.getMainWindow()
     window.showNormal()
     settle()
-    window.setGeometry(0, 0, 1480, 900)
+    window.setGeometry(0, 0, 1480, 940)
     settle()
     for dock in window.findChildren(QtGui.QDockWidget):
         if dock.objectName() in ("Report view", "Python console"):

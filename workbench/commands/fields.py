@@ -96,6 +96,8 @@ class NumberBox(QtGui.QDoubleSpinBox):  # type: ignore[misc]
     def _read(self, text: str) -> float:
         if text == self.textFromValue(self.value()):
             return float(self.value())  # it has more digits
+        if text and text == self.specialValueText():
+            return float(self.minimum())
         value = user_units.typed(text, self._unit, self._context())
         slack = 1e-12 * abs(value)
         if not self.minimum() - slack <= value <= self.maximum() + slack:
@@ -202,6 +204,7 @@ def property_box(obj: DocumentObject, name: str, entered: Entered, binds: bool =
         box = NumberBox(name, least, declared.most, declared.unit)
         box.setValue(_ROOM if is_optional and not value else float(value))
         box.describe(tr(declared.description))
+        box.setSpecialValueText(tr(declared.zero))
         if binds:
             box.bind(obj, name)
         kind = round if isinstance(declared, properties.Count) else float

@@ -16,7 +16,7 @@ from ..core.celsius import ZERO_CELSIUS
 from ..errors import BadValue
 from ..host.arrays import to_vectors
 from ..host.references import DocumentObject, links_from, objects_from
-from ..text import tr
+from ..text import later, tr
 
 # FreeCAD's property flags.
 _READ_ONLY, _HIDDEN, _OUTPUT = 1, 4, 8
@@ -24,6 +24,8 @@ _READ_ONLY, _HIDDEN, _OUTPUT = 1, 4, 8
 # For a property that Keijo sets, and that the user does not see.
 STORED: dict[str, Any] = {"group": "Keijo", "output": True, "hidden": True}
 RESULT: dict[str, Any] = {"group": "Result", "output": True}
+
+AUTOMATIC, NONE, UNCHANGED = later("automatic"), later("none"), later("unchanged")
 
 
 @dataclass
@@ -168,6 +170,7 @@ class Choice(Property):
 class Number(Property):
     least: float = -math.inf
     most: float = math.inf
+    zero: str = ""  # what a field shows in place of 0, where that has a meaning of its own
 
     type_id = "App::PropertyFloat"
     unit: ClassVar[str] = ""

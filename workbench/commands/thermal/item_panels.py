@@ -67,7 +67,7 @@ class DataPanel(_OnUnitsPanel):
         )
 
     def result_text(self) -> str:
-        return tr("A value of 0 leaves what the units have.")
+        return tr("What is unchanged stays as the units have it.")
 
 
 class HeaterPanel(_OnUnitsPanel):

@@ -29,6 +29,8 @@ from ..base import need_kind, working_on
 from ..item import SolvedWhenAsked, distinct
 from ..presets import Preset
 from ..properties import (
+    AUTOMATIC,
+    NONE,
     RESULT,
     STORED,
     Count,
@@ -165,7 +167,10 @@ class CoolingAnalysis(SolvedWhenAsked):
     )
     Tolerance = Number(later("As a share of the range of temperatures"), 0.01, least=1e-4, most=0.2)
     ElementSize = Length(
-        later("The longest side of one. 0 takes a sixth of the whole"), least=0, most=1e7
+        later("The longest side of one. 0 takes a sixth of the whole"),
+        least=0,
+        most=1e7,
+        zero=AUTOMATIC,
     )
     Probes = Vectors(later("Points whose temperatures are shown"), is_quiet=True)
 
@@ -179,7 +184,7 @@ class CoolingAnalysis(SolvedWhenAsked):
     KeptShapes = Text(later("How they are laid out"), **STORED)
     KeptNames = Texts(later("Of the results"), **STORED)
     ShownFaces = Count(later("The faces that are drawn"), **STORED)
-    ShownAxis = Count(later("The section's normal, from 1; 0 for none"), **STORED)
+    ShownAxis = Count(later("The section's normal, from 1; 0 for none"), **STORED, zero=NONE)
     ShownPlace = Number(later("Of the section, from 0 to 1"), 0.5, **STORED)
 
     _block: Block | None = None

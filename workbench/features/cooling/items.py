@@ -13,7 +13,7 @@ from ...text import later, tr
 from ..item import Item
 from ..layout.unit import naming
 from ..presets import Preset
-from ..properties import Choice, Length, Measure, References, Temperature
+from ..properties import AUTOMATIC, Choice, Length, Measure, References, Temperature
 from ..thermal.items import need_order
 
 _HOT: dict[str, Any] = {"least": 0, "most": 1e4}
@@ -111,7 +111,9 @@ class PlasticHeat(OnFaces):
     MeltTemperature = Temperature(later("As it is injected, in K"), _ABS[3], **_HOT)
     EjectionTemperature = Temperature(later("Its mean as it is ejected, in K"), _ABS[4], **_HOT)
     CycleTime = Measure(later("From shot to shot, in s"), 20, least=1e-2, most=1e6, unit="s")
-    Thickness = Length(later("Of its wall. 0 takes the mean of the part"), least=0, most=1e4)
+    Thickness = Length(
+        later("Of its wall. 0 takes the mean of the part"), least=0, most=1e4, zero=AUTOMATIC
+    )
 
     def check_values(self, obj: DocumentObject) -> None:
         need_order(obj, "EjectionTemperature", "MeltTemperature")

@@ -16,6 +16,7 @@ from ...host.references import DocumentObject
 from ...text import later, tr
 from ..base import Feature, change, need_kind
 from ..properties import (
+    NONE,
     RESULT,
     STORED,
     Angle,
@@ -72,7 +73,9 @@ class MassAnalysis(OfMembers):
     Density = Measure(later("For units with no mass, in kg/m³"), least=0, most=1e9, unit="kg/m^3")
     WithGrowth = Flag(later("Add each unit's growth margin to its mass"))
     SpinAxis = Vector(later("Its direction, through the frame's origin"), (0, 0, 1), "Spin")
-    BalanceRadius = Length(later("Of the balance masses. 0 asks for none"), 0, "Spin", least=0)
+    BalanceRadius = Length(
+        later("Of the balance masses. 0 asks for none"), 0, "Spin", least=0, zero=NONE
+    )
     LowerPlane = Distance(later("Height of one balance mass along the axis"), 0, "Spin")
     UpperPlane = Distance(later("Height of the other"), 100, "Spin")
 

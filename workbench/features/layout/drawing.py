@@ -24,7 +24,7 @@ from ...host.references import DocumentObject
 from ...kernel.api import Array
 from ...text import later, tr
 from ..base import Feature, need_kind, working_on
-from ..properties import Choice, Length, Link, Objects
+from ..properties import NONE, Choice, Length, Link, Objects
 from .contents import Step, key_of, name_of
 from .gathering import gather
 from .movers import frame_along, movers_in, place, placement_at
@@ -65,7 +65,9 @@ class PlateDrawing(Feature):
     Members = Objects(later("Assemblies or units. If empty, all in the document"))
     Side = Choice(later("The face of the plate that is shown"), choices=("Top", "Bottom"))
     Reach = Length(later("Units that start within this height are shown"), 20, least=0, most=1e7)
-    Snap = Length(later("The step in which units are dragged. 0 for none"), 1, least=0, most=1e7)
+    Snap = Length(
+        later("The step in which units are dragged. 0 for none"), 1, least=0, most=1e7, zero=NONE
+    )
 
     def compute(self, obj: DocumentObject) -> None:
         _plate_of(obj)

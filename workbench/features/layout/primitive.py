@@ -106,7 +106,9 @@ class Primitive(ShapeFeature, Weighed):
 
     def compute(self, obj: DocumentObject) -> None:
         if self._built is not self.unit(obj):  # a move needs no new shape
-            super().compute(obj)
+            # A point never changes, and FreeCAD 0.20's undo of a vertex loses its Placement.
+            if self.unit(obj).geometry is not None or obj.Shape.isNull():
+                super().compute(obj)
             obj.TotalMass = self.unit(obj).load[MASS]
             self._built = self.unit(obj)
 

@@ -17,7 +17,7 @@ from ...host.references import DocumentObject
 from ...kernel.api import Array
 from ...text import format_point, later, tr
 from ..base import Feature
-from ..properties import Choice, Flag, Measure, Number, Place, Vector
+from ..properties import AUTOMATIC, Choice, Flag, Measure, Number, Place, Vector
 
 _MASS: dict[str, Any] = {"group": "Mass", "least": 0}
 _SIGMAS = ("CenterSigma", "MomentSigma", "ProductSigma")
@@ -58,9 +58,19 @@ class Weighed(Feature):
     """The properties that primitives share with the data of other solids."""
 
     Mass = Measure(
-        later("In kg. 0 takes it from Density or Material"), unit="kg", most=1e12, **_MASS
+        later("In kg. 0 takes it from Density or Material"),
+        unit="kg",
+        most=1e12,
+        **_MASS,
+        zero=AUTOMATIC,
     )
-    Density = Measure(later("In kg/m³. 0 takes it from Material"), unit="kg/m^3", most=1e9, **_MASS)
+    Density = Measure(
+        later("In kg/m³. 0 takes it from Material"),
+        unit="kg/m^3",
+        most=1e9,
+        **_MASS,
+        zero=AUTOMATIC,
+    )
     Material = MaterialChoice(
         later("Gives the density"), group="Mass", choices=("None", *DENSITIES)
     )

@@ -22,7 +22,18 @@ from ...kernel import native
 from ...kernel.api import Array
 from ...text import later, tr
 from ..base import Feature
-from ..properties import STORED, Choice, Count, Counts, Flag, Number, Numbers, References, Vectors
+from ..properties import (
+    AUTOMATIC,
+    STORED,
+    Choice,
+    Count,
+    Counts,
+    Flag,
+    Number,
+    Numbers,
+    References,
+    Vectors,
+)
 
 _DRAWN = later("What the view draws")
 
@@ -84,7 +95,12 @@ class CurvatureMap(_Skin):
     """The curvature of faces, in colours."""
 
     Quantity = Choice(later("Which curvature"), choices=[kind.value for kind in Curvature])
-    Range = Number(later("The legend's end, either way; 0 to have it chosen"), least=0, most=1e30)
+    Range = Number(
+        later("The legend's end, either way; 0 to have it chosen"),
+        least=0,
+        most=1e30,
+        zero=AUTOMATIC,
+    )
 
     Minimum = Number(later("In 1/mm; Gaussian in 1/mm²"), group="Result", output=True)
     Maximum = Number(later("In 1/mm; Gaussian in 1/mm²"), group="Result", output=True)
@@ -108,7 +124,9 @@ class CurvatureComb(Feature):
     Shapes = References(later("Edges, wires, sketches or faces"))
     Teeth = Count(later("Number of teeth on each curve"), 60, least=2, most=2000)
     IsoLines = Count(later("Curves across a face, each way"), 3, least=0, most=100)
-    Scale = Number(later("A tooth's mm for each 1/mm; 0 to have it chosen"), least=0, most=1e30)
+    Scale = Number(
+        later("A tooth's mm for each 1/mm; 0 to have it chosen"), least=0, most=1e30, zero=AUTOMATIC
+    )
 
     Maximum = Number(later("Largest curvature at a tooth, in 1/mm"), group="Result", output=True)
     ScaleUsed = Number(later("A tooth's mm for each 1/mm"), group="Result", output=True)

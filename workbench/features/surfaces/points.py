@@ -35,6 +35,7 @@ from ...kernel.api import Array
 from ...text import later, tr
 from ..base import ShapeFeature
 from ..properties import (
+    AUTOMATIC,
     Choice,
     Count,
     Counts,
@@ -89,13 +90,25 @@ class PointSurface(ShapeFeature):
 
     Method = Choice(later("How to fit"), group="Fit", choices=[one.value for one in PointMethod])
     Tolerance = Length(
-        later("Largest allowed deviation; 0 lets the points decide"), group="Fit", least=0, most=1e9
+        later("Largest allowed deviation; 0 lets the points decide"),
+        group="Fit",
+        least=0,
+        most=1e9,
+        zero=AUTOMATIC,
     )
     NetSizeU = Count(
-        later("Poles along u; 0 to have it chosen"), group="Fit", least=0, most=MAX_NET
+        later("Poles along u; 0 to have it chosen"),
+        group="Fit",
+        least=0,
+        most=MAX_NET,
+        zero=AUTOMATIC,
     )
     NetSizeV = Count(
-        later("Poles along v; 0 to have it chosen"), group="Fit", least=0, most=MAX_NET
+        later("Poles along v; 0 to have it chosen"),
+        group="Fit",
+        least=0,
+        most=MAX_NET,
+        zero=AUTOMATIC,
     )
     Degree = Count(later("Degree of a Smooth fit"), 5, group="Fit", least=2, most=5)
     SkipOutliers = Flag(later("Leave out lone points far off their neighbours"), True, group="Fit")

@@ -22,7 +22,18 @@ from ..base import need_kind, working_on
 from ..item import SolvedWhenAsked, items_of
 from ..layout.analyses import OfMembers
 from ..layout.mass import some_of
-from ..properties import RESULT, STORED, Count, Length, Measure, Number, Temperature, Text, Texts
+from ..properties import (
+    AUTOMATIC,
+    RESULT,
+    STORED,
+    Count,
+    Length,
+    Measure,
+    Number,
+    Temperature,
+    Text,
+    Texts,
+)
 from .assembling import Inputs
 from .case import ThermalCase
 from .dividing import Division
@@ -73,7 +84,10 @@ def _current_results(analysis: DocumentObject) -> Results:
 
 class ThermalAnalysis(SolvedWhenAsked, OfMembers):
     NodeSize = Length(
-        later("The longest side of a node. 0 takes a sixth of the whole"), least=0, most=1e8
+        later("The longest side of a node. 0 takes a sixth of the whole"),
+        least=0,
+        most=1e8,
+        zero=AUTOMATIC,
     )
     ContactGap = Length(later("Faces that are nearer than this touch"), 0.01, least=0, most=100)
     ViewTolerance = Number(later("For each view factor"), 0.005, least=1e-4, most=0.05)

@@ -14,7 +14,7 @@ from ...text import later, tr
 from ..item import Item
 from ..layout.mass import some_of
 from ..presets import Preset
-from ..properties import Choice, Length, Measure, Number, References, Temperature
+from ..properties import NONE, UNCHANGED, Choice, Length, Measure, Number, References, Temperature
 
 SHARE: dict[str, Any] = {"least": 0, "most": 1}
 KELVIN: dict[str, Any] = {"least": 0, "most": HOTTEST, "is_optional": True}
@@ -110,17 +110,24 @@ class SurfaceFinish(OnUnits):
     Blanket = Number(
         later("Effective emissivity of a blanket, whose outside has the finish. 0 for none"),
         **SHARE,
+        zero=NONE,
     )
 
 
 class ThermalData(OnUnits):
     """A value of 0 leaves what the units have."""
 
-    Conductivity = Measure(later("In W/(m·K). 0 leaves it"), least=0, **CONDUCTIVITY)
-    SpecificHeat = Measure(later("In J/(kg·K). 0 leaves it"), least=0, **SPECIFIC_HEAT)
+    Conductivity = Measure(
+        later("In W/(m·K). 0 leaves it"), least=0, **CONDUCTIVITY, zero=UNCHANGED
+    )
+    SpecificHeat = Measure(
+        later("In J/(kg·K). 0 leaves it"), least=0, **SPECIFIC_HEAT, zero=UNCHANGED
+    )
     LowerLimit = Temperature(later("The coldest that they may be, in K. 0 leaves it"), **KELVIN)
     UpperLimit = Temperature(later("The hottest that they may be, in K. 0 leaves it"), **KELVIN)
-    NodeSize = Length(later("The longest side of a node. 0 leaves it"), least=0, most=1e8)
+    NodeSize = Length(
+        later("The longest side of a node. 0 leaves it"), least=0, most=1e8, zero=UNCHANGED
+    )
 
     def check_values(self, obj: DocumentObject) -> None:
         if obj.UpperLimit:

@@ -33,6 +33,7 @@ from ....kernel.api import Array
 from ....text import later, tr
 from ...base import need_kind
 from ...properties import (
+    AUTOMATIC,
     RESULT,
     STORED,
     Angle,
@@ -142,7 +143,12 @@ class Pipe(Following):
         later("Its thickness. Half the diameter gives a rod"), 1, "Size", least=1e-3, most=LARGEST
     )
     BendRadius = Length(
-        later("Of the centre line. 0 takes twice the diameter"), 0, "Size", least=0, most=LARGEST
+        later("Of the centre line. 0 takes twice the diameter"),
+        0,
+        "Size",
+        least=0,
+        most=LARGEST,
+        zero=AUTOMATIC,
     )
     LeastStraight = Length(
         later("Between any two of its ports, bends and parts"), 10, "Size", least=0, most=LARGEST
@@ -152,7 +158,7 @@ class Pipe(Following):
     Material = MaterialChoice(
         later("Gives the density"), group="Mass", choices=("None", *DENSITIES)
     )
-    Density = Measure(later("In kg/m³. 0 takes it from Material"), **_DENSITY)
+    Density = Measure(later("In kg/m³. 0 takes it from Material"), **_DENSITY, zero=AUTOMATIC)
     FillDensity = Measure(later("Of what it carries, in kg/m³"), **_DENSITY)
 
     Length = Length(later("Of its centre line, with its parts"), **RESULT)

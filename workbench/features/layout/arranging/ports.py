@@ -17,7 +17,7 @@ from ....host.references import DocumentObject
 from ....kernel.api import Array
 from ....text import later, tr
 from ...base import Feature, ShapeFeature
-from ...properties import Choice, Flag, Length, Measure, Place, References, Vector
+from ...properties import AUTOMATIC, Choice, Flag, Length, Measure, Place, References, Vector
 from ..primitive import LARGEST
 from .items import need_direction
 
@@ -122,7 +122,11 @@ class InlinePart(Feature):
     Diameter = Length(later("Outside. The pipe's own, if that is more"), 30, least=0, most=LARGEST)
     Length = Length(later("Along the pipe"), 50, least=1e-3, most=LARGEST)
     Mass = Measure(
-        later("In kg. 0 takes it from the pipe's density"), unit="kg", least=0, most=1e12
+        later("In kg. 0 takes it from the pipe's density"),
+        unit="kg",
+        least=0,
+        most=1e12,
+        zero=AUTOMATIC,
     )
     Flow = Choice(later("The global direction in which it must be passed"), choices=(*_FLOWS,))
 
