@@ -16,6 +16,7 @@ from . import (
     scaling,
     splines,
     start,
+    waits,
 )
 
 _MODULES = (
@@ -32,6 +33,7 @@ _MODULES = (
     cutting,
     cooling,
     start,
+    waits,
 )
 BENCHMARKS = {module.__name__.rpartition(".")[2]: module for module in _MODULES}
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import pathlib  # in a macro, FreeCAD takes the name Path for its own module
 import tempfile
-from pathlib import Path
 
 import FreeCAD
 
@@ -65,6 +65,6 @@ if __name__ == "__main__":
     toolpaths = keijo.make_program_toolpaths(keijo.make_die_program(PROGRAM))
     done = keijo.make_cut_simulation(toolpaths[:2])
     print(f"{done.Time / 60:.0f} minutes; deepest gouge {done.MaxGouge.Value:.4f} mm")
-    target = Path(tempfile.mkdtemp()) / "tray.ngc"
+    target = pathlib.Path(tempfile.mkdtemp()) / "tray.ngc"
     keijo.write_gcode(toolpaths, target)
     print(f"Wrote {target}")

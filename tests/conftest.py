@@ -7,8 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 # Imported as a library, Debian's FreeCAD does not find its own workbenches.
-sys.path.append(os.path.join(FreeCAD.getResourceDir(), "Mod"))
-sys.path.append(os.path.join(FreeCAD.getResourceDir(), "Mod", "CAM"))
+sys.path += [os.path.join(FreeCAD.getResourceDir(), name) for name in ("Mod", "Mod/CAM", "Ext")]
 
 settings.register_profile(
     "seeded",

@@ -85,7 +85,8 @@ def stripped(document, tmp_path):
         "import FreeCAD, sys; d = FreeCAD.openDocument(sys.argv[1]); d.Sphere.Radius = 7;"
         "d.recompute(); d.saveAs(sys.argv[2])"
     )
-    environment = {"HOME": str(tmp_path), "PYTHONPATH": FREECAD_LIB}
+    folders = FREECAD_LIB, *(one for one in sys.path if one.startswith(FreeCAD.getResourceDir()))
+    environment = {"HOME": str(tmp_path), "PYTHONPATH": ":".join(folders)}
     command = [sys.executable, "-c", code, SAMPLE, tmp_path / "stripped.FCStd"]
     subprocess.run(command, env=environment, cwd=tmp_path, check=True, capture_output=True)
     return FreeCAD.openDocument(str(tmp_path / "stripped.FCStd"))

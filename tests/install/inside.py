@@ -74,6 +74,10 @@ def repair(stripped, sample):
     assert "Choose Keijo > Repair document" in driver.report()
     (said,) = driver.messages_from("Keijo_Repair")
     assert said.startswith(f"Repaired: {len(wanted)} objects")
+    document.undo()
+    assert document.Sphere.Proxy is None
+    document.redo()
+    document.recompute()
     found = looks(document)
     assert found == wanted, [(k, v, wanted[k]) for k, v in found.items() if v != wanted[k]]
     assert "needs no repair" in driver.messages_from("Keijo_Repair")[0]

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import keijo
 from keijo.features.layout.primitives import PRIMITIVES
+from keijo.features.properties import Length
 from keijo.formats.layout.columns import SIZES
 from tests.layout.units import FORMS, assert_same_mass, at, by_the_host, cube, random_unit
 from tests.shapes import V
@@ -161,4 +162,4 @@ def test_a_move_keeps_the_shape_with_the_placement(document):
 
 def test_a_table_has_a_column_for_every_dimension():
     declared = (one for kind in PRIMITIVES.values() for one in kind.properties.values())
-    assert {one.name for one in declared if getattr(one, "unit", "") == "mm"} == set(SIZES)
+    assert {one.name for one in declared if isinstance(one, Length)} == set(SIZES)

@@ -23,4 +23,6 @@ def report():
 
 @pytest.mark.parametrize("check", CHECKS)
 def test_in_the_window(report, check):
-    assert re.search(rf"^PASSED \S*::{check}$", report, re.MULTILINE), report[-6000:]
+    if not re.search(rf"^PASSED \S*::{check}$", report, re.MULTILINE):
+        own = re.search(rf"^_+ .*{check} _+$", report, re.MULTILINE)
+        pytest.fail(report[own.start() :][:3000] if own else report[-6000:], pytrace=False)

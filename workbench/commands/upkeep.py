@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import runpy
+import importlib.util
 from collections.abc import Callable
 from typing import Any
 
@@ -47,12 +47,17 @@ UPKEEP = (
 
 
 def open_example(script: str) -> None:
-    if not has_kernel():
+    from ..host.progress import is_working
+
+    if is_working() or not has_kernel():  # a progress bar lets clicks through
         return
     document = FreeCAD.newDocument(script)
     document.Label = script.replace("_", " ").capitalize()
+    # Not by runpy: that replaces the module __main__, in which FreeCAD runs commands of its own.
+    spec = importlib.util.spec_from_file_location("__main__", ADDON / "examples" / f"{script}.py")
+    assert spec and spec.loader
     try:
-        runpy.run_path(str(ADDON / "examples" / f"{script}.py"), run_name="__main__")
+        spec.loader.exec_module(importlib.util.module_from_spec(spec))
         document.recompute()
     except KeijoError:
         FreeCAD.closeDocument(document.Name)

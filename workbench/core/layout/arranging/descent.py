@@ -232,7 +232,7 @@ class Descent:
                 return
             # Aims that have nearly vanished pull too little to be met exactly.
             if (
-                not (precision * self.problem.size) ** 2
+                not (_PRECISION * self.problem.size) ** 2
                 < self.objective()
                 < start * self._scale / scale / 100
             ):
