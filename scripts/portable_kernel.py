@@ -21,7 +21,7 @@ from .packing import write_wheel
 
 class Target(NamedTuple):
     zig: str
-    cmake: str
+    cmake: str  # for macOS too it is Linux: zig crashes on the -bundle that CMake would pass
     system: str  # sys.platform
     machine: str
     suffix: str  # {} stands for the Python, such as 311
@@ -33,8 +33,8 @@ TARGETS = {
         "x86_64-linux-gnu.2.17", "Linux", "linux", "x86_64", ".cpython-{}-x86_64-linux-gnu.so"
     ),
     "win_amd64": Target("x86_64-windows-gnu", "Windows", "win32", "amd64", ".cp{}-win_amd64.pyd"),
-    "macosx_11_0_arm64": Target("aarch64-macos.11.0", "Darwin", "darwin", "arm64", _MAC),
-    "macosx_11_0_x86_64": Target("x86_64-macos.11.0", "Darwin", "darwin", "x86_64", _MAC),
+    "macosx_11_0_arm64": Target("aarch64-macos.11.0", "Linux", "darwin", "arm64", _MAC),
+    "macosx_11_0_x86_64": Target("x86_64-macos.11.0", "Linux", "darwin", "x86_64", _MAC),
 }
 
 
@@ -50,7 +50,8 @@ def portable_wheel(platform: str, python: str, prefix: Path, folder: Path) -> Pa
     definitions = {
         "CMAKE_SYSTEM_NAME": target.cmake,
         "CMAKE_CXX_COMPILER": f"{Path(zig.origin).with_name('zig')};c++;-target;{target.zig}",
-        "CMAKE_MODULE_LINKER_FLAGS": "-s",
+        "CMAKE_MODULE_LINKER_FLAGS": "-s"
+        + " -undefined dynamic_lookup" * (target.system == "darwin"),
         "KEIJO_PYTHON_INCLUDES": includes,
         "KEIJO_PYTHON_LIBRARY": prefix / "libs" / f"python{short}.lib",
         "KEIJO_MODULE_SUFFIX": suffix,

@@ -235,3 +235,18 @@ def test_hot_and_cold_side_by_side_with_margins(document):
     assert (heat.Margin, heat.Critical) == (hot[block].margin, "Box")
     assert heat.Margin < 0 < cold[block].margin
     assert heat.Imbalance < 1e-6
+
+
+def test_what_lay_in_fresh_memory_does_not_disturb_a_transient(document, monkeypatch):
+    def spoilt(shape, dtype=float, *others, empty=np.empty, **options):
+        made = empty(shape, dtype, *others, **options)
+        if made.dtype == float:
+            made.view(np.uint64).fill(0x7FF0_0000_0000_0001)  # a NaN that warns when it is read
+        return made
+
+    heat = keijo.make_thermal_analysis(keijo.make_primitive("Box", Mass=1, Power=1))
+    keijo.add_thermal_case(heat, Ambient=290, Duration=100)
+    wanted = keijo.solve_temperatures(heat)[0].units[0].highest
+    heat.touch()
+    monkeypatch.setattr(np, "empty", spoilt)
+    assert keijo.solve_temperatures(heat)[0].units[0].highest == wanted

@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from traceback import format_exception
 
 import FreeCAD
 import FreeCADGui
@@ -11,7 +12,9 @@ from tests.window import driver
 
 
 @pytest.fixture
-def document():
+def document(monkeypatch):
+    raised = []  # by what Qt has called; pytest would take its traceback from the Report view
+    monkeypatch.setattr(sys, "excepthook", lambda *error: raised.extend(format_exception(*error)))
     FreeCADGui.activateWorkbench("KeijoWorkbench")
     made = FreeCAD.newDocument("Window")
     driver.arrange_window()
@@ -20,7 +23,7 @@ def document():
         driver.press("Cancel", "Close")
     for name in FreeCAD.listDocuments():
         FreeCAD.closeDocument(name)
-    assert "Traceback" not in driver.report()
+    assert "Traceback" not in (text := driver.report() + "".join(raised)), text
 
 
 if __name__ == "__main__":

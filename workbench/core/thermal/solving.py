@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.integrate import solve_ivp
+from scipy.integrate import BDF, solve_ivp
 
 from ...errors import FitError
 from ...kernel import native
@@ -139,6 +139,14 @@ class _Course:
     event.terminal = True  # type: ignore[attr-defined]
 
 
+class _Bdf(BDF):  # type: ignore[type-arg]
+    """scipy leaves its higher differences unset. It makes no use of them, but may warn of them."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.D[2:] = 0
+
+
 def through(
     network: Network, start: Array, stretches: Sequence[Stretch], times: Array, switching: bool
 ) -> Run:
@@ -155,7 +163,7 @@ def through(
         now = stretch.start
         while now < stretch.end:
             found: Any = solve_ivp(
-                *(rates, (now, stretch.end), course.state, "BDF"),
+                *(rates, (now, stretch.end), course.state, _Bdf),
                 jac=course.slopes,
                 events=course.event,
                 dense_output=True,
