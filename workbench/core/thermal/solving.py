@@ -139,7 +139,7 @@ class _Course:
     event.terminal = True  # type: ignore[attr-defined]
 
 
-class _Bdf(BDF):  # type: ignore[type-arg]
+class _Bdf(BDF):
     """scipy leaves its higher differences unset. It makes no use of them, but may warn of them."""
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
