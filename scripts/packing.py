@@ -9,7 +9,6 @@ import base64
 import hashlib
 import os
 import platform
-import subprocess
 import sys
 import sysconfig
 import tempfile
@@ -23,10 +22,11 @@ from keijo.kernel.identity import MODULE_NAME, WHEEL_FOLDER, binary_path, source
 from keijo.paths import ADDON
 
 # What the addon needs to run, to show its examples and manual, and to build another kernel.
-_SHIPPED = (
+SHIPPED = (
     *("Init.py", "InitGui.py", "keijo.py", "package.xml", "LICENSE", "README.md"),
     *("workbench", "icons", "translations", "examples", "docs", "native", "scripts"),
 )
+_LEFT_BEHIND = (".pyc", ".FCStd1", ".FCBak")
 _NAME = f"{MODULE_NAME}-{keijo.__version__}"
 WHEELS = f"{_NAME}-*.whl"
 
@@ -56,7 +56,7 @@ def write_wheel(binary: Path, system: str, folder: Path) -> Path:
 
 def write_archive(wheels: Iterable[Path], folder: Path) -> Path:
     """It has no top folder: the Addon Manager would leave the addon nested in that."""
-    files = {name: (ADDON / name).read_bytes() for name in project_files(*_SHIPPED)}
+    files = {name: (ADDON / name).read_bytes() for name in project_files(*SHIPPED)}
     for wheel in wheels:
         kernels = kernels_in(wheel)
         if not kernels:
@@ -72,12 +72,11 @@ def kernels_in(wheel: Path) -> dict[str, bytes]:
         return {n.partition("/")[2]: archive.read(n) for n in archive.namelist() if ending in n}
 
 
-def project_files(*folders: str) -> list[str]:
-    """What git would commit, as it now stands."""
-    command = ["git", "-c", f"safe.directory={ADDON.resolve()}", "ls-files", "-z", "--cached"]
-    command += ["--others", "--exclude-standard", "--", *folders]
-    names = subprocess.check_output(command, cwd=ADDON, encoding="utf-8").split("\0")
-    return sorted(name for name in names if (ADDON / name).is_file())
+def project_files(*parts: str) -> list[str]:
+    """The files among these, and below them, less what Python and FreeCAD leave behind."""
+    paths = (path for part in parts for path in (ADDON / part, *(ADDON / part).rglob("*")))
+    kept = (path for path in paths if path.is_file() and path.suffix not in _LEFT_BEHIND)
+    return sorted(path.relative_to(ADDON).as_posix() for path in kept)
 
 
 def build_wheel(

@@ -40,7 +40,7 @@ def use_every_family(home):
 
 def test_from_a_git_url_the_kernel_is_built_at_the_first_use(tmp_path):
     home, origin = Home(tmp_path), tmp_path / "origin"
-    copy_project(origin)
+    copy_project(origin, *packing.SHIPPED, ".gitignore", "pyproject.toml", "tests", "benchmarks")
     git = ["git", "-c", "user.name=Test", "-c", "user.email=test@example.org"]
     for step in (["init", "-qb", "main"], ["add", "."], ["commit", "-qm", "All"]):
         subprocess.run([*git, *step], cwd=origin, check=True)

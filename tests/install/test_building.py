@@ -38,7 +38,9 @@ def home():
     with tempfile.TemporaryDirectory() as folder:  # pytest's own is closed to other users
         Path(folder).chmod(0o755)
         made = Home(Path(folder))
-        copy_project(made.addon, "workbench", "*.py", "package.xml", "native/CMakeLists.txt")
+        copy_project(
+            made.addon, "workbench", "keijo.py", "Init.py", "package.xml", "native/CMakeLists.txt"
+        )
         (made.addon / "native" / "src" / "bindings").mkdir(parents=True)
         (made.addon / "native" / "src" / "bindings" / "module.cpp").write_text(MODULE)
         set_answer(made, "1")
