@@ -17,6 +17,7 @@ from .errors import (
     MergeConflict,
     ProgramError,
 )
+from .version import VERSION
 
 if TYPE_CHECKING:
     from .core.dies.dropping import drop_cutter
@@ -114,7 +115,7 @@ if TYPE_CHECKING:
     from .host.surfaces.nurbs import NurbsSurface
     from .kernel import install_kernel
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 _MODULES = {
     "make_draft_check": ".features.dies.draft",

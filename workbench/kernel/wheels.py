@@ -9,9 +9,9 @@ import zipfile
 import zlib
 from pathlib import Path
 
-from .. import __version__
 from ..errors import InputError
 from ..text import tr
+from ..version import VERSION
 from .identity import MODULE_FILE, MODULE_NAME
 
 MAX_BYTES = 200 * 2**20  # of the file, and of the kernel in it; a kernel has 3 MB
@@ -21,9 +21,7 @@ def wheel_name() -> str:
     """How the name of the wheel for this FreeCAD looks."""
     python = f"cp{sys.version_info.major}{sys.version_info.minor}"
     system = {"linux": "manylinux", "darwin": "macosx", "win32": "win"}.get(sys.platform, "")
-    return (
-        f"{MODULE_NAME}-{__version__}-{python}-{python}-{system}*_{platform.machine().lower()}.whl"
-    )
+    return f"{MODULE_NAME}-{VERSION}-{python}-{python}-{system}*_{platform.machine().lower()}.whl"
 
 
 def read_kernel(file: Path, tag: str) -> bytes:
