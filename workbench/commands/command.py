@@ -12,6 +12,7 @@ import FreeCAD
 import FreeCADGui
 
 from ..errors import KeijoError
+from ..features import is_keijos
 from ..paths import icon
 from ..text import tr
 
@@ -182,7 +183,7 @@ def abort_transaction(document: FreeCAD.Document) -> None:
     FreeCAD.closeActiveTransaction(True)
     sound = _sound_before.pop(active and active[1], set())
     for obj in document.Objects:
-        if obj.Name in sound and hasattr(obj, "ReferenceMarks") and obj.isValid():
+        if obj.Name in sound and is_keijos(obj) and obj.isValid():
             obj.purgeTouched()
 
 

@@ -9,12 +9,17 @@ from typing import Any
 attach_view: Callable[[Any], None] | None = None
 
 
+def is_keijos(obj: Any) -> bool:
+    """By what it stores, so with or without its proxy."""
+    return hasattr(obj, "ReferenceMarks")
+
+
 def without_proxies(document: Any) -> list[Any]:
     """The objects that were saved in a FreeCAD without Keijo. This loads no feature."""
     return [
         obj
         for obj in document.Objects
         if getattr(obj, "Proxy", True) is None
-        and hasattr(obj, "ReferenceMarks")
+        and is_keijos(obj)
         and isinstance(getattr(obj, "Kind", None), str)
     ]
