@@ -20,6 +20,7 @@ from ..turned import TURN, Turned
 CENTRE, AXIS, RADIUS, ROUNDING, MASS, BODY = slice(0, 3), slice(3, 6), 6, 7, 8, 9
 WIDTH = 10
 UP = np.array([0.0, 0, 1])
+SIX_WAYS = np.concatenate((-np.eye(3), np.eye(3)))
 
 
 def marks_at(
@@ -55,10 +56,7 @@ def reaches(marks: Array, ways: Array) -> Array:
 
 def box_of(marks: Array) -> Array:
     """The low and the high corner."""
-    return np.asarray(reaches(marks, _SIX_WAYS).max(axis=1).reshape(2, 3) * [[-1], [1]])
-
-
-_SIX_WAYS = np.concatenate((-np.eye(3), np.eye(3)))
+    return np.asarray(reaches(marks, SIX_WAYS).max(axis=1).reshape(2, 3) * [[-1], [1]])
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ from ....kernel import native
 from ....kernel.api import Array, Indices, Mask
 from ...vectors import cross, dot, frame_around, norm
 from .claims import contradiction, fewest
-from .hulls import AXIS, CENTRE, RADIUS, ROUNDING
+from .hulls import AXIS, CENTRE, RADIUS, ROUNDING, SIX_WAYS
 from .problem import ALONG, CLAIM, FIRST, GAP, IS_EQUALITY, KIND, NEAR, PLANE, SECOND, SENSE, WITHIN
 from .scene import Role
 from .stating import Stated
@@ -25,7 +25,6 @@ from .stating import Stated
 _FAR = 1e8  # mm: stands for no bound
 _MARGIN = 1e-5  # mm: a smaller contradiction may be rounding
 _SWEEPS = 20
-_SIX_WAYS = np.concatenate((np.eye(3), -np.eye(3)))
 
 
 class Intervals:
@@ -125,12 +124,12 @@ class Intervals:
 
         bounds = [
             -row[GAP] - reach(row[FIRST], row[PLANE], way) - reach(row[SECOND], row[SENSE], -way)
-            for way in _SIX_WAYS
+            for way in SIX_WAYS
         ]
         first, second = (np.full(6, self._problem.bodies[int(row[k])]) for k in (FIRST, SECOND))
         slopes = np.zeros((6, len(self._dimensions)))
         self._blocks.append(
-            (first, second, _SIX_WAYS, slopes, np.array(bounds), np.full(6, row[CLAIM]))
+            (first, second, SIX_WAYS, slopes, np.array(bounds), np.full(6, row[CLAIM]))
         )
 
     def _assembled(self) -> tuple[Any, Array, Indices]:
