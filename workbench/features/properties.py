@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import operator
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -12,10 +11,10 @@ from typing import Any, ClassVar
 import FreeCAD
 
 from ..core.arguments import finite, numbers
-from ..core.celsius import ZERO_CELSIUS
 from ..errors import BadValue
 from ..host.arrays import to_vectors
 from ..host.references import DocumentObject, links_from, objects_from
+from ..host.user_units import split_degrees
 from ..text import later, tr
 
 # FreeCAD's property flags.
@@ -240,14 +239,14 @@ class Measure(Number):
 
 @dataclass
 class Temperature(Measure):
-    """In K. A macro may also give a text such as "20 °C", and panels show °C."""
+    """In K. A macro may also give a text such as "20 °C" or "68 °F", and panels show °C."""
 
     unit: str = "K"  # type: ignore[misc]
     is_optional: bool = False  # 0 then stands for none
 
     def assign(self, obj: DocumentObject, value: Any) -> None:
-        if isinstance(value, str) and (found := re.fullmatch(r"([^°C]*)°?\s*C\s*", value)):
-            value = float(found[1]) + ZERO_CELSIUS
+        if isinstance(value, str) and (found := split_degrees(value)):
+            value = float(found[0]) * found[1].size + found[1].zero
         super().assign(obj, value)
 
 

@@ -59,8 +59,8 @@ def typed(text: str, unit: str, context: Any = None) -> float:
         raise InputError(tr("Give a number, of at most {most} characters.", most=_LONGEST))
     if text.startswith("="):  # as everywhere in FreeCAD, a plain result is in the stored unit
         return _in_unit(evaluated(text[1:], context), unit, Unit(unit))
-    if unit == "K" and (found := re.fullmatch(r"(.*[\d.)\s])°?\s*([CFK])", text, re.IGNORECASE)):
-        text, one = found[1], Unit("", *_DEGREES[found[2].upper()])
+    if unit == "K" and (found := split_degrees(text, "CFK")):
+        text, one = found
     text = text.replace("²", "^2").replace("³", "^3").replace("·", "*")
     try:
         quantity = FreeCAD.Units.parseQuantity(text)
@@ -69,6 +69,12 @@ def typed(text: str, unit: str, context: Any = None) -> float:
     except ValueError:
         quantity = evaluated(text, context)
     return _in_unit(quantity, unit, one)
+
+
+def split_degrees(text: str, scales: str = "CF") -> tuple[str, Unit] | None:
+    """What stands before a closing °C or °F, which FreeCAD does not know; and that scale."""
+    found = re.fullmatch(rf"(.*[\d.)\s])°?\s*([{scales}])", text.strip(), re.IGNORECASE)
+    return (found[1], Unit("", *_DEGREES[found[2].upper()])) if found else None
 
 
 def evaluated(expression: str, context: Any) -> Any:
