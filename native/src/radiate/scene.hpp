@@ -59,12 +59,13 @@ class Scene {
 
   bool is_shaded(Vec3 start, Vec3 way, Suspects& suspects) const {
     const auto shades = [&](std::uint32_t k) { return distance_to(k, start, way) < kInfinity; };
-    return std::any_of(suspects.begin(), suspects.end(), shades) ||
-           tree_.sweep(start, way, {}, kInfinity, [&](std::uint32_t box) {
-             if (!shades(boxed_[box])) return false;
-             suspects = {boxed_[box], suspects[0], suspects[1], suspects[2]};
-             return true;
-           });
+    for (const std::uint32_t k : suspects)  // std::any_of draws a false warning from GCC 14
+      if (shades(k)) return true;
+    return tree_.sweep(start, way, {}, kInfinity, [&](std::uint32_t box) {
+      if (!shades(boxed_[box])) return false;
+      suspects = {boxed_[box], suspects[0], suspects[1], suspects[2]};
+      return true;
+    });
   }
 
  private:
