@@ -291,6 +291,8 @@ def test_tables_are_in_celsius_and_keep_labels_as_text(document, tmp_path):
         table("All")
 
 
-@pytest.mark.parametrize("given", [293.15, "293.15 K", "293150 mK", "20 °C", "20C ", "68 °F"])
+@pytest.mark.parametrize(
+    "given", [293.15, "293.15 K", "293150 mK", "20 °C", "20° C", "20 ° C", "20C ", "68 °F"]
+)
 def test_a_temperature_may_be_given_in_any_scale(document, given):
     assert analysis([cube()], {"Ambient": given}).Items[0].Ambient == pytest.approx(293.15)

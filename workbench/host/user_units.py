@@ -73,7 +73,7 @@ def typed(text: str, unit: str, context: Any = None) -> float:
 
 def split_degrees(text: str, scales: str = "CF") -> tuple[str, Unit] | None:
     """What stands before a closing °C or °F, which FreeCAD does not know; and that scale."""
-    found = re.fullmatch(rf"(.*[\d.)\s])°?\s*([{scales}])", text.strip(), re.IGNORECASE)
+    found = re.fullmatch(rf"(.*?[\d.)\s])°?\s*([{scales}])", text.strip(), re.IGNORECASE)
     return (found[1], Unit("", *_DEGREES[found[2].upper()])) if found else None
 
 
