@@ -246,7 +246,8 @@ class Temperature(Measure):
 
     def assign(self, obj: DocumentObject, value: Any) -> None:
         if isinstance(value, str) and (found := split_degrees(value)):
-            value = float(found[0]) * found[1].size + found[1].zero
+            number, scale = found
+            value = scale.stored(float(number))
         super().assign(obj, value)
 
 

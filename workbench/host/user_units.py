@@ -29,6 +29,9 @@ class Unit(NamedTuple):
     def number(self, value: float) -> float:
         return (value - self.zero) / self.size
 
+    def stored(self, number: float) -> float:
+        return number * self.size + self.zero
+
 
 def preferred(unit: str) -> Unit:
     """What to show in place of a unit that Keijo stores."""
@@ -105,7 +108,7 @@ def has_unit(quantity: Any) -> bool:
 
 def _in_unit(quantity: Any, unit: str, plain: Unit) -> float:
     """`plain` is what a number with no unit counts in."""
-    value = quantity.Value * plain.size + plain.zero
+    value = plain.stored(quantity.Value)
     if has_unit(quantity):
         one = FreeCAD.Units.Quantity(f"1 {unit}")
         if quantity.Unit != one.Unit:
