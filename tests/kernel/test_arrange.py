@@ -85,9 +85,10 @@ def test_a_gap_is_the_widest_along_any_direction(seed):
     assert -found.fun - 1e-7 <= gap_between(first, second) <= -found.fun + 1e-3
 
 
-def crowd(count, seed):
-    sizes = np.random.default_rng(seed).uniform(1, 2, (count, 3))
+def crowd(count, seed, sizes=None, travel=1e9):
+    sizes = np.random.default_rng(seed).uniform(1, 2, (count, 3)) if sizes is None else sizes
     table = np.zeros((count, 26))
+    table[:, 20:23], table[:, 23:] = -travel, travel
     table[:, 0], table[:, 1], table[:, 2:11] = 8 * np.arange(count), 8, np.eye(3).ravel()
     kinds, slides = np.column_stack((np.arange(count), np.ones(count))), table[:, 2:11]
     arguments = [
@@ -102,12 +103,27 @@ def crowd(count, seed):
     return sizes, native().Pieces(marks_at(CORNERS * sizes[:, None]), table), arguments
 
 
-@given(st.integers(2, 12), SEEDS)
-def test_a_heap_of_boxes_is_spread(count, seed):
-    sizes, pieces, arguments = crowd(count, seed)
-    shifts, (i, j) = pieces.spread(*arguments), np.triu_indices(count, 1)
-    assert (abs(shifts[i] - shifts[j]) - (sizes[i] + sizes[j]) / 2).max(axis=1).min() > -0.015
+def least_gap(sizes, shifts):
+    i, j = np.triu_indices(len(sizes), 1)
+    return (abs(shifts[i] - shifts[j]) - (sizes[i] + sizes[j]) / 2).max(axis=1).min()
+
+
+@given(st.integers(2, 20), SEEDS, st.sampled_from([0, 2, 1e9]))
+def test_a_heap_of_boxes_is_spread_whether_or_not_it_can_be_packed(count, seed, travel):
+    sizes, pieces, arguments = crowd(count, seed, travel=travel)
+    shifts = pieces.spread(*arguments)
+    assert least_gap(sizes, shifts) > -0.015
     assert shifts.sum(axis=0) == pytest.approx([0, 0, 0], abs=1e-9)
+
+
+@pytest.mark.parametrize("count", [19, 33, 81, 179])
+def test_a_heap_of_cubes_moves_within_a_percent_of_the_nearest_points_of_a_lattice(count):
+    """Annealing alone is 2 to 17 % off."""
+    sizes, pieces, arguments = crowd(count, 0, np.full((count, 3), 1.5))
+    shifts = pieces.spread(*arguments)
+    lattice = np.sort(np.sum((1.5 * np.mgrid[-4:5, -4:5, -4:5]) ** 2, axis=0), axis=None)
+    assert least_gap(sizes, shifts) > -0.015
+    assert np.sum(shifts**2) < 1.01 * lattice[:count].sum()
 
 
 @pytest.mark.parametrize("bad", [np.nan, -1, 99, 0.5])

@@ -1,5 +1,6 @@
 #include "arrange/spread.hpp"
 
+#include "arrange/pack.hpp"
 #include "clash/near_boxes.hpp"
 #include "support/parallel.hpp"
 
@@ -15,6 +16,8 @@ constexpr double kSoftest = 3, kHardening = 60, kNoise = 0.5;
 constexpr double kSoftReadiness[] = {0.5, 0.15, 1}, kHardReadiness = 0.4;
 constexpr double kSameSide = 0.95;  // a cosine
 constexpr double kWork = 4e5;       // visits to pairs and ties, after which a clear layout will do
+constexpr double kHeap = 3;       // from this ratio of squared shifts to scatter, packing is better
+constexpr std::size_t kFew = 10;  // bodies, for which annealing is quick and may still win
 constexpr int kMostCycles = 2, kMostRepeats = 3;
 constexpr std::size_t kMostPairs = 4'000'000;
 
@@ -40,7 +43,11 @@ struct Pair {
 class Spreader {
  public:
   Spreader(const Crowd& crowd, std::uint64_t seed)
-      : crowd_(crowd), dice_(seed), shifts_(crowd.slides.size()), pushes_(crowd.ties.size()) {
+      : crowd_(crowd),
+        sweeps_(static_cast<int>(12 * std::sqrt(crowd.slides.size() + 10.0))),
+        dice_(seed),
+        shifts_(crowd.slides.size()),
+        pushes_(crowd.ties.size()) {
     for (const Movable& piece : crowd.pieces) boxes_.push_back(piece.hull.box(0));
     const std::size_t count = boxes_.size();
     widest_.resize(count);
@@ -52,36 +59,105 @@ class Spreader {
   }
 
   std::vector<Vec3> best() {
+    const double settled = kSettled * crowd_.size;
     std::vector<Vec3> kept = shifts_;
     double least_miss = kInfinity, least_cost = kInfinity;
-    for (int cycle = 0, repeats = 0; repeats < kMostRepeats; ++cycle) {
-      const double miss = std::max(run_cycle(kSoftReadiness[cycle % 3]), kSettled * crowd_.size);
-      double cost = 0;
-      for (const Vec3& shift : shifts_) cost += dot(shift, shift);
-      repeats = miss == least_miss && std::abs(cost - least_cost) <= 1e-2 * cost ? repeats + 1 : 0;
+    const auto weigh = [&](double miss) {  // whether it repeats the best
+      const double cost = squares(shifts_);
+      miss = std::max(miss, settled);
+      const bool is_repeat = miss == least_miss && std::abs(cost - least_cost) <= 1e-2 * cost;
       if (miss < least_miss || (miss == least_miss && cost < least_cost))
         kept = shifts_, least_miss = miss, least_cost = cost;
-      if (work_ > kWork && (least_miss <= kSettled * crowd_.size || cycle >= kMostCycles)) break;
+      return is_repeat;
+    };
+    const double heap = kHeap * scatter();
+    const std::vector<Vec3> packed = pack(crowd_, boxes_, heap, [&] { return random(); });
+    if (squares(packed) > heap) {
+      start_from(packed);
+      const bool is_hard_to_beat =
+          sweep(0) <= settled && shifts_.size() > kFew && fill_their_boxes();
+      weigh(draw_together(packed));
+      if (is_hard_to_beat && least_miss <= settled) return kept;
+    }
+    work_ = 0;
+    for (int cycle = 0, repeats = 0; repeats < kMostRepeats; ++cycle) {
+      repeats = weigh(anneal(kSoftReadiness[cycle % 3])) ? repeats + 1 : 0;
+      if (work_ > kWork && (least_miss <= settled || cycle >= kMostCycles)) break;
     }
     return kept;
   }
 
  private:
-  double run_cycle(double readiness) {
-    const int sweeps = static_cast<int>(12 * std::sqrt(shifts_.size() + 10.0));
-    std::fill(shifts_.begin(), shifts_.end(), Vec3{});
+  static double squares(const std::vector<Vec3>& shifts) {
+    double sum = 0;
+    for (const Vec3& shift : shifts) sum += dot(shift, shift);
+    return sum;
+  }
+
+  // The same sum for the places of the bodies that can move, about their mean.
+  double scatter() const {
+    std::vector<Vec3> places;
+    std::vector<bool> is_seen(shifts_.size());
+    Vec3 sum;
+    for (std::size_t k = 0; k < boxes_.size(); ++k) {
+      const std::size_t body = crowd_.bodies[k];
+      if (is_seen[body] || !can_move(body)) continue;
+      places.push_back(crowd_.allowed(body, 0.5 * (boxes_[k].low + boxes_[k].high)));
+      is_seen[body] = true, add(sum, places.back());
+    }
+    for (Vec3& place : places) place = place - (1.0 / static_cast<double>(places.size())) * sum;
+    return squares(places);
+  }
+
+  // Whether each piece that can move is a box along the axes.
+  bool fill_their_boxes() const {
+    for (std::size_t k = 0; k < boxes_.size(); ++k) {
+      const auto is_straight = [](Vec3 a) {
+        return std::abs(a.x) + std::abs(a.y) + std::abs(a.z) < 1 + 1e-6;
+      };
+      const Vec3* axes = crowd_.pieces[k].axes;
+      if (can_move(crowd_.bodies[k]) &&
+          !(crowd_.are_boxes[k] && is_straight(axes[0]) && is_straight(axes[1])))
+        return false;
+    }
+    return true;
+  }
+
+  bool can_move(std::size_t body) const { return norm(crowd_.slides[body][0]) > 0; }
+
+  void start_from(const std::vector<Vec3>& shifts) {
+    shifts_ = shifts, softness_ = 0;
     let_go(), find_pairs();
     for (Pair& pair : pairs_)
       for (Side& side : pair.sides) side.stigma = 0;
+  }
+
+  // This and the next two give what their last sweep gave.
+  double anneal(double readiness) {
+    start_from(std::vector<Vec3>(shifts_.size()));
     softness_ = kSoftest;
-    for (int k = 0; k < sweeps; ++k) {
+    for (int k = 0; k < sweeps_; ++k) {
       sweep(readiness);
-      softness_ *= std::pow(kHardening, -1.0 / sweeps);
+      softness_ *= std::pow(kHardening, -1.0 / sweeps_);
     }
     softness_ = 0;
+    return part();
+  }
+
+  // The packed shifts are taken back bit by bit, so that pushes come to bear them.
+  double draw_together(const std::vector<Vec3>& packed) {
+    for (int k = 0; k < sweeps_; ++k) {
+      for (std::size_t body = 0; body < shifts_.size(); ++body)
+        shifts_[body] = shifts_[body] - (1.0 / sweeps_) * packed[body];
+      sweep(0);
+    }
+    return part();
+  }
+
+  double part() {
     double miss = kInfinity;
-    for (int k = 0; k < 20 * sweeps && miss > kSettled * crowd_.size; ++k) {
-      if (k % (sweeps / 2) == 0) let_go();
+    for (int k = 0; k < 20 * sweeps_ && miss > kSettled * crowd_.size; ++k) {
+      if (k % (sweeps_ / 2) == 0) let_go();
       miss = sweep(kHardReadiness);
     }
     return miss;
@@ -99,18 +175,13 @@ class Spreader {
     return static_cast<double>(dice_ >> 11) / 9007199254740992.0;
   }
 
-  Vec3 allowed(std::size_t body, Vec3 v) const {
-    const auto& [a, b, c] = crowd_.slides[body];
-    return dot(a, v) * a + dot(b, v) * b + dot(c, v) * c;
-  }
-
   double ease(std::size_t first, std::size_t second, Vec3 way) const {
-    return first == second ? 0 : dot(way, allowed(first, way) + allowed(second, way));
+    return first == second ? 0 : dot(way, crowd_.allowed(first, way) + crowd_.allowed(second, way));
   }
 
   void shove(std::size_t ahead, std::size_t behind, Vec3 push) {
-    shifts_[ahead] = shifts_[ahead] + allowed(ahead, push);
-    shifts_[behind] = shifts_[behind] - allowed(behind, push);
+    shifts_[ahead] = shifts_[ahead] + crowd_.allowed(ahead, push);
+    shifts_[behind] = shifts_[behind] - crowd_.allowed(behind, push);
   }
 
   Side side_of(const Pair& pair, Vec3 way) const {
@@ -250,6 +321,7 @@ class Spreader {
   }
 
   const Crowd& crowd_;
+  const int sweeps_;  // to one stage
   std::uint64_t dice_;
   std::vector<Vec3> shifts_, listed_at_, pushes_;
   std::vector<Box> boxes_;
