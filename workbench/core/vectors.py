@@ -9,6 +9,8 @@ from ..kernel.api import Array
 _NEXT, _PREVIOUS = np.array([1, 2, 0]), np.array([2, 0, 1])
 _ONES = np.ones(6)
 
+IDENTITY = np.eye(4)  # as a frame: no motion
+IDENTITY.flags.writeable = False
 SKEW = np.array([0.2917, 0.5389, 0.7902])  # square to no line or plane that people draw
 
 

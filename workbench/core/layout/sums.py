@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernel.api import Array
+from ...kernel.api import Array, Indices
 from ..arguments import finite
 from .loads import (
     BY_VOLUME,
@@ -49,6 +49,15 @@ class Sum:
         """The tensor about the centre. Off its diagonal stand minus the products."""
         spread = self._spreads.sum(axis=0) + (self._arms.T * self._masses) @ self._arms
         return tensor_of((spread + spread.T) / 2)
+
+    def of_runs(self, starts: Indices) -> tuple[Array, Array, Array]:
+        """For each run of loads from these starts: its mass, its centre, and ∫ r r' about that."""
+        masses = np.add.reduceat(self._masses, starts)
+        moments = np.add.reduceat(self._masses[:, None] * self._arms, starts)
+        centres = moments / np.where(masses, masses, 1)[:, None]
+        arms = self._arms - centres.repeat(np.diff(starts, append=len(self._arms)), axis=0)
+        spreads = self._spreads + np.einsum("n,ni,nj->nij", self._masses, arms, arms)
+        return masses, self.center + centres, np.add.reduceat(spreads, starts)
 
     @property
     def products(self) -> Array:

@@ -8,10 +8,10 @@ from typing import Any
 import FreeCAD
 import numpy as np
 
-from ...core.vectors import norm
+from ...core.vectors import IDENTITY, norm
 from ...errors import InputError
 from ...host.arrays import to_vectors
-from ...host.layout.frames import IDENTITY, container_frame, frame_of
+from ...host.layout.frames import container_frame, frame_of
 from ...host.references import DocumentObject
 from ...text import later, tr
 from ..base import Feature, change, need_kind

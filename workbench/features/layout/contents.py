@@ -10,7 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...host.layout.frames import IDENTITY
+from ...core.vectors import IDENTITY
+from ...host.layout.frames import are_rigid
 from ...host.layout.tree import is_link
 from ...host.references import DocumentObject
 from ...kernel.api import Array
@@ -46,6 +47,11 @@ class Contents:
     def starts(self) -> list[int]:
         """Of each part's units, and their end."""
         return [0, *itertools.accumulate(len(part.units) for part in self.parts)]
+
+    @cached_property
+    def are_rigid(self) -> list[bool]:
+        """Of each unit: false for a scaled or mirrored Link."""
+        return list(are_rigid(self.frames).tolist())
 
     def step(self, index: int) -> Step:
         holder = self.holders[index]

@@ -15,10 +15,11 @@ import numpy as np
 from ...core.arguments import finite
 from ...core.layout.loads import CENTRE
 from ...core.layout.strokes import Figure, Stroke, text_height
+from ...core.vectors import IDENTITY
 from ...errors import InputError
 from ...formats.layout.drawings import write_figures
 from ...host.layout import tree
-from ...host.layout.frames import IDENTITY, are_rigid, frame_of, placement_of
+from ...host.layout.frames import are_rigid, frame_of, placement_of
 from ...host.layout.outlines import box_corners, outline_of
 from ...host.references import DocumentObject
 from ...kernel.api import Array

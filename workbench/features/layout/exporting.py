@@ -13,12 +13,13 @@ import numpy as np
 
 from ...core.layout.loads import GROWTH, PRODUCTS
 from ...core.layout.sums import Sum
+from ...core.vectors import IDENTITY
 from ...errors import InputError
 from ...formats.layout.cells import Written, write_rows
 from ...formats.layout.columns import POSITION, SIZES, TURN, VECTORS, heading_for
 from ...formats.layout.equipment import ASSEMBLY, folded
 from ...formats.layout.records import NO_VALUE
-from ...host.layout.frames import IDENTITY, are_rigid
+from ...host.layout.frames import are_rigid
 from ...host.layout.sheets import new_sheet
 from ...host.references import DocumentObject
 from ...kernel.api import Array

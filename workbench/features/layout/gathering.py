@@ -12,10 +12,11 @@ import Part
 
 from ...core.arguments import listed
 from ...core.layout.loads import Given
+from ...core.vectors import IDENTITY
 from ...errors import InputError
 from ...host.containers import containers_of
 from ...host.layout import tree
-from ...host.layout.frames import IDENTITY, container_frame, frame_of
+from ...host.layout.frames import container_frame, frame_of
 from ...host.layout.other_solids import Geometry, OtherSolid, geometry_of
 from ...host.references import DocumentObject, objects_from
 from ...kernel.api import Array

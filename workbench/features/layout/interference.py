@@ -10,8 +10,9 @@ import FreeCAD
 import numpy as np
 
 from ...core.arguments import finite
+from ...core.vectors import IDENTITY
 from ...errors import InputError
-from ...host.layout.frames import IDENTITY, are_rigid
+from ...host.layout.frames import are_rigid
 from ...host.layout.other_solids import Geometry, OtherSolid, placed_shape
 from ...host.layout.shape_gap import shape_gap
 from ...host.references import DocumentObject

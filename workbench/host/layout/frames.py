@@ -7,18 +7,16 @@ from typing import Any
 import FreeCAD
 import numpy as np
 
+from ...core.vectors import IDENTITY
 from ...kernel.api import Array, Mask
 from ..containers import DocumentObject, frame_change
-
-IDENTITY = np.eye(4)
-IDENTITY.flags.writeable = False
 
 
 def frame_of(placement: Any) -> Array:
     """Of a Placement or a Matrix. None stands for no motion."""
     if placement is None:
         return IDENTITY
-    return np.reshape(getattr(placement, "Matrix", placement).A, (4, 4))
+    return np.array(getattr(placement, "Matrix", placement).A).reshape(4, 4)
 
 
 def matrix_of(frame: Any) -> FreeCAD.Matrix:

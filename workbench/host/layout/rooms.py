@@ -21,14 +21,13 @@ from ...core.layout.arranging.scene import Room
 from ...core.layout.faceted import Faceted, plane_of
 from ...core.layout.meridians import Arc, Line
 from ...core.layout.turned import Ellipsoid, Turned
-from ...core.vectors import cross, following, frame_around, unit
+from ...core.vectors import IDENTITY, cross, following, frame_around, unit
 from ...errors import InputError
 from ...kernel.api import Array
 from ...text import tr
 from ..arrays import to_array
 from ..meshing import Shape, is_flat, mesh_of, meshed
 from ..variants.shapes import solid_box
-from .frames import IDENTITY
 from .other_solids import Geometry, OtherSolid, placed_shape
 
 _SAG = 1e-3  # of a solid's size
@@ -73,6 +72,11 @@ class Cover:
     @cached_property
     def middle(self) -> Array:
         return np.asarray(self.box.mean(axis=0))
+
+    @cached_property
+    def size(self) -> float:
+        """The mean edge of its box."""
+        return float((self.box[1] - self.box[0]).sum() / 3)
 
     @cached_property
     def box(self) -> Array:

@@ -9,12 +9,13 @@ from typing import Any
 import FreeCAD
 import numpy as np
 
+from ...core.vectors import IDENTITY
 from ...errors import InputError
 from ...kernel.api import Array
 from ...text import tr
 from ..containers import DocumentObject
 from ..references import split_name
-from .frames import IDENTITY, frame_of
+from .frames import frame_of
 
 _REPEATS = "DuplicateLabels"
 # Through these properties, a shape takes the place of its inputs.

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ....kernel import native
 from ....kernel.api import Array
+from ...vectors import IDENTITY
 from ..faceted import Faceted, plane_of
 from ..meridians import Arc, Line
 from ..primitives import Body
@@ -26,7 +27,7 @@ SIX_WAYS = np.concatenate((-np.eye(3), np.eye(3)))
 def marks_at(
     centres: Any, axis: Any = (0, 0, 0), radius: Any = 0, rounding: Any = 0, mass: Any = 0
 ) -> Array:
-    centres = np.reshape(centres, (-1, 3))
+    centres = np.asarray(centres).reshape(-1, 3)
     made = np.zeros((len(centres), WIDTH))
     made[:, CENTRE], made[:, AXIS] = centres, axis
     made[:, RADIUS], made[:, ROUNDING], made[:, MASS] = radius, rounding, mass
@@ -34,6 +35,8 @@ def marks_at(
 
 
 def moved(marks: Array, frame: Array) -> Array:
+    if frame is IDENTITY:
+        return marks.copy()
     made, turn = marks.copy(), frame[:3, :3].T
     made[:, CENTRE], made[:, AXIS] = marks[:, CENTRE] @ turn + frame[:3, 3], marks[:, AXIS] @ turn
     return made
@@ -49,7 +52,7 @@ def extents(marks: Array, ways: Array) -> Array:
 def reaches(marks: Array, ways: Array) -> Array:
     """With a row for each way and a column for each mark."""
     found = ways @ marks[:, CENTRE].T
-    if marks[:, RADIUS].any():
+    if np.count_nonzero(marks[:, RADIUS]):
         return np.asarray(found + extents(marks[None], ways[:, None]))
     return np.asarray(found + marks[:, ROUNDING])
 
@@ -68,10 +71,11 @@ class Hull:
     excess: float = 0  # mm: how far it may reach beyond the unit's true hull
 
     def moved(self, frame: Array) -> Hull:
+        if frame is IDENTITY:
+            return self
         core = None if self.core is None else moved(self.core, frame)
-        return replace(
-            self, marks=moved(self.marks, frame), core=core, axes=self.axes @ frame[:3, :3].T
-        )
+        axes = self.axes @ frame[:3, :3].T
+        return Hull(moved(self.marks, frame), core, axes, self.is_box, self.excess)
 
 
 def gap_between(first: Array, second: Array) -> float:
@@ -132,8 +136,9 @@ def of_corners(corners: Array, faces: Sequence[Array] = ()) -> Hull:
     return Hull(marks_at(corners), core, is_box=bool(is_box))
 
 
-def point_masses(mass: float, centre: Array, spread: Array) -> Array:
-    """Six marks with the same mass, centre and inertia. `spread` is the integral of r r'."""
-    values, vectors = np.linalg.eigh(3 * spread / mass)
-    arms = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
-    return marks_at(centre + np.concatenate((arms, -arms)), mass=mass / 6)
+def point_masses(masses: Array, centres: Array, spreads: Array) -> Array:
+    """For each, six marks with the same mass, centre and inertia. A spread is ∫ r r'."""
+    values, vectors = np.linalg.eigh(3 * spreads / masses[:, None, None])
+    arms = (vectors * np.sqrt(np.maximum(values, 0))[:, None]) @ vectors.transpose(0, 2, 1)
+    points = centres[:, None] + np.concatenate((arms, -arms), axis=1)
+    return marks_at(points, mass=masses.repeat(6) / 6)

@@ -27,7 +27,7 @@ _SWEEPS = 3  # over the pipes, to simplify them
 
 @dataclass(frozen=True)
 class Solution:
-    motions: Sequence[Array]  # of each mover, as 4 x 4 arrays
+    motions: Array  # 4 x 4 for each mover
     dimensions: Sequence[float]
     routes: Sequence[Route]
     objective: float  # mm²
@@ -51,21 +51,20 @@ class _Solver:
             self._start_afresh()
         if self._routes:
             self._refine()
-        poses = stated.problem.engine.placed(self._x)[1]
-        motions = []
-        for body in range(1, len(scene.movers) + 1):
-            motion, turn = np.eye(4), poses[body, :3].T
-            motion[:3, :3], motion[:3, 3] = (
-                turn,
-                poses[body, 3] - turn @ stated.problem.pivots[body],
-            )
-            motions.append(motion @ stated.frames[body])
+        bodies = slice(1, len(scene.movers) + 1)
+        poses, pivots = (
+            stated.problem.engine.placed(self._x)[1][bodies],
+            stated.problem.pivots[bodies],
+        )
+        motions = np.tile(np.eye(4), (len(poses), 1, 1))
+        motions[:, :3, :3] = turns = poses[:, :3].transpose(0, 2, 1)
+        motions[:, :3, 3] = poses[:, 3] - np.einsum("nij,nj->ni", turns, pivots)
         dimensions = [
             min(max(one.value + float(x), one.least), one.most)
             for one, x in zip(scene.dimensions, self._x, strict=False)
         ]
         routes = [self._routes[k] for k in range(len(scene.connections))]
-        return Solution(motions, dimensions, routes, self._objective)
+        return Solution(motions @ stated.frames[bodies], dimensions, routes, self._objective)
 
     def _descent(self, piped: Piped) -> Descent:
         aims = Aims(self._scene, piped.problem, self._scene.goals)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from ....errors import InputError
 from ....kernel.api import Array
 from ....text import tr
-from ...vectors import dot, frame_around, unit
+from ...vectors import IDENTITY, dot, frame_around, unit
 from .claims import APART, INSIDE, Claim, claim_of
 from .hulls import AXIS, BODY, CENTRE, MASS, UP, Hull, gap_between, marks_at, moved, reaches
 from .problem import (
@@ -30,7 +30,7 @@ from .problem import (
     Walls,
 )
 from .scene import SIDES, Form, Role, Room, Scene, Statement, Thing
-from .turning import Turns, front_of, looks_at_a_point, turns_of
+from .turning import UNTURNED, Turns, front_of, looks_at_a_point, turns_of
 
 MOST_PIECES = 5000
 
@@ -69,17 +69,18 @@ class Stated:
             getattr(self, f"_state_{'side' if one.kind in SIDES else one.kind.lower()}")(claim, one)
         self._keep_parallel(claims)
         self.ports = [(self._port(one.start), self._port(one.end)) for one in scene.connections]
-        for body in np.unique(scene.masses[:, BODY]).astype(int):
+        for body in np.unique(scene.masses[:, BODY]).astype(int).tolist():
             self._add(scene.masses[scene.masses[:, BODY] == body], body)
         if like is None:
             self._add_dimensions()
             self._add_motions()
 
     def _first_motion(self, body: int) -> Array:
+        rotation, pivot = self.turns.rotations[body], self.problem.pivots[body]
+        if self._is_present or rotation is UNTURNED:
+            return IDENTITY
         frame = np.eye(4)
-        if not self._is_present:
-            rotation, pivot = self.turns.rotations[body], self.problem.pivots[body]
-            frame[:3, :3], frame[:3, 3] = rotation, pivot - rotation @ pivot
+        frame[:3, :3], frame[:3, 3] = rotation, pivot - rotation @ pivot
         return frame
 
     def _chosen(self, choice: float) -> int:
@@ -230,7 +231,8 @@ class Stated:
         # The face itself parts the two, so their hulls may touch.
         some = self._behind(parts, foot, first.axis * (-1 if first.form is Form.WHOLE else 1))
         others = self._behind(second.parts, second.point, second.axis)
-        problem.rule_of[np.ix_(some, others)] = problem.rule_of[np.ix_(others, some)] = EXEMPT
+        for piece in others:
+            problem.rule_of[some, piece] = problem.rule_of[piece, some] = EXEMPT
 
     def _behind(self, parts: Sequence[int], point: Array, way: Array) -> list[int]:
         found = []
@@ -365,20 +367,15 @@ class Stated:
         problem.growths = np.concatenate(growths)
 
     def _add_motions(self) -> None:
-        problem, pinned = self.problem, self._pinned()
+        problem, pinned = self.problem, _solved(self._pinned())
+        free = [(shift, 0.0, True) for shift in np.eye(3)]
         for body in range(1, len(problem.pivots)):
-            shifts, start = np.eye(3), np.zeros(3)
+            shifts = pinned.get(body, free)
             if body > len(self.scene.movers):
-                shifts = problem.marks[problem.bodies == body][:1, AXIS]
-            elif body in pinned:
-                normals, misses = np.array(pinned[body])[:, :3], np.array(pinned[body])[:, 3]
-                values, vectors = np.linalg.eigh(normals.T @ normals)
-                shifts, start = vectors.T, np.linalg.lstsq(normals, misses, rcond=1e-6)[0]
-            for k, shift in enumerate(shifts):
-                at = float(start @ shift)
-                is_known = body in pinned and values[k] > 1e-12
-                problem.variables.append(Variable(body, shift, is_loose=not is_known))
-                self.start.append(at)
+                shifts = [(problem.marks[problem.bodies == body][0, AXIS], 0.0, True)]
+            for shift, start, is_loose in shifts:
+                problem.variables.append(Variable(body, shift, is_loose=is_loose))
+                self.start.append(start)
             for axis in self.turns.axes[body] if self.is_turning(body) else ():
                 arm = self.scene.movers[body - 1].size / 2 or problem.size / 2
                 problem.variables.append(Variable(body, turn=axis / arm))
@@ -390,18 +387,33 @@ class Stated:
         grows = np.zeros((len(problem.marks), 3))
         np.add.at(grows, problem.growths[:, 1].astype(int), np.abs(problem.growths[:, 2:5]))
         rows = problem.rows[(problem.rows[:, IS_EQUALITY] > 0) & (problem.rows[:, KIND] == ALONG)]
-        for row in rows:
-            i, j, p = row[[FIRST, SECOND, PLANE]].astype(int)
-            body, way = int(problem.bodies[i]), problem.marks[p, AXIS]
-            is_simple = not problem.bodies[j] and not problem.bodies[p] and body
-            if (
-                is_simple
-                and self.turns.is_constant(body, way)
-                and not (grows[i] + grows[j]) @ np.abs(way)
-            ):
-                miss = row[GAP] - dot(way, problem.marks[i, CENTRE] - problem.marks[j, CENTRE])
-                found.setdefault(body, []).append((*way, float(miss)))
+        i, j, planes = rows[:, [FIRST, SECOND, PLANE]].T.astype(int)
+        bodies, ways = problem.bodies[i], problem.marks[planes, AXIS]
+        misses = rows[:, GAP] - dot(ways, problem.marks[i, CENTRE] - problem.marks[j, CENTRE])
+        is_simple = (bodies > 0) & (problem.bodies[j] == 0) & (problem.bodies[planes] == 0)
+        for k in np.flatnonzero(is_simple & (dot(grows[i] + grows[j], np.abs(ways)) == 0)):
+            if self.turns.is_constant(bodies[k], ways[k]):
+                found.setdefault(int(bodies[k]), []).append((*ways[k], misses[k]))
         return found
+
+
+def _solved(
+    equalities: Mapping[int, Sequence[Sequence[float]]],
+) -> dict[int, list[tuple[Array, float, bool]]]:
+    """For each body three directions: how far it must go along each, and whether that is open."""
+    if not equalities:
+        return {}
+    table = np.zeros((len(equalities), max(map(len, equalities.values())), 4))
+    for padded, rows in zip(table, equalities.values(), strict=True):
+        padded[: len(rows)] = rows
+    normals, misses = table[..., :3], table[..., 3:]
+    values, vectors = np.linalg.eigh(normals.transpose(0, 2, 1) @ normals)
+    ways = vectors.transpose(0, 2, 1)
+    starts = (ways @ np.linalg.pinv(normals, 1e-6) @ misses)[..., 0]
+    columns = zip(ways, starts.tolist(), (values <= 1e-12).tolist(), strict=True)
+    return {
+        body: list(zip(*own, strict=True)) for body, own in zip(equalities, columns, strict=True)
+    }
 
 
 def _second_of(statement: Statement) -> Thing:

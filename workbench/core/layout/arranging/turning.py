@@ -10,11 +10,12 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ....kernel.api import Array
-from ...vectors import angle_between, cross, frame_around, norm, unit
+from ...vectors import IDENTITY, angle_between, cross, frame_around, norm, unit
 from .claims import claim_of, contradiction, fewest
 from .hulls import UP
 from .scene import Form, Scene, Statement
 
+UNTURNED = IDENTITY[:3, :3]
 _SAME = 1e-7  # radians
 _DIRECTED = (Form.PLANE, Form.LINE, Form.PORT)
 
@@ -66,7 +67,7 @@ class Turns:
 
     def __init__(self, scene: Scene) -> None:
         count = len(scene.movers) + 1
-        self.rotations = [np.eye(3)] * count
+        self.rotations = [UNTURNED] * count
         self.axes: list[Array] = [np.empty((0, 3))] * count
         self.parallels: Sequence[Parallel] = ()
         self.unsolved: Sequence[Parallel] = ()

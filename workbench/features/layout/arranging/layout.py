@@ -11,13 +11,16 @@ from typing import Any
 import FreeCAD
 import numpy as np
 
+from ....core import blas
 from ....core.layout.arranging.claims import APART, INSIDE, PIPES
 from ....core.layout.arranging.scene import TURNINGS, Dimension, Role, Scene
 from ....core.layout.arranging.slack import BINDS, leeways
 from ....core.layout.arranging.solving import Solution, solve
+from ....core.vectors import IDENTITY
 from ....errors import FitError, InputError
 from ....host.layout.frames import frame_of, placement_of
 from ....host.references import DocumentObject
+from ....kernel.api import Array
 from ....text import later, tr
 from ...base import need_kind, working_on
 from ...item import WithItems
@@ -131,7 +134,7 @@ def _slacks(reading: Reading, split: Set[int]) -> list[Slack]:
 def solve_layout(layout: DocumentObject) -> DocumentObject:
     """Moves the units in one undo step. If it raises, nothing has moved."""
     need_kind(layout, Layout)
-    with _undo_step(layout.Document) as undo, working_on(layout.Label):
+    with _undo_step(layout.Document) as undo, working_on(layout.Label), blas.one_thread():
         _bring_up_to_date(layout)
         reading = Reading(layout)
         nested, concave, starts = (
@@ -293,16 +296,7 @@ def _apply(
     for one, value in zip(scene.dimensions, solution.dimensions, strict=True):
         item = layout.Document.getObject(one.key)
         _set(item.Object, item.Dimension, value, undo)
-    for path, mover, motion in zip(reading.paths, scene.movers, solution.motions, strict=True):
-        if not mover.is_held and np.abs(motion - np.eye(4)).max() > 1e-11:
-            around, before = (
-                reading.stock.inward @ frame_along(path, depth=-1),
-                placement_at(path[-1]),
-            )
-            undo.append(partial(place, path[-1], before))
-            after = placement_of(np.linalg.inv(around) @ motion @ around @ frame_of(before))
-            is_turned = np.abs(motion[:3, :3] - np.eye(3)).max() > 1e-14
-            place(path[-1], after if is_turned else FreeCAD.Placement(after.Base, before.Rotation))
+    _move(reading, scene, solution.motions, undo)
     shunned = [
         reading.stock.entries[k].path[0].obj
         for k in reading.shunned
@@ -318,6 +312,20 @@ def _apply(
         pipe.Proxy.take(pipe, route, reading.stock.inward)
     layout.touch()
     layout.Document.recompute()
+
+
+def _move(reading: Reading, scene: Scene, motions: Array, undo: Undo) -> None:
+    changes = np.abs(motions - IDENTITY)
+    are_moved, are_turned = (
+        changes.max(axis=(1, 2)) > 1e-11,
+        changes[:, :3, :3].max(axis=(1, 2)) > 1e-14,
+    )
+    for k in np.flatnonzero(are_moved & [not mover.is_held for mover in scene.movers]):
+        path = reading.paths[k]
+        around, before = reading.stock.inward @ frame_along(path, depth=-1), placement_at(path[-1])
+        undo.append(partial(place, path[-1], before))
+        after = placement_of(np.linalg.inv(around) @ motions[k] @ around @ frame_of(before))
+        place(path[-1], after if are_turned[k] else FreeCAD.Placement(after.Base, before.Rotation))
 
 
 def _units_of(layout: DocumentObject) -> list[DocumentObject]:

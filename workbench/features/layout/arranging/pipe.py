@@ -19,12 +19,12 @@ from ....core.layout.arranging.solving import present_routes
 from ....core.layout.arranging.stating import Stated
 from ....core.layout.loads import Given
 from ....core.layout.materials import DENSITIES
-from ....core.vectors import cross, frame_around
+from ....core.vectors import IDENTITY, cross, frame_around
 from ....errors import BadValue, FitError, InputError, KeijoError
 from ....host.arrays import to_array, to_vectors
 from ....host.containers import containers_of
 from ....host.layout import tree
-from ....host.layout.frames import IDENTITY, container_frame, placement_of
+from ....host.layout.frames import container_frame, placement_of
 from ....host.layout.other_solids import geometry_of
 from ....host.layout.tubes import tube_along
 from ....host.meshing import Shape

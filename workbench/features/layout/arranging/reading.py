@@ -65,9 +65,11 @@ class Reading:
     def _add_members(self) -> None:
         layout, stock = self._layout, self.stock
         contents, elements = gather_for(None, layout.Members, False), cache(tree.placements_of)
+        still = set(range(len(contents.units)))
         for path, first, last in movers_in(contents, layout.Package):
             if all(one.keep_out for one in contents.units[first:last]):
                 continue
+            still -= set(range(first, last))
             entries = [
                 stock.entries[k]
                 for k in stock.add(contents, range(first, last), len(self.paths) + 1)
@@ -82,7 +84,7 @@ class Reading:
             self.paths.append(path)
             self._frames.append(frame)
             self._movers.append(Mover(name_of(path), pivot, size, is_held))
-        stock.add(contents, range(len(contents.units)), 0)
+        stock.add(contents, sorted(still), 0)
         if not 0 < len(self.paths) <= MOST_MEMBERS:
             raise InputError(
                 tr(
@@ -123,22 +125,20 @@ class Reading:
 
     def _masses(self) -> Array:
         """A package with no mass is only a volume, and so is what a relation alone names."""
-        stock, found = self.stock, [np.empty((0, WIDTH))]
+        stock = self.stock
         weighed = [one for one in stock.entries if one.unit and one.role is not Role.NAMED]
         if missing := [one.name for one in weighed if one.unit and one.unit.lacks_mass]:
             raise InputError(missing_text(missing))
         by_body = sorted([*weighed, *filter(None, [stock.shell])], key=lambda one: one.body)
-        for body, group in itertools.groupby(by_body, key=lambda one: one.body):
-            entries = list(group)
-            total = Sum(
-                np.array([one.unit.load for one in entries if one.unit]),
-                np.array([one.frame for one in entries]),
-            )
-            if total.mass:
-                spread = np.trace(total.inertia) / 2 * np.eye(3) - total.inertia
-                found.append(point_masses(total.mass, total.center, spread))
-                found[-1][:, BODY] = body
-        return np.concatenate(found)
+        if not by_body:
+            return np.empty((0, WIDTH))
+        loads = np.array([one.unit.load for one in by_body if one.unit])
+        bodies, starts = np.unique([one.body for one in by_body], return_index=True)
+        runs = Sum(loads, np.array([one.frame for one in by_body])).of_runs(starts)
+        has_mass = runs[0] != 0
+        marks = point_masses(*(one[has_mass] for one in runs))
+        marks[:, BODY] = bodies[has_mass].repeat(6)
+        return marks
 
     def _statements_of(self, item: DocumentObject) -> Iterator[Statement]:
         kind, distance = item.Relation, item.Distance.Value
@@ -291,7 +291,7 @@ def _middle_of(entries: Sequence[Entry], frame: Array) -> tuple[Array, float]:
     if not entries:
         return frame[:3, 3], 0
     if len(entries) == 1 and entries[0].cover:
-        return entries[0].middle, float(np.diff(entries[0].cover.box, axis=0).sum() / 3)
+        return entries[0].middle, entries[0].cover.size
     marks, turn = np.concatenate([one.whole.marks for one in entries]), np.eye(4)
     turn[:3, :3] = unit(frame[:3, :3].T)
     box = box_of(moved(marks, turn))

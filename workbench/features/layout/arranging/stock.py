@@ -11,11 +11,10 @@ import numpy as np
 
 from ....core.layout.arranging.hulls import Hull, gap_between, marks_at, moved
 from ....core.layout.arranging.scene import Form, Part, Role, Room, Thing
-from ....core.vectors import unit
+from ....core.vectors import IDENTITY, unit
 from ....errors import InputError
 from ....host.containers import containers_of
 from ....host.layout import tree
-from ....host.layout.frames import IDENTITY, are_rigid
 from ....host.layout.other_solids import OtherSolid, placed_shape
 from ....host.layout.rooms import Cover, cover_of, room_in
 from ....host.references import DocumentObject, Link, links_in, split_name
@@ -56,7 +55,7 @@ class Entry:
         assert self.cover is not None
         return self.cover.whole.moved(self.cover_frame)
 
-    @property
+    @cached_property
     def middle(self) -> Array:
         """Of the box around it along its own axes."""
         assert self.cover is not None
@@ -100,7 +99,7 @@ class Stock:
         if (
             len(contents.units) != 1
             or contents.units[0].geometry is None
-            or not are_rigid(contents.frames[0])
+            or not contents.are_rigid[0]
         ):
             raise InputError(
                 tr(
@@ -138,8 +137,8 @@ class Stock:
         self, contents: Contents, units: Iterable[int], body: int, role: Role | None = None
     ) -> list[int]:
         """Gives the new entries. What is there already stays as it is."""
-        added, units = [], list(units)
-        for k, is_rigid in zip(units, are_rigid(contents.frames[units]).tolist(), strict=True):
+        added = []
+        for k in units:
             path, one = contents.path(k), contents.units[k]
             if (key := key_of(path)) in self._keys:
                 continue
@@ -161,7 +160,7 @@ class Stock:
                     one,
                     path,
                     (),
-                    is_rigid,
+                    contents.are_rigid[k],
                 )
             )
             self._keys[key] = index
