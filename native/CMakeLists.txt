@@ -38,7 +38,8 @@ endif()
 if(KEIJO_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   add_compile_options(${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
-  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  # Without the AVX2 copies it builds sooner, and tests the code that other processors run.
+  add_compile_definitions(_GLIBCXX_ASSERTIONS KEIJO_PLAIN)
   add_link_options(${sanitizers})
 endif()
 

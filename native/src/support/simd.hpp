@@ -3,7 +3,7 @@
 // vectorised(body) runs body compiled for the best vector instructions of this processor.
 // Everything that body calls must be visible here, so that it is inlined into that copy.
 
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(_MSC_VER)
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(_MSC_VER) && !defined(KEIJO_PLAIN)
 #define KEIJO_MAY_HAVE_AVX2
 #include <cpuid.h>
 #endif
