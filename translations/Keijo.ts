@@ -1581,6 +1581,7 @@ Inlet at {inlet}</source><translation type="unfinished"/></message>
 <message><source>{length:.4g} m of cutting, in {time}. The mesh is within {error}.</source><translation type="unfinished"/></message>
 <message><source>{lower} is {low:g} K, but {upper} is {high:g} K. Make {lower} the smaller.</source><translation type="unfinished"/></message>
 <message><source>{lower} is {low:g} mm, but {upper} is {high:g} mm. Make {lower} the smaller.</source><translation type="unfinished"/></message>
+<message><source>{minutes} min {seconds:02} s</source><translation type="unfinished"/></message>
 <message><source>{mold} would have {count:.0f} elements or more, and the limit is {most}. Raise ElementSize, or leave out small details.</source><translation type="unfinished"/></message>
 <message><source>{name!r} is no name of an edge. Give such as "Edge1".</source><translation type="unfinished"/></message>
 <message><source>{names} and {count} more</source><translation type="unfinished"/></message>

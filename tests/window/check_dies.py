@@ -1,5 +1,7 @@
 """Patches, the program, the draft check and machining, inside FreeCAD's window."""
 
+import re
+
 import FreeCAD
 import FreeCADGui
 import Part
@@ -133,7 +135,7 @@ def test_from_the_draft_check_to_a_toolpath(document):
     driver.choose("Strategy", "Waterline")
     driver.enter("Diameter", 4)
     driver.push("compute")
-    assert "m of cutting" in driver.status()
+    assert re.search(r"m of cutting, in \d+ min \d\d s", driver.status()), driver.status()
     driver.look_at_everything()
     assert share(driver.screenshot("toolpath"), lambda c: c.green() > c.red() + 60) > 0.002
     driver.choose("Tool", "Bull")

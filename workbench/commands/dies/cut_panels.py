@@ -30,11 +30,11 @@ def toolpaths_from(document: FreeCAD.Document, links: list[Link]) -> list[Docume
 
 
 def _duration(seconds: float) -> str:
-    return tr(
-        "{hours} h {minutes:02} min",
-        hours=round(seconds / 60) // 60,
-        minutes=round(seconds / 60) % 60,
-    )
+    if round(seconds) < 3600:
+        minutes, rest = divmod(round(seconds), 60)
+        return tr("{minutes} min {seconds:02} s", minutes=minutes, seconds=rest)
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return tr("{hours} h {minutes:02} min", hours=hours, minutes=minutes)
 
 
 class ToolpathPanel(PreviewPanel):
