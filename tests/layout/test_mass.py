@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import keijo
 from keijo.core.layout.arranging.hulls import CENTRE, MASS, point_masses
 from keijo.core.layout.loads import tensor_of
-from keijo.core.layout.sums import Sum
+from keijo.core.layout.sums import sums_of_runs
 from keijo.host.layout.frames import frame_of
 from tests.layout.units import assert_same_mass, at, by_the_host, cube, random_place, random_unit
 from tests.shapes import V, show
@@ -43,8 +43,8 @@ def test_levels_add_up_as_the_host_says(document):
 def test_runs_of_loads_and_their_point_masses_have_the_hosts_inertia(document):
     units, starts = lopsided(np.random.default_rng(2)), np.array([0, 1, 4])
     loads = np.array([unit.Proxy.unit(unit).load for unit in units])
-    total = Sum(loads, np.array([frame_of(unit.Placement) for unit in units]))
-    marks = point_masses(*total.of_runs(starts)).reshape(3, 6, -1)
+    frames = np.array([frame_of(unit.Placement) for unit in units])
+    marks = point_masses(*sums_of_runs(loads, frames, starts)).reshape(3, 6, -1)
     for run, six in zip(np.split(np.arange(6), starts[1:]), marks, strict=True):
         wanted = keijo.mass_properties([units[k] for k in run])
         assert_same_mass(wanted, by_the_host([units[k].Shape for k in run], [5e-4] * len(run)))

@@ -50,15 +50,6 @@ class Sum:
         spread = self._spreads.sum(axis=0) + (self._arms.T * self._masses) @ self._arms
         return tensor_of((spread + spread.T) / 2)
 
-    def of_runs(self, starts: Indices) -> tuple[Array, Array, Array]:
-        """For each run of loads from these starts: its mass, its centre, and ∫ r r' about that."""
-        masses = np.add.reduceat(self._masses, starts)
-        moments = np.add.reduceat(self._masses[:, None] * self._arms, starts)
-        centres = moments / np.where(masses, masses, 1)[:, None]
-        arms = self._arms - centres.repeat(np.diff(starts, append=len(self._arms)), axis=0)
-        spreads = self._spreads + np.einsum("n,ni,nj->nij", self._masses, arms, arms)
-        return masses, self.center + centres, np.add.reduceat(spreads, starts)
-
     @property
     def products(self) -> Array:
         """The integrals of xy, xz and yz about the centre."""
@@ -120,3 +111,14 @@ class Sum:
         for effect, sigma in zip(effects, sigmas.T, strict=True):
             variance += np.square(effect * sigma[:, None, None]).sum(axis=0)
         return np.sqrt(variance)
+
+
+def sums_of_runs(loads: Array, frames: Array, starts: Indices) -> tuple[Array, Array, Array]:
+    """For each run of loads from these starts: its mass, its centre, and ∫ r r' about that."""
+    whole = Sum(loads, frames)
+    masses = np.add.reduceat(whole._masses, starts)
+    moments = np.add.reduceat(whole._masses[:, None] * whole._arms, starts)
+    centres = moments / np.where(masses, masses, 1)[:, None]
+    arms = whole._arms - centres.repeat(np.diff(starts, append=len(loads)), axis=0)
+    spreads = whole._spreads + np.einsum("n,ni,nj->nij", whole._masses, arms, arms)
+    return masses, whole.center + centres, np.add.reduceat(spreads, starts)

@@ -21,7 +21,7 @@ from ....core.layout.arranging.hulls import (
     point_masses,
 )
 from ....core.layout.arranging.scene import SIDES, Form, Goal, Mover, Role, Scene, Statement, Thing
-from ....core.layout.sums import Sum
+from ....core.layout.sums import sums_of_runs
 from ....core.vectors import norm, unit
 from ....errors import InputError
 from ....host.layout import tree
@@ -134,7 +134,7 @@ class Reading:
             return np.empty((0, WIDTH))
         loads = np.array([one.unit.load for one in by_body if one.unit])
         bodies, starts = np.unique([one.body for one in by_body], return_index=True)
-        runs = Sum(loads, np.array([one.frame for one in by_body])).of_runs(starts)
+        runs = sums_of_runs(loads, np.array([one.frame for one in by_body]), starts)
         has_mass = runs[0] != 0
         marks = point_masses(*(one[has_mass] for one in runs))
         marks[:, BODY] = bodies[has_mass].repeat(6)
