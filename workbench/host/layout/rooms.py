@@ -194,8 +194,10 @@ def room_over(name: str, face: Shape, least_hole: float) -> tuple[Room, list[Hul
         is_curved = not all(isinstance(curve, Part.Line) for curve in curves)
         planes = marks_at(ring, unit(cross(normal, following(ring) - ring)))
         room = Room(name, planes, excess=sag * is_curved)
-        around = Part.Face(Part.makePolygon([FreeCAD.Vector(*p) for p in (*ring, ring[0])]))
-        gaps += [bay for bay in around.cut(Part.Face(outer)).Faces if bay.Area > sag * bay.Length]
+        polygon = Part.makePolygon([FreeCAD.Vector(*p) for p in (*ring, ring[0])])
+        if is_curved or outer.Length > polygon.Length + 1e-9 * size:  # else it has no bay
+            bays = Part.Face(polygon).cut(Part.Face(outer)).Faces
+            gaps += [bay for bay in bays if bay.Area > sag * bay.Length]
     found = []
     for gap in gaps:
         height = gap.BoundBox.DiagonalLength
