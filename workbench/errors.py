@@ -55,6 +55,14 @@ class JoinError(InputError):
         self.edges = list(edges)
 
 
+class EdgeError(InputError):
+    """Edges cannot be rounded or chamfered as asked. `edges` are the shapes of those at fault."""
+
+    def __init__(self, message: str, edges: Sequence[Any] = ()) -> None:
+        super().__init__(message)
+        self.edges = list(edges)
+
+
 class MergeConflict(KeijoError):
     """Changes meet. Each of `conflicts` has a `point`, and shapes `first` and `second`."""
 

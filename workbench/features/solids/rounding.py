@@ -13,7 +13,8 @@ from ...errors import BadValue, InputError
 from ...host.arrays import to_array, to_vectors
 from ...host.meshing import Shape
 from ...host.references import DocumentObject, Element, Owner, ShapeIndex, elements_now
-from ...host.solids.rounding import PickedEdge, RoundingJob, RoundingResult
+from ...host.solids.blending import rounded
+from ...host.solids.picks import PickedEdge, RoundingResult
 from ...kernel.api import Array
 from ...text import later, tr
 from ..base import active_document
@@ -202,7 +203,7 @@ def _rounded(solids: Sequence[Shape], picks: Sequence[PickedEdge]) -> list[Round
         raise InputError(tr("{name} lies on none of the solids. Leave it out.", name=stray.name))
     pairs = zip(solids, by_solid, strict=True)
     return [
-        RoundingJob(solid, own).result() if own else RoundingResult(solid) for solid, own in pairs
+        rounded(solid, own) if own else RoundingResult(solid) for solid, own in pairs
     ]
 
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 import Part
@@ -30,31 +29,12 @@ from ..brep.shapes import faces_of, solid_of
 from ..failures import HostError
 from ..integrals import volume_of
 from ..meshing import Shape
+from .picks import PickedEdge, RoundingResult
 
 # If not even this fraction of a radius fits, the fault lies elsewhere.
 _LEAST_FRACTION = 1e-3
 # This only bounds the search, which ends sooner, when four digits of the radius are known.
 _BISECTIONS = 34
-
-
-@dataclass(frozen=True, eq=False)
-class PickedEdge:
-    """An edge of the host's solid, with its radii at its first and last parameter."""
-
-    name: str
-    edge: Shape
-    radii: Radii
-    has_priority: bool = False
-
-
-@dataclass(frozen=True)
-class RoundingResult:
-    """A rounded solid, with what the Rounding object reports about it."""
-
-    solid: Shape
-    tangent_error: float = 0
-    run_outs: Sequence[Array] = ()
-    by_host: Sequence[str] = field(default_factory=list)
 
 
 class _NoRoom(Exception):
