@@ -7,6 +7,7 @@ from .core.dies.dropping import drop_cutter
 from .errors import (
     Cancelled,
     Contradiction,
+    EdgeError,
     FitError,
     InputError,
     JoinError,

@@ -1,24 +1,185 @@
-"""Features that are made from another solid, and keep its material."""
+"""Features that are made from another solid: beside it, or as the next feature of its Body."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import FreeCAD
+
+from ..errors import InputError
+from ..host import bodies
 from ..host.materials import card_of
-from ..text import later
-from .base import ShapeFeature
+from ..host.meshing import Shape
+from ..host.references import DocumentObject, Link, objects_from
+from ..host.topological_naming import Tracker
+from ..text import later, tr
+from . import properties
+from .base import ShapeFeature, active_document
 from .objects import ObjectOf, Self
-from .properties import STORED, Link, Text
+from .properties import STORED, References, Text
+
+
+def base_for(solid: Any, in_body: bool) -> DocumentObject:
+    """Returns the object on which a macro's new feature builds. In a Body, that is a feature."""
+    if not isinstance(in_body, bool):
+        raise InputError(tr("in_body is {value!r}. Give True or False.", value=in_body))
+    if len(objects := objects_from(solid, "Base", active_document())) != 1:
+        raise InputError(
+            tr("{name} holds {count} objects. Give one.", name="Base", count=len(objects))
+        )
+    return bodies.feature_to_follow(objects[0]) if in_body else objects[0]
 
 
 class DerivedFeature(ShapeFeature, abstract=True):
-    """It follows the material of Base, which a subclass declares, until it is given another."""
+    """It takes the place of Base, which a subclass declares, and follows its material.
 
-    Base: Link
+    In a Body, Base is always the feature before it, and references to Base move with that. Either
+    way `build` reads its inputs, and returns its shape, in the frame of the object's container.
+    """
+
+    view = "feature_view.ConsumingView"
+    hides_inputs = True
+
+    Base: properties.Link
     InheritedMaterial = Text(later("Material that the object last took from Base"), **STORED)
 
+    @classmethod
+    def add_on(cls, base: DocumentObject, in_body: bool) -> ObjectOf[Self]:
+        """Adds an object with that Base, and does not compute it."""
+        obj: ObjectOf[Self]
+        if not in_body:
+            obj = cls.add_to(base.Document)
+            obj.Base = base
+            return obj
+        obj = base.Document.addObject(bodies.BODY_FEATURE, cls.__name__)
+        for declared in cls.properties.values():
+            declared.add_to(obj)
+        obj.Kind, obj.FormatVersion = cls.__name__, cls.format_version
+        obj.Proxy = cls()
+        obj.Proxy.onDocumentRestored(obj)
+        obj.setEditorMode("Base", ["ReadOnly"])
+        bodies.insert_after(obj, base)
+        return obj
+
+    @classmethod
+    def add_on_picked(cls, links: list[Link]) -> tuple[ObjectOf[Self], list[Link]]:
+        """Adds an object for a command, in the Body of what is picked if that has one.
+
+        The links must be to one object. They are returned as links to the new object's Base.
+        """
+        picked = links[0][0]
+        in_body = bodies.body_of(picked) is not None
+        base = bodies.feature_to_follow(picked) if in_body else picked
+        return cls.add_on(base, in_body), [(base, name) for _, name in links]
+
+    @classmethod
+    def make_on(
+        cls,
+        base: DocumentObject,
+        in_body: bool,
+        values: Mapping[str, Any],
+        prepare: Callable[[DocumentObject], None] | None = None,
+    ) -> ObjectOf[Self]:
+        """Adds a computed object, and hides its inputs. `base` comes from `base_for`.
+
+        If that fails, the document is as it was.
+        """
+        if not in_body:
+            obj = cls.make({"Base": base, **values}, prepare)
+        else:
+            with bodies.kept_on_failure(bodies.body_of(base)):
+                obj = cls.add_on(base, in_body)
+                for name, value in values.items():
+                    cls.assign(obj, name, value)
+                if prepare:
+                    prepare(obj)
+                obj.Proxy.update(obj)
+            obj.Document.recompute([bodies.body_of(obj)])
+        obj.Proxy.take_place(obj)
+        return obj
+
+    def take_place(self, obj: ObjectOf[Self]) -> None:
+        """Hides what the object stands in place of. A Body then shows its Tip."""
+        for source in self.hidden_inputs(obj):
+            source.Visibility = False
+        if body := bodies.body_of(obj):
+            bodies.show_tip(body)
+
+    def hidden_inputs(self, obj: ObjectOf[Self]) -> list[DocumentObject]:
+        previous = getattr(obj, "BaseFeature", None)
+        inputs = (getattr(obj, name) for name in self._names_of(properties.Link))
+        return [one for one in inputs if one is not None and one is not previous]
+
+    def before_deletion(self, obj: ObjectOf[Self]) -> None:
+        if body := bodies.body_of(obj):
+            body.removeObject(obj)
+            bodies.show_tip(body)
+
+    def unsetupObject(self, obj: ObjectOf[Self]) -> None:
+        """Closes the chain when a macro removes the object. FreeCAD calls this from 1.0 on."""
+        if not obj.Document.Transacting and (body := bodies.body_of(obj)) and not body.Removing:
+            body.removeObject(obj)
+
+    def tracker(self, obj: ObjectOf[Self]) -> Tracker:
+        kind = bodies.ChainTracker if bodies.is_body_feature(obj) else Tracker
+        return kind(obj, "ReferenceMarks")
+
+    def onChanged(self, obj: ObjectOf[Self], name: str) -> None:
+        super().onChanged(obj, name)
+        if name == "BaseFeature" and not (obj.Document.Transacting or "Restore" in obj.State):
+            self._follow_chain(obj)
+
+    def check(self, obj: ObjectOf[Self]) -> None:
+        if bodies.is_body_feature(obj):
+            if getattr(obj, "BaseFeature", None) is None:
+                raise InputError(
+                    tr(
+                        "No solid comes before {label} in a Body. Move it behind one.",
+                        label=obj.Label,
+                    )
+                )
+            self._follow_chain(obj)
+        super().check(obj)
+
     def compute(self, obj: ObjectOf[Self]) -> None:
-        super().compute(obj)
+        if bodies.is_body_feature(obj):
+            shape = self.build(obj)
+            _check_for_body(obj, shape)
+            # FreeCAD gives this Placement to the shape of Base when the feature is suppressed.
+            if obj.Placement != obj.Base.Placement:
+                obj.Placement = obj.Base.Placement
+            obj.Shape = bodies.with_placement(shape, obj.Placement)
+        else:
+            shape = bodies.with_placement(self.build(obj), FreeCAD.Placement())
+            shape.Placement = obj.Placement
+            obj.Shape = shape
         own, wanted = card_of(obj), getattr(obj.Base, "ShapeMaterial", None)
         if wanted is not None and (own is None or obj.InheritedMaterial == own.UUID):
             obj.InheritedMaterial = wanted.UUID
             if obj.ShapeMaterial.UUID != wanted.UUID:
                 obj.ShapeMaterial = wanted
+
+    def _names_of(self, kind: type) -> list[str]:
+        return [name for name, declared in self.properties.items() if isinstance(declared, kind)]
+
+    def _follow_chain(self, obj: ObjectOf[Self]) -> None:
+        old, new = obj.Base, getattr(obj, "BaseFeature", None)
+        if new is not None and new is not old:
+            for name in self._names_of(References):
+                bodies.ChainTracker(obj, "ReferenceMarks").move_to(name, old, new)
+            obj.Base = new
+
+
+def _check_for_body(obj: ObjectOf[DerivedFeature], shape: Shape) -> None:
+    count = shape.countElement("Solid")
+    may_be_several = getattr(bodies.body_of(obj), "AllowCompound", False)
+    if not count or (count > max(1, obj.Base.Shape.countElement("Solid")) and not may_be_several):
+        raise InputError(
+            tr(
+                "{label} gives {count} solids, and a Body needs one. Change its inputs, or make "
+                "it outside the Body.",
+                label=obj.Label,
+                count=count,
+            )
+        )

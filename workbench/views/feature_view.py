@@ -87,7 +87,10 @@ class ConsumingView(FeatureView):
 
     def claimChildren(self) -> list[Any]:
         obj = getattr(self, "_object", None)
-        return list(filter(None, (getattr(obj, name, None) for name in ("Base", "Tool"))))
+        if hasattr(obj, "BaseFeature"):  # A Body lists its features itself.
+            return []
+        inputs = (getattr(obj, name, None) for name in ("Base", "Tool", "Surface"))
+        return list(filter(None, inputs))
 
 
 def remove_items(obj: Any) -> None:

@@ -20,7 +20,7 @@ from ...host.solids.dividing import Loop, Piece, ShellDivision
 from ...host.solids.joining import joined
 from ...text import later, tr
 from ..base import need_kind, working_on
-from ..derived import DerivedFeature
+from ..derived import DerivedFeature, base_for
 from ..objects import ObjectOf, Self
 from ..properties import RESULT, STORED, Count, Counts, Flag, Length, Link, Text
 
@@ -38,12 +38,14 @@ def make_divide_and_join(
     second: DocumentObject,
     keep: Any = (),
     leave_out: Any = (),
+    in_body: bool = False,
     **properties: Any,
 ) -> ObjectOf[DivideAndJoin]:
     """Divides two solids or shells where they cross, and joins the kept pieces.
 
     `keep` lists pieces and `leave_out` lists loops, each by its number from 1 or by a global point
-    on or near it. Both inputs are hidden, and the new DivideAndJoin is returned.
+    on or near it. Both inputs are hidden, and the new DivideAndJoin is returned. With `in_body`
+    it is the next feature of the Body of `first`.
     """
 
     def prepare(obj: ObjectOf[DivideAndJoin]) -> None:
@@ -52,9 +54,8 @@ def make_divide_and_join(
         )
         obj.Keep = _numbers(obj, keep, "keep", lambda: obj.Proxy.pieces(obj)) or obj.Keep
 
-    obj = DivideAndJoin.make({"Base": first, "Tool": second, **properties}, prepare)
-    obj.Base.Visibility = obj.Tool.Visibility = False
-    return obj
+    base = base_for(first, in_body)
+    return DivideAndJoin.make_on(base, in_body, {"Tool": second, **properties}, prepare)
 
 
 def join_pieces(join: ObjectOf[DivideAndJoin]) -> list[Piece]:
@@ -90,9 +91,6 @@ def _numbers(obj: ObjectOf[DivideAndJoin], picks: Any, name: str, candidates: An
 
 class DivideAndJoin(DerivedFeature):
     """The shape that is sewn from the chosen pieces of two inputs that cross."""
-
-    view = "feature_view.ConsumingView"
-    hides_inputs = True
 
     Base = Link(later("First solid, shell or set of faces to divide"))
     Tool = Link(later("Second solid, shell or set of faces to divide"))

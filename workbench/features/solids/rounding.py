@@ -18,7 +18,7 @@ from ...host.solids.picks import PickedEdge, RoundingResult
 from ...kernel.api import Array
 from ...text import later, tr
 from ..base import active_document
-from ..derived import DerivedFeature
+from ..derived import DerivedFeature, base_for
 from ..objects import ObjectOf, Self
 from ..properties import RESULT, STORED, Angle, Length, Link, Numbers, References, Texts, Vectors
 
@@ -28,13 +28,16 @@ MOST_EDGES = 2000
 _SMALLEST, _LARGEST = 1e-3, 1e7
 
 
-def make_rounding(solid: DocumentObject, radii: Any, **properties: Any) -> ObjectOf[Rounding]:
+def make_rounding(
+    solid: DocumentObject, radii: Any, in_body: bool = False, **properties: Any
+) -> ObjectOf[Rounding]:
     """Rounds edges of a solid, hides the solid, and returns the new Rounding.
 
     `radii` maps names of edges or faces to a radius in mm, to a pair for the edge's start and end,
     or to None for `Radius`. A list of names takes `Radius` too. A radius that does not fit raises
     InputError, which names the largest that does.
     """
+    solid = base_for(solid, in_body)
     given = radii.items() if isinstance(radii, Mapping) else [(one, None) for one in listed(radii)]
     pairs: dict[str, Array] = {}
     ranges = {}
@@ -62,10 +65,9 @@ def make_rounding(solid: DocumentObject, radii: Any, **properties: Any) -> Objec
     ):
         properties["Priority"] = [(solid, name) for name in listed(names)]
     starts, ends = np.reshape(list(pairs.values()), (-1, 2)).T
-    values = {"Base": solid, "Edges": [(solid, name) for name in pairs], "Radii": starts}
-    obj = Rounding.make(values | {"EndRadii": ends * (ends != starts)} | properties)
-    obj.Base.Visibility = False
-    return obj
+    values = {"Edges": [(solid, name) for name in pairs], "Radii": starts}
+    values["EndRadii"] = ends * (ends != starts)
+    return Rounding.make_on(solid, in_body, values | properties)
 
 
 def _check_count(count: int) -> None:
@@ -77,9 +79,6 @@ def _check_count(count: int) -> None:
 
 class Rounding(DerivedFeature):
     """A solid with some of its edges rounded, each with a constant or a linear radius."""
-
-    view = "feature_view.ConsumingView"
-    hides_inputs = True
 
     Base = Link(later("Solid whose edges are rounded"))
     Edges = References(later("Edges of the solid that are rounded"))
