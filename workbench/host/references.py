@@ -14,8 +14,18 @@ import Part
 from ..errors import InputError
 from ..text import tr
 from .containers import DocumentObject, frame_change
+from .shape_index import ShapeIndex
 
-__all__ = ["DocumentObject", "Element", "Link", "Owner", "Reference", "links_from", "links_in"]
+__all__ = [
+    "DocumentObject",
+    "Element",
+    "Link",
+    "Owner",
+    "Reference",
+    "ShapeIndex",
+    "links_from",
+    "links_in",
+]
 
 # An object, or an object and names such as "Edge1". A name may have a path: "Body.Pad.Edge1".
 Reference = DocumentObject | tuple[DocumentObject, str | Sequence[str]]
@@ -182,25 +192,6 @@ def elements_now(
             )
         elements.append(found)
     return elements
-
-
-class ShapeIndex:
-    """Finds a shape's position in a list, whatever its orientation."""
-
-    def __init__(self, shapes: Sequence[Part.Shape]) -> None:
-        self._shapes = shapes
-        self._buckets: dict[int, list[int]] = {}
-        for position, shape in enumerate(shapes):
-            self._buckets.setdefault(shape.hashCode(), []).append(position)
-
-    def of(self, shape: Part.Shape) -> int:
-        if (position := self.find(shape)) is None:
-            raise KeyError(shape)
-        return position
-
-    def find(self, shape: Part.Shape) -> int | None:
-        bucket = self._buckets.get(shape.hashCode(), ())
-        return next((i for i in bucket if self._shapes[i].isSame(shape)), None)
 
 
 def _is_object(value: object) -> bool:

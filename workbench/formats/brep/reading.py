@@ -30,6 +30,14 @@ def read_faces(text: str) -> list[Face]:
     return _Reader(text).faces()
 
 
+def read_members(text: str) -> list[Face | Edge | None]:
+    """Returns each member of a compound of faces that are followed by some of their edges.
+
+    A member that bounds nothing gives None.
+    """
+    return _Reader(text).members()
+
+
 class _Motions:
     """Numbers the rigid motions. 0 is the identity, and equal motions have one number."""
 
@@ -79,6 +87,20 @@ class _Reader:
         return [
             face for child in self._children(self._root, 0, False) for face in self._under(*child)
         ]
+
+    def members(self) -> list[Face | Edge | None]:
+        ((root, outer, _),) = self._children(self._root, 0, False)
+        words = self._shapes[root].split()[2:]
+        found: list[Face | Edge | None] = []
+        for name, location in zip(words[::2], words[1::2], strict=True):
+            number, motion = int(name[1:]), self._within(outer, location)
+            if known := self._edges.get((number, motion)):
+                found.append(known[0])
+            elif name[0] in "+-":
+                found.append(next(self._under(number, motion, name[0] == "-"), None))
+            else:
+                found.append(None)
+        return found
 
     def _read_locations(self) -> dict[str, int]:
         words = self._words

@@ -1,0 +1,98 @@
+"""Joins faces that went through BREP text to the host's old ones, without sewing."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+
+import Part
+
+from ...core.brep.surfaces import Plane
+from ...core.brep.topology import CoEdge, Edge, Face, Faces, Vertex, Wire, edges_of, wires_of
+from ...formats.brep.writing import ShapeGroup
+from ..meshing import Shape
+from .conversion import shape_of
+
+Substitute = tuple[Shape, Shape]  # The second shape is to stand wherever the first does.
+
+_ANY_PLANE = Plane.of((0, 0, 0), (0, 0, 1), (1, 0, 0), (0, 1, 0))
+
+
+class Patch:
+    """Some faces as the host's shapes, with the `substitutes` that join them to a solid."""
+
+    def __init__(self, faces: Faces, changed: int) -> None:
+        """Makes the shapes. Only so many of the first faces have changed, and are checked."""
+        self._faces, self._changed = faces, changed
+        self._compound: Shape = shape_of(ShapeGroup("Compound", faces))
+        self.host_faces: dict[Face, Shape] = dict(zip(faces, self._compound.Faces, strict=True))
+        self.substitutes: list[Substitute] = []
+        self._joined: set[Vertex] = set()
+
+    def is_valid(self) -> bool:
+        """Tells whether the host finds the changed faces valid."""
+        return all(self.host_faces[face].isValid() for face in self._faces[: self._changed])
+
+    def border(self) -> list[tuple[CoEdge, Face]]:
+        """Returns the coedges whose other side is not in the patch, each with its face."""
+        every = [(coedge, face) for face in self._faces for coedge in face.coedges()]
+        uses = Counter(coedge.edge for coedge, _ in every)
+        return [pair for pair in every if uses[pair[0].edge] == 1 and pair[0].edge.curve]
+
+    def join(self, edge: Edge, old: Shape, keeps_own: bool) -> None:
+        """Makes an edge of the border one with the host's old edge: either its own, or that.
+
+        Of two vertices the old one stays, unless it is too tight. It is never widened, since the
+        input shares it.
+        """
+        own = self._host_edges[edge]
+        ends = (own.firstVertex(), old.firstVertex()), (own.lastVertex(), old.lastVertex())
+        for vertex, (first, second) in zip(edge.ends, ends, strict=True):
+            if vertex not in self._joined:
+                self._joined.add(vertex)
+                # The text holds a tolerance to 15 digits.
+                is_wider = first.Tolerance > second.Tolerance * (1 + 1e-12)
+                self.substitutes.append((second, first) if is_wider else (first, second))
+        if own.Orientation != old.Orientation:
+            own.reverse()
+        self.substitutes.append((old, own) if keeps_own else (own, old))
+
+    def add_holes(self, old: Face, holes: Sequence[Shape]) -> bool:
+        """Puts wires of an old planar face into the faces that are left of it.
+
+        Says whether each lies in one.
+        """
+        left = [f for f in self._faces if f.surface == old.surface and f.flipped == old.flipped]
+        shares: dict[Face, list[Shape]] = {}
+        for hole in holes:
+            around = (face for face in left if len(left) == 1 or self._holds(face, hole))
+            if (face := next(around, None)) is None:
+                return False
+            shares.setdefault(face, []).append(hole)
+        for face, share in shares.items():
+            # The host can only replace wires. So a face with two stand-ins takes both kinds.
+            frame: Shape = shape_of(face.with_wires((Wire(()), Wire(()))))
+            wires = Part.Compound(self.host_faces[face].Wires), Part.Compound(share)
+            self.substitutes += zip(frame.childShapes(), wires, strict=True)
+            self.host_faces[face] = frame
+        return True
+
+    def _holds(self, face: Face, wire: Shape) -> bool:
+        return bool(self.host_faces[face].isInside(wire.Vertexes[0].Point, 1e-4, True))
+
+    @cached_property
+    def _host_edges(self) -> dict[Edge, Shape]:
+        return dict(zip(edges_of(wires_of(self._faces)), self._compound.Edges, strict=True))
+
+
+def solid_from(shells: Sequence[Sequence[Shape]], substitutes: Sequence[Substitute]) -> Shape:
+    """Returns the solid of these faces in this order, after the substitutions.
+
+    The host's own constructors would check every face and integrate the volume. So the faces take
+    the place of stand-ins, one in each shell of an empty solid.
+    """
+    stand_ins = [ShapeGroup("ClosedShell", [Face(_ANY_PLANE, False, ())]) for _ in shells]
+    frame: Shape = shape_of(ShapeGroup("Solid", stand_ins))
+    members = zip(frame.Faces, map(Part.Compound, shells), strict=True)
+    return frame.replaceShape([*members, *substitutes]).Solids[0]
