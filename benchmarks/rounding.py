@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-import multiprocessing
 import statistics
 import time
 from collections import Counter
 from dataclasses import dataclass
-from enum import Enum
+from functools import partial
 from typing import Any
 
 import FreeCAD
@@ -17,6 +16,7 @@ import Part
 
 import keijo
 
+from .fillet_runs import Grade, Worker, host_fillet
 from .polyhedra import KINDS, case
 from .rolling_ball import ACCURACY, Radii, RollingBall
 from .timing import heading, judged, row
@@ -25,13 +25,6 @@ COUNT = 500
 PATIENCE = 20  # s, for the host
 # The host approximates a blend whose radius varies, and by a law of its own. It is allowed both.
 HOST_ACCURACY = 1e-3
-
-
-class Grade(Enum):
-    WHOLE = "wholly rounded"
-    SHARP = "corner left sharp"
-    WRONG = "valid but wrong"
-    FAILED = "failed"
 
 
 @dataclass
@@ -43,7 +36,7 @@ class Outcome:
 
     @property
     def is_right(self) -> bool:
-        return self.grade in (Grade.WHOLE, Grade.SHARP)
+        return self.grade.is_right
 
 
 def _outcome(seed: int, by_keijo: bool) -> Outcome:
@@ -54,7 +47,7 @@ def _outcome(seed: int, by_keijo: bool) -> Outcome:
     document.recompute()
     try:
         start = time.perf_counter()
-        obj: Any = keijo.make_rounding(base, radii) if by_keijo else _fillet(base, radii)
+        obj: Any = keijo.make_rounding(base, radii) if by_keijo else host_fillet(base, radii)
         seconds = time.perf_counter() - start
         is_valid = obj.isValid() and (by_keijo or (obj.Shape.Solids and obj.Shape.isValid()))
         checked_seconds = time.perf_counter() - start
@@ -74,30 +67,17 @@ def _grade(shape: Any, solid: Any, radii: Radii, by_keijo: bool) -> Grade:
     return Grade.SHARP if ball.sharp_corners(shape) else Grade.WHOLE
 
 
-def _fillet(base: Any, radii: Radii) -> Any:
-    obj = base.Document.addObject("Part::Fillet", "Fillet")
-    obj.Base, obj.Edges = base, [(int(name[4:]), *pair) for name, pair in radii.items()]
-    base.Document.recompute()
-    return obj
-
-
 def _pairs() -> list[tuple[Outcome, Outcome]]:
     """Runs all cases. The host has a process of its own, which is replaced if it hangs or dies."""
     pairs: list[tuple[Outcome, Outcome]] = []
     # The first calls load modules, so they are not timed. The seed 6 has a filled corner.
     _outcome(6, True)
-    while len(pairs) < COUNT:
-        # A forked process would wait for ever on the host's threads, which it does not inherit.
-        with multiprocessing.get_context("spawn").Pool(1) as pool:
-            pool.apply(_outcome, (0, False))
-            for seed in range(len(pairs), COUNT):
-                ours = _outcome(seed, True)
-                try:
-                    pairs.append((ours, pool.apply_async(_outcome, (seed, False)).get(PATIENCE)))
-                except multiprocessing.TimeoutError:
-                    print(f"The host gave no answer for the seed {seed}.", flush=True)
-                    pairs.append((ours, Outcome()))
-                    break
+    with Worker(partial(_outcome, 0, False), PATIENCE) as host:
+        for seed in range(COUNT):
+            ours, theirs = _outcome(seed, True), host.call(_outcome, seed, False)
+            if theirs is None:
+                print(f"The host gave no answer for the seed {seed}.", flush=True)
+            pairs.append((ours, theirs or Outcome()))
     return pairs
 
 
