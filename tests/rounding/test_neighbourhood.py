@@ -31,13 +31,13 @@ def placed(solid):
     return solid
 
 
-def perforated(columns, rows=5):
+def perforated(columns, rows=5, height=5):
     """A plate with holes of radius 1 at a pitch of 5, made without a Boolean."""
     x, y = 5 * columns + 15, 5 * rows + 15
     centres = (V(10 + 5 * i, 10 + 5 * j, 0) for i in range(columns) for j in range(rows))
     holes = [Part.Wire(Part.makeCircle(1, centre, V(0, 0, -1))) for centre in centres]
     outline = Part.makePolygon([V(), V(x, 0, 0), V(x, y, 0), V(0, y, 0), V()])
-    return Part.Face(Part.Plane(), [outline, *holes]).extrude(V(0, 0, 5)).Solids[0]
+    return Part.Face(Part.Plane(), [outline, *holes]).extrude(V(0, 0, height)).Solids[0]
 
 
 def counts_of(shape):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -60,3 +61,8 @@ def widened(boxes: Array, margins: Array) -> Array:
 def diagonals(boxes: Array) -> Array:
     """Returns the length of each box's diagonal."""
     return np.asarray(np.linalg.norm(boxes[..., 1, :] - boxes[..., 0, :], axis=-1))
+
+
+def box_corners(boxes: Array) -> Array:
+    """Returns the corners of each box, in the shape (n, 8, 3)."""
+    return boxes[:, list(itertools.product((0, 1), repeat=3)), (0, 1, 2)]

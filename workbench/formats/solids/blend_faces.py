@@ -21,7 +21,7 @@ from ...core.brep.surfaces import (
     SphericalSurface,
     SurfaceRecord,
 )
-from ...core.brep.topology import LEAST_TOLERANCE, CoEdge, Edge, Face, Vertex, Wire
+from ...core.brep.topology import LEAST_TOLERANCE, CoEdge, Edge, Face, Faces, Vertex, Wire
 from ...core.solids.rounding.blend_surfaces import AnalyticBlend, SplineBlend, curve_of
 from ...core.solids.rounding.builder import Bezier, NewCoEdge, PendingFace, ShellBuilder
 from ...core.solids.rounding.edge_ends import RadiusTooLarge, length_of
@@ -40,14 +40,14 @@ Points = Callable[[Array], Array]
 
 
 class BlendFaceWriter:
-    """Writes all faces of the rounded solid into `faces`, the blend faces first.
+    """Writes the faces that a rounding adds or changes into `faces`, the blend faces first.
 
-    `origins` has the pending face that each comes from, or None if the face is unchanged.
+    `origins` has the pending face that each comes from. `near` are the faces that may change.
     """
 
-    def __init__(self, builder: ShellBuilder) -> None:
+    def __init__(self, builder: ShellBuilder, near: Faces) -> None:
         self._builder = builder
-        builder.cancel_overlaps()
+        builder.cancel_overlaps(near)
         # An edge of a patch must keep the patch's own parameter.
         self._on_patches = {
             coedge.edge
@@ -57,22 +57,17 @@ class BlendFaceWriter:
         }
         self._points: dict[Edge, Points] = {}
         self.faces: list[Face] = []
-        self.origins: list[PendingFace | None] = []
+        self.origins: list[PendingFace] = []
         for pending in builder.blend_faces:
             if pending.coedges:
                 wire = Wire(tuple(self._written(coedge, pending) for coedge in pending.coedges))
                 self._add(Face(_surface_record(pending.surface), pending.flipped, (wire,)), pending)
-        for face in builder.faces:
-            if (planar := builder.planar_faces.get(face)) is not None:
-                for loops in _remaining_faces(planar):
-                    self._add(
-                        face.with_wires(Wire(tuple(map(self._written, loop))) for loop in loops),
-                        planar,
-                    )
-            else:
-                self._add(face, None)
+        for face, planar in builder.planar_faces.items():
+            for loops in _remaining_faces(planar):
+                wires = (Wire(tuple(map(self._written, loop))) for loop in loops)
+                self._add(face.with_wires(wires), planar)
 
-    def _add(self, face: Face, pending: PendingFace | None) -> None:
+    def _add(self, face: Face, pending: PendingFace) -> None:
         self.faces.append(face)
         self.origins.append(pending)
 

@@ -196,9 +196,11 @@ class Neighbourhood:
         Returns None if the new faces would join two shells, or hang on none.
         """
         places: dict[Face, tuple[int, int | None]] = {}
-        both, is_old = list(dict.fromkeys([*old, *new])), set(old)
-        is_new = set(new)
-        for group in connected(both, [*neighbours(both), *heirs.items()]):
+        is_old, is_new = set(old), set(new)
+        groups = [list(dict.fromkeys([*old, *new]))]
+        if len({self._shell_numbers[self._positions[face]] for face in old}) > 1:
+            groups = connected(groups[0], [*neighbours(groups[0]), *heirs.items()])
+        for group in groups:
             positions = {face: self._positions[face] for face in group if face in is_old}
             shells = {self._shell_numbers[position] for position in positions.values()}
             if len(shells) != 1:

@@ -32,6 +32,13 @@ class PickedChamfer:
     angle: float = 0  # The chamfer leaves `face` at this angle, in degrees. 0 takes a distance.
 
 
+class NoRoom(Exception):
+    """The radii do not fit. `picks` are the edges that may be to blame."""
+
+    def __init__(self, picks: Sequence[PickedEdge]) -> None:
+        self.picks = picks
+
+
 @dataclass(frozen=True)
 class RoundingResult:
     """A rounded or chamfered solid, with what its object reports about it."""

@@ -9,27 +9,18 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import Part
 
-from ...core.brep.curves import Line
-from ...core.brep.topology import Edge, Face, Vertex, edges_of, open_edges, wires_of
-from ...core.solids.rounding.builder import PendingFace
-from ...core.solids.rounding.edge_ends import CornerAdjacency, Radii, RadiusTooLarge
-from ...core.solids.rounding.rounder import RoundedShell, Rounder
-from ...core.solids.rounding.separating_axes import unseparated_pairs
+from ...core.solids.rounding.edge_ends import Radii
 from ...errors import FitError, InputError
-from ...formats.solids.blend_faces import BlendFaceWriter
 from ...kernel import native
-from ...kernel.api import Array
 from ...text import tr
-from ..arrays import corners_of, to_array
-from ..brep.conversion import shape_of
-from ..brep.shapes import faces_of, solid_of
+from ..brep.neighbourhood import Neighbourhood
 from ..failures import HostError
 from ..integrals import volume_of
 from ..meshing import Shape
-from .picks import PickedEdge, RoundingResult
+from .picks import NoRoom, PickedEdge, RoundingResult
+from .polyhedral import PolyhedralRounding
 
 # If not even this fraction of a radius fits, the fault lies elsewhere.
 _LEAST_FRACTION = 1e-3
@@ -37,57 +28,22 @@ _LEAST_FRACTION = 1e-3
 _BISECTIONS = 34
 
 
-class _NoRoom(Exception):
-    """The radii do not fit. `picks` are the edges that may be to blame."""
-
-    def __init__(self, picks: Sequence[PickedEdge]) -> None:
-        self.picks = picks
-
-
 class RoundingJob:
     """Rounds the picked edges of one solid. An edge that is not sharp raises InputError."""
 
     def __init__(self, solid: Shape, picks: Sequence[PickedEdge]) -> None:
-        self._solid, self._picks, faces = solid, picks, faces_of(solid)
-        lines = {
-            _ends_of(to_array(v.point for v in e.ends)): e
-            for e in edges_of(wires_of(faces))
-            if isinstance(e.curve, Line)
-        }
-        # Keijo rounds these edges itself. The flag says that an edge runs against its pick.
-        self._own: dict[Edge, tuple[PickedEdge, bool]] = {}
-        for pick in picks:
-            ends = to_array(
-                vertex.Point for vertex in (pick.edge.firstVertex(), pick.edge.lastVertex())
-            )
-            edge = lines.get(_ends_of(ends))
-            if edge and math.isclose(pick.edge.Length, math.dist(*ends), rel_tol=1e-4):
-                self._own[edge] = (
-                    pick,
-                    math.dist(edge.ends[0].point, ends[0]) > math.dist(edge.ends[0].point, ends[1]),
-                )
-        self._rounder = Rounder(
-            faces, {edge for edge, (pick, _) in self._own.items() if pick.has_priority}
-        )
-        self._own = {edge: self._own[edge] for edge in self._rounder.polyhedral_edges(self._own)}
-        for edge in filter(self._rounder.is_coplanar, self._own):
-            raise InputError(
-                tr(
-                    "{name} lies between two faces of one plane. Leave it out.",
-                    name=self._own[edge][0].name,
-                )
-            )
-        own = {pick for pick, _ in self._own.values()}
+        self._solid, self._picks = solid, picks
+        self._polyhedral = PolyhedralRounding(Neighbourhood(solid), picks)
+        own = set(self._polyhedral.picks)
         self._for_host = [pick for pick in picks if pick not in own]
         for pick in filter(lambda one: _is_smooth(solid, one.edge), self._for_host):
             raise InputError(tr("{name} is smooth already. Leave it out.", name=pick.name))
-        self._boxes: dict[Face, Array] = {}
 
     def result(self) -> RoundingResult:
         """Returns the rounding, or raises an error that names the largest radius that fits."""
         try:
             return self._scaled({})
-        except _NoRoom as fault:
+        except NoRoom as fault:
             raise self._explained(fault.picks or self._picks) from None
 
     def _explained(self, blamed: Sequence[PickedEdge]) -> FitError | InputError:
@@ -137,7 +93,7 @@ class RoundingJob:
             native().checkpoint(0.5)
             try:
                 return bool(self._scaled(dict.fromkeys(group, fraction)))
-            except _NoRoom:
+            except NoRoom:
                 return False
 
         low, high = min(1, self._solid.BoundBox.DiagonalLength / radius) * _LEAST_FRACTION, 1.0
@@ -151,15 +107,15 @@ class RoundingJob:
         return low
 
     def _scaled(self, fractions: Mapping[PickedEdge, float]) -> RoundingResult:
-        """Rounds with some of the radii scaled down, or raises _NoRoom."""
+        """Rounds with some of the radii scaled down, or raises NoRoom."""
 
-        def radii_of(pick: PickedEdge, is_turned: bool = False) -> Radii:
+        def radii_of(pick: PickedEdge) -> Radii:
             first, last = (radius * fractions.get(pick, 1) for radius in pick.radii)
-            return (last, first) if is_turned else (first, last)
+            return first, last
 
         found = RoundingResult(self._solid)
-        if self._own:
-            found = self._by_keijo({edge: radii_of(*one) for edge, one in self._own.items()})
+        if own := self._polyhedral.picks:
+            found = self._polyhedral.rounded({pick: radii_of(pick) for pick in own})
         solid = found.solid
         groups: dict[Radii, list[PickedEdge]] = {}
         for pick in self._for_host:
@@ -170,103 +126,6 @@ class RoundingJob:
             solid, found.tangent_error, found.run_outs, [pick.name for pick in self._for_host]
         )
 
-    def _by_keijo(self, radii: Mapping[Edge, Radii]) -> RoundingResult:
-        """Rounds the polyhedral edges.
-
-        Where a corner of over three edges has no room, its blends run out instead.
-        """
-        run_out: set[Vertex] = set()
-        while True:
-            try:
-                with np.errstate(divide="raise", invalid="raise"):
-                    rounded = self._rounder.rounded(radii, run_out)
-                return RoundingResult(
-                    self._checked(rounded), rounded.tangent_error, rounded.run_outs
-                )
-            except ArithmeticError:
-                # A corner has no angle, or a face has no width.
-                raise _NoRoom([]) from None
-            except RadiusTooLarge as fault:
-                ends = (self._rounder.high_valence_ends(edge) - run_out for edge in fault.edges)
-                if not (more := next(filter(None, ends), None)):
-                    raise _NoRoom([self._own[edge][0] for edge in fault.edges]) from None
-                run_out |= more
-
-    def _checked(self, rounded: RoundedShell) -> Shape:
-        written = BlendFaceWriter(rounded.builder)
-        faces, origins = written.faces, written.origins
-        solid: Shape = None if open_edges(faces) else solid_of(faces)
-        if solid is None or not solid.isValid():
-            changed = [
-                (face, pending) for face, pending in zip(faces, origins, strict=True) if pending
-            ]
-            faulty = [pending for face, pending in changed if not shape_of(face).isValid()]
-            raise RadiusTooLarge(
-                edge
-                for pending in faulty or [pending for _, pending in changed]
-                for edge in pending.sources
-            )
-        self._check_room(rounded, faces, origins)
-        return solid
-
-    def _check_room(
-        self, rounded: RoundedShell, faces: Sequence[Face], origins: Sequence[PendingFace | None]
-    ) -> None:
-        """Raises RadiusTooLarge if a blend face touches a face that is no neighbour.
-
-        The host's check of a solid overlooks faces that cross.
-        """
-        count, adjacency = (
-            sum(bool(pending and pending.hull) for pending in origins),
-            CornerAdjacency(()),
-        )
-        hulls = [
-            self._hull(face, pending, rounded) for face, pending in zip(faces, origins, strict=True)
-        ]
-        normals = [
-            [adjacency.normal(face)] if face.is_plane else pending.normals if pending else []
-            for face, pending in zip(faces, origins, strict=True)
-        ]
-        for i, j in unseparated_pairs(hulls, normals, count).tolist():
-            first, second = origins[i], origins[j]
-            assert first is not None
-            corners = {vertex for edge in first.sources for vertex in edge.ends}
-            if second and any(vertex in corners for edge in second.sources for vertex in edge.ends):
-                continue
-            ends = [
-                {vertex for coedge in faces[k].coedges() for vertex in coedge.edge.ends}
-                for k in (i, j)
-            ]
-            if (
-                ends[0].isdisjoint(ends[1])
-                and shape_of(faces[i]).distToShape(shape_of(faces[j]))[0] < 1e-6
-            ):
-                raise RadiusTooLarge(
-                    [*first.sources, *(second.sources if second and second.hull else ())]
-                )
-
-    def _hull(self, face: Face, pending: PendingFace | None, rounded: RoundedShell) -> Array:
-        """Returns points whose convex hull holds the face."""
-        if pending and pending.hull:
-            return np.array(pending.hull)
-        curves, edges = rounded.builder.curves, [coedge.edge for coedge in face.coedges()]
-        if face.is_plane and all(edge in curves or isinstance(edge.curve, Line) for edge in edges):
-            return np.array(
-                [
-                    p
-                    for e in edges
-                    for p in (curves[e].poles if e in curves else [v.point for v in e.ends])
-                ]
-            )
-        if face not in self._boxes:
-            self._boxes[face] = corners_of(shape_of(face).BoundBox)
-        return self._boxes[face]
-
-
-def _ends_of(points: Array) -> frozenset[tuple[float, ...]]:
-    """Returns a key for an edge's ends. The odd offset keeps round numbers off the grid's lines."""
-    return frozenset(map(tuple, np.floor(points * 1e6 + 0.37).tolist()))
-
 
 def _is_smooth(solid: Shape, edge: Shape) -> bool:
     faces, (first, last) = solid.ancestorsOfType(edge, Part.Face), edge.ParameterRange
@@ -276,7 +135,7 @@ def _is_smooth(solid: Shape, edge: Shape) -> bool:
 
 
 def _filleted(solid: Shape, picks: Sequence[PickedEdge], radii: Radii) -> Shape:
-    """Returns the host's fillet, or raises _NoRoom.
+    """Returns the host's fillet, or raises NoRoom.
 
     The host may raise, or give a solid that is invalid, crosses itself or has lost its bulk.
     """
@@ -291,7 +150,7 @@ def _filleted(solid: Shape, picks: Sequence[PickedEdge], radii: Radii) -> Shape:
             return made.Solids[0]
     except (HostError, StopIteration):
         pass
-    raise _NoRoom(picks)
+    raise NoRoom(picks)
 
 
 def _crosses_itself(shape: Shape) -> bool:

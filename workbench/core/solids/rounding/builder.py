@@ -75,8 +75,8 @@ class PendingFace:
 class ShellBuilder:
     """Collects the faces that a rounding adds or changes. `tolerance` is in mm."""
 
-    def __init__(self, faces: Faces, tolerance: float) -> None:
-        self.faces, self.tolerance = faces, tolerance
+    def __init__(self, tolerance: float) -> None:
+        self.tolerance = tolerance
         self.blend_faces: list[PendingFace] = []
         self.planar_faces: dict[Face, PendingFace] = {}
         # New edges have their curves here until they are written.
@@ -155,16 +155,17 @@ class ShellBuilder:
             Edge(NO_CURVE, (0, 1), (vertex, vertex), (LEAST_TOLERANCE, LEAST_TOLERANCE)), False
         )
 
-    def cancel_overlaps(self) -> None:
+    def cancel_overlaps(self, faces: Faces) -> None:
         """Cancels the opposite coedges of each face that has shrunk to a line.
 
-        Straight edges that overlap only in part are split first.
+        Straight edges that overlap only in part are split first, also in the other `faces` that
+        lie near.
         """
         splits: dict[Edge, list[Vertex]] = {}
         for pending in self.planar_faces.values():
             for edge, vertices in self._overlaps(pending).items():
                 splits.setdefault(edge, []).extend(vertices)
-        for face in self.faces if splits else ():
+        for face in faces if splits else ():
             if face not in self.planar_faces and any(
                 coedge.edge in splits for coedge in face.coedges()
             ):

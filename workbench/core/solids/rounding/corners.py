@@ -76,12 +76,23 @@ class Corner:
 
     def close(self, must_run_out: bool) -> None:
         """Sets where each edge ends by the first strategy that applies, and adds any new face."""
-        count = len(self._rounded)
-        strategies: list[Callable[[], bool]] = {1: [self._cut_off], 2: [self._mitre]}.get(count, [])
-        if count == len(self._edge_ends) > 2:
-            strategies = [self._sphere, self._sweep, self._fill]
-        if must_run_out or not any(strategy() for strategy in strategies):
+        if must_run_out or not any(strategy() for strategy in self._strategies()):
             self._run_out()
+
+    def is_plain(self) -> bool:
+        """Tells whether a cut-off, a mitre or a sphere closes it, with no transition.
+
+        It uses up the edge ends, as `close` does.
+        """
+        return any(strategy() for strategy in self._strategies()[:1]) and all(
+            edge_end.transition_start is None for edge_end in self._rounded
+        )
+
+    def _strategies(self) -> list[Callable[[], bool]]:
+        count = len(self._rounded)
+        if count == len(self._edge_ends) > 2:
+            return [self._sphere, self._sweep, self._fill]
+        return [self._cut_off] if count == 1 else [self._mitre] if count == 2 else []
 
     def _starting_at(self, edge_end: EdgeEnd) -> list[EdgeEnd]:
         start = self._edge_ends.index(edge_end)

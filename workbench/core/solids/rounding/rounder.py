@@ -33,10 +33,10 @@ class RoundedShell:
 
 
 class Rounder:
-    """Rounds the edges of one shell, as often as asked and with any radii."""
+    """Rounds edges as often as asked, with any radii. It needs only the faces at their ends."""
 
     def __init__(self, faces: Faces, priority: Set[Edge] = frozenset()) -> None:
-        self._faces, self._priority, self._adjacency = faces, priority, CornerAdjacency(faces)
+        self._priority, self._adjacency = priority, CornerAdjacency(faces)
         # Filling is slow, so a corner is kept for the next try with the same radii.
         self._filled_corners: dict[object, FilledCorner | None] = {}
 
@@ -63,6 +63,11 @@ class Rounder:
         """Returns the vertices of an edge at which over three edges meet."""
         return {edge.ends[end] for end in (0, 1) if len(self._adjacency.fan(edge, end) or ()) > 3}
 
+    def are_corners_plain(self, radii: Mapping[Edge, Radii]) -> bool:
+        """Tells whether every corner is as a rolling ball leaves it. No face is built."""
+        unused = ShellBuilder(0)
+        return all(Corner(unused, fan, self._priority, {}).is_plain() for fan in self._fans(radii))
+
     def rounded(
         self, radii: Mapping[Edge, Radii], run_out: Set[Vertex] = frozenset()
     ) -> RoundedShell:
@@ -71,15 +76,8 @@ class Rounder:
         Raises RadiusTooLarge if an edge is too short for its two ends. The caller must still check
         that no faces cross.
         """
-        edge_ends: dict[tuple[Edge, int], EdgeEnd] = {}
-        fans = []
-        for start in ((edge, end) for edge in radii for end in (0, 1)):
-            if start not in edge_ends:
-                keys = self._adjacency.fan(*start) or ()
-                edge_ends |= {
-                    key: self._adjacency.edge_end(*key, radii.get(key[0])) for key in keys
-                }
-                fans.append([edge_ends[key] for key in keys])
+        fans = self._fans(radii)
+        edge_ends = {(one.edge, one.end): one for fan in fans for one in fan}
         builder = self._opened(fans)
         corners = [Corner(builder, fan, self._priority, self._filled_corners) for fan in fans]
         for done, (corner, fan) in enumerate(zip(corners, fans, strict=True)):
@@ -95,6 +93,17 @@ class Rounder:
             builder, error, [corner.point for corner in corners if corner.has_run_out]
         )
 
+    def _fans(self, radii: Mapping[Edge, Radii]) -> list[list[EdgeEnd]]:
+        """Returns the edge ends round each corner of these edges."""
+        done: set[tuple[Edge, int]] = set()
+        fans = []
+        for start in ((edge, end) for edge in radii for end in (0, 1)):
+            if start not in done:
+                keys = self._adjacency.fan(*start) or ()
+                done.update(keys)
+                fans.append([self._adjacency.edge_end(*key, radii.get(key[0])) for key in keys])
+        return fans
+
     def _opened(self, fans: list[list[EdgeEnd]]) -> ShellBuilder:
         """Returns a builder whose planar faces have lost the edges of these corners."""
         gone = {edge_end.edge for fan in fans for edge_end in fan}
@@ -106,7 +115,7 @@ class Rounder:
                 )
         loosest = max((tolerance for edge in gone for tolerance in edge.end_tolerances), default=0)
         # New edges get twice the tolerance of those that they replace, or of the host's least.
-        builder = ShellBuilder(self._faces, 2e-7 if loosest < 2e-7 else 2 * loosest)
+        builder = ShellBuilder(2e-7 if loosest < 2e-7 else 2 * loosest)
         for face, edges in sources.items():
             builder.open(face, gone, edges)
         return builder
