@@ -40,6 +40,9 @@ _LISTS = {
 }
 _ELEMENT = re.compile(rf"({'|'.join(_LISTS)})([1-9][0-9]{{0,8}})")
 _FEW = 6  # For more elements than this, or in a small shape, fetching all at once is quicker.
+# From 1.0 on, a shape keeps an index of its elements. One is then found at once, but a list of all
+# takes thirty times as long as on 0.20.
+_HOST_INDEXES = hasattr(Part.Shape, "findSubShape")
 
 
 def links_from(references: Any, name: str, document: FreeCAD.Document) -> list[Link]:
@@ -101,6 +104,7 @@ class Owner:
         self._lists: dict[str, list[Any]] = {}
         self._indices: dict[str, ShapeIndex] = {}
         self._found: dict[str, Any] = {}
+        self._counts: dict[str, int] = {}
 
     @cached_property
     def counts(self) -> list[int]:
@@ -112,7 +116,9 @@ class Owner:
         return self.shape.Placement.inverse()
 
     def count(self, kind: str) -> int:
-        return 0 if self.shape.isNull() else self.shape.countElement(kind)
+        if kind not in self._counts:
+            self._counts[kind] = 0 if self.shape.isNull() else self.shape.countElement(kind)
+        return self._counts[kind]
 
     def all(self, kind: str) -> list[Any]:
         if kind not in self._lists:
@@ -123,6 +129,15 @@ class Owner:
         if kind not in self._indices:
             self._indices[kind] = ShapeIndex(self.all(kind))
         return self._indices[kind]
+
+    def name_of(self, shape: Any, kind: str) -> str:
+        """Returns the name of one of its elements. Raises KeyError for any other shape."""
+        if not _HOST_INDEXES:
+            return f"{kind}{self.index(kind).of(shape) + 1}"
+        found, number = cast(Any, self.shape).findSubShape(shape)
+        if found != kind:
+            raise KeyError(shape)
+        return f"{kind}{number}"
 
     def find(self, element: str) -> Any:
         """Returns the shape of that name, or None. An empty name gives the whole."""
@@ -140,7 +155,7 @@ class Owner:
         return self.shape.getElement(element) if index < self.count(kind) else None
 
     def _repays_a_list(self, kind: str) -> bool:
-        return len(self._found) >= _FEW or self.count(kind) <= _FEW**2
+        return not _HOST_INDEXES and (len(self._found) >= _FEW or self.count(kind) <= _FEW**2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,12 +177,12 @@ class Element:
         """Returns its edges, faces or vertices, or those of a part, by the owner's names."""
         if within is None and self.shape.ShapeType == kind and self.element:
             return [self]
-        every = self.owner.all(kind)
-        indices: Iterable[int] = range(len(every))
-        if within is not None or self.element:
-            index = self.owner.index(kind)
-            indices = map(index.of, getattr(self.shape if within is None else within, _LISTS[kind]))
-        return [Element(self.owner, f"{kind}{i + 1}", every[i]) for i in indices]
+        owner = self.owner
+        if within is None and not self.element:
+            return [Element(owner, f"{kind}{i}", one) for i, one in enumerate(owner.all(kind), 1)]
+        shapes = getattr(self.shape if within is None else within, _LISTS[kind])
+        names = (owner.name_of(shape, kind) for shape in shapes)
+        return [Element(owner, name, owner.find(name)) for name in names]
 
 
 def elements_now(
