@@ -70,6 +70,8 @@ from .features.layout.interference import find_interferences
 from .features.layout.mass import mass_properties
 from .features.layout.primitives import locate_points, make_primitive
 from .features.repair import repair_document
+from .features.solids.chamfer import make_chamfer
+from .features.solids.fillet_surface import embed_fillet, make_fillet_surface
 from .features.solids.joining import join_loops, join_pieces, make_divide_and_join
 from .features.solids.rounding import make_rounding
 from .features.surfaces.analysis import make_curvature_comb, make_curvature_map, make_zebra

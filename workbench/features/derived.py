@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import FreeCAD
+import Part
 
 from ..errors import InputError
 from ..host import bodies
+from ..host.element_names import HAS_ELEMENT_MAPS, has_own_names, name_elements
 from ..host.materials import card_of
 from ..host.meshing import Shape
 from ..host.references import DocumentObject, Link, objects_from
@@ -63,15 +64,23 @@ class DerivedFeature(ShapeFeature, abstract=True):
         return obj
 
     @classmethod
-    def add_on_picked(cls, links: list[Link]) -> tuple[ObjectOf[Self], list[Link]]:
+    def add_on_picked(
+        cls, links: list[Link], **inputs: DocumentObject
+    ) -> tuple[ObjectOf[Self], list[Link]]:
         """Adds an object for a command, in the Body of what is picked if that has one.
 
         The links must be to one object. They are returned as links to the new object's Base.
+        `inputs` are the values of its other links.
         """
         picked = links[0][0]
         in_body = bodies.body_of(picked) is not None
         base = bodies.feature_to_follow(picked) if in_body else picked
-        return cls.add_on(base, in_body), [(base, name) for _, name in links]
+        for source in inputs.values() if in_body else ():
+            bodies.check_usable_after(base, source)
+        obj = cls.add_on(base, in_body)
+        for name, source in inputs.items():
+            setattr(obj, name, source)
+        return obj, [(base, name) for _, name in links]
 
     @classmethod
     def make_on(
@@ -88,6 +97,13 @@ class DerivedFeature(ShapeFeature, abstract=True):
         if not in_body:
             obj = cls.make({"Base": base, **values}, prepare)
         else:
+            if "Base" in values or "Placement" in values:
+                raise InputError(
+                    tr("In a Body, Base and Placement follow the chain. Give neither.")
+                )
+            for name in values.keys() & cls._names_of(properties.Link):
+                for source in objects_from(values[name], name, base.Document):
+                    bodies.check_usable_after(base, source)
             with bodies.kept_on_failure(bodies.body_of(base)):
                 obj = cls.add_on(base, in_body)
                 for name, value in values.items():
@@ -111,15 +127,19 @@ class DerivedFeature(ShapeFeature, abstract=True):
         inputs = (getattr(obj, name) for name in self._names_of(properties.Link))
         return [one for one in inputs if one is not None and one is not previous]
 
+    def named_after(self, obj: ObjectOf[Self]) -> list[DocumentObject]:
+        """Returns Base, and the other inputs whose faces give their names to the result's."""
+        return [obj.Base]
+
     def before_deletion(self, obj: ObjectOf[Self]) -> None:
         if body := bodies.body_of(obj):
-            body.removeObject(obj)
+            bodies.take_out(obj)
             bodies.show_tip(body)
 
     def unsetupObject(self, obj: ObjectOf[Self]) -> None:
         """Closes the chain when a macro removes the object. FreeCAD calls this from 1.0 on."""
         if not obj.Document.Transacting and (body := bodies.body_of(obj)) and not body.Removing:
-            body.removeObject(obj)
+            bodies.take_out(obj)
 
     def tracker(self, obj: ObjectOf[Self]) -> Tracker:
         kind = bodies.ChainTracker if bodies.is_body_feature(obj) else Tracker
@@ -127,8 +147,15 @@ class DerivedFeature(ShapeFeature, abstract=True):
 
     def onChanged(self, obj: ObjectOf[Self], name: str) -> None:
         super().onChanged(obj, name)
-        if name == "BaseFeature" and not (obj.Document.Transacting or "Restore" in obj.State):
+        if name not in ("BaseFeature", "Shape") or _is_put_back(obj):
+            return
+        if name == "BaseFeature":
             self._follow_chain(obj)
+        elif getattr(obj, "Suppressed", False) and not has_own_names(obj.Shape):
+            # FreeCAD has put in the shape of Base, whose names later features do not know.
+            shape = getattr(obj.Base, "Shape", Part.Shape())
+            if not shape.isNull():
+                self._set_in_body(obj, Part.Shape(shape))
 
     def check(self, obj: ObjectOf[Self]) -> None:
         if bodies.is_body_feature(obj):
@@ -146,12 +173,11 @@ class DerivedFeature(ShapeFeature, abstract=True):
         if bodies.is_body_feature(obj):
             shape = self.build(obj)
             _check_for_body(obj, shape)
-            # FreeCAD gives this Placement to the shape of Base when the feature is suppressed.
-            if obj.Placement != obj.Base.Placement:
-                obj.Placement = obj.Base.Placement
-            obj.Shape = bodies.with_placement(shape, obj.Placement)
+            self._set_in_body(obj, shape)
         else:
-            shape = bodies.with_placement(self.build(obj), FreeCAD.Placement())
+            shape = self.build(obj)
+            if not shape.Placement.isIdentity():  # The object's own would overwrite it.
+                shape = Part.Solid(shape) if shape.ShapeType == "Solid" else Part.Compound([shape])
             shape.Placement = obj.Placement
             obj.Shape = shape
         own, wanted = card_of(obj), getattr(obj.Base, "ShapeMaterial", None)
@@ -160,8 +186,19 @@ class DerivedFeature(ShapeFeature, abstract=True):
             if obj.ShapeMaterial.UUID != wanted.UUID:
                 obj.ShapeMaterial = wanted
 
-    def _names_of(self, kind: type) -> list[str]:
-        return [name for name, declared in self.properties.items() if isinstance(declared, kind)]
+    def _set_in_body(self, obj: ObjectOf[Self], shape: Shape) -> None:
+        # A sketch on one of its faces takes its origin from this Placement.
+        if obj.Placement != (frame := bodies.chain_frame(obj.Base)):
+            obj.Placement = frame
+        shape = bodies.with_placement(shape, frame)
+        if HAS_ELEMENT_MAPS:
+            name_elements(shape, obj, self.named_after(obj))
+        with bodies.getting_first_shape(obj, shape):
+            obj.Shape = shape
+
+    @classmethod
+    def _names_of(cls, kind: type) -> list[str]:
+        return [name for name, declared in cls.properties.items() if isinstance(declared, kind)]
 
     def _follow_chain(self, obj: ObjectOf[Self]) -> None:
         old, new = obj.Base, getattr(obj, "BaseFeature", None)
@@ -169,6 +206,11 @@ class DerivedFeature(ShapeFeature, abstract=True):
             for name in self._names_of(References):
                 bodies.ChainTracker(obj, "ReferenceMarks").move_to(name, old, new)
             obj.Base = new
+
+
+def _is_put_back(obj: DocumentObject) -> bool:
+    """Says whether the object's values are coming from a file, a copy or the undo stack."""
+    return bool(obj.Document.Transacting or obj.Document.Restoring or "Restore" in obj.State)
 
 
 def _check_for_body(obj: ObjectOf[DerivedFeature], shape: Shape) -> None:

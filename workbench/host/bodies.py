@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import FreeCAD
 import Part
 
 from ..errors import InputError
 from ..text import tr
+from .containers import frame_change
+from .element_names import continued_elements
 from .fingerprints import Fingerprints
 from .meshing import Shape
 from .references import DocumentObject, Element, Owner, links_in
-from .topological_naming import Tracker
+from .topological_naming import LostReference, Tracker
 
 BODY_FEATURE = "PartDesign::FeaturePython"
+_DRESS_UP = "PartDesign::DressUp"  # It stands for a Fillet, Chamfer, Draft or Thickness.
+# A new feature takes these from the view of the last one, as those of PartDesign do.
+_LOOKS = "ShapeColor", "ShapeAppearance", "LineColor", "PointColor", "Transparency", "DisplayMode"
 
 
 def is_body_feature(obj: DocumentObject) -> bool:
@@ -44,6 +48,22 @@ def feature_to_follow(obj: DocumentObject) -> DocumentObject:
     return body.Tip if obj is body else obj
 
 
+def check_usable_after(previous: DocumentObject, source: DocumentObject) -> None:
+    """Refuses, as an input of the feature that is to follow `previous`, what would depend on it."""
+    body = previous.getParentGeoFeatureGroup()
+    later = {body, *filter(is_body_feature, body.Group[body.Group.index(previous) + 1 :])}
+    if not later.isdisjoint((source, *source.OutListRecursive)):
+        raise InputError(
+            tr(
+                "{label} depends on what follows {previous} in {body}. Make it from {previous}, or "
+                "from an earlier feature.",
+                label=source.Label,
+                previous=previous.Label,
+                body=body.Label,
+            )
+        )
+
+
 def insert_after(obj: DocumentObject, previous: DocumentObject) -> None:
     """Puts the object into the chain. It becomes the Tip, unless a later feature is that."""
     body = previous.getParentGeoFeatureGroup()
@@ -51,6 +71,46 @@ def insert_after(obj: DocumentObject, previous: DocumentObject) -> None:
     body.insertObject(obj, previous, True)
     if is_last:
         body.Tip = obj
+    if obj.ViewObject is not None:
+        for name in _LOOKS:
+            if hasattr(previous.ViewObject, name):
+                setattr(obj.ViewObject, name, getattr(previous.ViewObject, name))
+
+
+@contextmanager
+def getting_first_shape(obj: DocumentObject, shape: Shape) -> Iterator[None]:
+    """Corrects the edges of a dress-up feature in front of which the object has been put.
+
+    FreeCAD has pointed that feature at the object, with names that were meant for its base.
+    """
+    picked = _dress_ups_on(obj) if obj.Shape.isNull() else {}
+    yield
+    for user, names in picked.items():
+        pairs = [(old, new) for new, old in continued_elements(shape, obj, obj.Base).items()]
+        user.Base = obj, _renamed(names, pairs)
+
+
+def take_out(obj: DocumentObject) -> None:
+    """Takes the object out of its Body, and closes the chain behind it."""
+    base, picked = obj.BaseFeature, _dress_ups_on(obj)
+    has_names = picked and base and not (obj.Shape.isNull() or base.Shape.isNull())
+    pairs = list(continued_elements(obj.Shape, obj, base).items()) if has_names else []
+    obj.getParentGeoFeatureGroup().removeObject(obj)
+    for user, names in picked.items() if pairs else ():
+        user.Base = base, _renamed(names, pairs)
+
+
+def _dress_ups_on(obj: DocumentObject) -> dict[DocumentObject, list[str]]:
+    users = (user for user in obj.InList if user.isDerivedFrom(_DRESS_UP))
+    return {user: user.Base[1] for user in users if user.Base and user.Base[0] is obj}
+
+
+def _renamed(names: Sequence[str], pairs: Sequence[tuple[str, str]]) -> list[str]:
+    """Returns the new names. One that has none gets FreeCAD's mark for a lost element."""
+    found = []
+    for name in names:
+        found += [new for old, new in pairs if old == name] or ["?" + name.lstrip("?")]
+    return list(dict.fromkeys(found))
 
 
 @contextmanager
@@ -58,9 +118,9 @@ def kept_on_failure(body: DocumentObject) -> Iterator[None]:
     """Removes the features that were added to the Body if an error is raised, with every trace."""
     document, group, tip = body.Document, body.Group, body.Tip
     shown = [(obj, obj.Visibility) for obj in group]
-    sound = [obj for obj in (body, *group) if "Up-to-date" in obj.State]
+    sound = [obj for obj in document.Objects if "Up-to-date" in obj.State]
     # A fillet of FreeCAD's is pointed at the new feature, and would lose its edges with that.
-    dressed = [(obj, obj.Base) for obj in group if obj.isDerivedFrom("PartDesign::DressUp")]
+    dressed = [(obj, obj.Base) for obj in group if obj.isDerivedFrom(_DRESS_UP)]
     try:
         yield
     except BaseException:
@@ -96,7 +156,7 @@ def with_placement(shape: Shape, placement: FreeCAD.Placement) -> Shape:
 
 
 class ChainTracker(Tracker):
-    """Keeps the references of a Body's feature on its BaseFeature, also if that is replaced."""
+    """Keeps references to a Base that stands in a Body, also if another takes its place."""
 
     def move_to(self, name: str, old: DocumentObject | None, new: DocumentObject) -> None:
         """Points the property's links to `old` at `new`, and keeps their fingerprints.
@@ -109,36 +169,46 @@ class ChainTracker(Tracker):
                 setattr(self._obj, name, [(new if o is old else o, sub) for o, sub in links])
 
     def elements(self, name: str) -> list[Element]:
-        base = self._obj.BaseFeature
-        if base is not None:
-            if (base.Name, "") not in self._fingerprints:
-                owner = Owner(base, "", self._obj)
-                if not owner.shape.isNull():
-                    owner.shape = with_placement(owner.shape, _first_of_chain(base).Placement)
-                self._fingerprints[base.Name, ""] = Fingerprints(owner)
-            self._put_back_names(name, base)
+        base, links = self._obj.Base, links_in(self._obj, name)
+        if not links or any(owner is not base for owner, _ in links) or not is_body_feature(base):
+            return super().elements(name)
+        if (base.Name, "") not in self._fingerprints:
+            owner = Owner(base, "", self._obj)
+            if not owner.shape.isNull():
+                frame = frame_change(base, self._obj) or FreeCAD.Placement()
+                frame = frame.multiply(chain_frame(base))
+                owner.shape = with_placement(owner.shape, frame)
+            self._fingerprints[base.Name, ""] = Fingerprints(owner)
+        former, names = self._last_picks(name)
+        if names and former != base.Name:  # What FreeCAD has made of these names means nothing.
+            with self._rewrite():
+                setattr(self._obj, name, [(base, element) for element in names])
+        try:
+            return super().elements(name)
+        except LostReference:
+            # Where sizes and numbers change at once, only FreeCAD's element map knows the way.
+            is_mapped = getattr(base.Shape, "ElementMapSize", 0) and former == base.Name
+            if not is_mapped or any(element.startswith("?") for _, element in links):
+                raise
+        del self._stored[name]
         return super().elements(name)
 
-    def _put_back_names(self, name: str, base: DocumentObject) -> None:
-        """Undoes what FreeCAD has made of names that were meant for an earlier BaseFeature."""
+    def _last_picks(self, name: str) -> tuple[str, list[str]]:
+        """Returns the names of the object and of its elements at the last recompute."""
         try:
             (entry,) = self._stored[name]
-            names: list[Any] = [element for element, _ in entry["picked"]]
-            if entry["object"] != base.Name and all(
-                owner is base for owner, _ in links_in(self._obj, name)
-            ):
-                with self._rewrite():
-                    setattr(self._obj, name, [(base, element) for element in names])
+            return str(entry["object"]), [str(element) for element, _ in entry["picked"]]
         except (LookupError, TypeError, ValueError):  # Damaged fingerprints count as none.
-            return
+            return "", []
 
 
-def _first_of_chain(feature: DocumentObject) -> DocumentObject:
-    """Returns the feature in whose frame the fingerprints are taken.
+def chain_frame(feature: DocumentObject) -> FreeCAD.Placement:
+    """Returns the Placement of the first feature of the chain, with which the solid moves.
 
     A later one has the Placement of what it adds or cuts, and the rest does not move with that.
     """
     seen = {feature}
     while (earlier := feature.BaseFeature) and is_body_feature(earlier) and earlier not in seen:
         seen.add(feature := earlier)
-    return feature
+    frame: FreeCAD.Placement = feature.Placement
+    return frame

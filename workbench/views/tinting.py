@@ -44,3 +44,9 @@ def tinted(shapes: Sequence[Part.Shape], colour: Colour, transparency: float = 0
             material,
         ),
     )
+
+
+def outlined(edges: Sequence[Part.Edge], colour: Colour, width: float) -> Node:
+    """Returns the edges as lines of that width, in pixels."""
+    runs = [edge.discretize(Number=33) for edge in edges if not edge.Degenerated]
+    return lines(to_array(p for run in runs for p in run), list(map(len, runs)), colour, width)

@@ -15,6 +15,28 @@ RESHAPING = (
         ),
     ),
     Command(
+        "Chamfer",
+        "solids.chamfer_panel.ChamferPanel",
+        later("Chamfer"),
+        later(
+            "Chamfers the selected edges, or those of the selected faces, by distances or an angle."
+        ),
+    ),
+    Command(
+        "FilletSurface",
+        "solids.rounding_panel.FilletSurfacePanel",
+        later("Fillet surface"),
+        later(
+            "Makes the faces that would round the selected edges, and leaves the solid as it is."
+        ),
+    ),
+    Command(
+        "EmbeddedFillet",
+        "solids.embedding_panel.EmbeddingPanel",
+        later("Embed fillet"),
+        later("Puts a selected fillet surface into its solid, or any faces into a selected solid."),
+    ),
+    Command(
         "DivideAndJoin",
         "solids.joining_panel.JoiningPanel",
         later("Divide and join"),

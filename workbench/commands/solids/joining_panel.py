@@ -10,38 +10,34 @@ import FreeCADGui
 from pivy import coin
 from PySide import QtCore, QtGui
 
-from ...errors import InputError, JoinError, KeijoError
+from ...errors import InputError, KeijoError
 from ...features.objects import ObjectOf
 from ...features.solids.joining import DivideAndJoin, nearest_of
-from ...host.arrays import to_array
 from ...host.frames import container_frame, placement_of
 from ...host.integrals import volume_of
 from ...host.references import Link
 from ...host.solids.dividing import Loop, Piece
 from ...host.user_units import heading, preferred, shown
 from ...text import format_point, tr
-from ...views.scene import Colour, Node, Overlay, beside_the_model, group, lines, node, placed_at
-from ...views.tinting import ADDED, NEAR, OVERLAP, tinted
-from ..preview_panel import PreviewPanel
-from ..selection import whole_objects
+from ...views.scene import beside_the_model, group, node, placed_at
+from ...views.tinting import ADDED, NEAR, outlined, tinted
 from ..widgets import fit_columns
+from .solid_panel import SolidPanel, two_objects
 
 _DROPPED = (0.75, 0.75, 0.75)
 
 
-class JoiningPanel(PreviewPanel):
+class JoiningPanel(SolidPanel):
     """Lists the pieces and loops of a division, and draws the pieces in the view."""
 
     obj: ObjectOf[DivideAndJoin]
 
     @staticmethod
     def start(document: FreeCAD.Document, links: list[Link]) -> ObjectOf[DivideAndJoin]:
-        """Adds a DivideAndJoin of the two selected objects."""
-        if len(chosen := whole_objects(links)) != 2:
+        """Adds a DivideAndJoin of the two selected objects, in the Body of the first."""
+        if len(chosen := two_objects(links)) != 2:
             raise InputError(tr("Select two solids or shells that cross each other."))
-        obj: ObjectOf[DivideAndJoin] = DivideAndJoin.add_to(document)
-        obj.Base, obj.Tool = chosen
-        return obj
+        return DivideAndJoin.add_on_picked([(chosen[0], "")], Tool=chosen[1])[0]
 
     def __init__(self, obj: ObjectOf[DivideAndJoin]) -> None:
         super().__init__(obj, tr("Divide and join"))
@@ -52,18 +48,15 @@ class JoiningPanel(PreviewPanel):
         self.add_properties({"Extend": tr("Extend open shells")})
         self._pieces: Sequence[Piece] = ()
         self._kept: list[int] = []
-        self._faults: Sequence[Any] = ()
         view: Any = FreeCADGui.activeView()
-        self._overlay = Overlay(view)
-        self.cleanup.callback(self._overlay.close)
+        self._overlay = self.add_overlay()
         if hasattr(view, "addEventCallbackPivy"):
             kind = coin.SoMouseButtonEvent.getClassTypeId()
             self.cleanup.callback(
                 view.removeEventCallbackPivy, kind, view.addEventCallbackPivy(kind, self._click)
             )
         for source in filter(None, (obj.Base, obj.Tool)):
-            self.cleanup.callback(setattr, source, "Visibility", source.Visibility)
-            source.Visibility = False
+            self.show_while_open(source, False)
         self.refresh()
 
     def _add_tree(self, name: str, *headings: str) -> Any:
@@ -88,11 +81,6 @@ class JoiningPanel(PreviewPanel):
             numbers = sorted({k + 1 for k in self._kept} ^ {number})
             QtCore.QTimer.singleShot(0, lambda: self.set("Keep", numbers))
 
-    def is_acceptable(self, error: KeijoError) -> bool:
-        """Accepts no error, but notes the edges at fault so that they are drawn."""
-        self._faults = error.edges if isinstance(error, JoinError) else ()
-        return False
-
     def result_text(self) -> str:
         obj = self.obj
         text = (
@@ -107,7 +95,7 @@ class JoiningPanel(PreviewPanel):
     def refresh(self) -> None:
         obj, proxy = self.obj, self.obj.Proxy
         loops: Sequence[Loop] = []
-        self._pieces, self._kept, self._faults = (), [], ()
+        self._pieces, self._kept = (), []
         super().refresh()
         # The pieces are drawn in place of the result.
         obj.Visibility = False
@@ -139,7 +127,7 @@ class JoiningPanel(PreviewPanel):
         cuts = [
             edge for k, one in enumerate(loops, 1) if k not in obj.LeaveOut for edge in one.edges
         ]
-        highlights = beside_the_model(_drawn(cuts, NEAR, 2), _drawn(self._faults, OVERLAP, 6))
+        highlights = beside_the_model(outlined(cuts, NEAR, 2))
         self._overlay.show(
             placed_at(placement_of(container_frame(obj))), group(pickable, *tints), highlights
         )
@@ -157,14 +145,3 @@ class JoiningPanel(PreviewPanel):
             item.setCheckState(0, QtCore.Qt.Checked if k in ticked else QtCore.Qt.Unchecked)
         fit_columns(tree)
         tree.blockSignals(False)
-
-    def accept(self) -> bool:
-        if self._computed:
-            self.release()
-            self.obj.Base.Visibility = self.obj.Tool.Visibility = False
-        return super().accept()
-
-
-def _drawn(edges: Sequence[Any], colour: Colour, width: float) -> Node:
-    runs = [edge.discretize(Number=33) for edge in edges]
-    return lines(to_array(p for run in runs for p in run), list(map(len, runs)), colour, width)

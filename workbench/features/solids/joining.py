@@ -164,6 +164,9 @@ class DivideAndJoin(DerivedFeature):
         ]
         return self._followed(obj, "Keep", fingerprints) or division.default_pieces(pieces)
 
+    def named_after(self, obj: ObjectOf[Self]) -> list[DocumentObject]:
+        return [obj.Base, obj.Tool]
+
     def build(self, obj: ObjectOf[Self]) -> Shape:
         pieces, division = self.pieces(obj), self.division(obj)[0]
         if not (kept := self.kept(obj, pieces)):

@@ -1,0 +1,90 @@
+"""Applies an operation to the solids of an object, without reading more of them than it must."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import Part
+
+from ...errors import EdgeError, InputError
+from ...text import tr
+from ..meshing import Shape
+from ..references import Owner, ShapeIndex
+from .picks import PickedChamfer, PickedEdge
+
+Pick = TypeVar("Pick", PickedEdge, PickedChamfer)
+Given = TypeVar("Given")
+Outcome = TypeVar("Outcome")
+
+# Up to this many faces, the sign of the volume takes about a millisecond.
+_FEW_FACES = 24
+
+
+def solids_of(owner: Owner) -> list[Shape]:
+    """Returns the solids of a shape. Closed shells count, as do solids that are inside out."""
+    shape: Shape = owner.shape
+    count = owner.count("Face")
+    shells = shape.Shells if count else []
+    solids = shells and (shape.Solids or [Part.Solid(one) for one in shells if one.isClosed()])
+    if not solids or sum(solid.countElement("Face") for solid in solids) < count:
+        raise InputError(tr("{label} is no solid. Sew it, or choose one.", label=owner.label))
+    return [one.reversed() if _may_be_inside_out(one) and one.Volume < 0 else one for one in solids]
+
+
+def _may_be_inside_out(solid: Shape) -> bool:
+    """Says whether to integrate the volume, which takes a third of the time of a host's fillet.
+
+    The host's own operations and its STEP reader turn no solid inside out without marking a
+    shell as reversed.
+    """
+    is_marked = solid.Shells[0].Orientation != "Forward"
+    return bool(is_marked or solid.countElement("Face") <= _FEW_FACES)
+
+
+def _by_solid(solids: Sequence[Shape], picks: Sequence[Pick]) -> list[list[Pick]]:
+    """Returns the picks of each solid. With one solid, that is all of them."""
+    if len(solids) == 1:
+        return [list(picks)]
+    indices = [ShapeIndex(solid.Edges) for solid in solids]
+    return [[pick for pick in picks if index.find(pick.edge) is not None] for index in indices]
+
+
+def on_each_solid(
+    owner: Owner, picks: Sequence[Pick], operation: Callable[[Shape, list[Pick]], Outcome]
+) -> list[tuple[Shape, Outcome | None]]:
+    """Returns each solid, with what the operation makes of it, or None if it has no pick."""
+    solids = solids_of(owner)
+    if owner.count("Edge") > sum(solid.countElement("Edge") for solid in solids):
+        index = ShapeIndex(Part.Compound(solids).Edges)
+        for stray in (pick for pick in picks if index.find(pick.edge) is None):
+            message = tr("{name} lies on none of the solids. Leave it out.", name=stray.name)
+            raise EdgeError(message, [stray.edge])
+    return [
+        (solid, attempted(owner, solid, operation, own) if own else None)
+        for solid, own in zip(solids, _by_solid(solids, picks), strict=True)
+    ]
+
+
+def attempted(
+    owner: Owner, solid: Shape, operation: Callable[[Shape, Given], Outcome], given: Given
+) -> Outcome:
+    """Calls the operation. Only if it refuses is the whole solid examined for the cause."""
+    try:
+        return operation(solid, given)
+    except InputError:
+        if solid.Volume < 0:
+            return operation(solid.reversed(), given)
+        if solid.isValid():
+            raise
+    raise InputError(
+        tr(
+            "{label} is an invalid solid. Look at it with Part's Check geometry.",
+            label=owner.label,
+        )
+    )
+
+
+def one_shape(shapes: Sequence[Shape]) -> Shape:
+    """Returns a lone shape as it is, and several as a compound."""
+    return shapes[0] if len(shapes) == 1 else Part.Compound(list(shapes))
