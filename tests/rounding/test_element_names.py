@@ -177,3 +177,39 @@ def test_every_element_has_a_name_of_its_own_and_the_next_feature_keeps_it(docum
         names.append(set(map(shape.getElementMappedName, elements)))
         assert len(names[-1] - {""}) == len(elements)
     assert names[0] < names[1]
+
+
+def test_the_copies_of_a_pattern_keep_their_own_names(document):
+    body, _ = block_body(document, is_sketched=True)
+    hole = drill(body, 20, 10)
+    pattern = document.addObject("PartDesign::LinearPattern", "Pattern")
+    pattern.Originals, pattern.Direction = [hole], (body.Origin.OriginFeatures[0], [""])
+    pattern.Reversed, pattern.Mode, pattern.Offset, pattern.Occurrences = True, 1, 4, 3
+    body.addObject(pattern)
+    body.Tip = pattern
+    document.recompute()
+    made = MAKERS["Rounding"][0](body)
+    places = [(x, 11, 5) for x in (20, 16, 12)]
+    binders = [binder_of(made, face_at(made.Shape, *place)) for place in places]
+    pattern.Occurrences = 5
+    assert volume_of_body(body) == exactly(6000 - 120 * SPANDREL - 50 * math.pi)
+    for binder, place in zip(binders, places, strict=True):
+        assert element_of(binder).distToShape(Part.Vertex(*place))[0] < 1e-6
+
+
+def test_each_rim_of_a_round_part_keeps_its_blend(document):
+    """Seams, a pole, and rims whose middles lie on one axis."""
+    body = document.addObject("PartDesign::Body", "Body")
+    shaft = body.newObject("PartDesign::AdditiveCylinder", "Shaft")
+    shaft.Radius, shaft.Height = 10, 20
+    dent = body.newObject("PartDesign::SubtractiveSphere", "Dent")
+    dent.Radius = 4
+    document.recompute()
+    rims = [edge_at(dent.Shape, 0, 10, z) for z in (20, 0)]
+    made = keijo.make_rounding(dent, rims[:1], in_body=True, Radius=2)
+    places = [(0, 8 + 2**0.5, 18 + 2**0.5), (0, 0, 4), (0, 10, 10), (0, 6, 0)]
+    binders = [binder_of(made, face_at(made.Shape, *place)) for place in places]
+    made.Edges = [(dent, rims[::-1])]
+    volume_of_body(body)
+    for binder, place in zip(binders, places, strict=True):
+        assert element_of(binder).distToShape(Part.Vertex(*place))[0] < 1e-6

@@ -9,7 +9,7 @@ import Part
 
 from ..errors import InputError
 from ..host import bodies
-from ..host.element_names import HAS_ELEMENT_MAPS, has_own_names, name_elements
+from ..host.element_names import HAS_ELEMENT_MAPS, element_map, has_own_names
 from ..host.materials import card_of
 from ..host.meshing import Shape
 from ..host.references import DocumentObject, Link, objects_from
@@ -190,9 +190,11 @@ class DerivedFeature(ShapeFeature, abstract=True):
         # A sketch on one of its faces takes its origin from this Placement.
         if obj.Placement != (frame := bodies.chain_frame(obj.Base)):
             obj.Placement = frame
+        names = element_map(shape, obj, self.named_after(obj)) if HAS_ELEMENT_MAPS else {}
         shape = bodies.with_placement(shape, frame)
-        if HAS_ELEMENT_MAPS:
-            name_elements(shape, obj, self.named_after(obj))
+        if names:
+            # With another object's tag, FreeCAD would extend every name.
+            shape.Tag, shape.ElementMap = 0, names
         with bodies.getting_first_shape(obj, shape):
             obj.Shape = shape
 

@@ -149,6 +149,8 @@ def with_placement(shape: Shape, placement: FreeCAD.Placement) -> Shape:
     """Returns a shape that lies where this one does, but has that Placement."""
     if shape.Placement == placement:
         return shape
+    if placement.isIdentity():  # Its elements then stay the same ones, which is quick to tell.
+        return Part.Compound([shape])
     moved = shape.transformed(placement.inverse().toMatrix())
     holder = Part.Compound([moved])
     holder.Placement = placement
@@ -175,9 +177,10 @@ class ChainTracker(Tracker):
         if (base.Name, "") not in self._fingerprints:
             owner = Owner(base, "", self._obj)
             if not owner.shape.isNull():
-                frame = frame_change(base, self._obj) or FreeCAD.Placement()
-                frame = frame.multiply(chain_frame(base))
-                owner.shape = with_placement(owner.shape, frame)
+                change, frame = frame_change(base, self._obj), chain_frame(base)
+                # Only the elements of its own Shape are told from changed ones at a glance.
+                shape = owner.shape if change else base.Shape
+                owner.shape = with_placement(shape, change.multiply(frame) if change else frame)
             self._fingerprints[base.Name, ""] = Fingerprints(owner)
         former, names = self._last_picks(name)
         if names and former != base.Name:  # What FreeCAD has made of these names means nothing.

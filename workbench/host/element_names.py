@@ -41,7 +41,10 @@ class _Topology:
     """Lists the elements of a shape, and the faces around each edge and vertex."""
 
     def __init__(self, shape: Shape) -> None:
-        self.shape, self.faces = shape, shape.Faces
+        self.shape: Shape = Part.Shape(shape)
+        if HAS_ELEMENT_MAPS:  # With a map, each element that is fetched would get one too.
+            self.shape.Tag, self.shape.ElementMap = 0, {}
+        self.faces: list[Shape] = self.shape.Faces
 
     @cached_property
     def edges(self) -> list[Shape]:
@@ -70,9 +73,10 @@ class _Input(_Topology):
     def __init__(self, obj: DocumentObject, referrer: DocumentObject) -> None:
         # A base that has failed still has the shape from which its user was made.
         is_base = obj is getattr(referrer, "BaseFeature", None)
-        super().__init__(obj.Shape if is_base else Owner(obj, "", referrer).shape)
+        shape = obj.Shape if is_base else Owner(obj, "", referrer).shape
+        super().__init__(shape)
         self.obj = obj
-        self.names: dict[str, Any] = getattr(self.shape, "ElementReverseMap", {})
+        self.names: dict[str, Any] = getattr(shape, "ElementReverseMap", {})
 
     def name_of(self, element: str) -> str:
         """Returns FreeCAD's name for the element, or nothing if the shape has no map."""
@@ -101,15 +105,15 @@ class _Input(_Topology):
         indexed = _INDEXED.match(name)  # A primitive's face is found with or without its history.
         return _digest(maker.Name, indexed[0] if indexed else name)
 
-    def edges_between(self, faces: Iterable[int]) -> dict[frozenset[int], list[int]]:
+    def edges_between(self, faces: Iterable[int]) -> dict[frozenset[int], list[Shape]]:
         """Returns the edges of these faces, by those of the faces that they bound."""
-        around = defaultdict(set)
-        for k in faces:
-            for edge in self.faces[k].Edges:
-                around[self.edge_index.of(edge)].add(k)
+        owners = [(k, edge) for k in faces for edge in self.faces[k].Edges]
+        index, around = ShapeIndex([edge for _, edge in owners]), defaultdict(set)
+        for k, edge in owners:
+            around[index.of(edge)].add(k)
         found = defaultdict(list)
-        for edge, sides in around.items():
-            found[frozenset(sides)].append(edge)
+        for first, sides in around.items():
+            found[frozenset(sides)].append(owners[first][1])
         return found
 
 
@@ -117,18 +121,20 @@ class _Input(_Topology):
 _Source = tuple[int, int]
 
 
-def name_elements(shape: Shape, obj: DocumentObject, inputs: Sequence[DocumentObject]) -> None:
-    """Gives the object's new shape its element map. The first input is the one that it replaces."""
+def element_map(
+    shape: Shape, obj: DocumentObject, inputs: Sequence[DocumentObject]
+) -> dict[str, str]:
+    """Returns the elements of the object's new shape by their names. Its base comes first."""
     made, sources = _Topology(shape), [_Input(one, obj) for one in inputs]
     origins = _origins_of_faces(made, sources)
     base = sources[0]
     in_base = {k: face for k, (source, face) in origins.items() if source == 0}
-    vanished = _old_edges(made, base, in_base)[1]
+    vanished = _changed_edges(made, base, in_base)[1]
 
     keys = {k: sources[source].face_keys[face] for k, (source, face) in origins.items()}
     keys |= _keys_of_new_faces(made, base, in_base, vanished, keys, obj.Name)
     faces = _distinct([keys[k] for k in range(len(made.faces))], made.faces)
-    vertices = shape.Vertexes
+    vertices = made.shape.Vertexes
     edges, points = (
         _distinct([_digest(*sorted(faces[k] for k in one)) for one in around], elements)
         for around, elements in (
@@ -136,28 +142,28 @@ def name_elements(shape: Shape, obj: DocumentObject, inputs: Sequence[DocumentOb
             (made.faces_at("Vertexes", vertices), vertices),
         )
     )
-    names = {
+    return {
         f"K{key};{kind[0]}": f"{kind}{k}"
         for kind, listed in (("Face", faces), ("Edge", edges), ("Vertex", points))
         for k, key in enumerate(listed, 1)
     }
-    shape.Tag = 0  # With another object's tag, FreeCAD would extend every name.
-    shape.ElementMap = names
 
 
 def continued_elements(shape: Shape, obj: DocumentObject, base: DocumentObject) -> dict[str, str]:
     """Returns, by their names, the face or edge of the base that each of the shape's continues."""
     made, source = _Topology(shape), _Input(base, obj)
     faces = {k: face for k, (_, face) in _origins_of_faces(made, [source]).items()}
+    olds = dict(enumerate(made.edges)) | _changed_edges(made, source, faces)[0]
+    edges = {k: n for k, edge in olds.items() if (n := source.edge_index.find(edge)) is not None}
     return {
         f"{kind}{new + 1}": f"{kind}{old + 1}"
-        for kind, pairs in (("Face", faces), ("Edge", _old_edges(made, source, faces)[0]))
+        for kind, pairs in (("Face", faces), ("Edge", edges))
         for new, old in pairs.items()
     }
 
 
 def has_own_names(shape: Shape) -> bool:
-    """Says whether the shape's names come from `name_elements`."""
+    """Says whether the shape's names come from `element_map`."""
     return not shape.isNull() and bool(_OWN_NAME.match(shape.getElementMappedName("Face1")))
 
 
@@ -197,27 +203,26 @@ def _lie_on(points: Sequence[FreeCAD.Vector], face: Shape) -> bool:
         return False
 
 
-def _old_edges(
+def _changed_edges(
     made: _Topology, base: _Input, in_base: dict[int, int]
-) -> tuple[dict[int, int], dict[frozenset[int], list[int]]]:
-    """Returns the base's edge that each edge continues, and by their faces those that are gone."""
-    found = {
-        k: old
-        for k, edge in enumerate(made.edges)
-        if (old := base.edge_index.find(edge)) is not None
-    }
+) -> tuple[dict[int, Shape], dict[frozenset[int], list[Shape]]]:
+    """Returns the old edge that each changed one continues, and by their faces those that went."""
     changed = {old for k, old in in_base.items() if not made.faces[k].isSame(base.faces[old])}
-    between, taken = base.edges_between(changed), set(found.values())
+    between = base.edges_between(changed)
+    kept = {made.edge_index.find(edge) for edges in between.values() for edge in edges}
+    free = {
+        sides: [edge for edge in edges if made.edge_index.find(edge) is None]
+        for sides, edges in between.items()
+    }
+    found = {}
     for k, faces in enumerate(made.faces_at_edges):
-        if k not in found and all(face in in_base for face in faces):
-            candidates = between.get(frozenset(in_base[face] for face in faces), [])
-            if free := [old for old in candidates if old not in taken]:
-                found[k] = _nearest(base, free, made.edges[k])
-    taken = set(found.values())
+        if k not in kept and (edges := free.get(frozenset(in_base.get(f, -1) for f in faces))):
+            found[k] = edges[_nearest(edges, made.edges[k])]
+    taken = set(map(id, found.values()))
     vanished = {
         sides: gone
-        for sides, edges in between.items()
-        if len(sides) == 2 and (gone := [old for old in edges if old not in taken])
+        for sides, edges in free.items()
+        if len(sides) == 2 and (gone := [edge for edge in edges if id(edge) not in taken])
     }
     return found, vanished
 
@@ -226,7 +231,7 @@ def _keys_of_new_faces(
     made: _Topology,
     base: _Input,
     in_base: dict[int, int],
-    vanished: dict[frozenset[int], list[int]],
+    vanished: dict[frozenset[int], list[Shape]],
     keys: dict[int, str],
     maker: str,
 ) -> dict[int, str]:
@@ -237,11 +242,11 @@ def _keys_of_new_faces(
     blends = {}
     for k, around in neighbours.items():
         supports = {in_base[face] for face in around if face in in_base}
-        covered = {
-            e: sides for sides, edges in vanished.items() if sides <= supports for e in edges
-        }
+        covered = [
+            (e, sides) for sides, gone in vanished.items() if sides <= supports for e in gone
+        ]
         if covered:
-            sides = covered[_nearest(base, list(covered), made.faces[k])]
+            sides = covered[_nearest([edge for edge, _ in covered], made.faces[k])][1]
             blends[k] = _digest(maker, *sorted(base.face_keys[face] for face in sides))
     known = keys | blends
     return blends | {
@@ -251,11 +256,12 @@ def _keys_of_new_faces(
     }
 
 
-def _nearest(base: _Input, edges: Sequence[int], element: Shape) -> int:
+def _nearest(edges: Sequence[Shape], element: Shape) -> int:
+    """Returns the index of the edge whose box is most like the element's."""
     if len(edges) == 1:
-        return edges[0]
-    middle = _middle_of(element)
-    return min(edges, key=lambda k: (_middle_of(base.edges[k]) - middle).Length)
+        return 0
+    box = _box_of(element)
+    return int(np.argmin([np.abs(_box_of(edge) - box).sum() for edge in edges]))
 
 
 def _distinct(keys: list[str], elements: Sequence[Shape]) -> list[str]:
@@ -265,19 +271,14 @@ def _distinct(keys: list[str], elements: Sequence[Shape]) -> list[str]:
         sharing[key].append(k)
     for key, group in sharing.items():
         if len(group) > 1:
-            group.sort(key=lambda k: _middle_of(elements[k]).dot(_SKEW))
+            group.sort(key=lambda k: elements[k].BoundBox.Center.dot(_SKEW))
             for rank, k in enumerate(group[1:]):
                 keys[k] = _digest(key, str(rank))
     return keys
 
 
-def _middle_of(element: Shape) -> FreeCAD.Vector:
-    middle: FreeCAD.Vector = element.BoundBox.Center
-    return middle
-
-
-def _box_of(face: Shape) -> Array:
-    box = face.BoundBox
+def _box_of(element: Shape) -> Array:
+    box = element.BoundBox
     return np.array([(box.XMin, box.YMin, box.ZMin), (box.XMax, box.YMax, box.ZMax)])
 
 
