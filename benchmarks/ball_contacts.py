@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from .boundary import Boundary, Edge, Face, Foot, Vector, angle_between
 
 _STEPS = 25
+_SOLVED = 5e-6  # mm
 # So many faces on each side of an edge are tried, the nearest first.
 _SUPPORTS = 6
 
@@ -24,8 +25,7 @@ class Ball:
 
     def normal(self, point: Vector) -> Vector:
         """Returns the outward normal that the blend has nearest to the point."""
-        inward = self.centre - point
-        return inward * (self.side / max(inward.Length, 1e-300))
+        return _unit(self.centre - point) * self.side
 
     def height(self, point: Vector) -> float:
         """Returns how far the point lies outside the ball."""
@@ -52,26 +52,50 @@ def setback(edge: Edge, share: float, radius: float) -> float:
     return radius * min(math.tan(edge.angle(share) / 2), 20)
 
 
-def _solved(feet: list[Foot], point: Vector, radius: float, side: int) -> Ball | None:
-    """Finds the ball whose section passes through the point, by Newton's method on its centre."""
+def _in_plane(feet: list[Foot], origin: Vector, across: Vector, offset: float) -> list[Foot]:
+    """Finds the contacts by Newton's method, for a centre in the plane square to `across`.
+
+    `offset` is the radius, negative inside the solid. There are none if no ball is found.
+    """
     for _ in range(_STEPS):
         first, second = (foot.normal for foot in feet)
-        along = first.cross(second)
-        square = along.dot(along)
-        if square < 1e-10:
-            return None
-        # The centre lies in both offset tangent planes, and in the plane of the section.
-        a, b = ((foot.point - point).dot(foot.normal) + side * radius for foot in feet)
-        centre = point + (second.cross(along) * a + along.cross(first) * b) / square
-        if (centre - point).Length > 50 * radius:
-            return None
-        if all((f.point + f.normal * (side * radius) - centre).Length < 1e-6 for f in feet):
-            return Ball(centre, radius, (feet[0], feet[1]), side)
-        moved = [foot.face.foot_from(foot, centre) for foot in feet]
-        feet = [foot for foot in moved if foot]
+        volume = first.cross(second).dot(across)
+        if abs(volume) < 1e-5:
+            return []
+        # The centre lies in that plane, and in both offset tangent planes.
+        a, b = ((foot.point - origin).dot(foot.normal) + offset for foot in feet)
+        centre = origin + (second.cross(across) * a + across.cross(first) * b) / volume
+        if (centre - origin).Length > 50 * abs(offset):
+            return []
+        if all((foot.point + foot.normal * offset - centre).Length < _SOLVED for foot in feet):
+            return feet
+        feet = list(filter(None, (foot.face.foot_from(foot, centre) for foot in feet)))
         if len(feet) < 2:
+            return []
+    return []
+
+
+def _solved(start: list[Foot], point: Vector, radius: float, side: int) -> Ball | None:
+    """Finds the ball whose section passes through the point, by the secant method."""
+    feet = [foot.face.foot_from(foot, point) or foot for foot in start]
+    across = _unit(feet[0].normal.cross(feet[1].normal))
+    shift, slope, before = 0.0, 1.0, None
+    for _ in range(_STEPS):
+        if not (feet := _in_plane(feet, point + across * shift, across, side * radius)):
             return None
+        centre = feet[0].point + feet[0].normal * (side * radius)
+        miss = (centre - point).dot(_unit(feet[0].normal.cross(feet[1].normal)))
+        if abs(miss) < 10 * _SOLVED:
+            return Ball(centre, radius, (feet[0], feet[1]), side)
+        if before and miss != before[1] and shift != before[0]:
+            slope = (miss - before[1]) / (shift - before[0])
+        before = shift, miss
+        shift -= miss / slope
     return None
+
+
+def _unit(vector: Vector) -> Vector:
+    return vector / max(vector.Length, 1e-300)
 
 
 def _supports(boundary: Boundary, start: Foot, margin: float) -> list[Foot]:

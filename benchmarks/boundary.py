@@ -96,9 +96,9 @@ class Face:
             c = g - gap.dot(derivative(u, v, 0, 2))
             p, q = gap.dot(du), gap.dot(dv)
             least = min(a / e, c / g, (a * c - b * b) / (e * g))
-            if p * p / e + q * q / g < 1e-15:
+            if p * p / e + q * q / g < 1e-12:
                 # Zero is allowed: the point may be a centre of curvature.
-                return self.at(u, v) if least > -1e-5 else None
+                return self.at(u, v) if least > -1e-4 else None
             if least < 1e-3:
                 a, b, c = e, f, g
             determinant = a * c - b * b

@@ -22,8 +22,9 @@ from scipy.spatial import cKDTree
 from .ball_contacts import Ball, ball_at, balls, setback
 from .boundary import SMOOTH, Boundary, Edge, Face, Foot, Vector, angle_between
 
-# A blend may lie so far from the ball, in mm, beyond the tolerance of the picked edges.
-GAP = 1e-3
+# A blend may lie off the ball by this many mm, this share of the radius, and its edges' tolerance.
+# The host's splines need that much.
+GAP, RELATIVE_GAP = 1e-3, 2.5e-3
 # A blend may meet its supports at the first angle, and differ from the ball by the second.
 TANGENCY = math.radians(0.1)
 LEAN = math.radians(0.5)
@@ -31,6 +32,10 @@ LEAN = math.radians(0.5)
 _EXTRAPOLATED = 20
 # The host takes along edges that continue a picked one within this angle.
 _TAKEN_ALONG = 0.1
+# A corner that is more acute than this gets no more room: where one blend ends, and where two do.
+_ACUTE_END, _ACUTE_MITRE = 0.5, 0.1
+# Blends that narrow to a corner may take so many times the length of their mitre.
+_RUN_OUT = 1.5
 # A result's tolerance may reach this, in mm, or the solid's own.
 TOLERANCE = 1e-4
 
@@ -65,8 +70,8 @@ def _unmatched(first: Boundary, second: Boundary) -> tuple[list[Face], list[Face
     keys = [np.c_[one.boxes, [face.shape.Length for face in one.faces]] for one in (first, second)]
     gaps = cKDTree(keys[1]).query(keys[0])[0], cKDTree(keys[0]).query(keys[1])[0]
     return (
-        list(itertools.compress(first.faces, gaps[0] > 1e-6)),
-        list(itertools.compress(second.faces, gaps[1] > 1e-6)),
+        list(itertools.compress(first.faces, np.greater(gaps[0], 1e-6).tolist())),
+        list(itertools.compress(second.faces, np.greater(gaps[1], 1e-6).tolist())),
     )
 
 
@@ -82,7 +87,8 @@ class FilletCheck:
         self._old, self._radius = solid, radius
         self._picked = [solid.edges[name] for name in names]
         self._edges = solid.chains(self._picked, _TAKEN_ALONG)
-        self._gap = GAP + max(edge.shape.getTolerance(1) for edge in self._picked)
+        tolerance = max(edge.shape.getTolerance(1) for edge in self._picked)
+        self._gap = GAP + RELATIVE_GAP * radius + tolerance
 
     def no_fit(self, outlined: Face | None = None) -> NoFit | None:
         """Returns why no ball fits, or None if one may. `outlined` is the face that was picked."""
@@ -96,7 +102,8 @@ class FilletCheck:
         reason = NoFit.OFF_FACE
         for edge in self._picked:
             for foot in (foot for ball in self._balls_along(edge) for foot in ball.contacts):
-                if foot.face is outlined and foot.is_on_face:
+                has_rolled_on = foot.face not in edge.faces
+                if (foot.face is outlined or has_rolled_on) and foot.is_on_face:
                     if not self._is_covered(foot.point, edge):
                         return None
                     reason = NoFit.COVERED
@@ -146,18 +153,24 @@ class FilletCheck:
 
     @cached_property
     def _corners(self) -> list[tuple[Vector, float]]:
-        """These are the ends of the chains, each with the distance within which its form is free."""
+        """These are the ends of the chains, each with the distance to which its form is free."""
         corners = []
         for edge, end in itertools.product(self._edges, (0, 1)):
-            has_ball = all(ball for _, ball in self._stations[edge])
-            if has_ball and self._old.continuations(edge, end):
-                continue
             there = [one for one in self._old.ends[edge.vertices[end]] if one != (edge, end)]
+            has_ball = all(ball for _, ball in self._stations[edge])
+            is_alone = sum(one.is_sharp for one, _ in there) == 1
+            if has_ball and is_alone and self._old.continuations(edge, end):
+                continue
             angles = [angle_between(edge.leaving(end), one.leaving(at)) for one, at in there]
-            # A mitre is the longer the more acute its corner. A transition adds two setbacks.
-            mitre = 1 / math.tan(max(min(angles, default=math.pi), 0.2) / 2)
+            least, stretch = _ACUTE_END, 1.0
+            if any(one in self._picked for one, _ in there):
+                # A mitre also runs far along a sharp edge that is nearly in line with the edge.
+                angles += [2 * (math.pi - one) for one in angles if math.pi - one > SMOOTH]
+                least, stretch = _ACUTE_MITRE, _RUN_OUT
+            # A blend's end is the longer the more acute its corner. A transition adds two setbacks.
+            length = 2 + stretch / math.tan(max(min(angles, default=math.pi), least) / 2)
             width = max(self._widths.get(one, 0) for one, _ in [(edge, end), *there])
-            corners.append((edge.point(end), width * math.hypot(mitre + 2, 1)))
+            corners.append((edge.point(end), width * math.hypot(length, 1)))
         return corners
 
     def _is_at_corner(self, point: Vector) -> bool:
@@ -200,7 +213,7 @@ class FilletCheck:
             for share, ball in self._stations[edge]:
                 point, angle = edge.point(share), edge.angle(share)
                 found = [foot.normal for foot in new.feet(point, self._gap)]
-                if angle > SMOOTH and all(
+                if setback(edge, share, self._radius) > 2 * self._gap and all(
                     any(angle_between(edge.foot(face, share).normal, n) < angle / 8 for n in found)
                     for face in edge.faces
                 ):
@@ -229,8 +242,7 @@ class FilletCheck:
             if face not in supports
         )
 
-    def _fits(self, ball: Ball, foot: Foot) -> bool:
-        scale = _EXTRAPOLATED if any(one.is_extrapolated for one in ball.contacts) else 1
+    def _fits(self, ball: Ball, foot: Foot, scale: float = 1) -> bool:
         return (
             abs(ball.height(foot.point)) <= scale * self._gap
             and angle_between(ball.normal(foot.point), foot.normal) <= scale * LEAN
@@ -246,7 +258,30 @@ class FilletCheck:
         # The edges take turns, since the first ball of each is the likeliest and the cheapest.
         turns = itertools.chain.from_iterable(itertools.zip_longest(*rolling))
         first = next(rolling[0], None) if rolling else None
-        return any(ball and self._fits(ball, foot) for ball in itertools.chain([first], turns))
+        tried = itertools.chain([first], turns)
+        if any(ball and self._fits(ball, foot) for ball in tried):
+            return True
+        _, edge, share = self._nearest(foot.point)[0]
+        ball = ball_at(self._old, edge, share, self._radius, foot.point)
+        if not ball or all(one.is_on_face for one in ball.contacts):
+            return False
+        scale = _EXTRAPOLATED if any(one.is_extrapolated for one in ball.contacts) else 1
+        return self._fits(ball, foot, scale) or self._rolls_on_rim(ball, foot)
+
+    def _rolls_on_rim(self, ball: Ball, foot: Foot) -> bool:
+        """Tells whether the ball, lifted from the face that it has left, rests on that face's rim.
+
+        So the host passes a hole. To keep the blend's shape and trim it is right too.
+        """
+        off, on = sorted(ball.contacts, key=lambda one: one.is_on_face)
+        centre = foot.point + foot.normal * (ball.side * self._radius)
+        slack = self._gap + self._radius * LEAN
+        gap = (on.face.foot(centre).point - centre).Length - self._radius
+        if not on.is_on_face or abs(gap) > slack:
+            return False
+        rims = [one.shape for one in off.face.edges if one.is_sharp and one not in self._edges]
+        vertex = Part.Vertex(centre)
+        return any(abs(rim.distToShape(vertex)[0] - self._radius) <= slack for rim in rims)
 
     def _lies_on_old_surface(self, face: Face, likely: list[Face]) -> bool:
         samples = [edge.foot(face, 0.47) for edge in face.edges[:8]]
@@ -259,16 +294,18 @@ class FilletCheck:
 
     def _holds(self, old: Face, samples: list[Foot]) -> bool:
         """Tells whether the samples lie on the face's surface, as far as that is defined."""
-        count = 0
+        inside = astray = 0
         for sample in samples:
             foot = old.foot(sample.point)
             scale = _EXTRAPOLATED if foot.is_extrapolated else 1
-            if (foot.point - sample.point).Length > scale * self._gap:
+            is_close = (foot.point - sample.point).Length <= scale * self._gap
+            if is_close and angle_between(foot.normal, sample.normal) <= scale * TANGENCY:
+                inside += scale == 1
+            elif scale == 1:
                 return False
-            if angle_between(foot.normal, sample.normal) > scale * TANGENCY:
-                return False
-            count += scale == 1
-        return count > 0
+            else:
+                astray += 1
+        return inside > 2 * astray
 
     def _blend_faults(self, blends: list[Face]) -> Iterator[str]:
         has_ball = False
@@ -276,12 +313,16 @@ class FilletCheck:
             inner = face.inner_points(3 if len(blends) < 12 else 2)
             outer = [edge.foot(face, 0.47) for edge in face.edges]
             off = [foot for foot in inner + outer if not self._is_on_envelope(foot)]
-            has_ball |= not off or any(foot not in off for foot in inner)
+            has_ball |= 2 * len(off) < len(inner + outer)
             # A cylinder is a blend of some radius, and no way to close a corner.
             is_exact = isinstance(face.surface, Part.Cylinder)
+            if is_exact and abs(face.surface.Radius - self._radius) > TOLERANCE:
+                yield f"a new cylinder has the radius {face.surface.Radius:g}"
             for foot in off:
                 if is_exact or not self._is_at_corner(foot.point):
                     yield f"a new face is off the ball at {_place(foot.point)}"
+            if off and all(edge.is_sharp for edge in face.edges):
+                yield f"a new face is tangent to none at {_place(off[0].point)}"
             yield from self._kinks(face, blends, is_free=bool(off))
         if not has_ball:
             yield "no new face touches the ball"

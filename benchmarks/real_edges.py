@@ -67,7 +67,7 @@ def cases(folder: Path, count: int, scratch: Path) -> list[Case]:
 
 def _stream(solids: list[str], chance: random.Random) -> Iterator[Case]:
     """Yields the kinds in turn and no case twice, until the part has no more to give."""
-    seen = set()
+    seen: set[tuple[str, tuple[str, ...], float]] = set()
     while True:
         before = len(seen)
         for kind in KINDS:
