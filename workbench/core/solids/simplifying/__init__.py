@@ -1,0 +1,1 @@
+"""Recognises the form features of a solid that has no history."""

@@ -1,0 +1,1 @@
+"""Removes form features from a solid, and heals it. See docs/methods/simplify.md."""

@@ -1,0 +1,92 @@
+"""Evaluates the whole surface that carries a face, also beyond the face's edges."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import FreeCAD
+import numpy as np
+import Part
+
+from ....core.brep.curves import NO_CURVE
+from ....core.brep.surfaces import Plane, SurfaceRecord
+from ....core.brep.topology import LEAST_TOLERANCE, CoEdge, Edge, Face, Wire
+from ....core.caches import cached
+from ....core.vectors import cross, dot, unit
+from ....kernel.api import Array
+from ...arrays import to_array, to_surface
+from ...brep.conversion import shape_of
+from ...failures import HostError
+
+_PARAMETER_PLANE = Plane.of((0, 0, 0), (0, 0, 1), (1, 0, 0), (0, 1, 0))
+
+
+class NotHealed(Exception):
+    """One way to close the solid has failed. Another may still succeed."""
+
+
+class Carrier:
+    """A surface. Planes are evaluated in closed form, splines by the kernel, others by the host."""
+
+    def __init__(self, record: SurfaceRecord) -> None:
+        self._record, self._spline = record, None
+        self.periods = np.zeros(2)  # An entry is 0 where the parameter is not periodic.
+        if isinstance(record, Plane):
+            return
+        self._surface = surface = shape_of(Face(record, False, ())).Faces[0].Surface
+        self.periods[0] = surface.UPeriod() if surface.isUPeriodic() else 0
+        self.periods[1] = surface.VPeriod() if surface.isVPeriodic() else 0
+        if isinstance(surface, Part.BSplineSurface) and not self.periods.any():
+            self._spline = to_surface(surface)
+
+    def parameters(self, points: Array) -> Array:
+        """Returns (u, v) of the nearest point to each. The surface must not be a plane."""
+        if self._spline:
+            return self._spline.project(points)
+        return np.array([self._surface.parameter(FreeCAD.Vector(*p)) for p in points.tolist()])
+
+    def values(self, uv: Array) -> Array:
+        if self._spline:
+            return np.asarray(self._spline.evaluate(uv)[0])
+        return to_array(self._surface.value(u, v) for u, v in uv.tolist())
+
+    def feet(self, points: Array) -> tuple[Array, Array]:
+        """Returns the nearest points, and the surface's normals there, which are 0 at a pole."""
+        if isinstance(plane := self._record, Plane):
+            normals = np.tile(cross(plane.x_axis, plane.y_axis), (len(points), 1))
+            return points - dot(points - plane.origin, normals)[:, None] * normals, normals
+        uv = self.parameters(points)
+        if self._spline:
+            feet, du, dv = self._spline.evaluate(uv, 1)
+            return feet, unit(cross(du, dv))
+        return self.values(uv), to_array(self._normal(u, v) for u, v in uv.tolist())
+
+    def _normal(self, u: float, v: float) -> FreeCAD.Vector:
+        try:
+            return FreeCAD.Vector(self._surface.normal(u, v))
+        except (HostError, RuntimeError):
+            return FreeCAD.Vector()
+
+
+@cached(4096)
+def carrier_of(record: SurfaceRecord) -> Carrier:
+    return Carrier(record)
+
+
+def outward_feet(face: Face, points: Array) -> tuple[Array, Array]:
+    """Returns the nearest points on the face's surface, and the normals out of the solid."""
+    feet, normals = carrier_of(face.surface).feet(points)
+    return feet, -normals if face.flipped else normals
+
+
+def pcurve_ends(coedges: Sequence[CoEdge]) -> Array:
+    """Returns (u, v) at the first and the last parameter of each coedge's edge, as (n, 2, 2)."""
+    if not all(coedge.pcurve for coedge in coedges):
+        return np.zeros((len(coedges), 2, 2))
+    # The host evaluates an edge without a curve by its pcurve, which on this plane gives (u, v, 0).
+    bare = [Edge(NO_CURVE, one.edge.span, one.edge.ends, (0, 0)) for one in coedges]
+    pairs = zip(bare, coedges, strict=True)
+    wire = Wire(tuple(CoEdge(edge, False, one.pcurve, LEAST_TOLERANCE) for edge, one in pairs))
+    made = shape_of(Face(_PARAMETER_PLANE, False, (wire,))).Edges
+    points = (shape.valueAt(t) for shape, edge in zip(made, bare, strict=True) for t in edge.span)
+    return to_array(points).reshape(-1, 2, 3)[..., :2]

@@ -1,0 +1,193 @@
+"""Chooses the features to remove, orders the removals, and says what went and what stayed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from ....core.brep.topology import Face, connected
+from ....core.caches import Cache
+from ....core.solids.simplifying.adjacency import rim_of
+from ....core.solids.simplifying.recognition import FormFeature, Kind, Recogniser
+from ....errors import FitError
+from ...brep.shapes import faces_of, solid_of
+from ...failures import HostError
+from ...meshing import Shape
+from .carriers import NotHealed
+from .checks import is_one_solid, is_sound
+from .contraction import contractions
+from .defeaturing import defeatured
+from .survey import adjacency_of
+
+_SAME_SIZE = 1e-6  # A feature within this fraction of the limit is not below it.
+
+_recognisers: Cache[str, Recogniser] = Cache(8)
+
+
+def recogniser_of(solid: Shape) -> Recogniser:
+    """Returns the features of a solid. Its `order` numbers the faces as `solid.Faces` does."""
+    text = solid.exportBrepToString()
+    return _recognisers.get(text) or _recognisers.put(text, Recogniser(adjacency_of(faces_of(solid))))
+
+
+@dataclass(eq=False)
+class Request:
+    """Asks for one feature to go. If the first reading cannot, the later ones are tried."""
+
+    readings: Sequence[FormFeature]
+    picked: Face | None = None  # It is None for a feature that was chosen by its size.
+    done: FormFeature | None = None
+
+    @property
+    def feature(self) -> FormFeature:
+        return self.done or self.readings[0]
+
+
+def requests_for(
+    known: Recogniser, picked: Sequence[Face], whole: bool, size: float, kinds: Collection[Kind]
+) -> list[Request]:
+    """Returns a request for each feature that is pointed at, or is of these kinds and smaller."""
+    pointed = [
+        Request(known.readings(face) if whole else [known.bare([face])], face) for face in picked
+    ]
+    limit = size * (1 - _SAME_SIZE)
+    small = [Request([f]) for f in (known.features if size else ()) if f.kind in kinds and f.size < limit]
+    return list({one.feature.faces: one for one in (*small, *pointed)}.values())
+
+
+@dataclass
+class Removal:
+    """Removes features from one solid. Faces are named by those that the solid had at first."""
+
+    known: Recogniser
+    report: Callable[[float], None]  # It takes the share that is done, and may raise Cancelled.
+    # Each present face has the first faces that it continues.
+    _origins: dict[Face, frozenset[Face]] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self._origins = {face: frozenset([face]) for face in self.known.graph}
+        self._failed: set[tuple[frozenset[Face], bool]] = set()
+        self._share = 0.0
+
+    def solid(self) -> Shape:
+        return solid_of(list(self._origins))
+
+    def gone(self) -> set[Face]:
+        return set(self.known.graph).difference(*self._origins.values())
+
+    def run(self, requests: Sequence[Request], picked: Sequence[Face]) -> None:
+        """Removes what it can, and marks those requests as done.
+
+        Contraction is quick, and so has its turn again after each round of the host's healing.
+        """
+        self._settle(requests, (0, 0.3))
+        for span, step in (((0.3, 0.5), self._together), ((0.5, 0.9), self._singly)):
+            step(self._open(requests), True, span)
+            self._settle(requests, (span[1], span[1]))
+        for request in self._open(requests):
+            request.done = next((f for f in request.readings[1:] if self._remove(f.faces, True)), None)
+        # The user may have picked just the faces that have to go.
+        left = [request for request in self._open(requests) if request.picked]
+        own = [face for face in picked if any(face in one.feature.faces for one in left)]
+        for bare in (self.known.bare(own, True), self.known.bare(own)) if left else ():
+            if self._remove(bare.faces, True):
+                for request in left:
+                    request.done = bare
+                break
+
+    def _open(self, requests: Sequence[Request]) -> list[Request]:
+        """Returns the requests that are left. Some features have gone with others."""
+        gone = self.gone()
+        for request in requests:
+            if request.done is None and request.feature.faces <= gone:
+                request.done = request.feature
+        return [request for request in requests if request.done is None]
+
+    def _settle(self, requests: Sequence[Request], span: tuple[float, float]) -> None:
+        """Contracts features until no more go. One may have to wait for another to make room."""
+        count = None
+        while (left := self._open(requests)) and len(left) != count:
+            self._failed = {one for one in self._failed if one[1]}
+            count, middle = len(left), sum(span) / 2
+            self._together(left, False, (span[0], middle))
+            self._singly(self._open(requests), False, (middle, span[1]))
+            span = span[1], span[1]
+
+    def _together(self, left: list[Request], by_host: bool, span: tuple[float, float]) -> None:
+        """Removes each group of features that touch one another in one step."""
+        holders: dict[Face, list[Request]] = {}
+        for request in left:
+            for face in request.feature.faces:
+                holders.setdefault(face, []).append(request)
+        pairs = (
+            (request, other)
+            for request in left
+            for faces in [request.feature.faces]
+            for face in (*faces, *(border.neighbour for border in rim_of(self.known.graph, faces)))
+            for other in holders.get(face, ())[:1]
+        )
+        groups = [frozenset().union(*(r.feature.faces for r in g)) for g in connected(left, pairs)]
+        self._each(groups, by_host, span)
+
+    def _singly(self, left: list[Request], by_host: bool, span: tuple[float, float]) -> None:
+        self._each([request.feature.faces for request in left], by_host, span)
+
+    def _each(self, sets: list[frozenset[Face]], by_host: bool, span: tuple[float, float]) -> None:
+        for k, faces in enumerate(sets):
+            self._share = span[0] + (span[1] - span[0]) * k / len(sets)
+            self._remove(faces, by_host)
+
+    def _remove(self, faces: frozenset[Face], by_host: bool) -> bool:
+        """Removes all the faces, at once or layer by layer, or else changes nothing."""
+        if self._step(faces, by_host):
+            return True
+        before, layers = self._origins, self.known.layers(faces)
+        if len(layers) > 1 and all(self._step(layer, by_host) for layer in layers):
+            return True
+        self._origins = before
+        return False
+
+    def _step(self, faces: frozenset[Face], by_host: bool) -> bool:
+        removed = self._present(faces)
+        if not removed:
+            return True
+        for heal, is_host in ((self._contracted, False), (self._defeatured, True))[: 1 + by_host]:
+            key = frozenset().union(*(self._origins[face] for face in removed)), is_host
+            if key in self._failed or len(removed) == len(self._origins):
+                continue
+            self.report(self._share)
+            try:
+                self._origins = heal(removed)
+                return True
+            except (NotHealed, FitError, HostError):
+                self._failed.add(key)
+        return False
+
+    def _present(self, faces: Iterable[Face]) -> set[Face]:
+        """Returns the present faces that continue only the given ones."""
+        wanted = frozenset(faces)
+        return {face for face, origins in self._origins.items() if origins <= wanted}
+
+    def _contracted(self, removed: set[Face]) -> dict[Face, frozenset[Face]]:
+        heirs: dict[Face, set[Face]] = {}
+        for face, origins in self._origins.items():
+            for origin in origins:
+                heirs.setdefault(origin, set()).add(face)
+        supports = {
+            face: set().union(*(heirs.get(one, ()) for one in blend.supports))
+            for face in removed
+            for origin in self._origins[face]
+            if (blend := self.known.blends.get(origin))
+        }
+        for changed in contractions(list(self._origins), removed, supports):
+            after = {changed.get(f, f): own for f, own in self._origins.items() if f not in removed}
+            if is_sound(list(after), changed, removed) and is_one_solid(list(after)):
+                return after
+        raise NotHealed
+
+    def _defeatured(self, removed: set[Face]) -> dict[Face, frozenset[Face]]:
+        sources = defeatured(list(self._origins), removed)
+        return {
+            face: frozenset().union(*(self._origins[one] for one in old))
+            for face, old in sources.items()
+        }
