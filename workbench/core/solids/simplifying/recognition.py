@@ -83,10 +83,16 @@ class Recogniser:
     def with_dependants(self, faces: Iterable[Face], with_floors: bool = False) -> frozenset[Face]:
         """Returns the faces with all that lies on them, and so cannot stay without them."""
         found = set(faces)
+        is_blend = all(face in self.blends or face in self._corners for face in found)
         while True:
             rim = rim_of(self.graph, found)
             more = {face for border in rim for face in self._lying_on(border, found, with_floors)}
-            if not (more := more or self._islands(found, rim)):
+            for island in () if more else self._islands(found, rim):
+                # A blend round a boss cuts that off too, but its supports will meet again.
+                held = (self.blends[face].supports for face in found & self.blends.keys())
+                if not is_blend or all(map(island.isdisjoint, held)):
+                    more |= island
+            if not more:
                 return frozenset(found)
             found |= more
 
@@ -120,11 +126,11 @@ class Recogniser:
                 return [beyond]
         return []
 
-    def _islands(self, found: set[Face], rim: list[Border]) -> set[Face]:
+    def _islands(self, found: set[Face], rim: list[Border]) -> list[set[Face]]:
         """Returns the small groups of faces that only the found ones join to the solid."""
         points = points_of(self.graph, found)
         if not rim:
-            return set()
+            return []
         low, high = points.min(axis=0), points.max(axis=0)
         margin = float(norm(high - low)) / 2
         escaped: set[Face] = set()
@@ -148,7 +154,7 @@ class Recogniser:
         if not escaped:  # Then the largest is the body.
             islands.sort(key=lambda one: (extent_of(self.graph, one), min(map(self.order.get, one))))
             islands.pop()
-        return set().union(*islands)
+        return islands
 
     @cached_property
     def _boxes(self) -> dict[Face, Array]:
