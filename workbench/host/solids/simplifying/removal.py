@@ -6,28 +6,18 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from ....core.brep.topology import Face, connected
-from ....core.caches import Cache
 from ....core.solids.simplifying.adjacency import rim_of
 from ....core.solids.simplifying.recognition import FormFeature, Kind, Recogniser
 from ....errors import FitError
-from ...brep.shapes import faces_of, solid_of
+from ...brep.shapes import solid_of
 from ...failures import HostError
 from ...meshing import Shape
 from .carriers import NotHealed
 from .checks import is_one_solid, is_sound
 from .contraction import contractions
 from .defeaturing import defeatured
-from .survey import adjacency_of
 
 _SAME_SIZE = 1e-6  # A feature within this fraction of the limit is not below it.
-
-_recognisers: Cache[str, Recogniser] = Cache(8)
-
-
-def recogniser_of(solid: Shape) -> Recogniser:
-    """Returns the features of a solid. Its `order` numbers the faces as `solid.Faces` does."""
-    text = solid.exportBrepToString()
-    return _recognisers.get(text) or _recognisers.put(text, Recogniser(adjacency_of(faces_of(solid))))
 
 
 @dataclass(eq=False)

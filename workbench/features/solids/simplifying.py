@@ -1,0 +1,114 @@
+"""A solid without some of its fillets, chamfers, holes and bosses."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...core.arguments import listed
+from ...core.solids.simplifying.recognition import Kind
+from ...errors import InputError
+from ...host.meshing import Shape
+from ...host.progress import progress_bar
+from ...host.references import DocumentObject, Owner
+from ...host.solids.each_solid import one_shape, solids_of
+from ...host.solids.simplifying.plan import Choice, Finding, Plan
+from ...text import later, tr
+from ..derived import DerivedFeature, base_for
+from ..objects import ObjectOf, Self
+from ..properties import NONE, RESULT, Flag, Length, Link, References, Texts
+
+_KINDS = {
+    "Fillets": [Kind.FILLET],
+    "Chamfers": [Kind.CHAMFER],
+    "Holes": [Kind.HOLE, Kind.POCKET],
+    "Bosses": [Kind.BOSS],
+}
+
+
+def make_simplified(
+    solid: DocumentObject, faces: Any = (), in_body: bool = False, **properties: Any
+) -> ObjectOf[Simplification]:
+    """Removes features from a solid, hides the solid, and returns the new Simplification.
+
+    Each name in `faces` points at a fillet, chamfer, hole, pocket or boss, which goes with all that
+    lies on it. If one cannot go, InputError names it. With `Size`, all smaller features go too, and
+    `Left` lists those that could not.
+    """
+    solid = base_for(solid, in_body)
+    names = listed(faces)
+    for name in (name for name in names if not (isinstance(name, str) and name)):
+        raise InputError(tr('{name!r} is no name of a face. Give such as "Face1".', name=name))
+    values = {"Faces": [(solid, name) for name in names]}
+    return Simplification.make_on(solid, in_body, values | properties)
+
+
+def _described(finding: Finding) -> str:
+    if finding.kind is Kind.FACE:
+        return finding.name
+    kind = tr(finding.kind.value)
+    return tr("{kind} of {size:.4g} mm at {face}", kind=kind, size=finding.size, face=finding.name)
+
+
+class Simplification(DerivedFeature):
+    """A solid without the features that are pointed at, or that are below a size."""
+
+    Base = Link(later("Solid whose features are removed"))
+    Faces = References(later("One face of each feature that is removed"))
+    Propagate = Flag(later("Take each picked face's whole feature, and all that lies on it"), True)
+    Size = Length(
+        later("Features go if their radius, chamfer distance or width is below this"),
+        0,
+        least=0,
+        zero=NONE,
+    )
+    Fillets = Flag(later("Remove the fillets whose radius is below Size"), True)
+    Chamfers = Flag(later("Remove the chamfers whose distances are below Size"), True)
+    Holes = Flag(later("Remove the holes and pockets whose width is below Size"), True)
+    Bosses = Flag(later("Remove the bosses whose width is below Size"), True)
+
+    Removed = Texts(later("Features that were removed"), **RESULT)
+    RemovedFaces = Texts(later("Faces of Base that are gone"), **RESULT)
+    Left = Texts(later("Features below Size that could not be removed"), **RESULT)
+    LeftFaces = Texts(later("Faces of Base that belong to the features in Left"), **RESULT)
+
+    def plan(self, obj: ObjectOf[Self]) -> Plan:
+        """Finds the features that are to go, and removes none yet."""
+        if obj.Base is None:
+            raise InputError(tr("Base is empty. Choose a solid."))
+        picked = self.tracker(obj).elements("Faces")
+        if not (picked or obj.Size.Value):
+            raise InputError(tr("Faces is empty and Size is 0. Pick a face, or give a size."))
+        for face in picked:
+            is_face = face.element and face.shape.ShapeType == "Face"
+            if not (is_face and face.owner.obj is obj.Base and face.owner is picked[0].owner):
+                raise InputError(
+                    tr(
+                        "{name} is no face of {label}. Take it out of Faces.",
+                        name=face.name,
+                        label=obj.Base.Label,
+                    )
+                )
+        owner = picked[0].owner if picked else Owner(obj.Base, "", obj)
+        kinds = [kind for name, own in _KINDS.items() if getattr(obj, name) for kind in own]
+        return Plan(owner, solids_of(owner), picked, Choice(obj.Size.Value, kinds, obj.Propagate))
+
+    def build(self, obj: ObjectOf[Self]) -> Shape:
+        plan = self.plan(obj)
+        with progress_bar(obj.Label) as report:
+            outcome = plan.carry_out(report)
+        for finding in (one for one in outcome.left if one.is_picked):
+            raise InputError(
+                tr(
+                    "{label} does not close without {feature}: the faces around it do not meet, "
+                    "or would cross others. Also pick the features that touch it, or leave it out.",
+                    label=obj.Base.Label,
+                    feature=_described(finding),
+                )
+            )
+        obj.Removed = list(map(_described, outcome.removed))
+        obj.Left = list(map(_described, outcome.left))
+        obj.RemovedFaces = outcome.lost_faces
+        left = dict.fromkeys(face for one in outcome.left for face in one.faces)
+        gone = set(outcome.lost_faces)
+        obj.LeftFaces = [face for face in left if face not in gone]
+        return one_shape(outcome.solids)
