@@ -37,6 +37,14 @@ RESHAPING = (
         later("Puts a selected fillet surface into its solid, or any faces into a selected solid."),
     ),
     Command(
+        "Simplification",
+        "solids.simplifying_panel.SimplifyingPanel",
+        later("Simplify"),
+        later(
+            "Removes the fillet, chamfer, hole or boss of each selected face, or all below a size."
+        ),
+    ),
+    Command(
         "DivideAndJoin",
         "solids.joining_panel.JoiningPanel",
         later("Divide and join"),

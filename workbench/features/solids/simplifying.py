@@ -15,7 +15,7 @@ from ...host.solids.simplifying.plan import Choice, Finding, Plan
 from ...text import later, tr
 from ..derived import DerivedFeature, base_for
 from ..objects import ObjectOf, Self
-from ..properties import NONE, RESULT, Flag, Length, Link, References, Texts
+from ..properties import NONE, RESULT, Flag, Length, Link, Measure, References, Texts
 
 _KINDS = {
     "Fillets": [Kind.FILLET],
@@ -23,6 +23,13 @@ _KINDS = {
     "Holes": [Kind.HOLE, Kind.POCKET],
     "Bosses": [Kind.BOSS],
 }
+_NOT_CLOSED = later(
+    "{feature} cannot be removed from {label}: the faces around it do not meet, or would cross "
+    "others. Also pick the features that touch it, or leave it out."
+)
+_TOO_SLOW = later(
+    "{feature} was not removed from {label} within {seconds:g} s. Raise TimeLimit, or leave it out."
+)
 
 
 def make_simplified(
@@ -65,6 +72,13 @@ class Simplification(DerivedFeature):
     Chamfers = Flag(later("Remove the chamfers whose distances are below Size"), True)
     Holes = Flag(later("Remove the holes and pockets whose width is below Size"), True)
     Bosses = Flag(later("Remove the bosses whose width is below Size"), True)
+    TimeLimit = Measure(
+        later("Longest time that FreeCAD's defeaturing may take for one removal"),
+        20,
+        least=0.001,
+        most=1e6,
+        unit="s",
+    )
 
     Removed = Texts(later("Features that were removed"), **RESULT)
     RemovedFaces = Texts(later("Faces of Base that are gone"), **RESULT)
@@ -95,18 +109,16 @@ class Simplification(DerivedFeature):
     def build(self, obj: ObjectOf[Self]) -> Shape:
         plan = self.plan(obj)
         with progress_bar(obj.Label) as report:
-            outcome = plan.carry_out(report)
+            outcome = plan.carry_out(report, obj.TimeLimit)
         for finding in (one for one in outcome.left if one.is_picked):
-            raise InputError(
-                tr(
-                    "{label} does not close without {feature}: the faces around it do not meet, "
-                    "or would cross others. Also pick the features that touch it, or leave it out.",
-                    label=obj.Base.Label,
-                    feature=_described(finding),
-                )
-            )
+            message = _TOO_SLOW if finding.is_too_slow else _NOT_CLOSED
+            names = {"label": obj.Base.Label, "feature": _described(finding)}
+            raise InputError(tr(message, seconds=obj.TimeLimit, **names))
         obj.Removed = list(map(_described, outcome.removed))
-        obj.Left = list(map(_described, outcome.left))
+        obj.Left = [
+            tr("{feature}, for lack of time", feature=text) if one.is_too_slow else text
+            for one, text in zip(outcome.left, map(_described, outcome.left), strict=True)
+        ]
         obj.RemovedFaces = outcome.lost_faces
         left = dict.fromkeys(face for one in outcome.left for face in one.faces)
         gone = set(outcome.lost_faces)

@@ -92,7 +92,7 @@ def _fillet(graph: Adjacency, face: Face) -> Blend | None:
     supports = frozenset(border.neighbour for border in springs)
     if len(supports) < (1 if face.surface.is_analytic else 2):
         return None
-    if isinstance(face.surface, CylindricalSurface | ConicalSurface) and any(
+    if not isinstance(face.surface, ToroidalSurface) and any(
         angle_between(a.normals[1], b.normals[1]) > _HALF_ROUND for a, b in combinations(springs, 2)
     ):
         return None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Set
+from collections.abc import Callable, Hashable, Set
 
 import FreeCAD
 import numpy as np
@@ -20,22 +20,25 @@ from ...failures import HostError
 from ...meshing import Shape
 from .carriers import NotHealed, outward_feet
 from .contraction import FARTHEST
+from .host_process import HostProcess
 
 _ON_SURFACE = 1e-4  # A face lies on a surface if it is within this, in mm.
 _MOST_TOLERANCE = 1e-3  # The host may widen tolerances to this, in mm, or to twice the input's.
 
 
-def defeatured(faces: Faces, removed: Set[Face]) -> dict[Face, list[Face]]:
+def defeatured(
+    faces: Faces, removed: Set[Face], host: HostProcess, tick: Callable[[], None]
+) -> dict[Face, list[Face]]:
     """Returns the faces of the healed solid, each with the old faces that it continues.
 
     Raises NotHealed unless the solid is valid, the removed faces are gone, and every face lies on
     the surface of one that was to stay. Those must all be there, but for any that the gap held.
     """
     solid = solid_of(faces)
-    pairs = zip(named_faces(faces).values(), solid.Faces, strict=True)
+    indices = [k for k, face in enumerate(named_faces(faces).values()) if face in removed]
     loosest = max(_MOST_TOLERANCE, 2 * solid.getTolerance(1))
     try:
-        made = solid.defeaturing([shape for face, shape in pairs if face in removed])
+        made = host.defeaturing(solid, indices, tick)
         if made.isNull() or len(made.Solids) != 1 or made.Solids[0].isSame(solid):
             raise NotHealed
         if made.getTolerance(1) > loosest or not made.isValid() or made.Volume <= 0:

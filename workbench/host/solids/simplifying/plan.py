@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from ....core.brep.topology import Face
@@ -14,6 +16,7 @@ from ....text import some_of, tr
 from ...brep.shapes import faces_of
 from ...meshing import Shape
 from ...references import Element, Owner
+from .host_process import HostProcess
 from .removal import Removal, Request, requests_for
 from .survey import adjacency_of
 
@@ -30,6 +33,7 @@ class Finding(NamedTuple):
     name: str  # This is the face that was pointed at, or else the first of its own.
     faces: list[str]  # These include the faces that lie on it.
     is_picked: bool
+    is_too_slow: bool = False  # It stays, and the host ran out of time on it.
 
 
 class Outcome(NamedTuple):
@@ -78,14 +82,28 @@ class Plan:
     def findings(self) -> list[Finding]:
         return [self._finding(one) for _, requests, _ in self._parts.values() for one in requests]
 
-    def carry_out(self, report: Callable[[float], None]) -> Outcome:
-        """Removes the features. `report` takes the share done, and may raise to cancel."""
+    def carry_out(self, report: Callable[[float], None], seconds: float) -> Outcome:
+        """Removes the features. `report` takes the share done, and may raise to cancel.
+
+        Each call of the host's defeaturing is stopped after `seconds`.
+        """
+        with closing(HostProcess(seconds)) as host:
+            return self._carry_out(report, host)
+
+    def _carry_out(self, report: Callable[[float], None], host: HostProcess) -> Outcome:
+        def report_part(step: int, share: float) -> None:
+            report((step + share) / len(self._parts))
+
         outcome = Outcome(list(self._solids), [], [], [])
         for step, (k, (known, requests, own)) in enumerate(self._parts.items()):
-            removal = Removal(known, lambda share, step=step: report((step + share) / len(self._parts)))  # type: ignore[misc]
+            removal = Removal(known, host, partial(report_part, step))
             removal.run(requests, own)
             for request in requests:
-                (outcome.removed if request.done else outcome.left).append(self._finding(request))
+                if request.done:
+                    outcome.removed.append(self._finding(request))
+                else:
+                    is_too_slow = not removal.too_slow.isdisjoint(request.feature.faces)
+                    outcome.left.append(self._finding(request)._replace(is_too_slow=is_too_slow))
             if gone := removal.gone():
                 outcome.solids[k] = removal.solid()
                 outcome.lost_faces.extend(self._names(gone))

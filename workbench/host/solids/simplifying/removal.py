@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 
-from ....core.brep.topology import Face, connected
+from ....core.brep.topology import Face, Vertex, connected
 from ....core.solids.simplifying.adjacency import rim_of
 from ....core.solids.simplifying.recognition import FormFeature, Kind, Recogniser
 from ....errors import FitError
@@ -16,6 +17,7 @@ from .carriers import NotHealed
 from .checks import is_one_solid, is_sound
 from .contraction import contractions
 from .defeaturing import defeatured
+from .host_process import HostProcess, OutOfTime
 
 _SAME_SIZE = 1e-6  # A feature within this fraction of the limit is not below it.
 
@@ -50,6 +52,7 @@ class Removal:
     """Removes features from one solid. Faces are named by those that the solid had at first."""
 
     known: Recogniser
+    host: HostProcess
     report: Callable[[float], None]  # It takes the share that is done, and may raise Cancelled.
     # Each present face has the first faces that it continues.
     _origins: dict[Face, frozenset[Face]] = field(init=False)
@@ -58,6 +61,7 @@ class Removal:
         self._origins = {face: frozenset([face]) for face in self.known.graph}
         self._failed: set[tuple[frozenset[Face], bool]] = set()
         self._share = 0.0
+        self.too_slow: set[Face] = set()  # The host ran out of time on these.
 
     def solid(self) -> Shape:
         return solid_of(list(self._origins))
@@ -149,8 +153,9 @@ class Removal:
             try:
                 self._origins = heal(removed)
                 return True
-            except (NotHealed, FitError, HostError):
+            except (NotHealed, FitError, HostError) as error:
                 self._failed.add(key)
+                self.too_slow |= key[0] if isinstance(error, OutOfTime) else set()
         return False
 
     def _present(self, faces: Iterable[Face]) -> set[Face]:
@@ -176,8 +181,30 @@ class Removal:
         raise NotHealed
 
     def _defeatured(self, removed: set[Face]) -> dict[Face, frozenset[Face]]:
-        sources = defeatured(list(self._origins), removed)
-        return {
+        sources = defeatured(
+            list(self._origins), removed, self.host, lambda: self.report(self._share)
+        )
+        after = {
             face: frozenset().union(*(self._origins[one] for one in old))
             for face, old in sources.items()
         }
+        if not self._supports_meet(removed, after):
+            raise NotHealed
+        return after
+
+    def _supports_meet(self, removed: set[Face], after: dict[Face, frozenset[Face]]) -> bool:
+        """Tells whether each removed blend has left its supports touching.
+
+        Where they cannot meet, the host may extend them right through the part.
+        """
+        vertices: dict[Face, set[Vertex]] = {}
+        for face, origins in after.items():
+            for origin in origins:
+                own = (vertex for coedge in face.coedges() for vertex in coedge.edge.ends)
+                vertices.setdefault(origin, set()).update(own)
+        for origin in (one for face in removed for one in self._origins[face]):
+            blend = self.known.blends.get(origin)
+            kept = [vertices[one] for one in blend.supports if one in vertices] if blend else []
+            if len(kept) > 1 and all(a.isdisjoint(b) for a, b in combinations(kept, 2)):
+                return False
+        return True
