@@ -106,6 +106,7 @@ def good_arguments(d):
         "make_program_toolpaths": (d.DieProgram,),
         "make_rounding": (box, {"Edge1": 1}),
         "make_segment_body": (d.Shape007, [d.DiePatch001]),
+        "make_simplified": (box, (), Keywords(Size=1)),
         "make_thermal_analysis": ([pump],),
         "make_toolpath": (box, Keywords(StepOver=9)),
         "make_unit": (box, Keywords(Mass=1)),

@@ -170,7 +170,7 @@ def _width(first: Border, second: Border) -> float:
     steps = second.points[3:0:-1] - first.points[1:4]
     widths = norm(steps)
     is_across = (np.sum(steps * first.inwards, axis=1) > 0.9 * widths).all()
-    is_even = np.ptp(widths) < 0.3 * widths[1]
+    is_even = np.ptp(widths) < 0.5 * widths[1]
     return float(widths[1]) if is_across and is_even and not first.face.is_plane else 0
 
 

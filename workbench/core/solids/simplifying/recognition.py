@@ -177,7 +177,15 @@ class Recogniser:
     @cached_property
     def _volumes(self) -> list[FormFeature]:
         """Returns the holes, pockets and bosses, the largest first."""
-        found = {one.faces: one for one in (*self._enclosed_features(), *self._round_features())}
+        rounds = list(self._round_features())
+        holder = {face: one.faces for one in rounds for face in one.own}
+        # A part of a stepped hole is no pocket of its own.
+        others = [
+            one
+            for one in self._enclosed_features()
+            if not any(one.faces <= holder[face] for face in one.own & holder.keys())
+        ]
+        found = {one.faces: one for one in (*others, *rounds)}
         return sorted(found.values(), key=lambda one: (-len(one.faces), self._first(one.faces)))
 
     def _first(self, faces: Iterable[Face]) -> int:

@@ -28,12 +28,13 @@ def is_sound(faces: Faces, changed: Mapping[Face, Face], removed: Set[Face]) -> 
     """Tells whether the healed solid `faces` is right, given that it was before the change."""
     # A face that has only lost inner wires is as valid as it was.
     rebuilt = [new for old, new in changed.items() if not set(new.wires) <= set(old.wires)]
+    rebuilt = list(dict.fromkeys(rebuilt))
     if rebuilt and not compound_of(rebuilt).isValid():
         return False
     new_edges = without(edges_of(wires_of(rebuilt)), edges_of(wires_of(changed)))
     zone = around(np.concatenate((face_boxes(list(removed)), edge_boxes(new_edges))))[None]
     near = [face for face, hit in zip(faces, touch_any(face_boxes(faces), zone), strict=True) if hit]
-    grown = list(changed.values())
+    grown = list(dict.fromkeys(changed.values()))
     others = edges_of(wires_of(without(near, grown)))
     others = [e for e, hit in zip(others, touch_any(edge_boxes(others), zone), strict=True) if hit]
     return not (_cross(new_edges, near) or _cross(without(others, new_edges), grown))

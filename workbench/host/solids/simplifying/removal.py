@@ -18,6 +18,7 @@ from .checks import is_one_solid, is_sound
 from .contraction import contractions
 from .defeaturing import defeatured
 from .host_process import HostProcess, OutOfTime
+from .merging import merged
 
 _SAME_SIZE = 1e-6  # A feature within this fraction of the limit is not below it.
 
@@ -174,8 +175,12 @@ class Removal:
             for origin in self._origins[face]
             if (blend := self.known.blends.get(origin))
         }
-        for changed in contractions(list(self._origins), removed, supports):
-            after = {changed.get(f, f): own for f, own in self._origins.items() if f not in removed}
+        for changed in map(merged, contractions(list(self._origins), removed, supports)):
+            after: dict[Face, frozenset[Face]] = {}
+            for face, own in self._origins.items():
+                if face not in removed:
+                    heir = changed.get(face, face)
+                    after[heir] = after[heir] | own if heir in after else own
             if is_sound(list(after), changed, removed) and is_one_solid(list(after)):
                 return after
         raise NotHealed
