@@ -161,7 +161,10 @@ FEATURED = {
     "a notch in an edge": lambda: (BLOCK.cut(box(8, 5, 5, V(10, 0, 15))), [(14, 5, 17)]),
     "a notch in a corner": lambda: (BLOCK.cut(box(5, 5, 5)), [(2, 2, 5)]),
     "a slot across a face": lambda: (BLOCK.cut(box(6, 30, 5, V(10, 0, 15))), [(13, 15, 15)]),
-    "a hole through an edge": lambda: (BLOCK.cut(cylinder(3, 40, V(20, -10, 5), Y + Z)), [(23, 3, 18)]),
+    "a hole through an edge": lambda: (
+        BLOCK.cut(cylinder(3, 40, V(20, -10, 5), Y + Z)),
+        [(23, 3, 18)],
+    ),
 }
 
 
@@ -274,7 +277,10 @@ def test_a_wrong_answer_of_the_host_is_refused(document, monkeypatch, wrong):
 
 @pytest.mark.parametrize(
     ("fault", "message"),
-    [("__import__('time').sleep(99)", "within 0.5 s. Raise TimeLimit"), ("os._exit(1)", "cannot be")],
+    [
+        ("__import__('time').sleep(99)", "within 0.5 s. Raise TimeLimit"),
+        ("os._exit(1)", "cannot be"),
+    ],
 )
 def test_a_host_that_hangs_or_dies_gives_a_refusal(document, monkeypatch, fault, message):
     program = host_process._PROGRAM.replace("made = ", f"made = {fault} or ")
@@ -374,7 +380,9 @@ def test_refusals(document, solid, faces, message):
     assert document.Objects == [base]
 
 
-@pytest.mark.parametrize("name", ["moulded/cable_clip.step", "moulded/shaft_cap.step", "CrankArm.brep"])
+@pytest.mark.parametrize(
+    "name", ["moulded/cable_clip.step", "moulded/shaft_cap.step", "CrankArm.brep"]
+)
 def test_real_parts_keep_their_other_faces(document, data, name):
     part = keijo.read_shape(data / name)
     made = without(part, Size=2)
@@ -383,7 +391,10 @@ def test_real_parts_keep_their_other_faces(document, data, name):
     skin = Part.Compound(made.Shape.Faces)
     for k, face in enumerate(part.Faces, 1):
         points, triangles = face.tessellate(0.05)
-        largest = max(triangles, key=lambda t: (points[t[1]] - points[t[0]]).cross(points[t[2]] - points[t[0]]).Length)
+        largest = max(
+            triangles,
+            key=lambda t: (points[t[1]] - points[t[0]]).cross(points[t[2]] - points[t[0]]).Length,
+        )
         middle = sum((points[i] for i in largest), V()) / 3
         gap = skin.distToShape(Part.Vertex(face.valueAt(*face.Surface.parameter(middle))))[0]
         assert (gap > 1e-5) == (f"Face{k}" in made.RemovedFaces), k

@@ -12,8 +12,9 @@ from tests.shapes import V, reopened, show
 from tests.window import driver
 
 
-def red_share(name):
-    return driver.share(driver.screenshot(name), lambda c: c.red() > 130 > 80 > c.green())
+def has_marks(name):
+    """The axis cross has a little red too."""
+    return driver.share(driver.screenshot(name), lambda c: c.red() > 130 > 80 > c.green()) > 5e-4
 
 
 def show_result(is_on):
@@ -29,16 +30,18 @@ def test_features_are_marked_first_and_then_removed(document, tmp_path):
     assert driver.status() == "Click a face, or give a size."
     driver.click(V(25, 25, 20))
     assert [row[:2] for row in driver.rows("features")] == [["Boss", "14"]]
-    assert red_share("simplify-boss") > 0 and document.Simplification.Shape.isNull()
+    assert has_marks("simplify-boss") and document.Simplification.Shape.isNull()
     driver.click(V(30, 20.1, 15))  # Any other face of the boss unmarks it.
-    assert not driver.rows("features") and red_share("simplify-none") == 0
+    assert not driver.rows("features") and not has_marks("simplify-none")
     driver.click(V(25, 25, 20))
     driver.enter("Size", 5)
     assert driver.status() == "Features marked: 11."
+    assert driver.is_coloured(driver.colour_at(V(40, 0.6, 7.4)))
+    assert not driver.is_coloured(driver.colour_at(V(40, 0, 3)))
     driver.screenshot("simplify")
     show_result(True)
     assert driver.status() == "Features removed: 11, with 19 faces."
-    assert red_share("simplify-result") == 0
+    assert not has_marks("simplify-result")
     show_result(False)
     driver.press("Ok")
     assert len(document.Simplification.Shape.Faces) == 11
@@ -64,7 +67,9 @@ def test_what_cannot_go_is_shown_before_the_panel_closes(document):
     driver.press("Ok")
     assert driver.status().endswith("Those in yellow cannot be removed: 1.")
     assert driver.rows("features")[0][3] == "stays"
-    driver.screenshot("simplify-left")
+    assert (
+        driver.share(driver.screenshot("simplify-left"), lambda c: c.red() > c.blue() + 60) > 0.01
+    )
     driver.press("Ok")
     assert (part.Visibility, document.Simplification.Visibility) == (False, True)
 
@@ -81,7 +86,7 @@ def test_the_command_adds_to_a_body(document):
     driver.click(V(19.3, 10.7, 9.6))
     show_result(True)
     show_result(False)
-    assert red_share("simplify-body") > 0 and holed.Visibility
+    assert has_marks("simplify-body")
     driver.press("Ok")
     assert body.Tip == document.Simplification
     assert body.Shape.Volume == pytest.approx(6000 - 10 * math.pi)

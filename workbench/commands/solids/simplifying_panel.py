@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import FreeCAD
@@ -19,8 +19,8 @@ from ...host.references import Link, Owner, links_in, split_name
 from ...host.solids.simplifying.plan import Finding
 from ...host.user_units import heading, preferred
 from ...text import tr
-from ...views.scene import placed_at
-from ...views.tinting import CHANGED, REMOVED, tinted
+from ...views.scene import Colour, Node, placed_at
+from ...views.tinting import CHANGED, GREY, REMOVED, tinted
 from ..selection import selected_links
 from ..widgets import Table
 from .solid_panel import SolidPanel
@@ -63,6 +63,7 @@ class SimplifyingPanel(SolidPanel):
         self._shows_result = QtGui.QCheckBox(tr("Show the result"), objectName="result")
         self._shows_result.toggled.connect(lambda _: self.refresh())
         self.layout.addRow(self._shows_result)
+        self.show_base_as_glass()
         self._marks = self.add_overlay()
         self._findings: list[Finding] = []
         self._marked: set[str] = set()
@@ -102,7 +103,9 @@ class SimplifyingPanel(SolidPanel):
                 super().refresh()
             else:
                 count = len(self._findings)
-                self.status.say(self.missing_input() or tr("Features marked: {count}.", count=count))
+                self.status.say(
+                    self.missing_input() or tr("Features marked: {count}.", count=count)
+                )
         self._draw()
 
     def _draw(self) -> None:
@@ -110,23 +113,30 @@ class SimplifyingPanel(SolidPanel):
         obj = self.obj
         found = {face for finding in self._findings for face in finding.faces}
         self._marked = set(obj.RemovedFaces) if self._computed else found
-        left = obj.LeftFaces if self._computed else []
+        left = set(obj.LeftFaces if self._computed else ())
         shows_result = self._computed and self._shows_result.isChecked()
         obj.Visibility = shows_result
-        if obj.Base is not None:
-            self.show_while_open(obj.Base, not shows_result)
-        tints = []
-        if self._findings:
-            path = split_name(links_in(obj, "Faces")[0][1])[0] if obj.Faces else ""
-            owner = Owner(obj.Base, path, obj)
-            for names, colour in ((() if shows_result else self._marked, REMOVED), (left, CHANGED)):
-                tints.append(tinted([owner.find(name) for name in names], colour))
-        self._marks.show(placed_at(placement_of(container_frame(obj))), *tints)
+        self._marks.show(
+            placed_at(placement_of(container_frame(obj))),
+            *([] if shows_result else self._tints(left)),
+        )
         rows: list[list[str | float]] = [[tr("Feature"), heading(tr("Size")), tr("At"), ""]]
         for one in self._findings:
             state = tr("stays") if one.name in left else ""
             rows.append([tr(one.kind.value), one.size / preferred("mm").size, one.name, state])
         self._table.fill(rows)
+
+    def _tints(self, left: Collection[str]) -> list[Node]:
+        """Returns all faces of the solid, since marks on the solid's own mesh would flicker."""
+        obj = self.obj
+        if obj.Base is None or not obj.Base.isValid():
+            return []
+        path = split_name(links_in(obj, "Faces")[0][1])[0] if obj.Faces else ""
+        colours = dict.fromkeys(left, CHANGED) | dict.fromkeys(self._marked, REMOVED)
+        groups: dict[Colour, list[Any]] = {}
+        for k, face in enumerate(Owner(obj.Base, path, obj).all("Face"), 1):
+            groups.setdefault(colours.get(f"Face{k}", GREY), []).append(face)
+        return [tinted(faces, colour) for colour, faces in groups.items()]
 
     def addSelection(self, *_: Any) -> None:
         """Takes a clicked face. FreeCAD calls this on a selection observer."""

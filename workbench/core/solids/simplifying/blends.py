@@ -23,6 +23,7 @@ _HALF_ROUND = math.radians(170)  # The supports of a wider arc are too near to p
 # A chamfer turns away from each support by an angle in this range, and from both by at most the
 # third. Shallower faces are facets of a curved wall.
 _LEAST_TURN, _MOST_TURN, _MOST_TURNS = map(math.radians, (10, 80, 135))
+_STRAIGHT = 0.1  # A chamfer bends by less than this from side to side, in radians.
 _WIDER = 2  # One support is so many times as wide as its chamfer, unlike the sides of a hexagon.
 
 
@@ -137,15 +138,15 @@ def _chamfer(graph: Adjacency, face: Face) -> tuple[Blend, float] | None:
     slanted = [
         border
         for border in graph[face]
-        if _LEAST_TURN < abs(border.turn) < _MOST_TURN
-        and not border.is_inner
-        and np.abs(border.across).max() * border.length < 0.1
+        if _LEAST_TURN < abs(border.turn) < _MOST_TURN and not border.is_inner
     ]
     slanted.sort(key=lambda border: -round(border.length, 6))
     for first, second in combinations(slanted[:6], 2):
         turns = abs(first.turn), abs(second.turn)
         width = _width(first, second)
         if not width or first.turn * second.turn < 0 or sum(turns) > _MOST_TURNS:
+            continue
+        if max(np.abs(side.across).max() for side in (first, second)) * width > _STRAIGHT:
             continue
         widest = max(_depth(graph, side.twin) for side in (first, second))
         if widest > _WIDER * width and first.neighbour is not second.neighbour:

@@ -152,7 +152,7 @@ class Recogniser:
             else:
                 islands.append(reached)
         if not escaped:  # Then the largest is the body.
-            islands.sort(key=lambda one: (extent_of(self.graph, one), min(map(self.order.get, one))))
+            islands.sort(key=lambda one: (extent_of(self.graph, one), self._first(one)))
             islands.pop()
         return islands
 
@@ -254,7 +254,11 @@ class Recogniser:
         whole = {one: one for one in features}
         for wide in dict.fromkeys(holes.values()):
             near = wide.faces | {border.neighbour for border in rim_of(self.graph, wide.faces)}
-            near |= {border.neighbour for face in near & self.blends.keys() for border in self.graph[face]}
+            near |= {
+                border.neighbour
+                for face in near & self.blends.keys()
+                for border in self.graph[face]
+            }
             for narrow in {holes[face] for face in near & holes.keys()}:
                 if narrow.size < wide.size <= _COUNTERBORE * narrow.size and _are_coaxial(
                     next(iter(wide.own)), next(iter(narrow.own))
@@ -275,7 +279,7 @@ class Recogniser:
         return 1 if outwards @ borders[0].normals[1] > 0 else -1
 
     def _radii_and_gap(self, wall: set[Face], first: Face) -> tuple[Array, float]:
-        """Returns the radii of the wall's points, and the widest angle about the axis without one."""
+        """Returns the radii of the wall's points, and the widest angle between them."""
         radial = _radial(first, points_of(self.graph, wall))
         x, y, _ = frame_around(_axis(first)[1])
         angles = np.sort(np.arctan2(radial @ y, radial @ x))

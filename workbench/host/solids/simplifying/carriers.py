@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import FreeCAD
 import numpy as np
@@ -33,7 +34,8 @@ class Carrier:
         self.periods = np.zeros(2)  # An entry is 0 where the parameter is not periodic.
         if isinstance(record, Plane):
             return
-        self._surface = surface = shape_of(Face(record, False, ())).Faces[0].Surface
+        surface: Any = shape_of(Face(record, False, ())).Faces[0].Surface
+        self._surface = surface
         self.periods[0] = surface.UPeriod() if surface.isUPeriodic() else 0
         self.periods[1] = surface.VPeriod() if surface.isVPeriodic() else 0
         if isinstance(surface, Part.BSplineSurface) and not self.periods.any():

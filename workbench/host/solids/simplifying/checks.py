@@ -33,7 +33,9 @@ def is_sound(faces: Faces, changed: Mapping[Face, Face], removed: Set[Face]) -> 
         return False
     new_edges = without(edges_of(wires_of(rebuilt)), edges_of(wires_of(changed)))
     zone = around(np.concatenate((face_boxes(list(removed)), edge_boxes(new_edges))))[None]
-    near = [face for face, hit in zip(faces, touch_any(face_boxes(faces), zone), strict=True) if hit]
+    near = [
+        face for face, hit in zip(faces, touch_any(face_boxes(faces), zone), strict=True) if hit
+    ]
     grown = list(dict.fromkeys(changed.values()))
     others = edges_of(wires_of(without(near, grown)))
     others = [e for e, hit in zip(others, touch_any(edge_boxes(others), zone), strict=True) if hit]
@@ -49,7 +51,10 @@ def _cross(edges: Sequence[Edge], faces: Faces) -> bool:
     for face, own in suspects.items():
         vertices = {vertex for coedge in face.coedges() for vertex in coedge.edge.ends}
         apart = [edge for edge in own if vertices.isdisjoint(edge.ends) and _straddles(edge, face)]
-        if apart and Part.Compound(host_edges(apart)).distToShape(compound_of([face]))[0] < _TOUCHING:
+        if (
+            apart
+            and Part.Compound(host_edges(apart)).distToShape(compound_of([face]))[0] < _TOUCHING
+        ):
             return True
     return False
 

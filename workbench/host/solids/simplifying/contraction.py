@@ -104,7 +104,9 @@ def contractions(
 def _ordered(wire: Wire) -> list[tuple[CoEdge, Array]]:
     """Returns the coedges end to end, each with (u, v) at its start and its end."""
     ends = pcurve_ends(wire.coedges)
-    left = [(one, uv[::-1] if one.backwards else uv) for one, uv in zip(wire.coedges, ends, strict=True)]
+    left = [
+        (one, uv[::-1] if one.backwards else uv) for one, uv in zip(wire.coedges, ends, strict=True)
+    ]
     loop = [left.pop(0)]
     while left:
         last, uv = loop[-1]
@@ -123,7 +125,9 @@ class _Gap:
     A star lists the uses that leave one contracted point, in their order round it.
     """
 
-    def __init__(self, faces: Faces, removed: Set[Face], supports: Mapping[Face, Set[Face]]) -> None:
+    def __init__(
+        self, faces: Faces, removed: Set[Face], supports: Mapping[Face, Set[Face]]
+    ) -> None:
         going = [face for face in faces if face in removed]
         lost = {one.edge for face in going for one in face.coedges()}
         self.moving = {vertex for edge in lost for vertex in edge.ends}
@@ -150,7 +154,10 @@ class _Gap:
         self.stars = list(self._stars())
 
     def _touches(self, wire: Wire) -> bool:
-        return any(one.edge.ends[0] in self.moving or one.edge.ends[1] in self.moving for one in wire.coedges)
+        return any(
+            one.edge.ends[0] in self.moving or one.edge.ends[1] in self.moving
+            for one in wire.coedges
+        )
 
     def _pair_sides(self, face: Face, springs: set[Edge]) -> None:
         """Gives the two sides of a blend face the same new edges, split where either side is."""
@@ -158,7 +165,10 @@ class _Gap:
         sides = _sides(loop, springs)
         if len(sides) != 2:
             return
-        guides = [[_Link(one.edge).guide()[:: -1 if one.backwards else 1] for one in side] for side in sides]
+        guides = [
+            [_Link(one.edge).guide()[:: -1 if one.backwards else 1] for one in side]
+            for side in sides
+        ]
         lengths = [np.cumsum([0, *(distances_along(one)[-1] for one in side)]) for side in guides]
         # A place along the blend is a fraction of the first side. The second runs the other way.
         places = [lengths[0] / lengths[0][-1], 1 - lengths[1] / lengths[1][-1]]
@@ -166,7 +176,7 @@ class _Gap:
         cuts = cuts[np.diff(cuts, prepend=-1) > 1e-3]
         lines = [np.vstack(guides[0]), np.vstack(guides[1])[::-1]]
         links = [
-            _Link(None, sum(_resampled(one, low, high) for one in lines) / 2)
+            _Link(None, np.mean([_resampled(one, low, high) for one in lines], axis=0))
             for low, high in pairwise(cuts)
         ]
         for is_second, (side, own) in enumerate(zip(sides, places, strict=True)):
@@ -193,7 +203,9 @@ class _Gap:
         following = {use: loop[(k + 1) % len(loop)] for loop in loops for k, use in enumerate(loop)}
         seen: set[_Use] = set()
         for use in following:
-            if use in seen or (use.link.old and use.link.old.ends[use.backwards] not in self.moving):
+            if use in seen or (
+                use.link.old and use.link.old.ends[use.backwards] not in self.moving
+            ):
                 continue
             star = []
             while use not in seen:
@@ -218,7 +230,9 @@ class _Gap:
                 own = [star[k] for k in ring if (k + 1) % count in ring]
                 points[ring] = point = self._vertex([star[k].face for k in ring], own or star, own)
                 if point is not None:
-                    known[ring] = [_Fan(((point, ring),), sum(float(norm(point - u.start)) for u in own))]
+                    known[ring] = [
+                        _Fan(((point, ring),), sum(float(norm(point - u.start)) for u in own))
+                    ]
                 else:
                     known[ring] = split(ring) if count <= _MOST_FACES else []
             return known[ring]
@@ -227,7 +241,9 @@ class _Gap:
             found = {}
             for i, j in combinations(range(len(ring)), 2):
                 if 1 < j - i < len(ring) - 1 and star[ring[i]].face is not star[ring[j]].face:
-                    for a, b in product(fans_of(ring[i : j + 1]), fans_of(ring[: i + 1] + ring[j:])):
+                    for a, b in product(
+                        fans_of(ring[i : j + 1]), fans_of(ring[: i + 1] + ring[j:])
+                    ):
                         ends = [_holding(one, ring[i], ring[j]) for one in (a, b)]
                         length = float(norm(ends[0] - ends[1]))
                         if length > self.tolerance:
@@ -242,7 +258,9 @@ class _Gap:
     def _vertex(self, faces: list[Face], near: list[_Use], leaving: list[_Use]) -> Array | None:
         """Returns the point at which the faces and the old edges among `leaving` meet, or None."""
         guess = np.mean([use.start for use in near], axis=0)
-        carriers = [carrier_of(surface) for surface in dict.fromkeys(face.surface for face in faces)]
+        carriers = [
+            carrier_of(surface) for surface in dict.fromkeys(face.surface for face in faces)
+        ]
         old = [use.link for use in leaving if use.link.old]
         exact = [link for link in old if link.old and link.old.curve.is_analytic]
         # A spline that must grow is traced anew, and so does not bind the vertex.
@@ -255,7 +273,7 @@ class _Gap:
 
 
 def _sides(loop: list[CoEdge], springs: set[Edge]) -> list[list[CoEdge]]:
-    """Returns the runs of spring edges in a loop. A run also ends where the blend comes to a point."""
+    """Returns the runs of spring edges in a loop. A run also ends at a cusp."""
     samples = edge_points([one.edge for one in loop])
     points = [own[::-1] if one.backwards else own for one, own in zip(loop, samples, strict=True)]
     starts = [
@@ -264,7 +282,9 @@ def _sides(loop: list[CoEdge], springs: set[Edge]) -> list[list[CoEdge]]:
         if (one.edge in springs) != (loop[k - 1].edge in springs)
         or (points[k][1] - points[k][0]) @ (points[k - 1][-1] - points[k - 1][-2]) < 0
     ]
-    runs = [(loop + loop)[a:b] for a, b in pairwise([*starts, *(k + len(loop) for k in starts[:1])])]
+    runs = [
+        (loop + loop)[a:b] for a, b in pairwise([*starts, *(k + len(loop) for k in starts[:1])])
+    ]
     return [run for run in runs if run[0].edge in springs]
 
 
@@ -389,9 +409,13 @@ class _Builder:
     def _traced(self, link: _Link, points: Array, carriers: list[Carrier]) -> Path:
         guide = link.guide()
         shifts = points - guide[[0, -1]]
-        if (guide[-1] - guide[0]) @ (points[1] - points[0]) < -self._gap.tolerance * norm(shifts).sum():
+        if (guide[-1] - guide[0]) @ (points[1] - points[0]) < -self._gap.tolerance * norm(
+            shifts
+        ).sum():
             raise NotHealed  # Its ends have passed each other.
-        return traced(guide + np.linspace(*shifts, len(guide)), carriers, self._gap.tolerance)
+        return traced(
+            guide + np.linspace(shifts[0], shifts[1], len(guide)), carriers, self._gap.tolerance
+        )
 
 
 def _pcurve_holds(old: CoEdge, path: Path) -> bool:

@@ -60,7 +60,10 @@ def defeatured(
         all(sources.values())
         and beside.issuperset(lost)
         and lie_within(face_boxes(lost), gap, 0.1 * float(diagonals(gap))).all()
-        and all(lie_within(_outline_box(face), room, FARTHEST * float(diagonals(gap))) for face in changed)
+        and all(
+            lie_within(_outline_box(face), room, FARTHEST * float(diagonals(gap)))
+            for face in changed
+        )
         and solid_of(new).isValid()
     ):
         raise NotHealed

@@ -44,7 +44,9 @@ def requests_for(
         Request(known.readings(face) if whole else [known.bare([face])], face) for face in picked
     ]
     limit = size * (1 - _SAME_SIZE)
-    small = [Request([f]) for f in (known.features if size else ()) if f.kind in kinds and f.size < limit]
+    small = [
+        Request([f]) for f in (known.features if size else ()) if f.kind in kinds and f.size < limit
+    ]
     return list({one.feature.faces: one for one in (*small, *pointed)}.values())
 
 
@@ -80,7 +82,9 @@ class Removal:
             step(self._open(requests), True, span)
             self._settle(requests, (span[1], span[1]))
         for request in self._open(requests):
-            request.done = next((f for f in request.readings[1:] if self._remove(f.faces, True)), None)
+            request.done = next(
+                (f for f in request.readings[1:] if self._remove(f.faces, True)), None
+            )
         # The user may have picked just the faces that have to go.
         left = [request for request in self._open(requests) if request.picked]
         own = [face for face in picked if any(face in one.feature.faces for one in left)]

@@ -67,5 +67,5 @@ def _borders(face: Face, samples: dict[Edge, tuple[Array, Array]]) -> Iterator[B
     curvatures = dot(across, inwards), dot(along, tangents), dot(across, tangents)
     for k, (wire, coedge) in enumerate(uses):
         rows = slice(3 * k, 3 * k + 3)
-        measures = (one[rows] for one in (normals, inwards, *curvatures))
-        yield Border(face, coedge.edge, wire > 0, points[k], *measures)
+        a, b, c = (one[rows] for one in curvatures)
+        yield Border(face, coedge.edge, wire > 0, points[k], normals[rows], inwards[rows], a, b, c)

@@ -77,7 +77,9 @@ def traced(guide: Array, carriers: Sequence[Carrier], tolerance: float) -> Path:
     length = float(norm(end - start))
     if length > tolerance:
         direction = (end - start) / length
-        chord = Path(Line.of(start, direction), (0, length), lambda t: start + np.outer(t, direction))
+        chord = Path(
+            Line.of(start, direction), (0, length), lambda t: start + np.outer(t, direction)
+        )
         if gap_to(carriers, chord.at(steps(0, length, 6))) <= max(
             EXACT, 1.01 * gap_to(carriers, guide[[0, -1]])
         ):
@@ -110,7 +112,9 @@ def traced(guide: Array, carriers: Sequence[Carrier], tolerance: float) -> Path:
 def _onto_both(points: Array, carriers: Sequence[Carrier]) -> Array:
     """Moves each point by the shortest steps onto both surfaces."""
     for _ in range(_ITERATIONS):
-        feet, normals = (np.stack(part, axis=1) for part in zip(*(c.feet(points) for c in carriers), strict=True))
+        feet, normals = (
+            np.stack(part, axis=1) for part in zip(*(c.feet(points) for c in carriers), strict=True)
+        )
         gaps = dot(feet - points[:, None], normals)
         if not 1e-11 < np.abs(gaps).max() < 1e6:
             break
@@ -147,7 +151,7 @@ def _arc(points: Array, centre: Array, axes: Array, radii: Array, is_round: bool
     t = np.unwrap(np.arctan2((points - centre) @ y / radii[1], (points - centre) @ x / radii[0]))
 
     def at(t: Array) -> Array:
-        return centre + np.outer(np.cos(t), radii[0] * x) + np.outer(np.sin(t), radii[1] * y)
+        return np.asarray(centre + (np.column_stack((np.cos(t), np.sin(t))) * radii) @ (x, y))
 
     if norm(at(t) - points).max() > EXACT:
         return None
