@@ -95,7 +95,8 @@ class BlendFaceWriter:
         if coedge.pcurve is not None:
             curve = coedge.pcurve
             if coedge.backwards:
-                curve = native().Curve(curve.degree, 1 - curve.knots[::-1], curve.poles[::-1])
+                knots, poles, weights = curve.knots[::-1], curve.poles[::-1], curve.weights[::-1]
+                curve = native().Curve(curve.degree, 1 - knots, poles, weights)
             return BSplineCurve2d.from_spline(curve)
         assert isinstance(pending.surface, AnalyticBlend | SplineBlend) and pending.surface.chart
         chart = pending.surface.chart

@@ -26,6 +26,7 @@ from ...surfaces.patch import FilledFace, FittedPlane
 from ...vectors import cross, frame_around, unit
 from .builder import Chart, NewCoEdge, PendingFace, ShellBuilder
 from .edge_ends import EdgeEnd, RadiusTooLarge, Section, unit_of
+from .light_corner import lightened
 
 # A radius that varies may shrink to this fraction of the corner's. Beyond it lies the cone's apex.
 LEAST_TAPER = 1e-3
@@ -311,7 +312,7 @@ class FilledCorner:
                     )
                 )
                 sides.append((poles, weights, face))
-        return cls(edge_ends, sides, fill(edges, _FILLING).patches[0])
+        return cls(edge_ends, sides, lightened(fill(edges, _FILLING).patches[0]))
 
     def add_to(self, builder: ShellBuilder) -> None:
         """Adds the patch as a blend face. Its edges' tolerances cover the measured gaps."""
