@@ -67,6 +67,7 @@ class Neighbourhood:
         self._vertices: dict[int, Vertex] = {}
         self._host_edges: dict[Edge, Shape] = {}
         self._sides: dict[Edge, dict[int, CoEdge]] = {}
+        self._planarity: dict[int, bool] = {}
 
     def grow(self, boxes: Array) -> bool:
         """Reads, too, every face whose box meets one of these. Says whether anything was new."""
@@ -105,13 +106,18 @@ class Neighbourhood:
             return None
         gone = {self._positions[face] for face in old}
         flooded = self._flooded(new, gone)
-        patch = Patch([*new, *flooded], len(new))
+        written = [*new, *flooded]
+        patch = Patch(written, len(new))
         if not (patch.is_valid() and self._give_holes(patch, [*old, *flooded])):
             return None
-        for coedge, face in patch.border():
-            if (host_edge := self._host_edges.get(coedge.edge)) is None:
-                return None
-            patch.join(coedge.edge, host_edge, self._needs_new_edge(coedge, face))
+        renewed = {
+            coedge.edge
+            for face in written
+            for coedge in face.coedges()
+            if coedge.edge in self._sides and self._needs_new_edge(coedge, face)
+        }
+        for edge in open_edges(written):
+            patch.join(edge, self._host_edges[edge], edge in renewed)
         members = dict(enumerate(self._host_faces))
         members |= {self._positions[face]: patch.host_faces[face] for face in flooded}
         shells: dict[int, list[Shape]] = {}
@@ -127,8 +133,7 @@ class Neighbourhood:
         solid = solid_from(list(shells.values()), patch.substitutes)
         # Only where faces have come apart can a shell have been cut in two.
         may_be_cut = len(connected(new, neighbours(new))) > len(connected(old, neighbours(old)))
-        is_closed = all(shell.isClosed() for shell in solid.Shells)
-        return solid if is_closed and (not may_be_cut or solid.isValid()) else None
+        return None if may_be_cut and not solid.isValid() else solid
 
     def _add(self, positions: Iterable[int], boxes: Array | None = None) -> bool:
         """Reads those of the faces that are new, or that have new holes in the boxes."""
@@ -152,7 +157,8 @@ class Neighbourhood:
     def _to_read(self, position: int, boxes: Array | None) -> Shape | None:
         """Returns the host's face without its far holes, or None if all of that has been read."""
         face, is_new = self._host_faces[position], position not in self._read
-        if is_new and Part.Shape.countElement(face, "Wire") > _MANY_WIRES and _is_plane(face):
+        is_holed = is_new and Part.Shape.countElement(face, "Wire") > _MANY_WIRES
+        if is_holed and self._is_planar(position):
             wires = self._wires[position] = BoxedShapes(face.Wires)
             outer = int(np.argmax(diagonals(wires.quick)))
             self._unread_holes[position] = set(range(len(wires.shapes))) - {outer}
@@ -186,7 +192,7 @@ class Neighbourhood:
         for coedge in face.coedges():
             self._sides[coedge.edge][position] = coedge
         self._read[position], self._positions[face] = face, position
-        self._far_holes[face] = self._holes(position)
+        self._far_holes[face], self._planarity[position] = self._holes(position), face.is_plane
 
     def _places(
         self, old: Faces, new: Faces, heirs: Mapping[Face, Face]
@@ -226,7 +232,7 @@ class Neighbourhood:
                 position
                 for face in wave
                 for coedge in face.coedges()
-                if uses[coedge.edge] == 1 and coedge.edge.curve and coedge.edge in self._sides
+                if uses[coedge.edge] % 2 and coedge.edge.curve and coedge.edge in self._sides
                 if coedge.smooth or self._needs_new_edge(coedge, face)
                 for position in self._faces_at(coedge.edge, taken)
                 if coedge.smooth or not self._is_planar(position)
@@ -256,18 +262,15 @@ class Neighbourhood:
         return [position for position in map(self._face_index.of, found) if position not in but]
 
     def _is_planar(self, position: int) -> bool:
-        face = self._read.get(position)
-        return face.is_plane if face else _is_plane(self._host_faces[position])
+        if position not in self._planarity:
+            self._planarity[position] = isinstance(self._host_faces[position].Surface, Part.Plane)
+        return self._planarity[position]
 
     def _give_holes(self, patch: Patch, faces: Sequence[Face]) -> bool:
         """Gives the far holes of these faces to the patch. Says whether each has found a face."""
         return all(
             patch.add_holes(face, holes) for face in faces if (holes := self._far_holes[face])
         )
-
-
-def _is_plane(host_face: Shape) -> bool:
-    return isinstance(host_face.Surface, Part.Plane)
 
 
 def _heirs(old: Faces, new: Faces) -> dict[Face, Face]:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any, cast
 
 import Part
 
 from ...core.brep.surfaces import Plane
-from ...core.brep.topology import CoEdge, Edge, Face, Faces, Vertex, Wire, edges_of, wires_of
+from ...core.brep.topology import Edge, Face, Faces, Vertex, Wire, edges_of, wires_of
 from ...formats.brep.writing import ShapeGroup
 from ..meshing import Shape
 from .conversion import shape_of
@@ -17,6 +17,8 @@ from .conversion import shape_of
 Substitute = tuple[Shape, Shape]  # The second shape is to stand wherever the first does.
 
 _ANY_PLANE = Plane.of((0, 0, 0), (0, 0, 1), (1, 0, 0), (0, 1, 0))
+# FreeCAD 1.1 takes far longer to look the property up on an edge than to read it.
+_orientation_of = cast(Any, Part.Shape).Orientation.__get__
 
 
 class Patch:
@@ -29,16 +31,16 @@ class Patch:
         self.host_faces: dict[Face, Shape] = dict(zip(faces, self._compound.Faces, strict=True))
         self.substitutes: list[Substitute] = []
         self._joined: set[Vertex] = set()
+        # The writer gives a vertex the largest tolerance that an edge asks of it.
+        self._tolerances: dict[Vertex, float] = {}
+        for coedge in (coedge for face in faces for coedge in face.coedges()):
+            for vertex, asked in zip(coedge.edge.ends, coedge.edge.end_tolerances, strict=True):
+                known = self._tolerances.get(vertex, 0)
+                self._tolerances[vertex] = max(known, asked, coedge.tolerance)
 
     def is_valid(self) -> bool:
         """Tells whether the host finds the changed faces valid."""
         return all(self.host_faces[face].isValid() for face in self._faces[: self._changed])
-
-    def border(self) -> list[tuple[CoEdge, Face]]:
-        """Returns the coedges whose other side is not in the patch, each with its face."""
-        every = [(coedge, face) for face in self._faces for coedge in face.coedges()]
-        uses = Counter(coedge.edge for coedge, _ in every)
-        return [pair for pair in every if uses[pair[0].edge] == 1 and pair[0].edge.curve]
 
     def join(self, edge: Edge, old: Shape, keeps_own: bool) -> None:
         """Makes an edge of the border one with the host's old edge: either its own, or that.
@@ -48,14 +50,12 @@ class Patch:
         """
         own = self._host_edges[edge]
         ends = (own.firstVertex(), old.firstVertex()), (own.lastVertex(), old.lastVertex())
-        for vertex, (first, second) in zip(edge.ends, ends, strict=True):
+        for vertex, before, pair in zip(edge.ends, edge.end_tolerances, ends, strict=True):
             if vertex not in self._joined:
                 self._joined.add(vertex)
-                # The text holds a tolerance to 15 digits.
-                is_wider = first.Tolerance > second.Tolerance * (1 + 1e-12)
-                self.substitutes.append((second, first) if is_wider else (first, second))
-        if own.Orientation != old.Orientation:
-            own.reverse()
+                self.substitutes.append(pair[::-1] if self._tolerances[vertex] > before else pair)
+        if _orientation_of(own) != _orientation_of(old):
+            Part.Shape.reverse(own)
         self.substitutes.append((old, own) if keeps_own else (own, old))
 
     def add_holes(self, old: Face, holes: Sequence[Shape]) -> bool:

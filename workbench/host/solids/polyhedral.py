@@ -6,7 +6,7 @@ See docs/methods/rounding.md.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence, Set
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ...core.solids.rounding.builder import PendingFace, ShellBuilder
 from ...core.solids.rounding.edge_ends import CornerAdjacency, Radii, RadiusTooLarge
 from ...core.solids.rounding.rounder import RoundedShell, Rounder
 from ...core.solids.rounding.separating_axes import unseparated_pairs
+from ...core.vectors import norm
 from ...errors import InputError
 from ...formats.solids.blend_faces import BlendFaceWriter
 from ...kernel.api import Array
@@ -112,12 +113,39 @@ class PolyhedralRounding:
             raise RadiusTooLarge(
                 edge for pending in faulty or changed.values() for edge in pending.sources
             )
-        _check_room(builder, changed, [face for face in near if face not in builder.planar_faces])
+        others = [face for face in near if face not in builder.planar_faces]
+        _check_room(builder, changed, others, _Clearances(self._near))
         return solid
 
 
+class _Clearances:
+    """Has the host measure how far faces are apart, as seldom as it can."""
+
+    def __init__(self, near: Neighbourhood) -> None:
+        self._shape_of = cache(shape_of)
+        self._distance = cache(
+            lambda edge, face: near.host_edge(edge).distToShape(self._shape_of(face))[0]
+        )
+
+    def collide(self, blend: Face, pending: PendingFace, other: Face) -> bool:
+        """Tells whether a blend face touches another face.
+
+        Most are far from the straight edge that was rounded, which is much quicker to measure.
+        """
+        edge = pending.sources[0]
+        start, end = np.array([vertex.point for vertex in edge.ends])
+        offsets, chord = np.array(pending.hull) - start, end - start
+        feet = np.clip(offsets @ chord / (chord @ chord), 0, 1)[:, None] * chord
+        if self._distance(edge, other) > norm(offsets - feet).max() + _REACH:
+            return False
+        return bool(self._shape_of(blend).distToShape(self._shape_of(other))[0] < _COLLISION)
+
+
 def _check_room(
-    builder: ShellBuilder, changed: Mapping[Face, PendingFace], others: Sequence[Face]
+    builder: ShellBuilder,
+    changed: Mapping[Face, PendingFace],
+    others: Sequence[Face],
+    clearances: _Clearances,
 ) -> None:
     """Raises RadiusTooLarge if a blend face touches a face that is no neighbour.
 
@@ -139,10 +167,7 @@ def _check_room(
         ends = [
             {vertex for coedge in faces[k].coedges() for vertex in coedge.edge.ends} for k in (i, j)
         ]
-        if (
-            ends[0].isdisjoint(ends[1])
-            and shape_of(faces[i]).distToShape(shape_of(faces[j]))[0] < _COLLISION
-        ):
+        if ends[0].isdisjoint(ends[1]) and clearances.collide(faces[i], first, faces[j]):
             raise RadiusTooLarge(
                 [*first.sources, *(second.sources if second and second.hull else ())]
             )
