@@ -36,6 +36,8 @@ from .patch import Patch, solid_from
 # face takes time by the square of their number.
 _MANY_WIRES = 20
 
+_Places = dict[Face, tuple[int, int | None]]
+
 
 class Neighbourhood:
     """The faces of a solid that have been read so far. The solid itself never changes.
@@ -100,8 +102,7 @@ class Neighbourhood:
         stands where an old one on its surface stood, or else in a free place, or last in its shell.
         Returns None if the host finds a new face invalid, or if a shell does not close.
         """
-        heirs = _heirs(old, new)
-        places = None if open_edges(new, old) else self._places(old, new, heirs)
+        places = None if open_edges(new, old) else self._places(old, new)
         if places is None:
             return None
         gone = {self._positions[face] for face in old}
@@ -110,30 +111,37 @@ class Neighbourhood:
         patch = Patch(written, len(new))
         if not (patch.is_valid() and self._give_holes(patch, [*old, *flooded])):
             return None
-        renewed = {
-            coedge.edge
-            for face in written
-            for coedge in face.coedges()
-            if coedge.edge in self._sides and self._needs_new_edge(coedge, face)
-        }
-        for edge in open_edges(written):
-            patch.join(edge, self._host_edges[edge], edge in renewed)
-        members = dict(enumerate(self._host_faces))
-        members |= {self._positions[face]: patch.host_faces[face] for face in flooded}
-        shells: dict[int, list[Shape]] = {}
-        placed = {position: face for face, (_, position) in places.items() if position in gone}
-        for position, member in members.items():
-            if position not in gone or position in placed:
-                shells.setdefault(self._shell_numbers[position], []).append(
-                    patch.host_faces[placed[position]] if position in gone else member
-                )
-        for face, (shell, place) in places.items():
-            if place is None:
-                shells[shell].append(patch.host_faces[face])
-        solid = solid_from(list(shells.values()), patch.substitutes)
+        border = {edge: self._host_edges[edge] for edge in open_edges(written)}
+        patch.join(
+            border,
+            {
+                coedge.edge
+                for face in written
+                for coedge in face.coedges()
+                if coedge.edge in border and self._needs_new_edge(coedge, face)
+            },
+        )
+        solid = solid_from(self._shells(patch, places, gone), patch.substitutes)
         # Only where faces have come apart can a shell have been cut in two.
         may_be_cut = len(connected(new, neighbours(new))) > len(connected(old, neighbours(old)))
         return None if may_be_cut and not solid.isValid() else solid
+
+    def _shells(self, patch: Patch, places: _Places, gone: set[int]) -> list[list[Shape]]:
+        """Returns the host's faces of each shell, with those of the patch in their places."""
+        members: list[Shape] = [None if k in gone else f for k, f in enumerate(self._host_faces)]
+        numbers = list(self._shell_numbers)
+        for face, host_face in patch.host_faces.items():
+            shell, position = places.get(face) or (0, self._positions[face])
+            if position is None:
+                members.append(host_face)
+                numbers.append(shell)
+            else:
+                members[position] = host_face
+        shells: dict[int, list[Shape]] = {}
+        for number, member in zip(numbers, members, strict=True):
+            if member is not None:
+                shells.setdefault(number, []).append(member)
+        return list(shells.values())
 
     def _add(self, positions: Iterable[int], boxes: Array | None = None) -> bool:
         """Reads those of the faces that are new, or that have new holes in the boxes."""
@@ -194,15 +202,13 @@ class Neighbourhood:
         self._read[position], self._positions[face] = face, position
         self._far_holes[face], self._planarity[position] = self._holes(position), face.is_plane
 
-    def _places(
-        self, old: Faces, new: Faces, heirs: Mapping[Face, Face]
-    ) -> dict[Face, tuple[int, int | None]] | None:
+    def _places(self, old: Faces, new: Faces) -> _Places | None:
         """Returns each new face's shell, and its position unless it comes last.
 
         Returns None if the new faces would join two shells, or hang on none.
         """
-        places: dict[Face, tuple[int, int | None]] = {}
-        is_old, is_new = set(old), set(new)
+        places: _Places = {}
+        heirs, is_old, is_new = _heirs(old, new), set(old), set(new)
         groups = [list(dict.fromkeys([*old, *new]))]
         if len({self._shell_numbers[self._positions[face]] for face in old}) > 1:
             groups = connected(groups[0], [*neighbours(groups[0]), *heirs.items()])

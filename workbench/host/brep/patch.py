@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Mapping, Sequence, Set
 from typing import Any, cast
 
 import Part
@@ -17,6 +16,7 @@ from .conversion import shape_of
 Substitute = tuple[Shape, Shape]  # The second shape is to stand wherever the first does.
 
 _ANY_PLANE = Plane.of((0, 0, 0), (0, 0, 1), (1, 0, 0), (0, 1, 0))
+_ENDS = Part.Edge.firstVertex, Part.Edge.lastVertex
 # FreeCAD 1.1 takes far longer to look the property up on an edge than to read it.
 _orientation_of = cast(Any, Part.Shape).Orientation.__get__
 
@@ -30,33 +30,33 @@ class Patch:
         self._compound: Shape = shape_of(ShapeGroup("Compound", faces))
         self.host_faces: dict[Face, Shape] = dict(zip(faces, self._compound.Faces, strict=True))
         self.substitutes: list[Substitute] = []
-        self._joined: set[Vertex] = set()
-        # The writer gives a vertex the largest tolerance that an edge asks of it.
-        self._tolerances: dict[Vertex, float] = {}
-        for coedge in (coedge for face in faces for coedge in face.coedges()):
-            for vertex, asked in zip(coedge.edge.ends, coedge.edge.end_tolerances, strict=True):
-                known = self._tolerances.get(vertex, 0)
-                self._tolerances[vertex] = max(known, asked, coedge.tolerance)
 
     def is_valid(self) -> bool:
         """Tells whether the host finds the changed faces valid."""
         return all(self.host_faces[face].isValid() for face in self._faces[: self._changed])
 
-    def join(self, edge: Edge, old: Shape, keeps_own: bool) -> None:
-        """Makes an edge of the border one with the host's old edge: either its own, or that.
+    def join(self, border: Mapping[Edge, Shape], kept: Set[Edge]) -> None:
+        """Makes each edge of the border one with the host's old edge that it is mapped to.
 
-        Of two vertices the old one stays, unless it is too tight. It is never widened, since the
-        input shares it.
+        The old edge stays, unless the patch's own is among `kept`. An old vertex stays unless it is
+        too tight. It is never widened, since the input shares it.
         """
-        own = self._host_edges[edge]
-        ends = (own.firstVertex(), old.firstVertex()), (own.lastVertex(), old.lastVertex())
-        for vertex, before, pair in zip(edge.ends, edge.end_tolerances, ends, strict=True):
-            if vertex not in self._joined:
-                self._joined.add(vertex)
-                self.substitutes.append(pair[::-1] if self._tolerances[vertex] > before else pair)
-        if _orientation_of(own) != _orientation_of(old):
-            Part.Shape.reverse(own)
-        self.substitutes.append((old, own) if keeps_own else (own, old))
+        # These vertices stay in use, each with the tolerance that the writer has given it.
+        asked: dict[Vertex, float] = {}
+        for coedge in (coedge for face in self._faces for coedge in face.coedges()):
+            if (edge := coedge.edge) in kept or edge not in border:
+                for vertex, needed in zip(edge.ends, edge.end_tolerances, strict=True):
+                    asked[vertex] = max(asked.get(vertex, 0), needed, coedge.tolerance)
+        for edge, own in zip(edges_of(wires_of(self._faces)), self._compound.Edges, strict=True):
+            if (old := border.get(edge)) is None:
+                continue
+            for vertex, before, end_of in zip(edge.ends, edge.end_tolerances, _ENDS, strict=True):
+                if needed := asked.pop(vertex, 0):
+                    pair = end_of(own), end_of(old)
+                    self.substitutes.append(pair[::-1] if needed > before else pair)
+            if _orientation_of(own) != _orientation_of(old):
+                Part.Shape.reverse(own)
+            self.substitutes.append((old, own) if edge in kept else (own, old))
 
     def add_holes(self, old: Face, holes: Sequence[Shape]) -> bool:
         """Puts wires of an old planar face into the faces that are left of it.
@@ -80,10 +80,6 @@ class Patch:
 
     def _holds(self, face: Face, wire: Shape) -> bool:
         return bool(self.host_faces[face].isInside(wire.Vertexes[0].Point, 1e-4, True))
-
-    @cached_property
-    def _host_edges(self) -> dict[Edge, Shape]:
-        return dict(zip(edges_of(wires_of(self._faces)), self._compound.Edges, strict=True))
 
 
 def solid_from(shells: Sequence[Sequence[Shape]], substitutes: Sequence[Substitute]) -> Shape:
