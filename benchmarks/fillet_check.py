@@ -323,14 +323,28 @@ class FilletCheck:
                     yield f"a new face is off the ball at {_place(foot.point)}"
             if off and all(edge.is_sharp for edge in face.edges):
                 yield f"a new face is tangent to none at {_place(off[0].point)}"
-            yield from self._kinks(face, blends, is_free=bool(off))
+            is_free = bool(off) and not self._rolls_on_blend(face, inner, blends)
+            yield from self._kinks(face, blends, is_free)
         if not has_ball:
             yield "no new face touches the ball"
+
+    def _rolls_on_blend(self, face: Face, inner: list[Foot], blends: list[Face]) -> bool:
+        """Tells whether the face is a pipe of the ball's radius, and tangent to another blend."""
+        bends = np.abs([face.shape.curvatureAt(*foot.uv) for foot in inner]).reshape(-1, 2)
+        is_pipe = (np.abs(bends * self._radius - 1).min(axis=1) < 0.01).all()
+        return bool(is_pipe) and any(
+            not edge.is_sharp and all(one in blends for one in edge.faces) for edge in face.edges
+        )
 
     def _kinks(self, face: Face, blends: list[Face], is_free: bool) -> Iterator[str]:
         """Yields where a blend is not tangent to a support. Other faces cut it off at any angle."""
         for edge in face.edges:
             if all(one in blends for one in edge.faces):
+                continue
+            # Where a chain has a slight kink, a blend's very tip is cut off at that slight angle.
+            if edge.shape.Length < SMOOTH * self._radius * 2 and self._is_at_corner(
+                edge.point(0.5)
+            ):
                 continue
             angles = {share: edge.angle(share) for share in _shares(5)}
             share = max(angles, key=lambda one: angles[one])

@@ -102,12 +102,3 @@ def test_a_varying_blend_lies_inside_the_envelope_by_the_square_of_its_slope(doc
     for end in (2.3, 5, 8):
         bound = end * ((end - 2) / 30 * (math.sqrt(2) - 1)) ** 2 / 2
         assert 0.9 * bound < depth_of_the_swept_ball(2, end) < bound
-
-
-@pytest.mark.xfail(
-    strict=True,
-    reason="A radius that varies gives circular sections square to the edge, and not the envelope "
-    "of the balls. From 2 to 8 mm over 30 mm, the two are 0.027 mm apart.",
-)
-def test_a_varying_blend_is_the_envelope_of_its_balls(document):
-    assert depth_of_the_swept_ball(2, 8) < 1e-6

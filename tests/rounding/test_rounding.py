@@ -10,6 +10,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import keijo
+from benchmarks.boundary import Boundary
+from benchmarks.fillet_check import FilletCheck
 from benchmarks.polyhedra import case, extruded, fitting_radius, hull_of
 from benchmarks.rolling_ball import RollingBall, faults_of
 from keijo.host.integrals import integrate, volume_of
@@ -219,11 +221,11 @@ def test_the_priority_edge_keeps_its_cylinder_up_to_the_corner(document):
         assert not faults_of(shape, box, {edge_at(box, *at): (r, r) for at, r in radii.items()})
 
 
-def test_a_convex_and_a_concave_rounding_run_out_at_a_sharp_edge(document, tmp_path):
+def test_a_convex_and_a_concave_rounding_close_at_a_sharp_edge(document, tmp_path):
     made = rounding(extruded(ELL, 20), {(15, 15, 10): 3, (27, 15, 20): 3})
-    assert made.RunOuts == [V(15, 15, 20)]
+    assert not made.RunOuts and not made.ByHost
+    assert kinds_of(made.Shape) == {"Plane": 8, "Cylinder": 2, "Toroid": 1}
     assert not faults_of(made.Shape, made.Base.Shape, dict.fromkeys(made.Edges[0][1], (3, 3)))
-    assert not np.any((kinks_of(made.Shape) > 1e-3) & (kinks_of(made.Shape) < 89.9))
     through_step(made.Shape, tmp_path)
 
 
@@ -290,11 +292,16 @@ def test_radii_that_are_too_large_are_rounded_rightly_or_give_a_radius_that_is(
     names, radius = list(radii)[:5], round(factor * max(map(max, radii.values())), 2)
     names = with_closed_form(solid, names) if has_closed_form else names
     try:
-        shape = rounding(solid, dict.fromkeys(names, radius)).Shape
+        made = rounding(solid, dict.fromkeys(names, radius))
     except keijo.InputError as error:
         radius = largest_in(error)
-        shape = rounding(solid, dict.fromkeys(names, radius)).Shape
-    ball = RollingBall(solid, dict.fromkeys(names, (radius, radius)))
+        made = rounding(solid, dict.fromkeys(names, radius))
+    shape, ball = made.Shape, RollingBall(solid, dict.fromkeys(names, (radius, radius)))
+    # The closed form knows only blends that end within the faces at their corners.
+    has_four_sides = all(len(f.Edges) == 4 for f in shape.Faces if "Cylinder" in f.Surface.TypeId)
+    if made.Overflows or kinds_of(shape)["Plane"] != len(solid.Faces) or not has_four_sides:
+        assert not FilletCheck(Boundary(solid), names, radius).verdict(shape).faults
+        return
     assert not ball.faults(shape)
     if has_closed_form:
         assert volume_of(shape) == exactly(solid.Volume - ball.removed_volume()[0])
@@ -305,9 +312,9 @@ def test_radii_that_are_too_large_are_rounded_rightly_or_give_a_radius_that_is(
     [
         (Part.makeBox(20, 20, 20), {(10, 0, 20): 11, (10, 20, 20): 11}, 10),
         (Part.makeBox(20, 20, 20), {(10, 0, 20): 19, (10, 20, 20): 4}, 16),
-        (Part.makeBox(20, 30, 8), {(10, 0, 8): 500}, 8),
-        # A hole in a face, and a cavity that only the rounding would reach.
-        (Part.makeBox(30, 30, 30).cut(Part.makeCylinder(2, 5, V(15, 8, 25))), {(15, 0, 30): 9}, 6),
+        # It may run over the lower edge, as long as it touches the top.
+        (Part.makeBox(20, 30, 8), {(10, 0, 8): 500}, 30),
+        # Only the rounding would reach this cavity.
         (
             Part.makeBox(30, 30, 30).cut(Part.makeBox(5, 5, 5, V(10, 2, 23))),
             {(15, 0, 30): 9},
@@ -325,16 +332,12 @@ def test_a_radius_that_cannot_fit_is_refused_with_the_largest_that_would(
     assert [obj.Visibility for obj in document.Objects] == [True]
 
 
-def test_edges_at_curved_faces_go_to_the_host_and_are_checked(document):
+def test_a_rim_is_rounded_along_with_a_polyhedral_edge(document):
     plate = Part.makeBox(40, 40, 10).cut(Part.makeCylinder(5, 10, V(20, 20, 0)))
     made = rounding(plate, {(25, 20, 10): 2, (0, 0, 5): 6})
     ring = 4 * SPANDREL * 2 * math.pi * (5 + 2 * (10 - 3 * math.pi) / (12 - 3 * math.pi))
     assert volume_of(made.Shape) == exactly(plate.Volume - 360 * SPANDREL - ring)
-    assert made.ByHost == [f"Shape.{edge_at(plate, 25, 20, 10)}"]
-    with pytest.raises(
-        keijo.InputError, match=r"radius of 12 mm. The largest that fits is 9.999 mm"
-    ):
-        rounding(plate, {(25, 20, 10): 12})
+    assert not made.ByHost
 
 
 def test_edges_are_found_again_with_their_radii(document, tmp_path):

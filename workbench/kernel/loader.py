@@ -86,6 +86,22 @@ def reporting(progress: Progress) -> Iterator[None]:
         native().set_progress(outer)
 
 
+@contextmanager
+def watching(check: Callable[[], None]) -> Iterator[None]:
+    """Has long kernel calls on this thread call `check` besides reporting. Raise in it to stop."""
+
+    def report(share: float) -> None:
+        if outer:
+            outer(share)
+        check()
+
+    outer = native().set_progress(report)
+    try:
+        yield
+    finally:
+        native().set_progress(outer)
+
+
 def user_folder() -> Path:
     chosen = os.environ.get("KEIJO_KERNEL_DIR")
     return Path(chosen) if chosen else settings.data_folder or Path.home() / ".cache" / "keijo"

@@ -64,5 +64,6 @@ void bind_radiate(py::module_& module);
 void bind_conduct(py::module_& module);
 void bind_arrange(py::module_& module);
 void bind_integrate(py::module_& module);
+void bind_blend(py::module_& module);
 
 }  // namespace keijo

@@ -1,24 +1,8 @@
-#include "bindings/arrays.hpp"
+#include "bindings/records.hpp"
 #include "integrate/moments.hpp"
 
 namespace keijo {
 namespace {
-
-std::vector<Record> to_records(const Array& numbers, const Integers& sizes) {
-  constexpr const char* kWrongSizes = "Records need flat sizes that add up to their numbers.";
-  check(numbers, "numbers", {kAnyLength});
-  require(sizes.ndim() == 1, kWrongSizes);
-  std::vector<Record> records;
-  py::ssize_t start = 0;
-  for (py::ssize_t i = 0; i < sizes.size(); ++i) {
-    const std::int64_t size = sizes.data()[i];
-    require(size >= 0 && size <= numbers.size() - start, kWrongSizes);
-    records.push_back({numbers.data() + start, static_cast<std::size_t>(size)});
-    start += static_cast<py::ssize_t>(size);
-  }
-  require(start == numbers.size(), kWrongSizes);
-  return records;
-}
 
 std::vector<TrimmedFace> to_faces(const std::vector<Record>& records, const Integers& surfaces,
                                   const Integers& coedges, const Array& ranges) {
@@ -26,19 +10,15 @@ std::vector<TrimmedFace> to_faces(const std::vector<Record>& records, const Inte
   require(coedges.ndim() == 2 && coedges.shape(1) == 3,
           "coedges needs rows of a face and two records.");
   check(ranges, "ranges", {coedges.shape(0), 2});
-  const auto index = [](std::int64_t value, std::size_t count) {
-    require(value >= 0 && static_cast<std::size_t>(value) < count,
-            "An index of a face or of a record is out of range.");
-    return static_cast<std::size_t>(value);
-  };
   std::vector<TrimmedFace> faces;
   for (py::ssize_t i = 0; i < surfaces.size(); ++i)
-    faces.push_back({records[index(surfaces.data()[i], records.size())], {}});
+    faces.push_back({records[checked_index(surfaces.data()[i], records.size())], {}});
   for (py::ssize_t i = 0; i < coedges.shape(0); ++i) {
     const std::int64_t* row = coedges.data() + 3 * i;
-    faces[index(row[0], faces.size())].coedges.push_back(
-        {records[index(row[1], records.size())], records[index(row[2], records.size())],
-         ranges.data()[2 * i], ranges.data()[2 * i + 1]});
+    faces[checked_index(row[0], faces.size())].coedges.push_back(
+        {records[checked_index(row[1], records.size())],
+         records[checked_index(row[2], records.size())], ranges.data()[2 * i],
+         ranges.data()[2 * i + 1]});
   }
   return faces;
 }

@@ -106,4 +106,5 @@ PYBIND11_MODULE(keijo_kernel, module) {
   bind_conduct(module);
   bind_arrange(module);
   bind_integrate(module);
+  bind_blend(module);
 }

@@ -7,8 +7,7 @@ namespace {
 
 using AnyCurve = std::unique_ptr<ParametricCurve>;
 
-// These are the type codes of the BREP format.
-enum Kind { kLine = 1, kCircle, kEllipse, kParabola, kHyperbola, kBezier, kSpline, kTrim, kOffset };
+using namespace curve_kind;
 
 // A line or a conic: origin + f(t) x + g(t) y, where x and y hold its sizes.
 class Conic final : public ParametricCurve {

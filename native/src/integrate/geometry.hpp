@@ -11,6 +11,26 @@
 
 namespace keijo {
 
+// These are the type codes of the BREP format.
+namespace curve_kind {
+enum { kLine = 1, kCircle, kEllipse, kParabola, kHyperbola, kBezier, kSpline, kTrim, kOffset };
+}
+namespace surface_kind {
+enum {
+  kPlane = 1,
+  kCylinder,
+  kCone,
+  kSphere,
+  kTorus,
+  kExtrusion,
+  kRevolution,
+  kBezier,
+  kSpline,
+  kTrim,
+  kOffset
+};
+}
+
 // The parameters between which a curve, or one direction of a surface, is smooth.
 struct Breakpoints {
   // The knots are distinct and rising. Only a spline has any.

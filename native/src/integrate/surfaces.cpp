@@ -7,20 +7,7 @@ namespace {
 
 using AnySurface = std::unique_ptr<ParametricSurface>;
 
-// These are the type codes of the BREP format.
-enum Kind {
-  kPlane = 1,
-  kCylinder,
-  kCone,
-  kSphere,
-  kTorus,
-  kExtrusion,
-  kRevolution,
-  kBezier,
-  kSpline,
-  kTrim,
-  kOffset
-};
+using namespace surface_kind;
 
 AnySurface read_surface(RecordReader& reader);
 

@@ -10,7 +10,7 @@ import FreeCAD
 from ...errors import EdgeError, InputError
 from ...host.meshing import Shape
 from ...host.references import DocumentObject, Element, Link
-from ...host.solids.blending import chamfered
+from ...host.solids.blending import blended
 from ...host.solids.each_solid import on_each_solid
 from ...host.solids.edge_faces import faces_at, normal_at
 from ...host.solids.picks import PickedChamfer
@@ -122,7 +122,7 @@ class Chamfer(BlendedSolid):
             )
         ]
         outcomes = on_each_solid(
-            edges[0].owner, picks, lambda solid, own: chamfered(solid, own, obj.Propagate)
+            edges[0].owner, picks, lambda solid, own: blended(solid, own, obj.Propagate)
         )
         return self.reported(obj, outcomes)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...host.meshing import Shape
 from ...host.references import DocumentObject
-from ...host.solids.blending import rounded
+from ...host.solids.blending import blended
 from ...host.solids.each_solid import on_each_solid
 from ...text import later
 from ..derived import base_for
@@ -52,7 +52,7 @@ class Rounding(BlendedSolid, RadiusFeature):
         ]
         # Another reading of the shape would hold other edges.
         outcomes = on_each_solid(
-            edges[0].owner, picks, lambda solid, own: rounded(solid, own, obj.Propagate)
+            edges[0].owner, picks, lambda solid, own: blended(solid, own, obj.Propagate)
         )
         obj.TangentError = max(result.tangent_error for _, result in outcomes if result)
         return self.reported(obj, outcomes)

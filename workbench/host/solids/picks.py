@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import IntEnum
 
 from ...core.solids.rounding.edge_ends import Radii
 from ...kernel.api import Array
@@ -19,6 +20,13 @@ class PickedEdge:
     radii: Radii
     has_priority: bool = False
 
+    @property
+    def size(self) -> float:
+        return max(self.radii)
+
+    def scaled(self, fraction: float) -> PickedEdge:
+        return replace(self, radii=(fraction * self.radii[0], fraction * self.radii[1]))
+
 
 @dataclass(frozen=True, eq=False)
 class PickedChamfer:
@@ -31,12 +39,30 @@ class PickedChamfer:
     second_distance: float = 0  # It is measured on the other face. 0 takes `angle` or `distance`.
     angle: float = 0  # The chamfer leaves `face` at this angle, in degrees. 0 takes a distance.
 
+    @property
+    def size(self) -> float:
+        return max(self.distance, self.second_distance)
+
+
+Pick = PickedEdge | PickedChamfer
+
+
+class Reason(IntEnum):
+    """Why a blend fails. The numbers are those of native/src/blend/refusal.hpp."""
+
+    NO_SECTION = 0
+    NO_CLOSURE = 1
+    CROSSING = 2
+    LOOSE = 3
+    NO_CONTACT = 4
+    OVERLAP = 5
+
 
 class NoRoom(Exception):
-    """The radii do not fit. `picks` are the edges that may be to blame."""
+    """The sizes do not fit. `picks` are the edges that may be to blame."""
 
-    def __init__(self, picks: Sequence[PickedEdge]) -> None:
-        self.picks = picks
+    def __init__(self, picks: Sequence[Pick], reason: Reason = Reason.NO_CLOSURE) -> None:
+        self.picks, self.reason = picks, reason
 
 
 @dataclass(frozen=True)

@@ -18,10 +18,8 @@ from ...core.solids.rounding.edge_ends import CornerAdjacency, Radii, RadiusTooL
 from ...core.solids.rounding.rounder import RoundedShell, Rounder
 from ...core.solids.rounding.separating_axes import unseparated_pairs
 from ...core.vectors import norm
-from ...errors import InputError
 from ...formats.solids.blend_faces import BlendFaceWriter
 from ...kernel.api import Array
-from ...text import tr
 from ..brep.boxed_shapes import BoxedShapes
 from ..brep.conversion import shape_of
 from ..brep.measures import face_boxes
@@ -34,10 +32,7 @@ _REACH = np.array(1e-3)  # Faces are read so many mm beyond a box, which covers 
 
 
 class PolyhedralRounding:
-    """Rounds `picks`: those of the given ones that have planar faces all round both ends.
-
-    An edge between two faces of one plane raises InputError.
-    """
+    """Rounds `picks`: those of the given ones that have planar faces all round both ends."""
 
     def __init__(self, near: Neighbourhood, picks: Sequence[PickedEdge]) -> None:
         self._near = near
@@ -48,13 +43,6 @@ class PolyhedralRounding:
         lines = {edge: pick for edge, pick in given.items() if isinstance(edge.curve, Line)}
         self._own = {edge: lines[edge] for edge in self._rounder.polyhedral_edges(lines)}
         self.picks = list(self._own.values())
-        for edge in filter(self._rounder.is_coplanar, self._own):
-            raise InputError(
-                tr(
-                    "{name} lies between two faces of one plane. Leave it out.",
-                    name=self._own[edge].name,
-                )
-            )
 
     @cached_property
     def has_free_corners(self) -> bool:

@@ -8,6 +8,7 @@ from typing import Protocol
 from numpy.typing import ArrayLike
 
 from .arrange import ArrangeCalls
+from .blend import BlendCalls
 from .clash import ClashCalls
 from .conduct import ConductCalls
 from .cut import CutCalls
@@ -21,6 +22,7 @@ from .splines import SplinesCalls
 
 class Kernel(
     ArrangeCalls,
+    BlendCalls,
     ClashCalls,
     ConductCalls,
     CutCalls,

@@ -18,10 +18,6 @@ from .builder import NewCoEdge, ShellBuilder
 from .corners import Corner
 from .edge_ends import CornerAdjacency, EdgeEnd, Radii, RadiusTooLarge
 
-# Faces whose normals differ by less than this, in radians, have no edge to round. The blend would
-# be narrower than a ten-thousandth of its radius.
-_COPLANAR = 1e-4
-
 
 @dataclass(frozen=True)
 class RoundedShell:
@@ -54,10 +50,6 @@ class Rounder:
             if all(self._adjacency.fan(one, end) for one in group for end in (0, 1))
             for edge in group
         ]
-
-    def is_coplanar(self, edge: Edge) -> bool:
-        """Tells whether the two faces of an edge lie in one plane."""
-        return abs(self._adjacency.edge_end(edge, 0, None).angle) < _COPLANAR
 
     def high_valence_ends(self, edge: Edge) -> set[Vertex]:
         """Returns the vertices of an edge at which over three edges meet."""

@@ -1,0 +1,242 @@
+#include "blend/blend.hpp"
+
+#include <map>
+#include <set>
+
+#include "blend/corners.hpp"
+#include "blend/embed.hpp"
+#include "blend/given_sheet.hpp"
+#include "blend/stages.hpp"
+
+namespace keijo::blend {
+namespace {
+
+using Caps = SheetOptions::Caps;
+
+struct Attempt {
+  SheetOptions sheet;
+  double snap;
+  int rounds_with_new_edges;
+};
+
+// The odd margins keep a sheet's loose ends off the round dimensions of a part.
+constexpr double kShort = 1.37, kLong = 4.3, kVeryLong = 17.1;
+// Most blends take the first of these. The others follow oblique stop faces and odd tolerances.
+constexpr Attempt kAttempts[] = {
+    {{{kShort, RollingAtEnds::kBesideTheEdges}, true, Caps::kNowhere}, kSnap, 2},
+    {{{kLong, RollingAtEnds::kNever}, true, Caps::kNowhere}, kSnap / 10, 2},
+    {{{kLong, RollingAtEnds::kAlways}, true, Caps::kNowhere}, 3 * kSnap, 0},
+    {{{kVeryLong, RollingAtEnds::kBesideTheEdges}, false, Caps::kNowhere}, kSnap, 1},
+    {{{kShort, RollingAtEnds::kNever}, true, Caps::kWhereContinued}, kSnap, 0},
+    {{{kShort, RollingAtEnds::kBesideTheEdges}, true, Caps::kAnywhere}, kSnap, 1},
+};
+// Beyond so many runs, embedding them one by one takes too long.
+constexpr int kMostStages = 40;
+
+void add_boxes(std::vector<Box>& boxes, const Sheet& sheet) {
+  for (const Patch& patch : sheet.patches)
+    for (std::size_t k = 0; k < patch.hull.size(); ++k) {
+      const Ball &a = patch.hull[k ? k - 1 : k], &b = patch.hull[k];
+      Box box;
+      box.include(a.centre), box.include(b.centre);
+      if (k > 0 || patch.hull.size() == 1)
+        boxes.push_back(widened(box, std::max(a.radius, b.radius)));
+    }
+}
+
+int nearest_source(const Shell& shell, Vec3 point) {
+  double least = kInfinity;
+  int source = 0;
+  for (const Edge& edge : shell.edges)
+    if (edge.pick)
+      if (const double gap = edge.span.nearest(point).distance; gap < least)
+        least = gap, source = edge.pick->source;
+  return source;
+}
+
+double most_tolerance(const Shell& shell) {
+  double most = kMostTolerance;
+  for (const Vertex& vertex : shell.vertices) most = std::max(most, vertex.tolerance);
+  return most;
+}
+
+bool can_embed(const Shell& shell, const Sheet& sheet, const Attempt& attempt) {
+  try {
+    embed(shell, sheet,
+          {0, attempt.sheet.march.margin + 2, attempt.snap, most_tolerance(shell), 1});
+    return true;
+  } catch (const Refusal&) {
+    return false;
+  }
+}
+
+class Blender {
+ public:
+  Blender(const Shell& shell, const Spine& spine, bool caps_anywhere)
+      : given_(shell), spine_(spine), caps_anywhere_(caps_anywhere) {}
+
+  Outcome run() {
+    std::set<std::vector<int>> tried;
+    std::optional<Refusal> first;
+    for (const Staging staging :
+         {Staging::kByCorners, Staging::kConvexFirst, Staging::kConcaveFirst, Staging::kOneByOne}) {
+      Shell shell = given_;
+      const int count = assign_stages(shell, staging);
+      std::vector<int> stages;
+      for (const Edge& edge : shell.edges)
+        if (edge.pick) stages.push_back(edge.pick->stage);
+      if (count > kMostStages || !tried.insert(stages).second) continue;
+      try {
+        overflows_.clear(), outcome_.caps.clear();
+        for (int stage = 0; stage < count; ++stage) {
+          const int first_new = static_cast<int>(shell.edges.size());
+          shell = blended(shell, stage);
+          bridge_corners(shell, first_new);
+        }
+        if (staging == Staging::kOneByOne) check_shared_faces(shell);
+        outcome_.shell = std::move(shell);
+        outcome_.overflows.assign(overflows_.begin(), overflows_.end());
+        return std::move(outcome_);
+      } catch (const Refusal& refusal) {
+        if (!first || refusal.reason == Reason::kOverlap) first = refusal;
+        // Another order would only hide that the blends have no room.
+        if (refusal.reason == Reason::kOverlap) break;
+      }
+    }
+    outcome_.refusal = *first;
+    if (first->source == kNone) outcome_.refusal.source = nearest_source(given_, first->point);
+    return std::move(outcome_);
+  }
+
+ private:
+  Shell blended(const Shell& shell, int stage) {
+    const std::vector<Run> runs = runs_of(shell, stage);
+    if (runs.empty()) return shell;
+    std::optional<Refusal> first;
+    for (const Attempt& attempt : kAttempts) {
+      if (attempt.sheet.caps == Caps::kAnywhere && !caps_anywhere_) continue;
+      try {
+        const Sheet sheet = make_sheet(runs, spine_, attempt.sheet);
+        if (attempt.sheet.caps != Caps::kNowhere &&
+            std::none_of(sheet.patches.begin(), sheet.patches.end(),
+                         [](const Patch& patch) { return patch.is_cap; }))
+          continue;
+        add_boxes(outcome_.boxes, sheet);
+        Embedding found = embed(shell, sheet,
+                                {stage, attempt.sheet.march.margin + 2, attempt.snap,
+                                 most_tolerance_, attempt.rounds_with_new_edges});
+        check_contacts(runs, sheet, found);
+        for (std::size_t k = 0; k < sheet.patches.size(); ++k)
+          if (found.remains[k].is_left && sheet.patches[k].sharp_corner)
+            outcome_.caps.push_back(*sheet.patches[k].sharp_corner);
+        return std::move(found.shell);
+      } catch (const Refusal& refusal) {
+        if (!first || refusal.reason >= Reason::kNoContact) first = refusal;
+        if (refusal.reason >= Reason::kNoContact) break;
+      }
+    }
+    throw *first;
+  }
+
+  // Embedded one by one, blends that overlap would roll on each other, and so hide their lack of
+  // room.
+  void check_shared_faces(const Shell& made) const {
+    std::set<int> left;
+    for (const Face& face : made.faces)
+      if (!face.wires.empty()) left.insert(face.origin);
+    std::map<std::pair<int, int>, int> sources;
+    for (const Edge& edge : given_.edges)
+      for (int side = 0; side < 2 && edge.pick; ++side) {
+        if (left.count(edge.faces[side])) continue;
+        const int first =
+            sources.try_emplace({edge.faces[side], sense_of(given_, edge)}, edge.pick->source)
+                .first->second;
+        if (first != edge.pick->source)
+          throw Refusal{Reason::kOverlap, edge.span.points()[0], first, edge.pick->source};
+      }
+  }
+
+  // A blend that touches neither face has no radius that anyone could measure from the solid.
+  void check_contacts(const std::vector<Run>& runs, const Sheet& sheet, const Embedding& found) {
+    std::vector<bool> touches(runs.size()), overflows(runs.size());
+    for (std::size_t k = 0; k < sheet.patches.size(); ++k) {
+      const int run = sheet.patches[k].run;
+      if (run == kNone) continue;
+      touches[run] =
+          touches[run] || found.remains[k].has_spring[0] || found.remains[k].has_spring[1];
+      overflows[run] = overflows[run] || found.remains[k].overflows;
+    }
+    // A short edge between longer ones may vanish under their blends.
+    if (std::none_of(touches.begin(), touches.end(), [](bool one) { return one; }))
+      throw Refusal{Reason::kNoContact, runs[0].point(0, 0.5)};
+    for (std::size_t run = 0; run < runs.size(); ++run) {
+      const Run& own = runs[run];
+      if (!touches[run] && (own.is_closed() || own.length() > 2 * sheet.patches[0].size))
+        throw Refusal{Reason::kNoContact, own.point(0, 0.5)};
+    }
+    for (std::size_t run = 0; run < runs.size(); ++run)
+      for (const Link& link : runs[run].links())
+        if (overflows[run]) overflows_.insert(link.pick.source);
+  }
+
+  const Shell& given_;
+  const Spine& spine_;
+  bool caps_anywhere_;
+  double most_tolerance_ = most_tolerance(given_);
+  std::set<int> overflows_;
+  Outcome outcome_;
+};
+
+}  // namespace
+
+std::vector<Box> boxes_of_picks(const Shell& shell) {
+  std::vector<Box> boxes;
+  for (const Edge& edge : shell.edges) {
+    if (!edge.pick) continue;
+    const Pick& pick = *edge.pick;
+    boxes.push_back(widened(edge.span.box(), std::max({pick.radii[0], pick.radii[1],
+                                                       pick.distances[0], pick.distances[1]})));
+  }
+  return boxes;
+}
+
+Outcome blend_edges(const Shell& shell, const Spine& spine, bool caps_anywhere) {
+  return Blender(shell, spine, caps_anywhere).run();
+}
+
+Outcome blend_faces(const Shell& shell, const Spine& spine) {
+  Outcome outcome;
+  try {
+    const std::vector<Run> runs = runs_of(shell, 0);
+    for (const Attempt& attempt : {kAttempts[0], kAttempts[1], kAttempts[2], kAttempts[0]}) {
+      const Sheet sheet = make_sheet(runs, spine, attempt.sheet);
+      add_boxes(outcome.boxes, sheet);
+      outcome.shell = shell_of(sheet);
+      if (can_embed(shell, sheet, attempt)) break;
+    }
+  } catch (const Refusal& refusal) {
+    outcome.refusal = refusal;
+    if (refusal.source == kNone) outcome.refusal.source = nearest_source(shell, refusal.point);
+  }
+  return outcome;
+}
+
+Outcome embed_faces(const Shell& shell, const Shell& faces) {
+  Outcome outcome;
+  const double loosest = std::max(most_tolerance(shell), most_tolerance(faces));
+  // Faces from elsewhere may touch the solid only within their own tolerance.
+  for (const double snap : {kSnap, loosest}) {
+    try {
+      Shell picked = shell;
+      const Sheet sheet = sheet_of(faces, picked, snap);
+      add_boxes(outcome.boxes, sheet);
+      outcome.shell = embed(picked, sheet, {0, kLong, snap, 2 * loosest, 2}).shell;
+      break;
+    } catch (const Refusal& refusal) {
+      outcome.refusal = refusal;
+    }
+  }
+  return outcome;
+}
+
+}  // namespace keijo::blend

@@ -1,0 +1,115 @@
+"""Rounds or chamfers edges by the host's own tools, and checks what they give.
+
+The host may raise, or give a solid that is invalid, crosses itself, or lacks the blend.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+import Part
+
+from ...core.boxes import touch_any, widened
+from ...core.solids.rounding.edge_ends import Radii
+from ...kernel.api import Array
+from ..brep.boxed_shapes import BoxedShapes
+from ..failures import HostError
+from ..meshing import Shape
+from ..shape_index import ShapeIndex
+from .picks import NoRoom, Pick, PickedChamfer, PickedEdge
+
+OnePick = TypeVar("OnePick", PickedEdge, PickedChamfer)
+
+# The depth of a blend may be off by this fraction. The host's own is good to about a thousandth.
+_DEPTH_ERROR = 0.01
+_STATIONS = 0.1, 0.3, 0.5, 0.7, 0.9
+
+
+def filleted(solid: Shape, picks: Sequence[PickedEdge]) -> Shape:
+    """Returns the host's fillet, or raises NoRoom. The larger radii are made first."""
+    groups: dict[Radii, list[PickedEdge]] = {}
+    for pick in picks:
+        groups.setdefault(pick.radii, []).append(pick)
+    for radii in sorted(groups, reverse=True):
+        edges = [found_again(solid, pick).edge for pick in groups[radii]]
+        try:
+            solid = _checked(solid.makeFillet(*dict.fromkeys(radii), edges), solid, groups[radii])
+        except HostError:
+            raise NoRoom(groups[radii]) from None
+    return solid
+
+
+def chamfered(solid: Shape, picks: Sequence[PickedChamfer]) -> Shape:
+    """Returns the host's chamfer, or raises NoRoom. Its call takes only one distance for all."""
+    distances = {pick.second_distance or pick.distance for pick in picks}
+    if len(distances | {pick.distance for pick in picks}) > 1 or any(one.angle for one in picks):
+        raise NoRoom(picks)
+    try:
+        made = solid.makeChamfer(picks[0].distance, [pick.edge for pick in picks])
+        return _checked(made, solid, picks)
+    except HostError:
+        raise NoRoom(picks) from None
+
+
+def found_again(solid: Shape, pick: OnePick) -> OnePick:
+    """Returns the pick on a partly rounded solid, by the middle of its edge, or raises NoRoom."""
+    middle = pick.edge.valueAt(sum(pick.edge.ParameterRange) / 2)
+    point, tolerance = Part.Vertex(middle), 10 * pick.edge.Tolerance
+    for edge in solid.Edges:
+        box = edge.BoundBox
+        box.enlarge(0.05 * box.DiagonalLength + tolerance)
+        if box.isInside(middle) and edge.distToShape(point)[0] < tolerance:
+            return replace(pick, edge=edge)
+    raise NoRoom([pick])
+
+
+def check_depths(made: Shape, solid: Shape, picks: Sequence[Pick], blends: Shape) -> None:
+    """Raises NoRoom unless the result lies as far from each edge as the untrimmed `blends` do.
+
+    Near a corner it may lie elsewhere, so most stations of an edge must agree, and not all.
+    """
+    changed = Part.Compound(_others(made, solid))
+    for pick in picks:
+        first, last = pick.edge.ParameterRange
+        points = [Part.Vertex(pick.edge.valueAt(first + f * (last - first))) for f in _STATIONS]
+        wanted, found = (
+            np.array([one.distToShape(p)[0] for p in points]) for one in (blends, changed)
+        )
+        agree = np.abs(found - wanted) <= _DEPTH_ERROR * wanted + 10 * pick.edge.Tolerance
+        is_between_others = len(picks) > 1 and pick.edge.Length < 4 * pick.size
+        if 2 * agree.sum() < len(points) and not (is_between_others and all(found > wanted / 2)):
+            raise NoRoom([pick])
+
+
+def _others(shape: Shape, other: Shape) -> list[Shape]:
+    """Returns the faces of the shape that the other lacks."""
+    index = ShapeIndex(other.Faces)
+    return [face for face in shape.Faces if index.find(face) is None]
+
+
+def _checked(made: Shape, solid: Shape, picks: Sequence[Pick]) -> Shape:
+    is_whole = len(made.Solids) == 1 and len(made.Shells) == len(solid.Shells)
+    if not (is_whole and made.isValid() and (changed := _others(made, solid))):
+        raise NoRoom(picks)
+    # This is a generous bound on the volume that blends along all edges could change.
+    size = max(pick.size for pick in picks)
+    most = size**2 * (sum(face.Length for face in changed) + size)
+    is_near = abs(made.Volume - solid.Volume) < most + _DEPTH_ERROR * solid.Volume
+    boxes = widened(BoxedShapes([pick.edge for pick in picks]).loose, np.array(2 * size))
+    if not is_near or (_crosses_itself(made, boxes) and not _crosses_itself(solid, boxes)):
+        raise NoRoom(picks)
+    return made.Solids[0]
+
+
+def _crosses_itself(shape: Shape, boxes: Array) -> bool:
+    """Tells whether any faces in the boxes cross. The host's check of all could take minutes."""
+    faces = shape.Faces
+    is_near = touch_any(BoxedShapes(faces).loose, boxes)
+    try:
+        Part.Compound([faces[k] for k in np.flatnonzero(is_near)]).check(True)
+    except ValueError as error:
+        return "SelfIntersect" in str(error)
+    return False
