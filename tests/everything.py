@@ -1,4 +1,4 @@
-"""A small model with every kind of object. samples/format-1-everything.FCStd was saved from it."""
+"""A small model with every kind of object. SAMPLE was saved from it."""
 
 import FreeCAD
 import numpy as np
@@ -9,7 +9,7 @@ from examples.hood import add_outlines
 from keijo.features.layout.primitives import PRIMITIVES
 from tests.shapes import SAMPLES, SKEW, V, arc, line, polygon, show
 
-SAMPLE = SAMPLES / "format-1-everything.FCStd"
+SAMPLE = SAMPLES / "format-1-everything-2.FCStd"
 PROGRAM = """START
 BEGIN CV1
   CR/O(0,0)/8LR
@@ -45,6 +45,12 @@ def add_surfaces():
     keijo.make_simplified(show(bored, "Bored"), ["Face7"], Size=1)
     rounded = keijo.make_rounding(show(Part.makeBox(20, 20, 10, V(0, 60, 0))), {"Edge1": 3})
     keijo.make_divide_and_join(rounded, show(Part.makeCylinder(3, 20, V(10, 70, 5))))
+
+
+def add_solids():
+    block = show(Part.makeBox(20, 20, 10, V(40, 60, 0)), "Block")
+    keijo.embed_fillet(block, keijo.make_fillet_surface(block, {"Edge1": 3}))
+    keijo.make_chamfer(show(Part.makeBox(20, 20, 10, V(70, 60, 0)), "Bar"), {"Edge1": 2})
 
 
 def add_versions():
@@ -108,6 +114,6 @@ def add_layouts():
 
 
 def add_everything():
-    for add in (add_surfaces, add_versions, add_dies, add_layouts):
+    for add in (add_surfaces, add_versions, add_dies, add_layouts, add_solids):
         add()
     FreeCAD.ActiveDocument.recompute()

@@ -122,6 +122,19 @@ def test_the_hills_macro(document):
     assert 0.05 < document.PointSurface.RmsDeviation.Value < 0.11  # the noise is 0.1, along z
 
 
+def test_the_flange_macro(document):
+    """By Pappus, each blend adds or takes its area times the path of its centroid."""
+    runpy.run_path(str(ADDON / "examples" / "pipe_flange.py"), run_name="__main__")
+    spandrel, inset = 1 - math.pi / 4, (10 - 3 * math.pi) / (12 - 3 * math.pi)
+    moments = 36 * spandrel * (18 + 6 * inset) - 9 * spandrel * (40 - 3 * inset)
+    moments -= 8 * math.tan(math.pi / 6) * (18 - 4 / 3)
+    expected = math.pi * (1600 * 10 + 324 * 26 - 144 * 36 + 2 * moments)
+    assert document.Flange.Shape.Volume == pytest.approx(expected)
+    document.Neck.Height = document.Bore.Height = 40
+    document.recompute()
+    assert document.Flange.Shape.Volume == pytest.approx(expected + 4 * math.pi * (324 - 144))
+
+
 def test_the_bracket_macro(document):
     runpy.run_path(str(ADDON / "examples" / "bracket.py"), run_name="__main__")
     base = 80 * 50 * 8 + 80 * 8 * 32

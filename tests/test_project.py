@@ -45,6 +45,8 @@ def test_every_name_of_the_macro_api_exists_and_is_in_the_manual():
         ("point-surface", ["PointSurface"]),
         ("networks", ["Network", "Version", "Comparison"]),
         ("rounding", ["Rounding"]),
+        ("chamfer", ["Chamfer"]),
+        ("fillet-surface", ["FilletSurface", "EmbeddedFillet"]),
         ("divide-and-join", ["DivideAndJoin"]),
         ("pieces", ["AssembledVersion"]),
         ("analysis", ["Zebra", "CurvatureMap", "CurvatureComb", "ContinuityReport"]),

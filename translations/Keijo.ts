@@ -1201,6 +1201,7 @@ Inlet at {inlet}</source><translation type="unfinished"/></message>
 <message><source>Solids of the material that only First has</source><translation type="unfinished"/></message>
 <message><source>Solids of the material that only Second has</source><translation type="unfinished"/></message>
 <message><source>Solids or meshes to keep clear of</source><translation type="unfinished"/></message>
+<message><source>Solids: a flange in a Body</source><translation type="unfinished"/></message>
 <message><source>Solids: a rounded and joined cover</source><translation type="unfinished"/></message>
 <message><source>Solve</source><translation type="unfinished"/></message>
 <message><source>Solve layout</source><translation type="unfinished"/></message>

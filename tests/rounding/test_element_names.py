@@ -213,3 +213,23 @@ def test_each_rim_of_a_round_part_keeps_its_blend(document):
     volume_of_body(body)
     for binder, place in zip(binders, places, strict=True):
         assert element_of(binder).distToShape(Part.Vertex(*place))[0] < 1e-6
+
+
+def test_a_simplification_keeps_its_pick_and_its_names(document, tmp_path):
+    body, block = block_body(document, is_sketched=True)
+    MAKERS["Rounding"][0](block)
+    hole = drill(body, 20, 10)
+    made = keijo.make_simplified(hole, [face_at(hole.Shape, 15, 0, 10)], in_body=True)
+    assert volume_of_body(body) == exactly(6000 - 10 * math.pi)
+    places = [*ON_FACES, (20, 11, 5), (15, 0, 10)]
+    names = [face_at(made.Shape, *p) for p in places[:-1]] + [edge_at(made.Shape, *places[-1])]
+    binders = [binder_of(made, name).Name for name in names]
+    document = reopened(document, tmp_path / "simplified.FCStd")
+    for edit in (widen, put_a_hole_before):
+        edit(document, made)
+        volume = volume_of_body(document.Body)
+    assert volume == exactly(6800 - 20 * math.pi)
+    for binder, place in zip(binders, places, strict=True):
+        assert element_of(document.getObject(binder)).distToShape(Part.Vertex(*place))[0] < 1e-6
+    document.Simplification.Suppressed = True
+    assert volume_of_body(document.Body) == exactly(volume - 136 * SPANDREL)

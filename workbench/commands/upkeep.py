@@ -21,6 +21,7 @@ EXAMPLES = tuple(
     for script, picture, text in (
         ("hood", "Zebra", later("Surfaces: a hood, with its analysis")),
         ("bossed_cover", "DivideAndJoin", later("Solids: a rounded and joined cover")),
+        ("pipe_flange", "Rounding", later("Solids: a flange in a Body")),
         ("bracket", "Merge", later("Versions: a bracket, merged and reverted")),
         ("satellite", "MassAnalysis", later("Layout: a balanced satellite")),
         ("satellite_heat", "ThermalAnalysis", later("Layout: the satellite's temperatures")),

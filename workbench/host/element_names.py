@@ -41,7 +41,7 @@ class _Topology:
     """Lists the elements of a shape, and the faces around each edge and vertex."""
 
     def __init__(self, shape: Shape) -> None:
-        self.shape: Shape = Part.Shape(shape)
+        self.shape: Any = Part.Shape(shape)
         if HAS_ELEMENT_MAPS:  # With a map, each element that is fetched would get one too.
             self.shape.Tag, self.shape.ElementMap = 0, {}
         self.faces: list[Shape] = self.shape.Faces
