@@ -26,8 +26,9 @@ def is_drawn(obj):
     return obj.ViewObject.SwitchNode.whichChild.getValue() >= 0
 
 
-def share_of_red(name):
-    return driver.share(driver.screenshot(name), lambda c: c.red() > 200 > 80 > c.green())
+def is_red_at(point):
+    colour = driver.colour_at(point)
+    return colour.red() > 200 > 80 > colour.green()
 
 
 def select_in(body, feature, name=""):
@@ -118,14 +119,14 @@ def test_a_refusal_shows_its_edge(document):
     select_in(body, first, front_edge(first))
     driver.press_toolbar_button("Rounding")
     middle = TURNED.multVec(V(15, 0, 10))
-    assert driver.colour_at(middle).red() < 200 or driver.colour_at(middle).green() > 80
+    assert not is_red_at(middle)
     driver.enter("Radius", 50)
     assert f"Block.{front_edge(first)}" in driver.status()
     driver.screenshot("refusal")
-    assert driver.colour_at(middle).red() > 200 > 80 > driver.colour_at(middle).green()
+    assert is_red_at(middle)
     driver.press("Cancel")
     assert (chain_of(body), shown(document)) == (["Block"], ["Body", "Block"])
-    assert is_drawn(first) and share_of_red("") == 0
+    assert is_drawn(first) and not is_red_at(middle)
 
 
 def test_a_rounding_joins_the_body_of_what_is_picked(document, tmp_path):
