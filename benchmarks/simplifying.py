@@ -12,6 +12,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,6 +34,7 @@ from .timing import heading, judged, row
 COUNT = 6
 PATIENCE = 5  # s, for each call of the host's defeaturing by either side
 RIGHT, WRONG, FAILED = GRADES = "Right", "Wrong", "Failed"
+_SIGNS = {Kind.HOLE: 1, Kind.POCKET: 1, Kind.BOSS: -1}  # The volume must change in this sense.
 
 
 class Attempt(NamedTuple):
@@ -50,12 +52,15 @@ class Trial(NamedTuple):
 def _probe(face: Any) -> Any:
     """Returns a vertex on the face, under the middle of its largest triangle."""
     points, corners = face.copy().tessellate(face.BoundBox.DiagonalLength / 200)
+    if not corners:  # The host cannot mesh every face.
+        u0, u1, v0, v1 = face.ParameterRange
+        return Part.Vertex(face.valueAt((u0 + u1) / 2, (v0 + v1) / 2))
     triangles = ([points[k] for k in one] for one in corners)
     a, b, c = max(triangles, key=lambda t: (t[1] - t[0]).cross(t[2] - t[0]).Length)
     return Part.Vertex(face.valueAt(*face.Surface.parameter((a + b + c) / 3)))
 
 
-def _judged(solid: Any, names: list[str], made: Any, seconds: float) -> Attempt:
+def _judged(solid: Any, kind: Kind, names: list[str], made: Any, seconds: float) -> Attempt:
     """Grades a result: the faces must be gone, and the solid unchanged away from them."""
     if made is None or len(made.Solids) != 1 or not made.isValid():
         return Attempt(FAILED, seconds)
@@ -69,7 +74,8 @@ def _judged(solid: Any, names: list[str], made: Any, seconds: float) -> Attempt:
     moved = [v for v in solid.Vertexes if tuple(round(x, 5) for x in v.Point) not in places]
     is_local = all(near.isInside(v.Point) or skin.distToShape(v)[0] < 1e-2 for v in moved)
     is_small = abs(gain) < near.XLength * near.YLength * near.ZLength
-    return Attempt(RIGHT if is_local and is_small else WRONG, seconds, gain)
+    has_its_sign = gain * _SIGNS.get(kind, 0) >= 0
+    return Attempt(RIGHT if is_local and is_small and has_its_sign else WRONG, seconds, gain)
 
 
 def _trials(file: Path, count: int, host: HostProcess) -> Iterator[Trial]:
@@ -87,13 +93,13 @@ def _trials(file: Path, count: int, host: HostProcess) -> Iterator[Trial]:
             made, names = obj.Shape, obj.RemovedFaces
         except keijo.KeijoError:
             pass
-        ours = _judged(solid, names, made, time.perf_counter() - start)
+        ours = _judged(solid, finding.kind, names, made, time.perf_counter() - start)
         start = time.perf_counter()
         try:
             made = host.defeaturing(solid, [int(name[4:]) - 1 for name in names], lambda: None)
         except (NotHealed, HostError):
             made = None
-        theirs = _judged(solid, names, made, time.perf_counter() - start)
+        theirs = _judged(solid, finding.kind, names, made, time.perf_counter() - start)
         yield Trial(f"{file.stem}: {finding.kind.value} at {finding.name}", ours, theirs)
 
 
@@ -111,10 +117,9 @@ def run() -> bool:
         print(f"{folder} has no valid solid with a feature; set KEIJO_PARTS.")
         return False
     heading(f"Simplify: {len(trials)} features", "Tool", *GRADES, "Median s")
-    for name, side in (("Keijo", 1), ("Host", 2)):
-        attempts: list[Any] = [one[side] for one in trials]
-        grades = Counter(one.grade for one in attempts)
-        seconds = statistics.median((one.ours, one.host)[side - 1].seconds for one in both)
+    for name, side in (("Keijo", attrgetter("ours")), ("Host", attrgetter("host"))):
+        grades = Counter(side(one).grade for one in trials)
+        seconds = statistics.median(side(one).seconds for one in both)
         row(name, *(str(grades[grade]) for grade in GRADES), f"{seconds:.2f}")
     faults = {
         "Removed by the host alone": [t for t in trials if t.host.grade == RIGHT != t.ours.grade],

@@ -137,6 +137,39 @@ def test_one_blend_of_a_mitred_outline_goes_alone(document, no_host, blend):
     assert_same(made, blend(BLOCK, 3, lambda p: at(p.z, 20) and p.y > 1))
 
 
+def test_a_spline_support_is_continued(document, no_host):
+    """The spline ends where the chamfer begins, as some programs write it."""
+
+    def extruded(last, *corners):
+        curve = Part.BezierCurve()
+        curve.setPoles([V(0, 20, 0), V(20, 30, 0), V(40, 20, 0)])
+        curve.segment(0, last)
+        rest = Part.makePolygon([curve.EndPoint, *corners, V(40, 0, 0), V(), curve.StartPoint])
+        wire = Part.Wire([curve.toShape(), *rest.Edges])
+        return Part.Face(wire).extrude(Z * 10).toNurbs().Solids[0]
+
+    made = without(extruded(0.95, V(40, 18, 0)), Size=4)
+    assert len(made.Removed) == 1
+    assert_same(made, extruded(1))
+
+
+def test_a_blend_may_end_on_two_faces(document, no_host):
+    outline = [(0, 0), (40, 0), (40, 27), (37, 30), (0, 30)]
+    sharp = prism(outline, 20)
+    wedge = prism([(-9, -9), (60, -9), (60, 60), (-9, 60)], 30)
+    wedge.Placement = FreeCAD.Placement(V(0, 25, 20), FreeCAD.Rotation(X, -45))
+    assert_same(without(sharp.cut(wedge), (20, 27.5, 17.5)), sharp)
+
+
+def test_a_neck_and_the_body_are_no_features(document):
+    spool = fused(cylinder(10, 3), cylinder(2, 30), cylinder(10, 3, Z * 27))
+    made = without(spool, Size=5)
+    assert made.Removed == made.Left == []
+    studded = fused(BLOCK, cylinder(5, 2, V(20, 15, 22)), cylinder(2, 23, V(20, 15, 0)))
+    with pytest.raises(keijo.InputError, match="cannot be removed"):
+        without(studded, (0, 15, 10))
+
+
 DRILLED = fused(cylinder(3, 12, V(20, 15, 8)), Part.makeCone(0, 3, 2, V(20, 15, 6)))
 COUNTERBORED = fused(cylinder(2, 20, V(20, 15, 0)), cylinder(4, 5, V(20, 15, 15)))
 ROUND_POCKET = fillet(fillet(box(16, 10, 20, V(12, 10, 12)), 3, lambda p: at(p.z, 22)), 1)

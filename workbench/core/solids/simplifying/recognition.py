@@ -71,8 +71,13 @@ class Recogniser:
         holding.sort(key=lambda one: len(one.faces))
         if not holding:
             return [self.bare([face], with_dependants=True)]
-        limit = 2 * extent_of(self.graph, holding[0].faces)
-        return [one for one in holding if extent_of(self.graph, one.faces) <= limit]
+        # A much larger feature is not what the user has meant, even if the small one cannot go.
+        extent, count = extent_of(self.graph, holding[0].faces), len(holding[0].faces)
+        return [
+            one
+            for one in holding
+            if extent_of(self.graph, one.faces) <= 2 * extent and len(one.faces) <= 4 * count
+        ]
 
     def bare(self, faces: Iterable[Face], with_dependants: bool = False) -> FormFeature:
         """Returns the faces as a feature of no particular kind."""
@@ -157,8 +162,12 @@ class Recogniser:
         return islands
 
     @cached_property
+    def _points(self) -> dict[Face, Array]:
+        return {face: points_of(self.graph, [face]) for face in self.graph}
+
+    @cached_property
     def _boxes(self) -> dict[Face, Array]:
-        points = {face: points_of(self.graph, [face]) for face in self.graph if self.graph[face]}
+        points = {face: own for face, own in self._points.items() if len(own)}
         return {face: np.array([own.min(axis=0), own.max(axis=0)]) for face, own in points.items()}
 
     def _blend_feature(self, faces: Iterable[Face]) -> FormFeature:
@@ -186,7 +195,17 @@ class Recogniser:
             if not any(one.faces <= holder[face] for face in one.own & holder.keys())
         ]
         found = {one.faces: one for one in (*others, *rounds)}
-        return sorted(found.values(), key=lambda one: (-len(one.faces), self._first(one.faces)))
+        free = [one for one in found.values() if not self._is_neck(one)]
+        return sorted(free, key=lambda one: (-len(one.faces), self._first(one.faces)))
+
+    def _is_neck(self, feature: FormFeature) -> bool:
+        """Tells whether a boss holds two parts of the solid together, as a shaft's journal does."""
+        if feature.kind is not Kind.BOSS:
+            return False
+        bases = {border.neighbour for border in rim_of(self.graph, feature.faces)}
+        if len(regions(self.graph, bases, lambda border: border.neighbour in bases)) < 2:
+            return False
+        return len(regions(self.graph, bases, lambda one: one.neighbour not in feature.faces)) > 1
 
     def _first(self, faces: Iterable[Face]) -> int:
         return min(self.order[face] for face in faces)
@@ -205,10 +224,19 @@ class Recogniser:
         for own in regions(self.graph, self.graph, lambda b: not (b.is_inner or b.twin.is_inner)):
             faces = self.with_dependants(own)
             mouth = [border for border in rim_of(self.graph, faces) if border.twin.is_inner]
-            if mouth:
+            if mouth and self._is_narrower_than_the_rest(own, faces, mouth):
                 is_hollow = sum(self._convexity(one) * one.length for one in mouth) > 0
                 kind = Kind.POCKET if is_hollow else Kind.BOSS
                 yield FormFeature(kind, self._width(own, mouth), frozenset(own), faces)
+
+    def _is_narrower_than_the_rest(
+        self, own: set[Face], faces: frozenset[Face], mouth: list[Border]
+    ) -> bool:
+        """Tells a feature from the body, which may begin at an inner wire too."""
+        width, bases = self._width(own, mouth), {border.neighbour for border in mouth}
+        return width < self._width(bases, mouth) or width < self._width(
+            self.graph.keys() - faces, mouth
+        )
 
     def _open_features(self, face: Face, fewest: int) -> Iterator[FormFeature]:
         """Yields the notch and the rib that the face may be part of, which break other edges."""
@@ -224,7 +252,10 @@ class Recogniser:
         """Returns the largest width of the faces, seen square to the face that they stand on."""
         widest = max(mouth, key=lambda one: (round(one.length, 6), -self.order[one.neighbour]))
         plain = [face for face in faces if face not in self.blends] or faces
-        plan = points_of(self.graph, plain) @ frame_around(widest.twin.normals[1])[:2].T
+        plan = (
+            np.concatenate([self._points[face] for face in plain])
+            @ frame_around(widest.twin.normals[1])[:2].T
+        )
         return float(np.ptp(plan @ _DIRECTIONS, axis=0).max())
 
     def _round_features(self) -> Iterator[FormFeature]:
@@ -245,6 +276,10 @@ class Recogniser:
                 kind = Kind.BOSS if sides[first] > 0 else Kind.HOLE
                 straight = [f.surface for f in wall if isinstance(f.surface, CylindricalSurface)]
                 radius = max((one.radius for one in straight), default=float(radii.max()))
+                # A head on a pin, or a chamber behind a hole, makes the feature that wide.
+                others = points_of(self.graph, faces - wall - self.blends.keys())
+                widest = float(norm(_radial(first, others)).max(initial=0))
+                radius = widest if widest > 1.1 * radii.max() else radius
                 found.append(FormFeature(kind, 2 * radius, frozenset(wall), faces))
         yield from self._with_counterbores(found)
 

@@ -13,13 +13,18 @@ from ....core.brep.curves import NO_CURVE
 from ....core.brep.surfaces import Plane, SurfaceRecord
 from ....core.brep.topology import LEAST_TOLERANCE, CoEdge, Edge, Face, Wire
 from ....core.caches import cached
+from ....core.splines import steps
 from ....core.vectors import cross, dot, unit
 from ....kernel.api import Array
+from ....kernel.api.splines import Surface
+from ....packages import scipy
 from ...arrays import to_array, to_surface
 from ...brep.conversion import shape_of
 from ...failures import HostError
 
 _PARAMETER_PLANE = Plane.of((0, 0, 0), (0, 0, 1), (1, 0, 0), (0, 1, 0))
+_FEWEST_SEEDS, _MOST_SEEDS = 16, 200  # A spline is sampled so many times in each direction.
+_ITERATIONS = 12
 
 
 class NotHealed(Exception):
@@ -31,6 +36,7 @@ class Carrier:
 
     def __init__(self, record: SurfaceRecord) -> None:
         self._record, self._spline = record, None
+        self._seeds: tuple[Array, Any] | None = None
         self.periods = np.zeros(2)  # An entry is 0 where the parameter is not periodic.
         if isinstance(record, Plane):
             return
@@ -44,8 +50,38 @@ class Carrier:
     def parameters(self, points: Array) -> Array:
         """Returns (u, v) of the nearest point to each. The surface must not be a plane."""
         if self._spline:
-            return self._spline.project(points)
+            return self._projected(self._spline, points)
         return np.array([self._surface.parameter(FreeCAD.Vector(*p)) for p in points.tolist()])
+
+    def _projected(self, spline: Surface, points: Array) -> Array:
+        """Projects by Gauss-Newton from the nearest of some samples, which are kept.
+
+        The kernel's own projection samples anew at each call, which takes up to 20 ms.
+        """
+        if self._seeds is None:
+            axes = [
+                np.interp(steps(0, len(knots) - 1, count), range(len(knots)), knots)
+                for knots, _ in spline.breaks
+                for count in [min(max(3 * len(knots), _FEWEST_SEEDS), _MOST_SEEDS)]
+            ]
+            # Middles of cells lie on no pole or seam.
+            middles = np.meshgrid(*((one[1:] + one[:-1]) / 2 for one in axes))
+            grid = np.stack(middles, axis=-1).reshape(-1, 2)
+            self._seeds = grid, scipy.spatial.cKDTree(spline.evaluate(grid)[0])
+        low, high = np.array([knots[[0, -1]] for knots in spline.knots]).T
+        uv = self._seeds[0][self._seeds[1].query(points)[1]]
+        for _ in range(_ITERATIONS):
+            feet, du, dv = spline.evaluate(uv, 1)
+            own, mixed = np.column_stack((dot(du, du), dot(dv, dv))) + 1e-30, dot(du, dv)[:, None]
+            pull = np.column_stack((dot(points - feet, du), dot(points - feet, dv)))
+            determinant = np.maximum(own[:, :1] * own[:, 1:] - mixed**2, 1e-60)
+            step = (own[:, ::-1] * pull - mixed * pull[:, ::-1]) / determinant
+            # A parameter that is held at the border leaves the other to move alone.
+            is_held = ((uv <= low) & (step < 0)) | ((uv >= high) & (step > 0))
+            before, uv = uv, np.clip(uv + np.where(is_held[:, ::-1], pull / own, step), low, high)
+            if ((uv - before) ** 2 * own).max() < 1e-22:
+                break
+        return np.asarray(uv)
 
     def values(self, uv: Array) -> Array:
         if self._spline:
@@ -70,7 +106,7 @@ class Carrier:
             return FreeCAD.Vector()
 
 
-@cached(4096)
+@cached(1024)
 def carrier_of(record: SurfaceRecord) -> Carrier:
     return Carrier(record)
 

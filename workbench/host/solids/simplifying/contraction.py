@@ -6,8 +6,8 @@ point. Where the faces around such a point do not meet in one, it is split by ne
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations, islice, pairwise, product
@@ -19,17 +19,21 @@ import numpy as np
 from ....core.boxes import around, diagonals
 from ....core.brep.curves import Conic, Line
 from ....core.brep.pcurves import NO_PCURVE, Line2d
+from ....core.brep.surfaces import BSplineSurface
 from ....core.brep.topology import LEAST_TOLERANCE, CoEdge, Edge, Face, Faces, Vertex, Wire
+from ....core.solids.simplifying.extrapolation import extrapolated
 from ....core.splines import steps
 from ....core.vectors import distances_along, norm
 from ....kernel.api import Array
 from ...brep.measures import edge_points, face_boxes, host_edges
+from ...brep.shapes import compound_of
 from .carriers import Carrier, NotHealed, carrier_of, pcurve_ends
 from .tracing import SAMPLES, Path, gap_to, meeting_point, pcurve_on, points_on, traced
 
 _TOLERANCE = 1e-5  # New vertices and edges may miss by this, in mm, or by as much as the old ones.
 _MOST_FACES = 7  # A point with more faces around it is not split: the ways grow as 4 to the power.
 _MOST_TRIES = 8  # So many ways to split the points are tried, the shortest first.
+_GROWTH = 3  # A spline is continued by so many times the width of the removed faces.
 FARTHEST = 2  # A vertex moves by at most so many times the extent of the removed faces.
 
 
@@ -86,19 +90,50 @@ class _Fan:
 
 
 def contractions(
-    faces: Faces, removed: Set[Face], supports: Mapping[Face, Set[Face]]
+    faces: Faces, removed: Set[Face], supports: Mapping[Face, Set[Face]], tick: Callable[[], None]
 ) -> Iterator[dict[Face, Face]]:
     """Yields ways to close the solid, each as a new face for every face that changes.
 
-    `supports` has those of each removed blend face. The new faces are not checked for crossings.
+    `supports` has those of each removed blend face. `tick` is called often, and may raise to cancel.
+    The new faces are not checked for crossings.
     """
-    gap = _Gap(faces, removed, supports)
-    choices = [gap.fans(star) for star in gap.stars]
-    for fans in islice(product(*choices), _MOST_TRIES):
-        try:
-            yield _Builder(gap, fans).faces()
-        except NotHealed:
-            continue
+    yield from _tries(faces, removed, supports, tick)
+    # A spline often ends with its face, and must then be continued.
+    vertices = {vertex for face in removed for one in face.coedges() for vertex in one.edge.ends}
+    length = _GROWTH * max(_width(face) for face in removed)
+    wider = {
+        face: Face(extrapolated(face.surface, length), face.flipped, face.wires)
+        for face in faces
+        if isinstance(face.surface, BSplineSurface) and face not in removed
+        if any(
+            one.edge.ends[0] in vertices or one.edge.ends[1] in vertices for one in face.coedges()
+        )
+    }
+    if wider:
+        first = {new: face for face, new in wider.items()}
+        supports = {face: {wider.get(one, one) for one in own} for face, own in supports.items()}
+        for changed in _tries([wider.get(face, face) for face in faces], removed, supports, tick):
+            yield {first.get(face, face): new for face, new in changed.items()}
+
+
+def _width(face: Face) -> float:
+    """Returns the width of a strip that has the face's area and perimeter, in mm."""
+    shape = compound_of([face])
+    return 2 * abs(shape.Area) / max(shape.Length, 1e-9)
+
+
+def _tries(
+    faces: Faces, removed: Set[Face], supports: Mapping[Face, Set[Face]], tick: Callable[[], None]
+) -> Iterator[dict[Face, Face]]:
+    """Yields the ways to close the solid on the surfaces as they are."""
+    with suppress(NotHealed):
+        gap, choices = _Gap(faces, removed, supports), []
+        for star in gap.stars:
+            tick()
+            choices.append(gap.fans(star))
+        for fans in islice(product(*choices), _MOST_TRIES):
+            with suppress(NotHealed):
+                yield _Builder(gap, fans).faces(tick)
 
 
 def _ordered(wire: Wire) -> list[tuple[CoEdge, Array]]:
@@ -149,8 +184,10 @@ class _Gap:
             face: {wire: self._loop(face, wire, lost) for wire in wires}
             for face, wires in touched.items()
         }
-        if any(loops.get(face.wires[0]) == [] for face, loops in self.loops.items()):
-            raise NotHealed
+        # A face that has lost its outline would have to go too.
+        for face, loops in self.loops.items():
+            if loops.get(face.wires[0]) == []:
+                raise NotHealed
         self.stars = list(self._stars())
 
     def _touches(self, wire: Wire) -> bool:
@@ -339,9 +376,10 @@ class _Builder:
                 new = _Use(use.face, links[k, j], j < k, None, use.anchors[[0, 0]])
                 self._before.setdefault(use, []).append(new)
 
-    def faces(self) -> dict[Face, Face]:
+    def faces(self, tick: Callable[[], None]) -> dict[Face, Face]:
         made = {}
         for face, loops in self._gap.loops.items():
+            tick()
             wires = [self._wire(loops[wire]) if wire in loops else wire for wire in face.wires]
             made[face] = face.with_wires(wire for wire in wires if wire.coedges)
         return made
@@ -392,30 +430,23 @@ class _Builder:
         if link.old is None:
             return None
         span = list(link.old.span)
+        period = link.curve.period() if link.curve.isPeriodic() else 0
         for k in (0, 1):
             if (link, bool(k)) in self._ends:
                 t, miss = _foot(link.curve, points[k])
                 if miss > self._gap.tolerance:
                     return None
-                if link.curve.isPeriodic():
-                    period = link.curve.period()
-                    t += period * round((span[k] - t) / period)
-                span[k] = t
-        is_periodic = link.curve.isPeriodic()
-        if not 1e-9 < span[1] - span[0] < (link.curve.period() + 1e-9 if is_periodic else math.inf):
+                span[k] = t + (period and period * round((span[k] - t) / period))
+        if not 1e-9 < span[1] - span[0] < (period or np.inf) + 1e-9:
             raise NotHealed  # The edge has been used up.
         return Path(link.old.curve, (span[0], span[1]), points_on(link.curve))
 
     def _traced(self, link: _Link, points: Array, carriers: list[Carrier]) -> Path:
-        guide = link.guide()
+        guide, tolerance = link.guide(), self._gap.tolerance
         shifts = points - guide[[0, -1]]
-        if (guide[-1] - guide[0]) @ (points[1] - points[0]) < -self._gap.tolerance * norm(
-            shifts
-        ).sum():
+        if (guide[-1] - guide[0]) @ (points[1] - points[0]) < -tolerance * norm(shifts).sum():
             raise NotHealed  # Its ends have passed each other.
-        return traced(
-            guide + np.linspace(shifts[0], shifts[1], len(guide)), carriers, self._gap.tolerance
-        )
+        return traced(guide + np.linspace(shifts[0], shifts[1], len(guide)), carriers, tolerance)
 
 
 def _pcurve_holds(old: CoEdge, path: Path) -> bool:

@@ -59,7 +59,7 @@ def _joined(group: list[Face], parted: Mapping[Edge, object]) -> Face | None:
     """Returns one face for the group, or None if its loops would touch one another."""
     coedges = [one for face in group for one in face.coedges() if one.edge not in parted]
     leaving = {one.edge.ends[one.backwards]: one for one in coedges}
-    if len(leaving) < len(coedges):
+    if not 0 < len(leaving) == len(coedges):
         return None
     wires = []
     while leaving:

@@ -102,7 +102,7 @@ class Plan:
                 if request.done:
                     outcome.removed.append(self._finding(request))
                 else:
-                    is_too_slow = not removal.too_slow.isdisjoint(request.feature.faces)
+                    is_too_slow = any(one <= request.feature.faces for one in removal.too_slow)
                     outcome.left.append(self._finding(request)._replace(is_too_slow=is_too_slow))
             if gone := removal.gone():
                 outcome.solids[k] = removal.solid()

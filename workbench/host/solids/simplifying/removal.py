@@ -6,10 +6,15 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 
-from ....core.brep.topology import Face, Vertex, connected
+import numpy as np
+
+from ....core.boxes import around, lie_within
+from ....core.brep.topology import Edge, Face, Vertex, connected, edges_of, wires_of
 from ....core.solids.simplifying.adjacency import rim_of
 from ....core.solids.simplifying.recognition import FormFeature, Kind, Recogniser
 from ....errors import FitError
+from ....packages import scipy
+from ...brep.measures import face_boxes
 from ...brep.shapes import solid_of
 from ...failures import HostError
 from ...meshing import Shape
@@ -21,6 +26,9 @@ from .host_process import HostProcess, OutOfTime
 from .merging import merged
 
 _SAME_SIZE = 1e-6  # A feature within this fraction of the limit is not below it.
+_SAME_PLACE = 1e-3  # mm
+# The host raises RuntimeError where it cannot evaluate a curve or a surface.
+_FAILURES = NotHealed, FitError, HostError, RuntimeError, np.linalg.LinAlgError
 
 
 @dataclass(eq=False)
@@ -63,8 +71,10 @@ class Removal:
     def __post_init__(self) -> None:
         self._origins = {face: frozenset([face]) for face in self.known.graph}
         self._failed: set[tuple[frozenset[Face], bool]] = set()
+        # Each entry holds the edges at a gap that contraction cannot close while they stay.
+        self._unclosable: set[frozenset[Edge]] = set()
         self._share = 0.0
-        self.too_slow: set[Face] = set()  # The host ran out of time on these.
+        self.too_slow: list[frozenset[Face]] = []  # The host ran out of time on each of these.
 
     def solid(self) -> Shape:
         return solid_of(list(self._origins))
@@ -154,14 +164,19 @@ class Removal:
             key = frozenset().union(*(self._origins[face] for face in removed)), is_host
             if key in self._failed or len(removed) == len(self._origins):
                 continue
-            self.report(self._share)
+            if is_host and any(slow <= key[0] for slow in self.too_slow):
+                continue
+            self._tick()
             try:
                 self._origins = heal(removed)
                 return True
-            except (NotHealed, FitError, HostError) as error:
+            except _FAILURES as error:
                 self._failed.add(key)
-                self.too_slow |= key[0] if isinstance(error, OutOfTime) else set()
+                self.too_slow += [key[0]] * isinstance(error, OutOfTime)
         return False
+
+    def _tick(self) -> None:
+        self.report(self._share)
 
     def _present(self, faces: Iterable[Face]) -> set[Face]:
         """Returns the present faces that continue only the given ones."""
@@ -169,6 +184,12 @@ class Removal:
         return {face for face, origins in self._origins.items() if origins <= wanted}
 
     def _contracted(self, removed: set[Face]) -> dict[Face, frozenset[Face]]:
+        vertices = _vertices_of(removed)
+        edges = edges_of(wires_of(self._origins))
+        surroundings = frozenset(edge for edge in edges if not vertices.isdisjoint(edge.ends))
+        if surroundings in self._unclosable:
+            raise NotHealed
+        self._unclosable.add(surroundings)
         heirs: dict[Face, set[Face]] = {}
         for face, origins in self._origins.items():
             for origin in origins:
@@ -179,7 +200,10 @@ class Removal:
             for origin in self._origins[face]
             if (blend := self.known.blends.get(origin))
         }
-        for changed in map(merged, contractions(list(self._origins), removed, supports)):
+        for changed in map(
+            merged, contractions(list(self._origins), removed, supports, self._tick)
+        ):
+            self._unclosable.discard(surroundings)  # What is in its way may yet go.
             after: dict[Face, frozenset[Face]] = {}
             for face, own in self._origins.items():
                 if face not in removed:
@@ -190,30 +214,42 @@ class Removal:
         raise NotHealed
 
     def _defeatured(self, removed: set[Face]) -> dict[Face, frozenset[Face]]:
-        sources = defeatured(
-            list(self._origins), removed, self.host, lambda: self.report(self._share)
-        )
+        sources = defeatured(list(self._origins), removed, self.host, self._tick)
         after = {
             face: frozenset().union(*(self._origins[one] for one in old))
             for face, old in sources.items()
         }
-        if not self._supports_meet(removed, after):
+        if not (self._supports_meet(removed, after) or self._stays_near(removed, after)):
             raise NotHealed
         return after
 
-    def _supports_meet(self, removed: set[Face], after: dict[Face, frozenset[Face]]) -> bool:
-        """Tells whether each removed blend has left its supports touching.
+    def _stays_near(self, removed: set[Face], after: Iterable[Face]) -> bool:
+        """Tells whether all new vertices lie near the gap.
 
-        Where they cannot meet, the host may extend them right through the part.
+        Where the supports of a blend cannot meet, the host may extend them right through the part.
         """
+        old, new = (
+            np.array([v.point for v in _vertices_of(one)]) for one in (self._origins, after)
+        )
+        moved = new[scipy.spatial.cKDTree(old).query(new)[0] > _SAME_PLACE]
+        blends = (self.known.blends.get(one) for face in removed for one in self._origins[face])
+        margin = max(blend.size for blend in blends if blend)
+        gap = around(face_boxes(list(removed)))
+        return bool(lie_within(np.stack((moved, moved), axis=1), gap, margin).all())
+
+    def _supports_meet(self, removed: set[Face], after: dict[Face, frozenset[Face]]) -> bool:
+        """Tells whether each removed blend has left its supports touching."""
         vertices: dict[Face, set[Vertex]] = {}
         for face, origins in after.items():
             for origin in origins:
-                own = (vertex for coedge in face.coedges() for vertex in coedge.edge.ends)
-                vertices.setdefault(origin, set()).update(own)
+                vertices.setdefault(origin, set()).update(_vertices_of([face]))
         for origin in (one for face in removed for one in self._origins[face]):
             blend = self.known.blends.get(origin)
             kept = [vertices[one] for one in blend.supports if one in vertices] if blend else []
             if len(kept) > 1 and all(a.isdisjoint(b) for a, b in combinations(kept, 2)):
                 return False
         return True
+
+
+def _vertices_of(faces: Iterable[Face]) -> set[Vertex]:
+    return {vertex for face in faces for coedge in face.coedges() for vertex in coedge.edge.ends}

@@ -11,7 +11,7 @@ import numpy as np
 
 from ....core.brep.curves import BSplineCurve, Circle, CurveRecord, Ellipse, Line
 from ....core.brep.pcurves import BSplineCurve2d, Line2d, PCurveRecord
-from ....core.splines import approximate, follow, line, steps
+from ....core.splines import follow, line, steps
 from ....core.vectors import cross, distances_along, dot, norm, unit
 from ....kernel.api import Array
 from ...arrays import to_array
@@ -21,6 +21,9 @@ EXACT = 1e-7  # A line or a conic that fits within this, in mm, is the true curv
 _ERROR = 1e-6  # A spline follows its curve within this, in mm.
 _ITERATIONS = 30  # Newton's method is linear where surfaces are tangent, and then needs so many.
 _RANK = 1e-5  # A direction that the constraints hold more weakly than this stays at its guess.
+# A spline has one of these numbers of spans. Surfaces that are nearly tangent give a noisy curve,
+# which more would not follow either.
+_SPANS = 2, 4, 8, 16, 32, 64
 SAMPLES = 16  # A curve is guessed and checked in so many steps.
 
 Points = Callable[[Array], Array]
@@ -47,7 +50,7 @@ def meeting_point(
     The curves are the host's. They fix the point where surfaces are tangent. Beyond its end, a
     spline counts as its tangent line.
     """
-    point = guess
+    point, misses = guess, [math.inf] * 3
     for _ in range(_ITERATIONS):
         rows, gaps = [], []
         for carrier in carriers:
@@ -61,7 +64,8 @@ def meeting_point(
             gaps.append(rows[-1] @ (foot - point))
         step = np.linalg.lstsq(np.vstack(rows), np.concatenate(gaps), rcond=_RANK)[0]
         point = point + step
-        if not 1e-11 < norm(step) < 1e6:
+        misses.append(float(np.abs(np.concatenate(gaps)).max()))
+        if not 1e-11 < norm(step) < 1e6 or misses[-1] > 0.8 * misses[-4]:
             break
     return point, gap_to(carriers, point[None])
 
@@ -98,8 +102,7 @@ def traced(guide: Array, carriers: Sequence[Carrier], tolerance: float) -> Path:
 
     length = float(distances[-1])
     rough = follow(lambda t: _onto_both(polyline(t), carriers), 0, length, 2)
-    # The number of spans is bounded, since surfaces that are nearly tangent give a noisy curve.
-    for spans in (2, 4, 8, 16, 32, 64):
+    for spans in _SPANS:
         spline = follow(lambda t: _onto_both(rough.evaluate(t)[0], carriers), 0, length, spans)
         error = gap_to(carriers, spline.evaluate(steps(0, length, 3 * spans + 11))[0])
         if error <= _ERROR:
@@ -111,12 +114,14 @@ def traced(guide: Array, carriers: Sequence[Carrier], tolerance: float) -> Path:
 
 def _onto_both(points: Array, carriers: Sequence[Carrier]) -> Array:
     """Moves each point by the shortest steps onto both surfaces."""
+    misses = [math.inf] * 3
     for _ in range(_ITERATIONS):
         feet, normals = (
             np.stack(part, axis=1) for part in zip(*(c.feet(points) for c in carriers), strict=True)
         )
         gaps = dot(feet - points[:, None], normals)
-        if not 1e-11 < np.abs(gaps).max() < 1e6:
+        misses.append(float(np.abs(gaps).max()))
+        if not 1e-11 < misses[-1] < min(0.8 * misses[-4], 1e6):
             break
         points = points + (np.linalg.pinv(normals, _RANK) @ gaps[..., None])[..., 0]
     return points
@@ -182,7 +187,10 @@ def pcurve_on(carrier: Carrier, path: Path, anchor: Array, end: int) -> tuple[PC
     spline, record = line(ends[0], ends[1], first, last), None
     scale = float(distances_along(path.at(t))[-1] / max(distances_along(table)[-1], 1e-12))
     if norm(spline.evaluate(t)[0, :, :2] - table).max() * scale > EXACT:
-        spline = approximate(parameters, first, last, _ERROR / scale, 2)[0]
+        for spans in _SPANS:
+            spline, at = follow(parameters, first, last, spans), steps(first, last, 3 * spans + 11)
+            if norm(spline.evaluate(at)[0] - parameters(at)).max() * scale <= _ERROR:
+                break
     elif abs(norm(rate := (table[-1] - table[0]) / (last - first)) - 1) < 1e-9:
         record = Line2d.of(table[0] - first * unit(rate), unit(rate))
     t = steps(first, last, max(66, 2 * len(spline.poles)))  # The host checks at 22 equal steps.
