@@ -71,12 +71,13 @@ class Recogniser:
         holding.sort(key=lambda one: len(one.faces))
         if not holding:
             return [self.bare([face], with_dependants=True)]
-        # A much larger feature is not what the user has meant, even if the small one cannot go.
+        # A much larger or an opposite one is not what the user meant, even if the first cannot go.
         extent, count = extent_of(self.graph, holding[0].faces), len(holding[0].faces)
         return [
             one
             for one in holding
             if extent_of(self.graph, one.faces) <= 2 * extent and len(one.faces) <= 4 * count
+            if (one.kind is Kind.BOSS) == (holding[0].kind is Kind.BOSS)
         ]
 
     def bare(self, faces: Iterable[Face], with_dependants: bool = False) -> FormFeature:
