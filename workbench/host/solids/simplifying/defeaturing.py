@@ -15,12 +15,13 @@ from ....errors import InputError
 from ....kernel.api import Array
 from ...arrays import to_array
 from ...brep.measures import edge_points, face_boxes
-from ...brep.shapes import compound_of, faces_of, named_faces, solid_of
+from ...brep.shapes import compound_of, named_faces, solid_of
 from ...failures import HostError
 from ...meshing import Shape
 from .carriers import NotHealed, outward_feet
 from .contraction import FARTHEST
 from .host_process import HostProcess
+from .survey import surveyed_faces
 
 _ON_SURFACE = 1e-4  # A face lies on a surface if it is within this, in mm.
 _MOST_TOLERANCE = 1e-3  # The host may widen tolerances to this, in mm, or to twice the input's.
@@ -43,7 +44,7 @@ def defeatured(
             raise NotHealed
         if made.getTolerance(1) > loosest or not made.isValid() or made.Volume <= 0:
             raise NotHealed
-        new = faces_of(made)
+        new = surveyed_faces(made)
     except (HostError, InputError):
         raise NotHealed from None
     kept = [face for face in faces if face not in removed]

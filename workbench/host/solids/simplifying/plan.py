@@ -13,12 +13,11 @@ from ....core.caches import Cache
 from ....core.solids.simplifying.recognition import FormFeature, Kind, Recogniser
 from ....errors import FitError, InputError
 from ....text import some_of, tr
-from ...brep.shapes import faces_of
 from ...meshing import Shape
 from ...references import Element, Owner
 from .host_process import HostProcess
 from .removal import Removal, Request, requests_for
-from .survey import adjacency_of
+from .survey import adjacency_of, surveyed_faces
 
 MOST_FACES = 20_000  # The time of each removal grows with the number of faces.
 
@@ -131,7 +130,7 @@ def _recogniser_of(solid: Shape, label: str) -> Recogniser:
     text = solid.exportBrepToString()
     if known := _recognisers.get(text):
         return known
-    faces = faces_of(solid) if solid.isValid() else []
+    faces = surveyed_faces(solid) if solid.isValid() else []
     if len(faces) != solid.countElement("Face"):
         raise InputError(
             tr("{label} is an invalid solid. Look at it with Part's Check geometry.", label=label)

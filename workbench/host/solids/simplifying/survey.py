@@ -12,9 +12,22 @@ from ....core.vectors import angle_between, cross, dot, unit
 from ....kernel.api import Array
 from ...arrays import to_array
 from ...brep.measures import FRACTIONS, edge_points, host_edges
+from ...brep.shapes import faces_of
+from ...meshing import Shape
 from .carriers import outward_feet
 
 _STEP = 1e-4  # Curvatures are differences of normals over this, in mm.
+
+
+def surveyed_faces(solid: Shape) -> list[Face]:
+    """Returns the solid's faces, each with its outer wire first.
+
+    FreeCAD 0.20 may take a hole in a cylinder for that, but a wire with a seam is always the outer.
+    """
+    faces = faces_of(solid)
+    for face in faces:
+        face.wires = tuple(sorted(face.wires, key=lambda w: len(edges_of([w])) == len(w.coedges)))
+    return faces
 
 
 def adjacency_of(faces: Faces) -> Adjacency:
