@@ -85,10 +85,6 @@ class SimplifyingPanel(SolidPanel):
             text += " " + tr("Those in yellow cannot be removed: {count}.", count=len(obj.Left))
         return text
 
-    def set(self, name: str, value: Any) -> None:
-        if not is_working():  # A progress bar lets clicks through.
-            super().set(name, value)
-
     def refresh(self, computes: bool = False) -> None:
         obj = self.obj
         self._findings, self._computed = [], False
@@ -100,13 +96,20 @@ class SimplifyingPanel(SolidPanel):
             self.status.say(str(error), is_error=True)
         else:
             if computes or self._shows_result.isChecked() or not is_stale(obj):
-                super().refresh()
+                self._compute()
             else:
                 count = len(self._findings)
                 self.status.say(
                     self.missing_input() or tr("Features marked: {count}.", count=count)
                 )
         self._draw()
+
+    def _compute(self) -> None:
+        self.form.setEnabled(False)  # A progress bar lets clicks through.
+        try:
+            super().refresh()
+        finally:
+            self.form.setEnabled(True)
 
     def _draw(self) -> None:
         """Shows the result, or else the solid with its marks, and lists the features."""
@@ -144,7 +147,7 @@ class SimplifyingPanel(SolidPanel):
         QtCore.QTimer.singleShot(0, self._take_selection)
 
     def _take_selection(self) -> None:
-        if not self.is_open:
+        if not self.is_open or is_working():
             return
         obj = self.obj
         clicked = _faces_among(one for one in selected_links(obj.Document) if one[0] is obj.Base)

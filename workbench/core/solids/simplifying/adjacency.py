@@ -84,6 +84,14 @@ def points_of(graph: Adjacency, faces: Iterable[Face]) -> Array:
     return np.concatenate([np.empty((0, 3)), *(b.points for face in faces for b in graph[face])])
 
 
+def outlines_of(graph: Adjacency) -> dict[Face, Array]:
+    """Returns the sample points on the outer wire of each face."""
+    return {
+        face: np.concatenate([np.empty((0, 3)), *(b.points for b in borders if not b.is_inner)])
+        for face, borders in graph.items()
+    }
+
+
 def extent_of(graph: Adjacency, faces: Iterable[Face]) -> float:
     """Returns the diagonal of the box around the borders of the faces, in mm."""
     points = points_of(graph, faces)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
+from ....kernel.api import Array
 from ...brep.surfaces import (
     ConicalSurface,
     CylindricalSurface,
@@ -16,7 +18,7 @@ from ...brep.surfaces import (
 )
 from ...brep.topology import Face
 from ...vectors import angle_between, norm
-from .adjacency import Adjacency, Border, extent_of, points_of, regions
+from .adjacency import Adjacency, Border, extent_of, outlines_of, regions
 
 _FLAT = 1e-4  # A face with less curvature than this, in 1/mm, is straight in that direction.
 _HALF_ROUND = math.radians(170)  # The supports of a wider arc are too near to parallel to meet.
@@ -125,7 +127,8 @@ def _is_spring(border: Border) -> bool:
 
 def _chamfers(graph: Adjacency, faces: list[Face]) -> dict[Face, Blend]:
     """Returns the chamfers. Of two that would support each other, that on the wider face wins."""
-    found = [(face, *pair) for face in faces if (pair := _chamfer(graph, face))]
+    outlines = outlines_of(graph)
+    found = [(face, *pair) for face in faces if (pair := _chamfer(graph[face], outlines))]
     chamfers: dict[Face, Blend] = {}
     for face, blend, _ in sorted(found, key=lambda one: -one[2]):
         if not any(face in chamfers[one].supports for one in blend.supports if one in chamfers):
@@ -133,11 +136,11 @@ def _chamfers(graph: Adjacency, faces: list[Face]) -> dict[Face, Blend]:
     return chamfers
 
 
-def _chamfer(graph: Adjacency, face: Face) -> tuple[Blend, float] | None:
-    """Returns the chamfer that the face may be, and the width of its wider support."""
+def _chamfer(borders: Sequence[Border], outlines: dict[Face, Array]) -> tuple[Blend, float] | None:
+    """Returns the chamfer that a face may be, and the width of its wider support."""
     slanted = [
         border
-        for border in graph[face]
+        for border in borders
         if _LEAST_TURN < abs(border.turn) < _MOST_TURN and not border.is_inner
     ]
     slanted.sort(key=lambda border: -round(border.length, 6))
@@ -148,7 +151,7 @@ def _chamfer(graph: Adjacency, face: Face) -> tuple[Blend, float] | None:
             continue
         if max(np.abs(side.across).max() for side in (first, second)) * width > _STRAIGHT:
             continue
-        widest = max(_depth(graph, side.twin) for side in (first, second))
+        widest = max(_depth(outlines[side.neighbour], side.twin) for side in (first, second))
         if widest > _WIDER * width and first.neighbour is not second.neighbour:
             sides = [one for one in slanted if _width(one, first) or _width(one, second)]
             supports = frozenset(side.neighbour for side in sides)
@@ -175,6 +178,6 @@ def _width(first: Border, second: Border) -> float:
     return float(widths[1]) if is_across and is_even and not first.face.is_plane else 0
 
 
-def _depth(graph: Adjacency, border: Border) -> float:
+def _depth(outline: Array, border: Border) -> float:
     """Returns how far the border's face stretches away from it."""
-    return float(((points_of(graph, [border.face]) - border.points[2]) @ border.inwards[1]).max())
+    return float(((outline - border.points[2]) @ border.inwards[1]).max(initial=0))

@@ -15,7 +15,16 @@ from ....text import later
 from ...brep.surfaces import ConicalSurface, CylindricalSurface
 from ...brep.topology import Face
 from ...vectors import cross, dot, frame_around, norm, unit
-from .adjacency import Adjacency, Border, extent_of, flooded, points_of, regions, rim_of
+from .adjacency import (
+    Adjacency,
+    Border,
+    extent_of,
+    flooded,
+    outlines_of,
+    points_of,
+    regions,
+    rim_of,
+)
 from .blends import find_chains, find_corners
 
 _COAXIAL = 1e-3  # Axes count as one within this, in mm and in radians.
@@ -127,8 +136,11 @@ class Recogniser:
                 return [beyond]
         if (blend := self.blends.get(face)) and beyond not in blend.supports:
             # A blend that stops short ends in a small face between its supports.
-            others = {one.neighbour for one in self.graph[beyond]} - found
-            if others <= blend.supports and extent_of(self.graph, [beyond]) < 4 * blend.size:
+            others = (one.neighbour for one in self.graph[beyond] if one.neighbour not in found)
+            if (
+                blend.supports.issuperset(others)
+                and extent_of(self.graph, [beyond]) < 4 * blend.size
+            ):
                 return [beyond]
         return []
 
@@ -163,12 +175,12 @@ class Recogniser:
         return islands
 
     @cached_property
-    def _points(self) -> dict[Face, Array]:
-        return {face: points_of(self.graph, [face]) for face in self.graph}
+    def _outlines(self) -> dict[Face, Array]:
+        return outlines_of(self.graph)
 
     @cached_property
     def _boxes(self) -> dict[Face, Array]:
-        points = {face: own for face, own in self._points.items() if len(own)}
+        points = {face: points_of(self.graph, [face]) for face in self.graph if self.graph[face]}
         return {face: np.array([own.min(axis=0), own.max(axis=0)]) for face, own in points.items()}
 
     def _blend_feature(self, faces: Iterable[Face]) -> FormFeature:
@@ -254,10 +266,10 @@ class Recogniser:
         widest = max(mouth, key=lambda one: (round(one.length, 6), -self.order[one.neighbour]))
         plain = [face for face in faces if face not in self.blends] or faces
         plan = (
-            np.concatenate([self._points[face] for face in plain])
+            np.concatenate([self._outlines[face] for face in plain])
             @ frame_around(widest.twin.normals[1])[:2].T
         )
-        return float(np.ptp(plan @ _DIRECTIONS, axis=0).max())
+        return float(np.ptp(plan @ _DIRECTIONS, axis=0).max()) if len(plan) else 0
 
     def _round_features(self) -> Iterator[FormFeature]:
         """Yields the holes and pins whose walls go most of the way round an axis."""

@@ -37,7 +37,7 @@ def is_sound(faces: Faces, changed: Mapping[Face, Face], removed: Set[Face]) -> 
         face for face, hit in zip(faces, touch_any(face_boxes(faces), zone), strict=True) if hit
     ]
     grown = list(dict.fromkeys(changed.values()))
-    others = edges_of(wires_of(without(near, grown)))
+    others = edges_of(wires_of(near))
     others = [e for e, hit in zip(others, touch_any(edge_boxes(others), zone), strict=True) if hit]
     return not (_cross(new_edges, near) or _cross(without(others, new_edges), grown))
 

@@ -94,8 +94,8 @@ def contractions(
 ) -> Iterator[dict[Face, Face]]:
     """Yields ways to close the solid, each as a new face for every face that changes.
 
-    `supports` has those of each removed blend face. `tick` is called often, and may raise to cancel.
-    The new faces are not checked for crossings.
+    `supports` has those of each removed blend face. `tick` is called often, and may raise to
+    cancel. The new faces are not checked for crossings.
     """
     yield from _tries(faces, removed, supports, tick)
     # A spline often ends with its face, and must then be continued.

@@ -27,6 +27,7 @@ from .merging import merged
 
 _SAME_SIZE = 1e-6  # A feature within this fraction of the limit is not below it.
 _SAME_PLACE = 1e-3  # mm
+_SMALLEST_BATCH = 16  # Up to so many groups of features are removed one by one.
 # The host raises RuntimeError where it cannot evaluate a curve or a surface.
 _FAILURES = NotHealed, FitError, HostError, RuntimeError, np.linalg.LinAlgError
 
@@ -87,6 +88,7 @@ class Removal:
 
         Contraction is quick, and so has its turn again after each round of the host's healing.
         """
+        self._in_batches(self._groups(requests))
         self._settle(requests, (0, 0.3))
         for span, step in (((0.3, 0.5), self._together), ((0.5, 0.9), self._singly)):
             step(self._open(requests), True, span)
@@ -122,8 +124,20 @@ class Removal:
             self._singly(self._open(requests), False, (middle, span[1]))
             span = span[1], span[1]
 
+    def _in_batches(self, groups: list[frozenset[Face]]) -> None:
+        """Contracts many groups in one step, or else in halves.
+
+        The host takes seconds to check a face with hundreds of holes, so that is done seldom.
+        """
+        if len(groups) > _SMALLEST_BATCH and not self._step(frozenset().union(*groups), False):
+            self._in_batches(groups[: len(groups) // 2])
+            self._in_batches(groups[len(groups) // 2 :])
+
     def _together(self, left: list[Request], by_host: bool, span: tuple[float, float]) -> None:
-        """Removes each group of features that touch one another in one step."""
+        self._each(self._groups(left), by_host, span)
+
+    def _groups(self, left: Sequence[Request]) -> list[frozenset[Face]]:
+        """Returns the faces of each group of features that touch one another."""
         holders: dict[Face, list[Request]] = {}
         for request in left:
             for face in request.feature.faces:
@@ -135,8 +149,7 @@ class Removal:
             for face in (*faces, *(border.neighbour for border in rim_of(self.known.graph, faces)))
             for other in holders.get(face, ())[:1]
         )
-        groups = [frozenset().union(*(r.feature.faces for r in g)) for g in connected(left, pairs)]
-        self._each(groups, by_host, span)
+        return [frozenset().union(*(r.feature.faces for r in g)) for g in connected(left, pairs)]
 
     def _singly(self, left: list[Request], by_host: bool, span: tuple[float, float]) -> None:
         self._each([request.feature.faces for request in left], by_host, span)
