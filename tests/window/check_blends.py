@@ -212,12 +212,13 @@ def test_the_tutorial_gives_the_same_by_clicks_as_by_its_code(document, tmp_path
 
     driver.click(V(0, 0, 4))
     driver.press_toolbar_button("Rounding")
-    for point in (V(60, 0, 4), V(60, 40, 4), V(30, 10, 8)):
-        driver.click(point)
-    select_in(body, boss, edge_at(boss.Shape, 0, 40, 4))  # That one is at the back.
+    driver.click(V(60, 0, 4))
+    # From here these are hidden, or FreeCAD 0.20 gives a click on them to a face.
+    for point in ((0, 40, 4), (60, 40, 4), (30, 10, 8)):
+        select_in(body, boss, edge_at(boss.Shape, *point))
     driver.enter("Radius", 6)
     driver.enter(f"Radius{edge_at(boss.Shape, 30, 10, 8)}", 3)
-    assert driver.status().startswith("Edges rounded: 5.")
+    assert driver.status().startswith("Edges rounded: 5."), driver.rows("edges")
     driver.press("Ok")
     driver.click(V(30, 0, 8))
     driver.press_toolbar_button("Rounding")

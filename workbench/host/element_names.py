@@ -41,9 +41,10 @@ class _Topology:
     """Lists the elements of a shape, and the faces around each edge and vertex."""
 
     def __init__(self, shape: Shape) -> None:
-        self.shape: Any = Part.Shape(shape)
+        bare: Any = Part.Shape(shape)
         if HAS_ELEMENT_MAPS:  # With a map, each element that is fetched would get one too.
-            self.shape.Tag, self.shape.ElementMap = 0, {}
+            bare.Tag, bare.ElementMap = 0, {}
+        self.shape: Shape = bare
         self.faces: list[Shape] = self.shape.Faces
 
     @cached_property
