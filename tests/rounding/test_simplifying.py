@@ -161,6 +161,13 @@ def test_a_blend_may_end_on_two_faces(document, no_host):
     assert_same(without(sharp.cut(wedge), (20, 27.5, 17.5)), sharp)
 
 
+def test_a_flange_stays_if_its_removal_would_add_material(document, data):
+    """The cover's two spheres do meet without it, but far below."""
+    cover = show(keijo.read_shape(data / "Pump_TopCover.brep"))
+    with pytest.raises(keijo.InputError, match="Boss of 320 mm at Face6 cannot be removed"):
+        keijo.make_simplified(cover, "Face6")
+
+
 def test_a_neck_and_the_body_are_no_features(document):
     spool = fused(cylinder(10, 3), cylinder(2, 30), cylinder(10, 3, Z * 27))
     made = without(spool, Size=5)

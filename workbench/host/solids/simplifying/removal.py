@@ -17,6 +17,7 @@ from ....packages import scipy
 from ...brep.measures import face_boxes
 from ...brep.shapes import solid_of
 from ...failures import HostError
+from ...integrals import integrate_faces
 from ...meshing import Shape
 from .carriers import NotHealed
 from .checks import is_one_solid, is_sound
@@ -27,6 +28,8 @@ from .merging import merged
 
 _SAME_SIZE = 1e-6  # A feature within this fraction of the limit is not below it.
 _SAME_PLACE = 1e-3  # mm
+# The volume must change in this sense. The walls beside a flange may well meet, but far beyond it.
+_SIGNS = {Kind.HOLE: 1, Kind.POCKET: 1, Kind.BOSS: -1}
 _SMALLEST_BATCH = 16  # Up to so many groups of features are removed one by one.
 # The host raises RuntimeError where it cannot evaluate a curve or a surface.
 _FAILURES = NotHealed, FitError, HostError, RuntimeError, np.linalg.LinAlgError
@@ -74,6 +77,7 @@ class Removal:
         self._failed: set[tuple[frozenset[Face], bool]] = set()
         # Each entry holds the edges at a gap that contraction cannot close while they stay.
         self._unclosable: set[frozenset[Edge]] = set()
+        self._signs: dict[frozenset[Face], int] = {}
         self._share = 0.0
         self.too_slow: list[frozenset[Face]] = []  # The host ran out of time on each of these.
 
@@ -88,6 +92,8 @@ class Removal:
 
         Contraction is quick, and so has its turn again after each round of the host's healing.
         """
+        readings = (one for request in requests for one in request.readings)
+        self._signs = {one.faces: _SIGNS[one.kind] for one in readings if one.kind in _SIGNS}
         self._in_batches(self._groups(requests))
         self._settle(requests, (0, 0.3))
         for span, step in (((0.3, 0.5), self._together), ((0.5, 0.9), self._singly)):
@@ -161,13 +167,15 @@ class Removal:
 
     def _remove(self, faces: frozenset[Face], by_host: bool) -> bool:
         """Removes all the faces, at once or layer by layer, or else changes nothing."""
-        if self._step(faces, by_host):
-            return True
-        before, layers = self._origins, self.known.layers(faces)
-        if len(layers) > 1 and all(self._step(layer, by_host) for layer in layers):
-            return True
-        self._origins = before
-        return False
+        before, is_done = self._origins, self._step(faces, by_host)
+        if not is_done and len(layers := self.known.layers(faces)) > 1:
+            is_done = all(self._step(layer, by_host) for layer in layers)
+        if is_done and (sign := self._signs.get(faces)):
+            old, new = (integrate_faces(list(one)).volume for one in (before, self._origins))
+            is_done = sign * (new - old) >= 0
+        if not is_done:
+            self._origins = before
+        return is_done
 
     def _step(self, faces: frozenset[Face], by_host: bool) -> bool:
         removed = self._present(faces)
