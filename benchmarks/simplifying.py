@@ -34,7 +34,6 @@ from .timing import heading, judged, row
 COUNT = 6
 PATIENCE = 5  # s, for each call of the host's defeaturing by either side
 RIGHT, WRONG, FAILED = GRADES = "Right", "Wrong", "Failed"
-_SIGNS = {Kind.HOLE: 1, Kind.POCKET: 1, Kind.BOSS: -1}  # The volume must change in this sense.
 
 
 class Attempt(NamedTuple):
@@ -49,24 +48,25 @@ class Trial(NamedTuple):
     host: Attempt
 
 
-def _probe(face: Any) -> Any:
-    """Returns a vertex on the face, under the middle of its largest triangle."""
+def _probes(face: Any) -> Any:
+    """Returns vertices on the face, under the middles of its five largest triangles."""
     points, corners = face.copy().tessellate(face.BoundBox.DiagonalLength / 200)
     if not corners:  # The host cannot mesh every face.
         u0, u1, v0, v1 = face.ParameterRange
         return Part.Vertex(face.valueAt((u0 + u1) / 2, (v0 + v1) / 2))
     triangles = ([points[k] for k in one] for one in corners)
-    a, b, c = max(triangles, key=lambda t: (t[1] - t[0]).cross(t[2] - t[0]).Length)
-    return Part.Vertex(face.valueAt(*face.Surface.parameter((a + b + c) / 3)))
+    largest = sorted(triangles, key=lambda t: -(t[1] - t[0]).cross(t[2] - t[0]).Length)[:5]
+    places = (face.Surface.parameter((a + b + c) / 3) for a, b, c in largest)
+    return Part.Compound([Part.Vertex(face.valueAt(*uv)) for uv in places])
 
 
-def _judged(solid: Any, kind: Kind, names: list[str], made: Any, seconds: float) -> Attempt:
+def _judged(solid: Any, sign: int, names: list[str], made: Any, seconds: float) -> Attempt:
     """Grades a result: the faces must be gone, and the solid unchanged away from them."""
     if made is None or len(made.Solids) != 1 or not made.isValid():
         return Attempt(FAILED, seconds)
     faces = [solid.getElement(name) for name in names]
     skin, gain = Part.Compound(made.Faces), volume_of(made) - volume_of(solid)
-    if skin.distToShape(_probe(max(faces, key=lambda face: face.Area)))[0] < 1e-6:
+    if skin.distToShape(_probes(max(faces, key=lambda face: face.Area)))[0] < 1e-6:
         return Attempt(FAILED, seconds)
     near = Part.Compound(faces).BoundBox
     near.enlarge(0.5 * near.DiagonalLength)
@@ -74,7 +74,7 @@ def _judged(solid: Any, kind: Kind, names: list[str], made: Any, seconds: float)
     moved = [v for v in solid.Vertexes if tuple(round(x, 5) for x in v.Point) not in places]
     is_local = all(near.isInside(v.Point) or skin.distToShape(v)[0] < 1e-2 for v in moved)
     is_small = abs(gain) < near.XLength * near.YLength * near.ZLength
-    has_its_sign = gain * _SIGNS.get(kind, 0) >= 0
+    has_its_sign = gain * sign >= -1e-5 * solid.Volume
     return Attempt(RIGHT if is_local and is_small and has_its_sign else WRONG, seconds, gain)
 
 
@@ -93,13 +93,13 @@ def _trials(file: Path, count: int, host: HostProcess) -> Iterator[Trial]:
             made, names = obj.Shape, obj.RemovedFaces
         except keijo.KeijoError:
             pass
-        ours = _judged(solid, finding.kind, names, made, time.perf_counter() - start)
+        ours = _judged(solid, finding.sign, names, made, time.perf_counter() - start)
         start = time.perf_counter()
         try:
             made = host.defeaturing(solid, [int(name[4:]) - 1 for name in names], lambda: None)
         except (NotHealed, HostError):
             made = None
-        theirs = _judged(solid, finding.kind, names, made, time.perf_counter() - start)
+        theirs = _judged(solid, finding.sign, names, made, time.perf_counter() - start)
         yield Trial(f"{file.stem}: {finding.kind.value} at {finding.name}", ours, theirs)
 
 

@@ -50,6 +50,14 @@ class FormFeature:
     size: float  # This is a radius for a fillet, a leg for a chamfer, and else a width, in mm.
     own: frozenset[Face]
     faces: frozenset[Face]
+    is_convex: bool | None = None  # It is known for a blend that goes alone.
+
+    @property
+    def sign(self) -> int:
+        """Returns 1 if its removal must add volume, -1 if that must take some, and else 0."""
+        if self.is_convex is not None:
+            return 1 if self.is_convex else -1
+        return {Kind.HOLE: 1, Kind.POCKET: 1, Kind.BOSS: -1}.get(self.kind, 0)
 
 
 class Recogniser:
@@ -187,7 +195,9 @@ class Recogniser:
         own = frozenset(faces)
         blend = max((self.blends[face] for face in own), key=lambda one: one.size)
         kind = Kind.FILLET if blend.is_fillet else Kind.CHAMFER
-        return FormFeature(kind, blend.size, own, self.with_dependants(own))
+        faces = self.with_dependants(own)
+        is_alone = faces == self._chain_of[next(iter(own))]
+        return FormFeature(kind, blend.size, own, faces, blend.is_convex if is_alone else None)
 
     def _with_corner_mates(self, feature: FormFeature) -> Iterator[FormFeature]:
         """Yields the blend with those that end in its corners, if there are any."""

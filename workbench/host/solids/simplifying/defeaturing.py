@@ -88,10 +88,13 @@ def _match(new: Faces, old: Faces, beside: Faces, sources: dict[Face, list[Face]
     shapes = dict(zip(every, compound_of(every).Faces, strict=True))
     probes = {face: _inner_points(shape) for face, shape in shapes.items()}
 
-    def lies_on(face: Face, other: Face) -> bool:
+    def lies_on(face: Face, other: Face, may_turn: bool = False) -> bool:
+        if not len(probes[face]):  # It is a sliver.
+            return False
         feet, normals = outward_feet(other, probes[face])
-        is_near = len(feet) and norm(feet - probes[face]).max() < _ON_SURFACE
-        return bool(is_near and dot(normals, outward_feet(face, probes[face])[1]).min() > 0.99)
+        is_near = norm(feet - probes[face]).max() < _ON_SURFACE
+        cosines = dot(normals, outward_feet(face, probes[face])[1])
+        return bool(is_near and (np.abs(cosines) if may_turn else cosines).min() > 0.99)
 
     def covers(face: Face, other: Face) -> bool:
         shape = shapes[face]
@@ -102,8 +105,8 @@ def _match(new: Faces, old: Faces, beside: Faces, sources: dict[Face, list[Face]
         # The host extends a spline, so the old face is tried on the new surface.
         alike = [one for one, hit in zip(old, row, strict=True) if hit and lies_on(one, face)]
         sources[face] = [one for one in alike if covers(face, one) or covers(one, face)]
-        if not sources[face]:  # An extended face may come out in a second place.
-            sources[face] = [one for one in beside if lies_on(one, face)][:1]
+        if not sources[face]:  # An extended face may come out in a second place, facing either way.
+            sources[face] = [one for one in beside if lies_on(one, face, may_turn=True)][:1]
 
 
 def _inner_points(shape: Shape) -> Array:

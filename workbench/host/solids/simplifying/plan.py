@@ -31,6 +31,7 @@ class Finding(NamedTuple):
     size: float  # mm
     name: str  # This is the face that was pointed at, or else the first of its own.
     faces: list[str]  # These include the faces that lie on it.
+    sign: int  # See FormFeature.
     is_picked: bool
     is_too_slow: bool = False  # It stays, and the host ran out of time on it.
 
@@ -122,7 +123,7 @@ class Plan:
         feature: FormFeature = request.feature
         name = self._names([request.picked] if request.picked else feature.own)[0]
         faces = self._names(feature.faces)
-        return Finding(feature.kind, feature.size, name, faces, request.picked is not None)
+        return Finding(feature.kind, feature.size, name, faces, feature.sign, bool(request.picked))
 
 
 def _recogniser_of(solid: Shape, label: str) -> Recogniser:

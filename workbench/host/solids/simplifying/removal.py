@@ -28,8 +28,7 @@ from .merging import merged
 
 _SAME_SIZE = 1e-6  # A feature within this fraction of the limit is not below it.
 _SAME_PLACE = 1e-3  # mm
-# The volume must change in this sense. The walls beside a flange may well meet, but far beyond it.
-_SIGNS = {Kind.HOLE: 1, Kind.POCKET: 1, Kind.BOSS: -1}
+_NOISE = 1e-5  # The host's healing may change a volume by this fraction in either sense.
 _SMALLEST_BATCH = 16  # Up to so many groups of features are removed one by one.
 # The host raises RuntimeError where it cannot evaluate a curve or a surface.
 _FAILURES = NotHealed, FitError, HostError, RuntimeError, np.linalg.LinAlgError
@@ -93,7 +92,7 @@ class Removal:
         Contraction is quick, and so has its turn again after each round of the host's healing.
         """
         readings = (one for request in requests for one in request.readings)
-        self._signs = {one.faces: _SIGNS[one.kind] for one in readings if one.kind in _SIGNS}
+        self._signs = {one.faces: one.sign for one in readings}
         self._in_batches(self._groups(requests))
         self._settle(requests, (0, 0.3))
         for span, step in (((0.3, 0.5), self._together), ((0.5, 0.9), self._singly)):
@@ -170,9 +169,10 @@ class Removal:
         before, is_done = self._origins, self._step(faces, by_host)
         if not is_done and len(layers := self.known.layers(faces)) > 1:
             is_done = all(self._step(layer, by_host) for layer in layers)
+        # The walls beside a flange may well meet without it, but far beyond it.
         if is_done and (sign := self._signs.get(faces)):
             old, new = (integrate_faces(list(one)).volume for one in (before, self._origins))
-            is_done = sign * (new - old) >= 0
+            is_done = sign * (new - old) >= -_NOISE * old
         if not is_done:
             self._origins = before
         return is_done
