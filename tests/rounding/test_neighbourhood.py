@@ -145,6 +145,21 @@ def test_smooth_edges_stay_marked():
         assert smooth_edges(rewritten(solid, k)) == smooth_edges(solid)
 
 
+def test_the_smooth_rims_of_a_few_far_holes_stay_marked():
+    plate = perforated(3, rows=2)
+    rims = [edge for edge in plate.Edges if edge.isClosed() and edge.BoundBox.ZMin > 4]
+    solid = plate.makeFillet(0.5, rims).Solids[0]
+    index = next(k for k, face in enumerate(solid.Faces) if face.BoundBox.ZMin > 4.99)
+    assert len(solid.Faces[index].Wires) == 7
+    assert smooth_edges(rewritten(solid, index)) == smooth_edges(solid) > 0
+
+
+def test_the_result_has_no_stray_element_names():
+    made = rewritten(perforated(3), 0)
+    assert not getattr(made, "ElementMap", None)
+    assert not getattr(made, "Tag", 0)
+
+
 def test_a_wider_tolerance_does_not_reach_the_input():
     solid = placed(Part.makeCylinder(3, 5, V(), V(0, 0, 1), 90))
     near = Neighbourhood(solid)

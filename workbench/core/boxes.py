@@ -27,7 +27,9 @@ def around_runs(boxes: Array, lengths: Sequence[int]) -> Array:
 def overlaps(first: Array, second: Array) -> Mask:
     """Returns a matrix that tells for every pair of boxes whether they overlap or touch."""
     a, b = first.reshape(-1, 1, 2, 3), second.reshape(-1, 2, 3)
-    return np.asarray(((a[:, :, 0] <= b[:, 1]) & (b[:, 0] <= a[:, :, 1])).all(axis=2))
+    by_axis = (a[:, :, 0] <= b[:, 1]) & (b[:, 0] <= a[:, :, 1])
+    # This is several times as fast as `all` along so short an axis.
+    return np.asarray(by_axis[..., 0] & by_axis[..., 1] & by_axis[..., 2])
 
 
 def overlapping(first: Array, second: Array) -> list[tuple[int, int]]:
@@ -42,8 +44,9 @@ def overlapping(first: Array, second: Array) -> list[tuple[int, int]]:
 
 def touch_any(boxes: Array, others: Array) -> Mask:
     """Tells for each box whether it overlaps or touches any of the others."""
-    found = np.zeros(len(boxes), bool)
-    found[[i for i, _ in overlapping(boxes, others)]] = True
+    found, step = np.zeros(len(boxes), bool), 1 + _AT_ONCE // (len(boxes) + 1)
+    for start in range(0, len(others), step):
+        found |= overlaps(others[start : start + step], boxes).any(axis=0)
     return found
 
 

@@ -5,6 +5,7 @@ What bounds nothing is left out: loose edges, and edges or faces that lie inside
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -23,6 +24,7 @@ _Child = tuple[int, int, bool]
 # An edge is represented by a curve, a pcurve, a seam's two pcurves, or the continuity across it.
 _CURVE, _PCURVE, _SEAM, _CONTINUITY = "1", "2", "3", "4"
 _WORD_COUNTS = {_CURVE: 5, _PCURVE: 6, _SEAM: 7, _CONTINUITY: 6}
+_SMOOTH_MARK = re.compile(rf"\n{_CONTINUITY} +[CG][123N] ")
 
 
 def read_faces(text: str) -> list[Face]:
@@ -36,6 +38,11 @@ def read_members(text: str) -> list[Face | Edge | None]:
     A member that bounds nothing gives None.
     """
     return _Reader(text).members()
+
+
+def has_smooth_edge(text: str) -> bool:
+    """Tells whether any edge is marked as smooth between two faces."""
+    return _SMOOTH_MARK.search(text) is not None
 
 
 class _Motions:
@@ -109,7 +116,6 @@ class _Reader:
             matrix = np.eye(4)
             if words[at] == "1":
                 matrix[:3] = np.array(words[at + 1 : at + 13], float).reshape(3, 4)
-                _check_rigid(matrix[:3, :3])
                 at += 13
             else:  # It is a product of powers of earlier locations.
                 while words[at + 1] != "0":
@@ -117,6 +123,8 @@ class _Reader:
                     matrix, at = np.linalg.matrix_power(base, power) @ matrix, at + 2
                 at += 2
             matrices.append(matrix)
+        if len(matrices) > 1:
+            _check_rigid(np.array(matrices)[:, :3, :3])
         return {str(k): self._motions.add(matrix) for k, matrix in enumerate(matrices)}
 
     def _children(self, words: list[str], motion: int, reverse: bool) -> list[_Child]:
@@ -216,8 +224,9 @@ class _Reader:
         return found
 
 
-def _check_rigid(turn: Array) -> None:
-    if np.abs(turn @ turn.T - np.eye(3)).max() > 1e-9 or np.linalg.det(turn) < 0:
+def _check_rigid(turns: Array) -> None:
+    errors = np.abs(turns @ turns.transpose(0, 2, 1) - np.eye(3)).max(axis=(1, 2))
+    for turn in turns[(errors > 1e-9) | (np.linalg.det(turns) < 0)]:
         raise InputError(
             tr(
                 "The shape's placement scales it by {scale:.6g}. Scale or mirror a copy of its "

@@ -15,8 +15,9 @@ from ...kernel.api import Array
 # The host's quick box of a meshed shape is that of its mesh. This fraction of the diagonal covers
 # the sag of a facet that turns by up to 65°; the host's own meshes turn by 28.5°.
 _MESH_MARGIN = 0.15
-# Without a mesh, the box of some surfaces is sampled. This fraction covers the peaks between.
-_SAMPLED_MARGIN = 0.01
+# Without a mesh, the box of some surfaces is sampled. This fraction of each side covers the peaks
+# between the samples, and the next one, of the diagonal, keeps a flat box from having no thickness.
+_SAMPLED_MARGIN, _LEAST_MARGIN = 0.01, 0.001
 
 # FreeCAD 1.1 takes as long again to look the property up on each shape.
 _box_of = cast(Any, Part.Shape).BoundBox.__get__
@@ -37,9 +38,12 @@ class BoxedShapes:
         near = np.flatnonzero(touch_any(self.loose, boxes))
         doubtful = near[self._is_rough[near] & ~touch_any(self.quick[near], boxes)]
         if len(doubtful):
+            meshed = [k for k in doubtful.tolist() if _may_have_mesh(self.shapes[k])]
             # A copy has no mesh.
-            close = _quick_boxes(self.shapes[k].copy(False) for k in doubtful)
-            self.loose[doubtful] = widened(close, _SAMPLED_MARGIN * diagonals(close))
+            self.quick[meshed] = _quick_boxes(self.shapes[k].copy(False) for k in meshed)
+            close = self.quick[doubtful]
+            peaks = _SAMPLED_MARGIN * (close - close[:, ::-1])
+            self.loose[doubtful] = widened(close + peaks, _LEAST_MARGIN * diagonals(close))
             self._is_rough[doubtful] = False
             near = near[touch_any(self.loose[near], boxes)]
         return near.tolist()
@@ -47,3 +51,12 @@ class BoxedShapes:
 
 def _quick_boxes(shapes: Iterable[Part.Shape]) -> Array:
     return np.array([*map(_corners_of, map(_box_of, shapes))]).reshape(-1, 2, 3)
+
+
+def _may_have_mesh(shape: Part.Shape) -> bool:
+    try:
+        if isinstance(shape, Part.Face):
+            Part.Face.getUVNodes(shape)
+    except RuntimeError:  # So the host says that the face has none.
+        return False
+    return True

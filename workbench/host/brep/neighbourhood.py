@@ -24,17 +24,18 @@ from ...core.brep.topology import (
     neighbours,
     open_edges,
 )
-from ...formats.brep.reading import read_members
+from ...formats.brep.reading import has_smooth_edge, read_members
 from ...kernel.api import Array
 from ..arrays import to_array
 from ..meshing import Shape
 from ..shape_index import ShapeIndex
 from .boxed_shapes import BoxedShapes
+from .conversion import edges_in, without_names
 from .patch import Patch, solid_from
 
-# Of a planar face with more wires, only the holes near the change are read. The host's check of a
-# face takes time by the square of their number.
-_MANY_WIRES = 20
+# Of a planar face with more than a few wires, only the holes near the change are read. The host's
+# check of a face takes time by the square of their number.
+_FEW_WIRES, _MANY_WIRES = 4, 20
 
 _Places = dict[Face, tuple[int, int | None]]
 
@@ -51,10 +52,7 @@ class Neighbourhood:
     def __init__(self, solid: Shape) -> None:
         self.solid = solid
         self.faces: list[Face] = []
-        # Reversing drops the element map, which the host would copy into every shape taken from it.
-        bare = solid.reversed()
-        bare.reverse()
-        shells = [shell.Faces for shell in bare.Shells]
+        shells = [shell.Faces for shell in without_names(solid).Shells]
         self._host_faces: list[Shape] = [face for shell in shells for face in shell]
         self._shell_numbers = [k for k, shell in enumerate(shells) for _ in shell]
         self._boxed, self._face_index = BoxedShapes(self._host_faces), ShapeIndex(self._host_faces)
@@ -148,7 +146,7 @@ class Neighbourhood:
         wanted = {k: face for k in positions if (face := self._to_read(k, boxes)) is not None}
         if not wanted:
             return False
-        host_edges = Part.Compound(list(wanted.values())).Edges
+        host_edges = edges_in(list(wanted.values()))
         members = read_members(Part.Compound([*wanted.values(), *host_edges]).exportBrepToString())
         known = {
             edge: self._known(edge, host_edge)
@@ -165,8 +163,7 @@ class Neighbourhood:
     def _to_read(self, position: int, boxes: Array | None) -> Shape | None:
         """Returns the host's face without its far holes, or None if all of that has been read."""
         face, is_new = self._host_faces[position], position not in self._read
-        is_holed = is_new and Part.Shape.countElement(face, "Wire") > _MANY_WIRES
-        if is_holed and self._is_planar(position):
+        if is_new and self._may_leave_holes(position):
             wires = self._wires[position] = BoxedShapes(face.Wires)
             outer = int(np.argmax(diagonals(wires.quick)))
             self._unread_holes[position] = set(range(len(wires.shapes))) - {outer}
@@ -175,6 +172,14 @@ class Neighbourhood:
         met = unread.intersection(() if boxes is None else self._wires[position].meeting(boxes))
         unread -= met
         return face.removeShape(self._holes(position)) if is_new or met else None
+
+    def _may_leave_holes(self, position: int) -> bool:
+        face = self._host_faces[position]
+        count = Part.Shape.countElement(face, "Wire")
+        if count <= _FEW_WIRES or not self._is_planar(position):
+            return False
+        # A hole that is not read would lose the mark of a smooth rim.
+        return count > _MANY_WIRES or not has_smooth_edge(face.exportBrepToString())
 
     def _holes(self, position: int) -> list[Shape]:
         unread = sorted(self._unread_holes.get(position, ()))

@@ -11,7 +11,7 @@ from ...core.brep.surfaces import Plane
 from ...core.brep.topology import Edge, Face, Faces, Vertex, Wire, edges_of, wires_of
 from ...formats.brep.writing import ShapeGroup
 from ..meshing import Shape
-from .conversion import shape_of
+from .conversion import edges_in, shape_of, without_names
 
 Substitute = tuple[Shape, Shape]  # The second shape is to stand wherever the first does.
 
@@ -27,8 +27,9 @@ class Patch:
     def __init__(self, faces: Faces, changed: int) -> None:
         """Makes the shapes. Only so many of the first faces have changed, and are checked."""
         self._faces, self._changed = faces, changed
-        self._compound: Shape = shape_of(ShapeGroup("Compound", faces))
-        self.host_faces: dict[Face, Shape] = dict(zip(faces, self._compound.Faces, strict=True))
+        made = without_names(shape_of(ShapeGroup("Compound", faces))).Faces
+        self.host_faces: dict[Face, Shape] = dict(zip(faces, made, strict=True))
+        self._written = self.host_faces.copy()  # These never get the far holes.
         self.substitutes: list[Substitute] = []
 
     def is_valid(self) -> bool:
@@ -47,7 +48,9 @@ class Patch:
             if (edge := coedge.edge) in kept or edge not in border:
                 for vertex, needed in zip(edge.ends, edge.end_tolerances, strict=True):
                     asked[vertex] = max(asked.get(vertex, 0), needed, coedge.tolerance)
-        for edge, own in zip(edges_of(wires_of(self._faces)), self._compound.Edges, strict=True):
+        rim = [f for f in self._faces if any(coedge.edge in border for coedge in f.coedges())]
+        owns = edges_in([self._written[face] for face in rim])
+        for edge, own in zip(edges_of(wires_of(rim)), owns, strict=True):
             if (old := border.get(edge)) is None:
                 continue
             for vertex, before, end_of in zip(edge.ends, edge.end_tolerances, _ENDS, strict=True):
@@ -72,7 +75,7 @@ class Patch:
             shares.setdefault(face, []).append(hole)
         for face, share in shares.items():
             # The host can only replace wires. So a face with two stand-ins takes both kinds.
-            frame: Shape = shape_of(face.with_wires((Wire(()), Wire(()))))
+            frame: Shape = without_names(shape_of(face.with_wires((Wire(()), Wire(())))))
             wires = Part.Compound(self.host_faces[face].Wires), Part.Compound(share)
             self.substitutes += zip(frame.childShapes(), wires, strict=True)
             self.host_faces[face] = frame
@@ -91,4 +94,4 @@ def solid_from(shells: Sequence[Sequence[Shape]], substitutes: Sequence[Substitu
     stand_ins = [ShapeGroup("ClosedShell", [Face(_ANY_PLANE, False, ())]) for _ in shells]
     frame: Shape = shape_of(ShapeGroup("Solid", stand_ins))
     members = zip(frame.Faces, map(Part.Compound, shells), strict=True)
-    return frame.replaceShape([*members, *substitutes]).Solids[0]
+    return without_names(frame.replaceShape([*members, *substitutes]).Solids[0], for_good=False)

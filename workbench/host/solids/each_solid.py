@@ -11,35 +11,32 @@ from ...errors import EdgeError, InputError
 from ...text import tr
 from ..meshing import Shape
 from ..references import Owner, ShapeIndex
+from .orientation import is_inside_out
 from .picks import PickedChamfer, PickedEdge
 
 Pick = TypeVar("Pick", PickedEdge, PickedChamfer)
 Given = TypeVar("Given")
 Outcome = TypeVar("Outcome")
 
-# Up to this many faces, the sign of the volume takes about a millisecond.
-_FEW_FACES = 24
-
 
 def solids_of(owner: Owner) -> list[Shape]:
     """Returns the solids of a shape. Closed shells count, as do solids that are inside out."""
     shape: Shape = owner.shape
     count = owner.count("Face")
-    shells = shape.Shells if count else []
-    solids = shells and (shape.Solids or [Part.Solid(one) for one in shells if one.isClosed()])
-    if not solids or sum(solid.countElement("Face") for solid in solids) < count:
+    solids = _solids_in(shape) if count else []
+    if not solids or _count(solids, "Face") < count:
         raise InputError(tr("{label} is no solid. Sew it, or choose one.", label=owner.label))
-    return [one.reversed() if _may_be_inside_out(one) and one.Volume < 0 else one for one in solids]
+    return [one.reversed() if is_inside_out(one) else one for one in solids]
 
 
-def _may_be_inside_out(solid: Shape) -> bool:
-    """Says whether to integrate the volume, which takes a third of the time of a host's fillet.
+def _solids_in(shape: Shape) -> list[Shape]:
+    if shape.ShapeType == "Solid":  # The host keeps the counts of this very shape.
+        return [shape]
+    return list(shape.Solids or [Part.Solid(one) for one in shape.Shells if one.isClosed()])
 
-    The host's own operations and its STEP reader turn no solid inside out without marking a
-    shell as reversed.
-    """
-    is_marked = solid.Shells[0].Orientation != "Forward"
-    return bool(is_marked or solid.countElement("Face") <= _FEW_FACES)
+
+def _count(solids: Sequence[Shape], kind: str) -> int:
+    return sum(solid.countElement(kind) for solid in solids)
 
 
 def _by_solid(solids: Sequence[Shape], picks: Sequence[Pick]) -> list[list[Pick]]:
@@ -55,7 +52,7 @@ def on_each_solid(
 ) -> list[tuple[Shape, Outcome | None]]:
     """Returns each solid, with what the operation makes of it, or None if it has no pick."""
     solids = solids_of(owner)
-    if owner.count("Edge") > sum(solid.countElement("Edge") for solid in solids):
+    if owner.shape.ShapeType != "Solid" and owner.count("Edge") > _count(solids, "Edge"):
         index = ShapeIndex(Part.Compound(solids).Edges)
         for stray in (pick for pick in picks if index.find(pick.edge) is None):
             message = tr("{name} lies on none of the solids. Leave it out.", name=stray.name)
