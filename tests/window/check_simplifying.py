@@ -40,7 +40,7 @@ def test_features_are_marked_first_and_then_removed(document, tmp_path):
     assert not driver.is_coloured(driver.colour_at(V(40, 0, 3)))
     driver.screenshot("simplify")
     show_result(True)
-    assert driver.status() == "Features removed: 11, with 19 faces."
+    assert driver.status() == "Features removed: 11. Faces removed: 19."
     assert not has_marks("simplify-result")
     show_result(False)
     driver.press("Ok")

@@ -77,7 +77,7 @@ class SimplifyingPanel(SolidPanel):
     def result_text(self) -> str:
         obj = self.obj
         text = tr(
-            "Features removed: {count}, with {faces} faces.",
+            "Features removed: {count}. Faces removed: {faces}.",
             count=len(obj.Removed),
             faces=len(obj.RemovedFaces),
         )

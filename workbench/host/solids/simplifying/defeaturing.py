@@ -15,7 +15,7 @@ from ....errors import InputError
 from ....kernel.api import Array
 from ...arrays import to_array
 from ...brep.measures import edge_points, face_boxes
-from ...brep.shapes import compound_of, named_faces, solid_of
+from ...brep.shapes import compound_of, solid_of
 from ...failures import HostError
 from ...meshing import Shape
 from .carriers import NotHealed, outward_feet
@@ -28,15 +28,16 @@ _MOST_TOLERANCE = 1e-3  # The host may widen tolerances to this, in mm, or to tw
 
 
 def defeatured(
-    faces: Faces, removed: Set[Face], host: HostProcess, tick: Callable[[], None]
+    solid: Shape, faces: Faces, removed: Set[Face], host: HostProcess, tick: Callable[[], None]
 ) -> dict[Face, list[Face]]:
     """Returns the faces of the healed solid, each with the old faces that it continues.
+
+    `faces` are those of `solid`, in its order.
 
     Raises NotHealed unless the solid is valid, the removed faces are gone, and every face lies on
     the surface of one that was to stay. Those must all be there, but for any that the gap held.
     """
-    solid = solid_of(faces)
-    indices = [k for k, face in enumerate(named_faces(faces).values()) if face in removed]
+    indices = [k for k, face in enumerate(faces) if face in removed]
     loosest = max(_MOST_TOLERANCE, 2 * solid.getTolerance(1))
     try:
         made = host.defeaturing(solid, indices, tick)

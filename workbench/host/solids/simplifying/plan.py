@@ -96,7 +96,7 @@ class Plan:
 
         outcome = Outcome(list(self._solids), [], [], [])
         for step, (k, (known, requests, own)) in enumerate(self._parts.items()):
-            removal = Removal(known, host, partial(report_part, step))
+            removal = Removal(self._solids[k], known, host, partial(report_part, step))
             removal.run(requests, own)
             for request in requests:
                 if request.done:

@@ -15,7 +15,7 @@ from ....core.solids.simplifying.recognition import FormFeature, Kind, Recognise
 from ....errors import FitError
 from ....packages import scipy
 from ...brep.measures import face_boxes
-from ...brep.shapes import solid_of
+from ...brep.shapes import named_faces, solid_of
 from ...failures import HostError
 from ...integrals import integrate_faces
 from ...meshing import Shape
@@ -65,6 +65,7 @@ def requests_for(
 class Removal:
     """Removes features from one solid. Faces are named by those that the solid had at first."""
 
+    original: Shape
     known: Recogniser
     host: HostProcess
     report: Callable[[float], None]  # It takes the share that is done, and may raise Cancelled.
@@ -235,7 +236,11 @@ class Removal:
         raise NotHealed
 
     def _defeatured(self, removed: set[Face]) -> dict[Face, frozenset[Face]]:
-        sources = defeatured(list(self._origins), removed, self.host, self._tick)
+        faces, solid = list(self._origins), self.original
+        # The host is fickle, so it gets the very solid that the user would give it, if it can.
+        if faces != list(self.known.graph):
+            faces, solid = list(named_faces(faces).values()), self.solid()
+        sources = defeatured(solid, faces, removed, self.host, self._tick)
         after = {
             face: frozenset().union(*(self._origins[one] for one in old))
             for face, old in sources.items()
