@@ -132,6 +132,12 @@ class FilletCheck:
         return filter(None, (ball_at(self._old, edge, share, self._radius) for share in shares))
 
     @cached_property
+    def _is_mixed(self) -> bool:
+        """Tells whether there are both convex and concave edges."""
+        found = (ball for stations in self._stations.values() for _, ball in stations if ball)
+        return len({ball.side for ball in found}) > 1
+
+    @cached_property
     def _widths(self) -> dict[Edge, float]:
         """These tell how far each edge's blend may reach from it."""
         widths = {}
@@ -163,9 +169,9 @@ class FilletCheck:
                 continue
             angles = [angle_between(edge.leaving(end), one.leaving(at)) for one, at in there]
             least, stretch = _ACUTE_END, 1.0
+            # A blend also runs far along a sharp edge that is nearly in line with its own.
+            angles += [2 * (math.pi - one) for one in angles if math.pi - one > SMOOTH]
             if any(one in self._picked for one, _ in there):
-                # A mitre also runs far along a sharp edge that is nearly in line with the edge.
-                angles += [2 * (math.pi - one) for one in angles if math.pi - one > SMOOTH]
                 least, stretch = _ACUTE_MITRE, _RUN_OUT
             # A blend's end is the longer the more acute its corner. A transition adds two setbacks.
             length = 2 + stretch / math.tan(max(min(angles, default=math.pi), least) / 2)
@@ -223,6 +229,9 @@ class FilletCheck:
 
     def _arc_faults(self, new: Boundary, ball: Ball, edge: Edge, station: Vector) -> Iterator[str]:
         if not all(foot.is_on_face for foot in ball.contacts):
+            return
+        # Where a convex and a concave blend overlap, one rolls on the other.
+        if self._is_mixed and any(self._is_covered(foot.point, edge) for foot in ball.contacts):
             return
         for point in map(ball.arc, (0.03, 0.5, 0.97)):
             if not (
@@ -318,13 +327,16 @@ class FilletCheck:
             is_exact = isinstance(face.surface, Part.Cylinder)
             if is_exact and abs(face.surface.Radius - self._radius) > TOLERANCE:
                 yield f"a new cylinder has the radius {face.surface.Radius:g}"
-            for foot in off:
+            rolls_on_blend = bool(off) and self._rolls_on_blend(face, inner, blends)
+            for foot in () if rolls_on_blend and self._is_mixed else off:
                 if is_exact or not self._is_at_corner(foot.point):
                     yield f"a new face is off the ball at {_place(foot.point)}"
-            if off and all(edge.is_sharp for edge in face.edges):
+            # A flat cap leaves its corner sharp, and is counted as that.
+            is_cap = isinstance(face.surface, Part.Plane) and self._sharp_corners([face]) > 0
+            if off and not is_cap and all(edge.is_sharp for edge in face.edges):
                 yield f"a new face is tangent to none at {_place(off[0].point)}"
-            is_free = bool(off) and not self._rolls_on_blend(face, inner, blends)
-            yield from self._kinks(face, blends, is_free)
+            if not is_cap:
+                yield from self._kinks(face, blends, is_free=bool(off) and not rolls_on_blend)
         if not has_ball:
             yield "no new face touches the ball"
 

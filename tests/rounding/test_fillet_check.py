@@ -11,6 +11,9 @@ from benchmarks import fillets, real_edges
 from benchmarks.boundary import Boundary
 from benchmarks.fillet_check import FilletCheck, NoFit, raises_tolerance
 from benchmarks.fillet_runs import Grade, Worker
+from keijo.host.brep.neighbourhood import Neighbourhood
+from keijo.host.solids.picks import PickedEdge
+from keijo.host.solids.polyhedral import PolyhedralRounding
 from tests.rounding.test_rounding import ELL, edge_at, rounding
 from tests.shapes import V, arc, line
 
@@ -160,9 +163,10 @@ def test_transitions_pass_and_a_run_out_is_counted(document):
     solid = Part.Face(Part.makePolygon([V(*p) for p in [*ELL, ELL[0]]])).extrude(V(0, 0, 10))
     # A concave and a convex edge meet at a sharp one.
     names = [edge_at(solid, 15, 15, 5), edge_at(solid, 25, 15, 10)]
-    obj = rounding(solid, dict.fromkeys(names, 1))
-    verdict = FilletCheck(Boundary(solid), names, 1).verdict(obj.Shape)
-    assert (verdict.faults, verdict.sharp_corners, len(obj.RunOuts)) == ([], 1, 1)
+    picks = [PickedEdge(name, solid.getElement(name), (1, 1)) for name in names]
+    made = PolyhedralRounding(Neighbourhood(solid), picks).rounded(dict.fromkeys(picks, (1, 1)))
+    verdict = FilletCheck(Boundary(solid), names, 1).verdict(made.solid)
+    assert (verdict.faults, verdict.sharp_corners, len(made.run_outs)) == ([], 1, 1)
     wedge = Part.makeWedge(0, 0, 0, 0, 0, 40, 20, 10, 10, 25)
     names = where(wedge, top)
     obj = rounding(wedge, dict.fromkeys(names, 1))

@@ -62,7 +62,7 @@ def kinks_of(shape):
         sides = [
             normals_along(face, edge, steps) for face in shape.ancestorsOfType(edge, Part.Face)
         ]
-        normals = zip(*sides, strict=True)
+        normals = zip(sides[0], sides[-1], strict=True)
         found.append(max(math.degrees(first.getAngle(second)) for first, second in normals))
     return np.array(found)
 

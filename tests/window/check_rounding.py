@@ -26,8 +26,8 @@ def test_edges_are_clicked_and_given_their_radii(document, tmp_path):
     driver.look_at_everything()
     driver.select(block, edge_at(block.Shape, 27, 15, 20))
     driver.press_toolbar_button("Rounding")
-    driver.enter("Radius", 16)
-    assert "The largest that fits is 15 mm" in driver.status()
+    driver.enter("Radius", 21)
+    assert "The largest that fits is 20 mm" in driver.status()
     driver.press("Ok")
     driver.enter("Radius", 3)
     for point in (

@@ -6,9 +6,11 @@ import FreeCAD
 
 from .. import features
 from ..errors import InputError
+from ..host.bodies import BODY_FEATURE
 from ..host.references import DocumentObject
 from ..text import tr
 from .base import active_document
+from .derived import DerivedFeature
 from .kinds import all_kinds
 
 
@@ -19,7 +21,9 @@ def repair_document(document: FreeCAD.Document | None = None) -> list[DocumentOb
         raise InputError(tr("{name} is no {kind}. Give one.", name=document, kind="Document"))
     lost = features.without_proxies(document)
     for obj in lost:
-        if obj.Kind not in all_kinds() or all_kinds()[obj.Kind].type_id != obj.TypeId:
+        kind = all_kinds().get(obj.Kind)
+        in_body = kind and issubclass(kind, DerivedFeature) and obj.TypeId == BODY_FEATURE
+        if kind is None or not (in_body or kind.type_id == obj.TypeId):
             raise InputError(
                 tr(
                     "{label} is of the unknown kind {kind}. Update Keijo, or delete that object.",

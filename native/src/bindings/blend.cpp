@@ -170,14 +170,18 @@ py::tuple changes(const Shell& given, const Shell& made) {
   return py::make_tuple(lost, edges, faces);
 }
 
-py::tuple to_python(const Shell& given, const Outcome& outcome) {
+py::dict to_python(const Shell& given, const Outcome& outcome) {
   const Refusal& refusal = outcome.refusal;
   std::vector<std::array<double, 3>> caps;
   for (const Vec3 cap : outcome.caps) caps.push_back({cap.x, cap.y, cap.z});
-  return py::make_tuple(to_boxes(outcome.boxes),
-                        outcome.shell ? py::object(changes(given, *outcome.shell)) : py::none(),
-                        outcome.overflows, caps, int(refusal.reason),
-                        py::make_tuple(refusal.source, refusal.second_source));
+  py::dict found;
+  found["boxes"] = to_boxes(outcome.boxes);
+  found["changes"] = outcome.shell ? py::object(changes(given, *outcome.shell)) : py::none();
+  found["overflows"] = outcome.overflows, found["caps"] = caps;
+  found["tangent_error"] = outcome.tangent_error;
+  found["reason"] = int(refusal.reason);
+  found["sources"] = py::make_tuple(refusal.source, refusal.second_source);
+  return found;
 }
 
 Spine spine_of(const Shell& shell, const std::vector<std::int64_t>& edges) {

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "blend/intersection.hpp"
-#include "support/parallel.hpp"
 
 namespace keijo::blend {
 namespace {
@@ -30,6 +29,7 @@ class Arranger {
     add_borders();
     add_extensions(reach);
     if (!troubles.empty()) add_new_edges(reach, troubles);
+    keeps_open_cuts_ = !troubles.empty() && patches_.size() > 1;
     cross_borders();
     pierce_patches(0);
 
@@ -38,8 +38,13 @@ class Arranger {
       for (const int node : found_.nodes_on_patches[patch])
         for (const int strand : strands_at_[node])
           for (const int face : strands_[strand].faces) want(int(patch), face);
+    // A patch that leaves a support cuts it, from the joint at which it leaves.
+    for (std::size_t patch = 0; patch < patches_.size(); ++patch)
+      for (const int face : patches_[patch].supports) {
+        if (patches_[patch].run == kNone || !want(int(patch), face)) continue;
+        for (const int node : found_.nodes_on_patches[patch]) entries_.insert({node, face});
+      }
     for (std::size_t done = 0; done < wanted_.size(); ++done) {
-      ProgressScope::checkpoint(double(done) / double(wanted_.size()));
       cut_by_face(wanted_[done].first, wanted_[done].second);
     }
     find_islands();
@@ -259,17 +264,19 @@ class Arranger {
 
   void add_new_edge(int node, std::array<int, 2> faces, double size, double length) {
     const Intersection intersection(*scene_.carrier(faces[0]), *scene_.carrier(faces[1]), size);
-    const double tolerance = nodes_[node].tolerance, slack = 20 * tolerance + 1e-3 * size;
+    const double tolerance = nodes_[node].tolerance, slack = 3 * tolerance;
     const Meeting start = intersection.at(nodes_[node].point);
     const auto is_in_wedge = [&](Vec3 point) {
       return scene_.depth(point, faces.data(), tolerance) >= Depth::kInWedge;
     };
-    for (const Meeting& second : intersection.first_steps(start, size / 10)) {
+    for (const Meeting& second : intersection.first_steps(start, size / 250 + 20 * tolerance)) {
       const auto holds_it = [&](const Strand& strand) {
         return std::is_permutation(faces.begin(), faces.end(), strand.faces) &&
                strand.span.nearest(second.point, slack).distance <= slack;
       };
-      if (!is_in_wedge(second.point) || std::any_of(strands_.begin(), strands_.end(), holds_it))
+      const Vec3 probe = start.point + 10 * tolerance * unit(second.point - start.point);
+      if (!(is_in_wedge(second.point) || is_in_wedge(probe)) ||
+          std::any_of(strands_.begin(), strands_.end(), holds_it))
         continue;
       const auto trace = intersection.trace(start, second, {}, [&](const Meeting& here) {
         return distance(here.point, start.point) < length && is_in_wedge(here.point) &&
@@ -303,7 +310,6 @@ class Arranger {
   // A spring only touches the faces that it lies on, so its crossings are no piercings.
   void cross_borders() {
     for (int b = 0; b < static_cast<int>(strands_.size()); ++b) {
-      ProgressScope::checkpoint(double(b) / double(strands_.size()));
       for (int a = 0; a < static_cast<int>(strands_.size()) && !lies_on_faces(b); ++a)
         if (lies_on_faces(a) || a < b) add_crossings(a, b, [](Vec3, double) { return true; });
     }
@@ -328,7 +334,6 @@ class Arranger {
 
   void pierce_patches(std::size_t first) {
     for (std::size_t index = first; index < strands_.size(); ++index) {
-      ProgressScope::checkpoint(double(index) / double(strands_.size()));
       for (std::size_t k = 0; k < patches_.size(); ++k) {
         const Patch& patch = patches_[k];
         if (!meet(strands_[index].span.box(), boxes_[k], 0)) continue;
@@ -345,10 +350,13 @@ class Arranger {
     }
   }
 
-  void want(int patch, int face) {
+  // Notes that a face is to cut a patch. Returns false if it cannot.
+  bool want(int patch, int face) {
     const std::vector<int>& own = patches_[patch].faces;
-    if (face == kNone || scene_.patch(face) || std::count(own.begin(), own.end(), face)) return;
+    if (face == kNone || scene_.patch(face) || std::count(own.begin(), own.end(), face))
+      return false;
     if (are_wanted_.insert({patch, face}).second) wanted_.emplace_back(patch, face);
+    return true;
   }
 
   void cut_by_face(int patch, int face) {
@@ -450,9 +458,12 @@ class Arranger {
         const auto trace = intersection.trace(start, second, points, [&](const Meeting& here) {
           return is_within(patch, here.feet[0]) && (!other || is_within(*other, here.feet[1]));
         });
-        if (trace.target == kNone) continue;
+        // A cut that reaches no node may still end at another patch, which is found later.
+        const bool is_open = trace.target == kNone;
+        if (is_open && (other || !keeps_open_cuts_ || trace.points.size() < 4)) continue;
         const auto span = intersection.fit(trace.points);
-        if (!span) continue;
+        if (span && is_open) add_strand({*span, Role::kCut, {own, face}, snap_}, node, kNone);
+        if (!span || is_open) continue;
         const Vec3 middle = span->point(span->within(0.5));
         const int end = targets[trace.target];
         const double tolerance = std::max(nodes_[node].tolerance, nodes_[end].tolerance);
@@ -537,6 +548,7 @@ class Arranger {
   const std::vector<Patch>& patches_;
   double snap_, least_size_ = kInfinity;
   const std::vector<Box>& boxes_ = scene_.boxes;
+  bool keeps_open_cuts_ = false;
   Arrangement found_;
   std::vector<Node>& nodes_ = found_.nodes;
   std::vector<Strand>& strands_ = found_.strands;

@@ -3,10 +3,13 @@
 #include <map>
 #include <set>
 
+#include "blend/continuation.hpp"
 #include "blend/corners.hpp"
+#include "blend/effort.hpp"
 #include "blend/embed.hpp"
 #include "blend/given_sheet.hpp"
 #include "blend/stages.hpp"
+#include "support/errors.hpp"
 
 namespace keijo::blend {
 namespace {
@@ -17,6 +20,7 @@ struct Attempt {
   SheetOptions sheet;
   double snap;
   int rounds_with_new_edges;
+  bool straightens = false;  // Splines are continued straight on, and not by their polynomials.
 };
 
 // The odd margins keep a sheet's loose ends off the round dimensions of a part.
@@ -24,14 +28,18 @@ constexpr double kShort = 1.37, kLong = 4.3, kVeryLong = 17.1;
 // Most blends take the first of these. The others follow oblique stop faces and odd tolerances.
 constexpr Attempt kAttempts[] = {
     {{{kShort, RollingAtEnds::kBesideTheEdges}, true, Caps::kNowhere}, kSnap, 2},
+    {{{kShort, RollingAtEnds::kNever}, true, Caps::kWhereContinued}, kSnap, 1, true},
+    {{{kLong, RollingAtEnds::kBesideTheEdges}, true, Caps::kNowhere}, kSnap, 1, true},
     {{{kLong, RollingAtEnds::kNever}, true, Caps::kNowhere}, kSnap / 10, 2},
     {{{kLong, RollingAtEnds::kAlways}, true, Caps::kNowhere}, 3 * kSnap, 0},
     {{{kVeryLong, RollingAtEnds::kBesideTheEdges}, false, Caps::kNowhere}, kSnap, 1},
-    {{{kShort, RollingAtEnds::kNever}, true, Caps::kWhereContinued}, kSnap, 0},
-    {{{kShort, RollingAtEnds::kBesideTheEdges}, true, Caps::kAnywhere}, kSnap, 1},
+
+    {{{kShort, RollingAtEnds::kBesideTheEdges}, true, Caps::kAnywhere}, kSnap, 1, true},
 };
+// A blend is given up after this effort, which is about 2 s and 0.1 s for each edge.
+constexpr std::int64_t kEffort = 40000000, kEffortPerEdge = 2000000;
 // Beyond so many runs, embedding them one by one takes too long.
-constexpr int kMostStages = 40;
+constexpr int kMostStages = 16;
 
 void add_boxes(std::vector<Box>& boxes, const Sheet& sheet) {
   for (const Patch& patch : sheet.patches)
@@ -54,6 +62,12 @@ int nearest_source(const Shell& shell, Vec3 point) {
   return source;
 }
 
+std::int64_t effort_for(const Shell& shell) {
+  return kEffort +
+         kEffortPerEdge * std::count_if(shell.edges.begin(), shell.edges.end(),
+                                        [](const Edge& edge) { return edge.pick.has_value(); });
+}
+
 double most_tolerance(const Shell& shell) {
   double most = kMostTolerance;
   for (const Vertex& vertex : shell.vertices) most = std::max(most, vertex.tolerance);
@@ -68,6 +82,22 @@ bool can_embed(const Shell& shell, const Sheet& sheet, const Attempt& attempt) {
   } catch (const Refusal&) {
     return false;
   }
+}
+
+// Returns the shell with its splines continued straight on, if it has any.
+std::optional<Shell> straightened(const Shell& shell) {
+  double size = 0;
+  for (const Edge& edge : shell.edges)
+    if (edge.pick) size = std::max(size, edge.pick->size());
+  std::optional<Shell> found;
+  for (std::size_t k = 0; k < shell.faces.size(); ++k) {
+    const Carrier& carrier = *shell.faces[k].carrier;
+    if (carrier.is_analytic() || shell.faces[k].wires.empty()) continue;
+    if (!found) found = shell;
+    found->faces[k].carrier = std::make_shared<Carrier>(
+        straightened_record(carrier.record(), kLong * size), carrier.is_flipped(), carrier.range());
+  }
+  return found;
 }
 
 class Blender {
@@ -87,13 +117,15 @@ class Blender {
         if (edge.pick) stages.push_back(edge.pick->stage);
       if (count > kMostStages || !tried.insert(stages).second) continue;
       try {
-        overflows_.clear(), outcome_.caps.clear();
+        overflows_.clear(), outcome_.caps.clear(), outcome_.boxes.clear(),
+            outcome_.tangent_error = 0;
         for (int stage = 0; stage < count; ++stage) {
-          const int first_new = static_cast<int>(shell.edges.size());
-          shell = blended(shell, stage);
-          bridge_corners(shell, first_new);
+          Shell next = blended(shell, stage);
+          hand_on_picks(next, shell, stage);
+          shell = std::move(next);
         }
         if (staging == Staging::kOneByOne) check_shared_faces(shell);
+        check_edges_gone(shell);
         outcome_.shell = std::move(shell);
         outcome_.overflows.assign(overflows_.begin(), overflows_.end());
         return std::move(outcome_);
@@ -101,41 +133,71 @@ class Blender {
         if (!first || refusal.reason == Reason::kOverlap) first = refusal;
         // Another order would only hide that the blends have no room.
         if (refusal.reason == Reason::kOverlap) break;
+      } catch (const Exhausted&) {
+        first = first.value_or(earliest_.value_or(Refusal{Reason::kNoClosure, {}, 0}));
+        break;
       }
     }
-    outcome_.refusal = *first;
+    outcome_.refusal = *first, outcome_.boxes = std::move(tried_boxes_);
     if (first->source == kNone) outcome_.refusal.source = nearest_source(given_, first->point);
     return std::move(outcome_);
   }
 
  private:
-  Shell blended(const Shell& shell, int stage) {
-    const std::vector<Run> runs = runs_of(shell, stage);
-    if (runs.empty()) return shell;
+  Shell blended(const Shell& before, int stage) {
+    if (runs_of(before, stage).empty()) return before;
+    std::optional<Shell> straight;
     std::optional<Refusal> first;
     for (const Attempt& attempt : kAttempts) {
-      if (attempt.sheet.caps == Caps::kAnywhere && !caps_anywhere_) continue;
+      // The attempts that need no such caps have been made before.
+      if (caps_anywhere_ ? attempt.sheet.caps == Caps::kNowhere && &attempt != kAttempts
+                         : attempt.sheet.caps == Caps::kAnywhere)
+        continue;
+      if (attempt.straightens && !straight) straight = straightened(before);
+      if (attempt.straightens && !straight && attempt.sheet.caps == Caps::kNowhere) continue;
+      const Shell& shell = attempt.straightens && straight ? *straight : before;
+      const std::vector<Run> runs = runs_of(shell, stage);
       try {
         const Sheet sheet = make_sheet(runs, spine_, attempt.sheet);
         if (attempt.sheet.caps != Caps::kNowhere &&
             std::none_of(sheet.patches.begin(), sheet.patches.end(),
                          [](const Patch& patch) { return patch.is_cap; }))
           continue;
-        add_boxes(outcome_.boxes, sheet);
+        add_boxes(tried_boxes_, sheet);
         Embedding found = embed(shell, sheet,
                                 {stage, attempt.sheet.march.margin + 2, attempt.snap,
                                  most_tolerance_, attempt.rounds_with_new_edges});
         check_contacts(runs, sheet, found);
+        if (!runs[0].is_chamfer()) check_tangents(sheet, found);
         for (std::size_t k = 0; k < sheet.patches.size(); ++k)
           if (found.remains[k].is_left && sheet.patches[k].sharp_corner)
             outcome_.caps.push_back(*sheet.patches[k].sharp_corner);
+        add_boxes(outcome_.boxes, sheet);
         return std::move(found.shell);
       } catch (const Refusal& refusal) {
         if (!first || refusal.reason >= Reason::kNoContact) first = refusal;
+        if (!earliest_) earliest_ = refusal;
         if (refusal.reason >= Reason::kNoContact) break;
+      } catch (const BadInput&) {
+        // A fit has run wild, and gives no proper spline. The input was checked when it was read.
+        if (!first) first = Refusal{Reason::kLoose, runs[0].point(0, 0.5)};
       }
     }
     throw *first;
+  }
+
+  // Faces that grow under another blend may meet again where a picked edge was.
+  void check_edges_gone(const Shell& made) const {
+    for (std::size_t k = given_.edges.size(); k < made.edges.size(); ++k) {
+      const Edge& edge = made.edges[k];
+      if (edge.is_degenerate() || !edge.is_between_faces()) continue;
+      const int origins[2] = {made.faces[edge.faces[0]].origin, made.faces[edge.faces[1]].origin};
+      const Vec3 middle = edge.span.point(edge.span.within(0.5));
+      for (const Edge& old : given_.edges)
+        if (old.pick && std::is_permutation(origins, origins + 2, old.faces) &&
+            old.span.nearest(middle, kMostTolerance).distance <= kMostTolerance)
+          throw Refusal{Reason::kNoClosure, middle, old.pick->source};
+    }
   }
 
   // Embedded one by one, blends that overlap would roll on each other, and so hide their lack of
@@ -154,6 +216,16 @@ class Blender {
         if (first != edge.pick->source)
           throw Refusal{Reason::kOverlap, edge.span.points()[0], first, edge.pick->source};
       }
+  }
+
+  void check_tangents(const Sheet& sheet, const Embedding& found) {
+    double largest = outcome_.tangent_error;
+    for (std::size_t k = 0; k < sheet.patches.size(); ++k) {
+      largest = std::max(largest, found.remains[k].tangent_error);
+      if (largest > kSmooth)
+        throw Refusal{Reason::kLoose, sheet.patches[k].hull[0].centre, sheet.patches[k].source};
+    }
+    outcome_.tangent_error = largest;
   }
 
   // A blend that touches neither face has no radius that anyone could measure from the solid.
@@ -184,6 +256,8 @@ class Blender {
   bool caps_anywhere_;
   double most_tolerance_ = most_tolerance(given_);
   std::set<int> overflows_;
+  std::vector<Box> tried_boxes_;
+  std::optional<Refusal> earliest_;
   Outcome outcome_;
 };
 
@@ -194,21 +268,22 @@ std::vector<Box> boxes_of_picks(const Shell& shell) {
   for (const Edge& edge : shell.edges) {
     if (!edge.pick) continue;
     const Pick& pick = *edge.pick;
-    boxes.push_back(widened(edge.span.box(), std::max({pick.radii[0], pick.radii[1],
-                                                       pick.distances[0], pick.distances[1]})));
+    boxes.push_back(widened(edge.span.box(), pick.size()));
   }
   return boxes;
 }
 
 Outcome blend_edges(const Shell& shell, const Spine& spine, bool caps_anywhere) {
+  const Effort effort(effort_for(shell));
   return Blender(shell, spine, caps_anywhere).run();
 }
 
 Outcome blend_faces(const Shell& shell, const Spine& spine) {
   Outcome outcome;
+  const Effort effort(effort_for(shell));
   try {
     const std::vector<Run> runs = runs_of(shell, 0);
-    for (const Attempt& attempt : {kAttempts[0], kAttempts[1], kAttempts[2], kAttempts[0]}) {
+    for (const Attempt& attempt : {kAttempts[0], kAttempts[3], kAttempts[4], kAttempts[0]}) {
       const Sheet sheet = make_sheet(runs, spine, attempt.sheet);
       add_boxes(outcome.boxes, sheet);
       outcome.shell = shell_of(sheet);
@@ -217,12 +292,15 @@ Outcome blend_faces(const Shell& shell, const Spine& spine) {
   } catch (const Refusal& refusal) {
     outcome.refusal = refusal;
     if (refusal.source == kNone) outcome.refusal.source = nearest_source(shell, refusal.point);
+  } catch (const Exhausted&) {
+    outcome.refusal = {Reason::kNoClosure, {}, 0};
   }
   return outcome;
 }
 
 Outcome embed_faces(const Shell& shell, const Shell& faces) {
   Outcome outcome;
+  const Effort effort(kEffort + kEffortPerEdge * std::int64_t(faces.faces.size()));
   const double loosest = std::max(most_tolerance(shell), most_tolerance(faces));
   // Faces from elsewhere may touch the solid only within their own tolerance.
   for (const double snap : {kSnap, loosest}) {
@@ -234,6 +312,9 @@ Outcome embed_faces(const Shell& shell, const Shell& faces) {
       break;
     } catch (const Refusal& refusal) {
       outcome.refusal = refusal;
+    } catch (const Exhausted&) {
+      outcome.refusal = {Reason::kNoClosure, {}};
+      break;
     }
   }
   return outcome;

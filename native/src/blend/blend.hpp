@@ -11,6 +11,7 @@ struct Outcome {
   std::optional<Shell> shell;
   Refusal refusal{Reason::kNoSection, {}};  // It holds only if there is no shell.
   std::vector<int> overflows;               // These picks' blends run over a hole or an edge.
+  double tangent_error = 0;                 // rad
   std::vector<Vec3> caps;  // At these corners a flat face ends a blend that found none to stop at.
   // The answer holds only if the shell has had all faces that meet these boxes.
   std::vector<Box> boxes;

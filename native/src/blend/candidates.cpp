@@ -133,11 +133,28 @@ class Finder {
     return !patch.is_cap && patch.is_beside_edges(patch.carrier->foot(segment.middle));
   }
 
+  // Tells whether a margin would round an edge that was not picked, as it lies on both supports.
+  bool is_left_out(const Segment& segment) const {
+    const Edge& edge = scene_.shell.edges[strand_of(segment).edge];
+    const double t = (segment.first + segment.last) / 2;
+    const Vec3 outwards =
+        unit(scene_.shell.foot(edge, 0, t).normal + scene_.shell.foot(edge, 1, t).normal);
+    return std::any_of(
+        scene_.sheet.patches.begin(), scene_.sheet.patches.end(), [&](const Patch& patch) {
+          const auto is_under = [&](int face) { return face != kNone && lies_on(segment, face); };
+          return patch.clearance(segment.middle) == 0 && is_under(patch.supports[0]) &&
+                 is_under(patch.supports[1]) &&
+                 distance(outwards, patch.carrier->foot(segment.middle).normal) < 0.01;
+        });
+  }
+
   void add_edge(const Segment& segment) {
     const auto& pick = scene_.shell.edges[strand_of(segment).edge].pick;
     if (pick && pick->stage == stage_) return add(segment, false, kInfinity, true);
     const Depth depth = depth_of(segment);
     if (depth == Depth::kBesideEdges) return add(segment, false, kKeptInWedge, true);
+    if (depth == Depth::kInWedge && is_left_out(segment))
+      return add(segment, true, kInfinity, true);
     add(segment, true,
         depth == Depth::kInWedge   ? kLostBeyond
         : depth == Depth::kBeneath ? kLostBeneath

@@ -1,5 +1,7 @@
 #include "blend/carrier.hpp"
 
+#include "blend/effort.hpp"
+
 namespace keijo::blend {
 namespace {
 
@@ -58,6 +60,7 @@ void Carrier::find_periods() {
 }
 
 SurfacePoint Carrier::at(Vec3 uv, int order) const {
+  Effort::spend(is_analytic() ? 1 : 6);
   double t[2] = {uv.x, uv.y};
   for (int axis = 0; axis < 2; ++axis) {
     const std::vector<double>& knots = surface_->breakpoints[axis].knots;
@@ -80,6 +83,7 @@ Foot Carrier::foot(Vec3 p, Vec3 near) const {
 }
 
 Foot Carrier::analytic_foot(Vec3 p, Vec3 near) const {
+  Effort::spend(1);
   const Vec3 offset = p - frame_.origin;
   const double x = dot(offset, frame_.x), y = dot(offset, y_), z = dot(offset, frame_.z);
   const double sign = is_flipped_ ? -1 : 1;
@@ -179,6 +183,7 @@ Vec3 Carrier::nearest_seed(Vec3 p) const {
         seeds_.emplace_back(at(uv).point, uv);
       }
   }
+  Effort::spend(std::int64_t(seeds_.size() / 16));
   const auto square = [&](const auto& seed) { return dot(seed.first - p, seed.first - p); };
   return std::min_element(seeds_.begin(), seeds_.end(),
                           [&](const auto& a, const auto& b) { return square(a) < square(b); })

@@ -3,8 +3,6 @@
 #include <map>
 #include <set>
 
-#include "support/parallel.hpp"
-
 namespace keijo::blend {
 namespace {
 
@@ -176,6 +174,10 @@ void add_facet(Sheet& sheet, const std::vector<Marched>& marched, const std::vec
     return !border.is_loose && std::min(border.patches[0], border.patches[1]) == kNone &&
            sheet.patches[std::max(border.patches[0], border.patches[1])].run == run;
   };
+  const auto support = [&](const Border& spring) {
+    const int side = spring.patches[0] != kNone;
+    return sheet.patches[spring.patches[1 - side]].supports[side];
+  };
   std::vector<Vec3> points;
   for (int k = 0; k < 3; ++k) {
     if (marched[ends[k].run].solver.run().sense() != first.sense()) return;
@@ -183,7 +185,7 @@ void add_facet(Sheet& sheet, const std::vector<Marched>& marched, const std::vec
     for (const Border& a : sheet.borders) {
       if (!is_spring(a, ends[k].run)) continue;
       for (const Border& b : sheet.borders)
-        if (&a != &b && is_spring(b, ends[(k + 1) % 3].run))
+        if (&a != &b && is_spring(b, ends[(k + 1) % 3].run) && support(a) == support(b))
           for (const auto& crossing : crossings(a.span, b.span, kSnap))
             if (const Vec3 point = a.span.point(crossing.first);
                 !nearest || distance(point, corner) < distance(*nearest, corner))
@@ -234,7 +236,6 @@ Sheet make_sheet(const std::vector<Run>& runs, const Spine& spine, const SheetOp
       shares[ends[0].run][ends[0].end] = shares[ends[1].run][ends[1].end] =
           share_of_margin(runs, ends[0], ends[1]);
   for (const Run& run : runs) {
-    ProgressScope::checkpoint(double(marched.size()) / double(runs.size()));
     const SectionSolver solver(run, spine);
     marched.push_back({solver, march(solver, options.march, shares[marched.size()]), {}});
   }
@@ -260,7 +261,8 @@ Sheet make_sheet(const std::vector<Run>& runs, const Spine& spine, const SheetOp
       add_facet(sheet, marched, ends);
     for (const auto [index, end] : ends) {
       const Run& run = runs[index];
-      const bool goes_on = is_continued(run.shell(), run.links()[run.end_link(end)].edge, end);
+      const bool goes_on = shares[index][end] == 1 &&
+                           is_continued(run.shell(), run.links()[run.end_link(end)].edge, end);
       if (options.caps == SheetOptions::Caps::kAnywhere ||
           (options.caps == SheetOptions::Caps::kWhereContinued && goes_on))
         add_cap(sheet, marched[index], end, goes_on);

@@ -128,6 +128,16 @@ void check_overlaps(const Scene& scene, const Arrangement& arrangement,
   }
 }
 
+double largest_angle(const Carrier& a, const Carrier& b, const Span& span, const Segment& segment) {
+  const int count = a.is_analytic() ? 3 : 16;
+  double largest = 0;
+  for (int k = 0; k < count; ++k) {
+    const Vec3 point = span.point(mix(segment.first, segment.last, (k + 0.5) / count));
+    largest = std::max(largest, angle_between(a.foot(point).normal, b.foot(point).normal));
+  }
+  return largest;
+}
+
 std::vector<Embedding::Remains> remains_of(const Scene& scene, const Arrangement& arrangement,
                                            const Candidates& candidates,
                                            const std::vector<bool>& chosen) {
@@ -146,6 +156,12 @@ std::vector<Embedding::Remains> remains_of(const Scene& scene, const Arrangement
       if (strand.role == Role::kSpring && strand.faces[side] == segment.faces[side] &&
           is_used[candidates.choices[k].group])
         own.has_spring[1 - side] = true;
+      const int other = segment.faces[1 - side];
+      if (chosen[k] && strand.role == Role::kSpring &&
+          std::count(patch->faces.begin(), patch->faces.end(), other))
+        own.tangent_error =
+            std::max(own.tangent_error,
+                     largest_angle(*patch->carrier, *scene.carrier(other), strand.span, segment));
       if (!chosen[k] || strand.role != Role::kCut) continue;
       // A cut by a face that the run does not end at is an overflow, and so is one along the run.
       const Foot foot = patch->carrier->foot(segment.middle);
@@ -210,8 +226,8 @@ Embedding choose(const Scene& scene, const Arrangement& arrangement, const Embed
             troubles.push_back(place);
       }
       if (refusal.reason == Reason::kOverlap || (!open_ports.empty() && attempt > 0)) break;
-      if (open_ports.empty())
-        discourage(candidates, arrangement, chosen, refusal.point, (attempt + 1) * size);
+      if (!open_ports.empty()) continue;
+      discourage(candidates, arrangement, chosen, refusal.point, (attempt + 1) * size);
       before = chosen;
     }
   }

@@ -11,7 +11,8 @@ struct Embedding {
   // Each patch has these: whether any of it is left, and which of its springs are.
   struct Remains {
     bool is_left = false, has_spring[2] = {false, false};
-    bool overflows = false;  // It is cut short at a side, beside the edges.
+    double tangent_error = 0;  // This is the largest angle to a support along a spring, in radians.
+    bool overflows = false;    // It is cut short at a side, beside the edges.
   };
   std::vector<Remains> remains;
 };

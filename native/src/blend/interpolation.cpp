@@ -9,6 +9,7 @@ constexpr int kDegree = 5;
 // These bound the work on a function that is not smooth.
 constexpr int kMostRounds = 12;
 constexpr std::size_t kMostSamples = 1500;
+constexpr double kLight = 40;  // Beyond so many samples, the tolerance grows.
 // Neighbouring intervals of more unequal lengths would make the spline ring.
 constexpr double kMostGrading = 3;
 
@@ -62,14 +63,25 @@ std::array<Row, 2> value_and_derivative(const Spline& spline, int width, double 
   return found;
 }
 
+void respace(std::vector<Sample>& samples, const Metric& metric) {
+  std::vector<double> lengths{0};
+  for (std::size_t k = 1; k < samples.size(); ++k)
+    lengths.push_back(lengths.back() + std::max(metric(samples[k - 1].row, samples[k].row), 1e-10));
+  const double first = samples.front().t, scale = (samples.back().t - first) / lengths.back();
+  for (std::size_t k = 1; k + 1 < samples.size(); ++k) samples[k].t = first + scale * lengths[k];
+}
+
 }  // namespace
 
-Spline approximate(std::vector<Sample> samples, int width, double tolerance,
-                   const Corrector& correct) {
+Spline approximate(std::vector<Sample> samples, int width, double finest, const Corrector& correct,
+                   const Metric& metric) {
   std::optional<Spline> best;
   for (int round = 0, idle = 0; round < kMostRounds && idle < 3; ++round) {
+    if (metric) respace(samples, metric);
     Spline spline = interpolate(samples, width);
     const std::size_t count = samples.size() - 1;
+    const double tolerance =
+        finest * std::clamp(double(count * count) / (kLight * kLight), 1.0, 8.0);
     std::vector<Sample> middles(count);
     std::vector<double> errors(count), lengths(count);
     for (std::size_t i = 0; i < count; ++i) {

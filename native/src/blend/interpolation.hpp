@@ -35,8 +35,13 @@ struct Spline {
 // one, and returns by how much the spline missed. It returns infinity if there is no true value.
 using Corrector = std::function<double(Sample& sample, const Row& derivative)>;
 
+// Gives the distance between two values. With it, the parameter is kept in proportion to the
+// length.
+using Metric = std::function<double(const Row& a, const Row& b)>;
+
+// A spline of many poles may miss the tolerance by up to eight times, so that it stays light.
 // The samples' parameters must rise. Only the first `width` numbers of a row are used.
 Spline approximate(std::vector<Sample> samples, int width, double tolerance,
-                   const Corrector& correct);
+                   const Corrector& correct, const Metric& metric = nullptr);
 
 }  // namespace keijo::blend

@@ -19,6 +19,9 @@ constexpr double kShortest = 1e-3;
 // The ball grows to its size in so many steps, so that its contacts find their faces.
 constexpr int kGrowthSteps = 6;
 
+// Before a dead end, the centre must move by at least this fraction of what a contact does.
+constexpr double kSlowest = 0.07;
+
 // A smooth edge of a face, or its continuation, across which a contact passes to the next face.
 struct Gate {
   Span span;
@@ -59,8 +62,7 @@ class March {
         shares_(shares) {
     for (const Link& link : run_.links())
       vertices_.insert(shell_.edges[link.edge].ends, shell_.edges[link.edge].ends + 2);
-    const Pick& pick = run_.links()[0].pick;
-    reach_ = 3 * std::max({pick.radii[0], pick.radii[1], pick.distances[0], pick.distances[1]});
+    reach_ = 3 * run_.links()[0].pick.size();
   }
 
   std::optional<Track> track_from(int link, double fraction) {
@@ -69,8 +71,8 @@ class March {
     size_ = std::max(seed->width(), reach_ / 12);
     // Where the face is too tight, the equations still have a solution, whose contact runs
     // backwards.
-    const auto ahead = solver_.advanced(*seed, kShortest * std::min(size_, run_.length()));
-    if (!ahead || !runs_on(*seed, *ahead, 1)) return std::nullopt;
+    double probe = kShortest * std::min(size_, run_.length());
+    if (!stepped(*seed, 1, probe)) return std::nullopt;
     Track track{{}, false, size_};
     track.stretches = walk(*seed, 1, run_.is_closed() ? run_.length() : kInfinity, track.is_closed);
     if (!track.is_closed) {
@@ -228,13 +230,43 @@ class March {
 
   // Returns the next section and shortens the step if need be, or returns nothing at a dead end.
   std::optional<Section> stepped(const Section& from, int direction, double& step) const {
-    for (const double least = 1e-5 * std::min(size_, run_.length()); step > least; step /= 2) {
+    for (const double least = 1e-7 * size_; step > least; step /= 2) {
       const auto next = solver_.advanced(from, direction * step);
       if (next && turn_between(from, *next) < kMostTurn && runs_on(from, *next, direction) &&
           distance(from.centre, next->centre) < 2 * step + kSmooth * size_)
         return next;
     }
     return std::nullopt;
+  }
+
+  // At a dead end, the centre's path has a cusp or a fold. The sections next to it are ill-defined.
+  static void back_off(std::vector<Section>& sections) {
+    for (; sections.size() > 2; sections.pop_back()) {
+      const Section &a = sections[sections.size() - 2], &b = sections.back();
+      const double moves[2] = {distance(a.contacts[0].point, b.contacts[0].point),
+                               distance(a.contacts[1].point, b.contacts[1].point)};
+      const double fastest = std::max(moves[0], moves[1]);
+      if (distance(a.centre, b.centre) > kSlowest * fastest && fastest > kShortest * b.radius)
+        break;
+    }
+  }
+
+  Stretch carried(const Section& last, int direction) const {
+    Stretch stretch{{}, {}, true};
+    for (int k = 0; k < 3; ++k) {
+      Section& section = stretch.sections.emplace_back(last);
+      const Vec3 shift = (direction * options_.margin * size_ * k / 2) * last.tangent;
+      for (Vec3* point :
+           {&section.centre, &section.apex, &section.contacts[0].point, &section.contacts[1].point})
+        *point = *point + shift;
+      section.is_core = false;
+    }
+    for (int side = 0; side < 2; ++side) {
+      const Vec3 point = stretch.sections.back().contacts[side].point;
+      if (distance(shell_.faces[last.supports[side]].carrier->foot(point).point, point) < kFit)
+        stretch.faces.push_back(last.supports[side]);
+    }
+    return stretch;
   }
 
   // A chamfer's edge and a radius's law change at the end of a link.
@@ -300,7 +332,12 @@ class March {
       }
       auto next = stepped(here, direction, step);
       if (!next) {
-        if (jam || stretches.size() == 1 || length_of(stretches.back()) > kShortest * size_) break;
+        if (jam || stretches.size() == 1 || length_of(stretches.back()) > kShortest * size_) {
+          back_off(stretches.back().sections);
+          if (stretches.back().sections.back().is_core && !has_tip)
+            stretches.push_back(carried(stretches.back().sections.back(), direction));
+          break;
+        }
         // The ball does not fit the face that it has just reached. It keeps to the former ones.
         while (stretches.size() > 1 && length_of(stretches.back()) <= kShortest * size_)
           stretches.pop_back();
@@ -370,7 +407,8 @@ class March {
       const Link& own = run_.links()[link];
       return (own.pick.radii[1] - own.pick.radii[0]) / own.length;
     };
-    if (std::abs(slope(a.link) - slope(b.link)) > 1e-9) return false;
+    if (first.is_carried || second.is_carried || std::abs(slope(a.link) - slope(b.link)) > 1e-9)
+      return false;
     for (int side = 0; side < 2; ++side) {
       if (!have_one_surface(a.supports[side], b.supports[side], second, side)) return false;
       if (run_.is_chamfer() && a.link != b.link &&
@@ -391,7 +429,8 @@ class March {
   void join_stretches(Track& track) const {
     std::vector<Stretch>& given = track.stretches;
     for (Stretch& stretch : given)
-      stretch.faces.assign(stretch.sections[0].supports, stretch.sections[0].supports + 2);
+      if (!stretch.is_carried)
+        stretch.faces.assign(stretch.sections[0].supports, stretch.sections[0].supports + 2);
     if (track.is_closed && given.size() > 1) {
       append(given.back(), given.front());
       given.erase(given.begin());

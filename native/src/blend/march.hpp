@@ -10,6 +10,8 @@ namespace keijo::blend {
 struct Stretch {
   std::vector<Section> sections;
   std::vector<int> faces;  // The contacts pass over these faces, which share the two surfaces.
+  // Beyond a dead end, the last section is carried straight on, and may leave its supports.
+  bool is_carried = false;
 };
 
 // The stretches of one unbroken march. Where a face is curved too tightly for the ball, a run has

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "blend/candidates.hpp"
+#include "blend/continuation.hpp"
 #include "blend/pcurves.hpp"
 #include "blend/refusal.hpp"
 #include "blend/region.hpp"

@@ -220,6 +220,12 @@ std::optional<Shape> revolved(const Sections& sections, const Ends& ends, bool i
   return shape;
 }
 
+// Any one point of a section may stand still while the others move.
+double travel(const Row& a, const Row& b) {
+  const auto move = [&](int column) { return distance(point_in(a, column), point_in(b, column)); };
+  return norm({move(kCentre), move(kLeft), move(kRight)}) / std::sqrt(3.0);
+}
+
 Row row_of(const Section& section) {
   Row row{};
   put(row, section.contacts[0].point, kLeft), put(row, section.contacts[1].point, kRight);
@@ -235,7 +241,7 @@ Shape lofted(const SectionSolver& solver, const Sections& sections, const Ends& 
   for (std::size_t k = 1; k < sections.size(); ++k) {
     const Section &a = sections[k - 1], &b = sections[k];
     shape.parameters.push_back(shape.parameters.back() +
-                               std::max(distance(a.apex, b.apex), kConverged));
+                               std::max(travel(row_of(a), row_of(b)), kConverged));
     turn += angle_between(a.tangent, b.tangent) + std::abs(a.weight - b.weight);
   }
   const std::vector<double>& ts = shape.parameters;
@@ -257,7 +263,7 @@ Shape lofted(const SectionSolver& solver, const Sections& sections, const Ends& 
   // Even samples give a smoother parameter than those of the march.
   const int count = 6 + static_cast<int>(turn / 0.3);
   std::vector<Sample> samples{{0, row_of(sections.front())}};
-  Vec3 before = sections.front().apex;
+
   for (int i = 1; i <= count; ++i) {
     const double t = ts.back() * i / count;
     const std::size_t k = piece_at(t);
@@ -266,33 +272,33 @@ Shape lofted(const SectionSolver& solver, const Sections& sections, const Ends& 
                          : sections[k].width() == 0
                              ? solver.between(sections[k + 1], sections[k], 1 - fraction)
                              : solver.between(sections[k], sections[k + 1], fraction);
-    if (!section || distance(before, section->apex) < kConverged) continue;
-    samples.push_back({samples.back().t + distance(before, section->apex), row_of(*section)});
-    before = section->apex;
+    if (!section || travel(samples.back().row, row_of(*section)) < kConverged) continue;
+    samples.push_back({t, row_of(*section)});
   }
   if (samples.size() < 3) throw refusal;
-  const double scale = ts.back() / samples.back().t;
-  for (Sample& sample : samples) sample.t *= scale;
 
-  Spline spline = approximate(std::move(samples), kWidth, kFit, [&](Sample& sample, const Row&) {
-    Section guess = guide_at(sample.t);
-    const Vec3 apex = guess.apex = (1 / sample.row[kWeight]) * point_in(sample.row, kMiddle);
-    const Vec3 contacts[2] = {point_in(sample.row, kLeft), point_in(sample.row, kRight)};
-    guess.centre = point_in(sample.row, kCentre);
-    guess.contacts[0].point = contacts[0], guess.contacts[1].point = contacts[1];
-    const auto exact = solver.solve(guess);
-    // Close to a tip, the surfaces of real parts are too far apart to fix a ball.
-    const bool is_at_tip = distance(contacts[0], contacts[1]) < 0.02 * guess.radius;
-    if (!exact) return is_at_tip ? 0 : kInfinity;
-    sample.row = row_of(*exact);
-    const Vec3 normal = unit(exact->contacts[0].normal + exact->contacts[1].normal);
-    const auto miss = [&](Vec3 a, Vec3 b) {
-      return is_at_tip ? std::abs(dot(a - b, normal)) : norm(across(a - b, exact->tangent));
-    };
-    return std::max({miss(contacts[0], exact->contacts[0].point),
-                     miss(contacts[1], exact->contacts[1].point),
-                     exact->weight * miss(apex, exact->apex)});
-  });
+  Spline spline = approximate(
+      std::move(samples), kWidth, kFit,
+      [&](Sample& sample, const Row&) {
+        Section guess = guide_at(sample.t);
+        const Vec3 apex = guess.apex = (1 / sample.row[kWeight]) * point_in(sample.row, kMiddle);
+        const Vec3 contacts[2] = {point_in(sample.row, kLeft), point_in(sample.row, kRight)};
+        guess.centre = point_in(sample.row, kCentre);
+        guess.contacts[0].point = contacts[0], guess.contacts[1].point = contacts[1];
+        const auto exact = solver.solve(guess);
+        // Close to a tip, the surfaces of real parts are too far apart to fix a ball.
+        const bool is_at_tip = distance(contacts[0], contacts[1]) < 0.02 * guess.radius;
+        if (!exact) return is_at_tip ? 0 : kInfinity;
+        sample.row = row_of(*exact);
+        const Vec3 normal = unit(exact->contacts[0].normal + exact->contacts[1].normal);
+        const auto miss = [&](Vec3 a, Vec3 b) {
+          return is_at_tip ? std::abs(dot(a - b, normal)) : norm(across(a - b, exact->tangent));
+        };
+        return std::max({miss(contacts[0], exact->contacts[0].point),
+                         miss(contacts[1], exact->contacts[1].point),
+                         exact->weight * miss(apex, exact->apex)});
+      },
+      travel);
   if (!(spline.error < kMostTolerance)) throw refusal;
 
   for (int k = 0; k < 2; ++k) {
@@ -427,7 +433,8 @@ std::array<int, 2> add_track(Sheet& sheet, const SectionSolver& solver, const Tr
     const Section* joint = k > 0 || track.is_closed
                                ? &track.stretches[(k + count - 1) % count].sections.back()
                                : nullptr;
-    const Sections sections = prepared(solver, stretch.sections, joint);
+    const Sections sections =
+        stretch.is_carried ? stretch.sections : prepared(solver, stretch.sections, joint);
     if (sections.size() < 3) throw Refusal{Reason::kNoSection, sections[0].apex};
     Ends ends{{}, track.is_closed && count == 1};
     for (int side = 0; side < 2; ++side) {
@@ -437,6 +444,7 @@ std::array<int, 2> add_track(Sheet& sheet, const SectionSolver& solver, const Tr
     auto shape = run.is_chamfer() ? std::nullopt : resting(sections, ends, run.sense());
     const bool is_resting = shape.has_value();
     if (!shape) shape = straight(sections, ends, run.is_chamfer());
+    if (!shape && stretch.is_carried) throw Refusal{Reason::kNoSection, sections[0].apex};
     if (!shape) shape = revolved(sections, ends, run.is_chamfer());
     if (!shape) shape = lofted(solver, sections, ends);
 

@@ -6,6 +6,21 @@ namespace {
 // An exact curve's pcurve aims at this error, in mm.
 constexpr double kExactFit = 4e-8;
 
+// A pcurve has the details of its curve, so it starts with a sample at each of that one's knots.
+std::vector<Sample> first_samples(const Span& span) {
+  const std::vector<double> knots = span.path()->breakpoints().between(span.first(), span.last());
+  const int count = std::max(6, static_cast<int>(span.parameters().size()));
+  std::vector<Sample> samples{{span.first(), {}}};
+  if (knots.size() > 20) {
+    // The outermost knots could lie too close to the ends.
+    for (std::size_t k = 1; k + 1 < knots.size(); ++k) samples.push_back({knots[k], {}});
+  } else {
+    for (int k = 1; k < count; ++k) samples.push_back({span.within(double(k) / count), {}});
+  }
+  samples.push_back({span.last(), {}});
+  return samples;
+}
+
 }  // namespace
 
 PathPtr straight_pcurve(Vec3 a, Vec3 b, double first, double last) {
@@ -19,13 +34,12 @@ PathPtr straight_pcurve(Vec3 a, Vec3 b, double first, double last) {
 
 PathPtr fit_pcurve(const Carrier& carrier, const Span& span, double t, Vec3 uv) {
   if (carrier.is_plane()) return nullptr;
-  const int count = std::max(6, static_cast<int>(span.parameters().size()));
-  std::vector<Sample> samples(count + 1);
-  for (int k = 0; k <= count; ++k)
-    samples[k].t = k == count ? span.last() : span.within(double(k) / count);
-  const int start = std::clamp(
-      static_cast<int>(std::lround(count * (t - span.first()) / (span.last() - span.first()))), 1,
-      count - 1);
+  std::vector<Sample> samples = first_samples(span);
+  const int count = static_cast<int>(samples.size()) - 1;
+  const int start =
+      std::clamp(int(std::count_if(samples.begin(), samples.end(),
+                                   [&](const Sample& sample) { return sample.t < t; })),
+                 1, count - 1);
   double noise = 0;
   for (const int step : {1, -1}) {
     Vec3 near = uv;

@@ -27,8 +27,7 @@ Numbers spline_record(const Spline& spline, int column, int dimensions);
 // Each row of `poles` is one Bezier section, for v from 0 to 1.
 Numbers lofted_record(const Basis& along, const std::vector<std::vector<Vec4>>& poles);
 
-// Returns a surface that has the same points, and whose parameters reach over the whole range. A
-// spline is continued by the polynomials of its end spans, as it is evaluated.
-Numbers extended_record(const Numbers& surface, const Box& range);
+void append_knots(Numbers& record, const std::vector<Knot>& knots);
+void append_net(Numbers& record, const std::vector<std::vector<Vec4>>& lines, bool is_rational);
 
 }  // namespace keijo::blend

@@ -3,9 +3,11 @@
 namespace keijo::blend {
 namespace {
 
-// A pick spreads across a kink of up to this, in radians. One ball rolls only across kSmooth, so
-// the blends are mitred there.
-constexpr double kChain = 0.02;
+// A pick spreads across a kink of up to this, in radians, as it does in the host's fillet. One ball
+// rolls only across kSmooth, so the blends are mitred there.
+constexpr double kChain = 0.1;
+// Between planes, a larger kink than this is meant, and no flaw of a fit.
+constexpr double kPlanarChain = 0.02;
 
 // An edge that is walked in one direction.
 struct Step {
@@ -26,14 +28,21 @@ std::optional<Step> step_after(const Shell& shell, Step step, double angle) {
       if (next.ends[start] != edge.ends[end] || (index == step.edge && start == end)) continue;
       const double s = next.span.end(start);
       // The tangent of an imported spline is less sure than the normals, which decide below.
-      bool is_smooth =
-          angle_between(tangent, (start ? -1 : 1) * next.span.tangent(s)) < std::max(angle, kChain);
+      bool is_smooth = angle_between(tangent, (start ? -1 : 1) * next.span.tangent(s)) <
+                       std::max(angle, kPlanarChain);
       for (int k = 0; k < 2 && is_smooth; ++k) {
         const int side = step.is_reversed ? 1 - k : k, other = start ? 1 - k : k;
         if (edge.faces[side] == kNone || next.faces[other] == kNone) continue;
         is_smooth = angle_between(shell.foot(edge, side, t).normal,
                                   shell.foot(next, other, s).normal) < angle;
       }
+      const auto is_flat = [&](int face) {
+        return face != kNone && shell.faces[face].carrier->is_plane();
+      };
+      const bool is_planar = std::all_of(edge.faces, edge.faces + 2, is_flat) &&
+                             std::all_of(next.faces, next.faces + 2, is_flat);
+      if (is_smooth && is_planar && angle > kPlanarChain)
+        return step_after(shell, step, kPlanarChain);
       if (is_smooth) return Step{index, start == 1};
     }
   }

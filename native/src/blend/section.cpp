@@ -1,5 +1,7 @@
 #include "blend/section.hpp"
 
+#include <utility>
+
 #include "blend/conics.hpp"
 
 namespace keijo::blend {
@@ -229,7 +231,7 @@ bool SectionSolver::solve_chamfer(Section& section, double scale) const {
   const auto inwards = [&](int side, Vec3 normal) {
     return (side ? -1 : 1) * unit(cross(normal, tangent));
   };
-  const bool is_new = section.width() == 0;
+  const bool is_new = std::exchange(section.radius, scale * pick.size()) == 0;
   const int first = pick.distances[0] > 0 ? 0 : 1;
   for (const int side : {first, 1 - first}) {
     const Carrier& carrier = support(section, side);

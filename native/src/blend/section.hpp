@@ -10,7 +10,7 @@ namespace keijo::blend {
 struct Section {
   Vec3 centre;  // It is the ball's centre, or for a chamfer the point of the edge.
   Vec3 apex;    // This is the middle pole, where the tangents at the contacts meet.
-  double weight = 1, radius = 0;
+  double weight = 1, radius = 0;  // A chamfer has its size as its radius.
   Vec3 tangent;
   Foot contacts[2];
   int supports[2] = {kNone, kNone};  // The contacts lie on the surfaces of these faces.

@@ -4,13 +4,13 @@
 #include <array>
 #include <limits>
 
-#include "support/parallel.hpp"
+#include "blend/effort.hpp"
 
 namespace keijo::blend {
 namespace {
 
 // Each bound on the cost is searched with at most so many steps, and so many may be in vain.
-constexpr int kMostSteps = 20000, kMostEffort = 150000;
+constexpr int kMostSteps = 20000, kMostInVain = 150000;
 constexpr int kMostDepth = 2000;
 constexpr double kBounds[] = {1.5, 4, 10, 25, 60, 200, 2000};
 
@@ -51,7 +51,7 @@ class Search {
     for (const double bound : kBounds)
       for (int counter = 0; counter < count && !is_hopeless; ++counter)
         if (!counters_[counter].is_met() && !mend(counter, bound))
-          is_hopeless = bound == *std::rbegin(kBounds) || effort_ > kMostEffort;
+          is_hopeless = bound == *std::rbegin(kBounds) || in_vain_ > kMostInVain;
     Selection found{chosen_, {}};
     for (int counter = 0; counter < count; ++counter)
       if (!counters_[counter].is_met())
@@ -93,17 +93,17 @@ class Search {
   }
 
   bool mend(int counter, double bound) {
-    ProgressScope::checkpoint(double(counter) / double(counters_.size()));
     best_.clear(), best_cost_ = bound, steps_ = 0, touched_ = {counter};
     descend();
     for (const int k : best_) flip(k);
-    if (best_.empty()) effort_ += steps_;
+    if (best_.empty()) in_vain_ += steps_;
     return !best_.empty();
   }
 
   void descend() {
     if (++steps_ > kMostSteps || flipped_.size() > kMostDepth) return;
     // The counter with the fewest ways out is taken first. Each needs at least its cheapest way.
+    Effort::spend(std::int64_t(2 + touched_.size() / 8));
     int worst = -1, fewest = std::numeric_limits<int>::max();
     for (auto counter = touched_.rbegin(); counter != touched_.rend(); ++counter) {
       if (counters_[*counter].is_met()) continue;
@@ -143,7 +143,7 @@ class Search {
   std::vector<bool> chosen_, is_fixed_;
   std::vector<int> touched_, flipped_, best_;
   double cost_ = 0, best_cost_ = 0;
-  int steps_ = 0, effort_ = 0;
+  int steps_ = 0, in_vain_ = 0;
 };
 
 }  // namespace

@@ -21,6 +21,7 @@ struct Pick {
   int stage = 0;  // Blends of a later stage roll on those of an earlier one.
 
   bool is_chamfer() const { return radii[0] == 0; }
+  double size() const { return std::max({radii[0], radii[1], distances[0], distances[1]}); }
   Pick reversed() const {
     return {source, {radii[1], radii[0]}, {distances[1], distances[0]}, angle, stage};
   }

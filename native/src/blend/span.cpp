@@ -1,5 +1,6 @@
 #include "blend/span.hpp"
 
+#include "blend/effort.hpp"
 #include "blend/refusal.hpp"
 
 namespace keijo::blend {
@@ -21,6 +22,7 @@ double gap_between_segments(Vec3 a0, Vec3 a1, Vec3 b0, Vec3 b1) {
 double approach(const Span& a, double& s, const Span& b, double& t) {
   double least = kInfinity, best_s = s, best_t = t;
   for (int iteration = 0; iteration < 40; ++iteration) {
+    Effort::spend(2);
     const CurvePoint p = a.path()->at(s), q = b.path()->at(t);
     const Vec3 gap = q.point - p.point, normal = cross(p.first, q.first);
     if (norm(gap) >= least && iteration > 3) break;
@@ -98,6 +100,7 @@ double Span::length_to(double t) const {
 Nearest Span::nearest(Vec3 p, double reach) const {
   Nearest found;
   if (box_.squared_distance(p) > reach * reach) return found;
+  Effort::spend(std::int64_t(3 + ts_.size() / 3));
   const auto gap_to = [&](std::size_t k) {
     return distance_to_segment(p, points_[k], points_[k + 1]);
   };
@@ -142,6 +145,7 @@ std::vector<std::pair<double, double>> crossings(const Span& a, const Span& b, d
     Box box;
     box.include(as[i]), box.include(as[i + 1]);
     if (!meet(box, b.box(), reach)) continue;
+    Effort::spend(std::int64_t(bs.size()));
     for (std::size_t j = 0; j + 1 < bs.size(); ++j) {
       if (gap_between_segments(as[i], as[i + 1], bs[j], bs[j + 1]) > reach) continue;
       // Two pieces may cross twice, so the search starts from both ends of the shorter.

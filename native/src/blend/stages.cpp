@@ -49,6 +49,25 @@ std::vector<std::pair<int, int>> demands_of(const Shell& shell, const std::vecto
   return demands;
 }
 
+// A blend that runs over a picked edge leaves a sharp edge of its own beside it.
+std::optional<Pick> inherited_pick(const Shell& shell, const Edge& edge, const Shell& before,
+                                   const Edge& old) {
+  if (edge.is_degenerate() || !edge.is_between_faces()) return std::nullopt;
+  const double t = edge.span.within(0.5), angle = shell.dihedral(edge, t);
+  const Nearest nearest = old.span.nearest(edge.span.point(t), old.pick->size());
+  if (nearest.distance > old.pick->size() || nearest.t == old.range[0] || nearest.t == old.range[1])
+    return std::nullopt;
+  const double cosine = dot(edge.span.tangent(t), old.span.tangent(nearest.t));
+  const auto keeps_face = [&](int side) {
+    return shell.faces[edge.faces[side]].origin ==
+           before.faces[old.faces[side != (cosine < 0)]].origin;
+  };
+  if (std::abs(cosine) < 0.9 || angle * sense_of(before, old) < kTip ||
+      !(keeps_face(0) || keeps_face(1)))
+    return std::nullopt;
+  return cosine < 0 ? old.pick->reversed() : *old.pick;
+}
+
 }  // namespace
 
 int assign_stages(Shell& shell, Staging staging) {
@@ -72,7 +91,12 @@ int assign_stages(Shell& shell, Staging staging) {
   return static_cast<int>(used.size());
 }
 
-void bridge_corners(Shell& shell, int first_new) {
+void hand_on_picks(Shell& shell, const Shell& before, int stage) {
+  const int first_new = static_cast<int>(before.edges.size());
+  for (auto edge = shell.edges.begin() + first_new; edge != shell.edges.end(); ++edge)
+    for (const Edge& old : before.edges)
+      if (!edge->pick && old.pick && old.pick->stage > stage)
+        edge->pick = inherited_pick(shell, *edge, before, old);
   spread_picks(shell, [&](const Edge& from, int index) {
     const Edge& edge = shell.edges[index];
     if (index < first_new || !edge.is_between_faces()) return false;

@@ -17,7 +17,8 @@ enum class Staging {
 // Sets the stage of each pick, and returns the number of stages.
 int assign_stages(Shell& shell, Staging staging);
 
-// Spreads the later picks over the edges from `first_new` on that lead round a new blend.
-void bridge_corners(Shell& shell, int first_new);
+// Hands the later picks on to the new edges that have taken their edges' places, and to those that
+// lead round a new blend. `before` is the shell without the stage's blends.
+void hand_on_picks(Shell& shell, const Shell& before, int stage);
 
 }  // namespace keijo::blend

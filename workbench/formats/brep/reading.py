@@ -45,6 +45,11 @@ def has_smooth_edge(text: str) -> bool:
     return _SMOOTH_MARK.search(text) is not None
 
 
+def read_edges(text: str) -> list[Edge]:
+    """Returns the members of a compound of edges."""
+    return _Reader(text).edges()
+
+
 class _Motions:
     """Numbers the rigid motions. 0 is the identity, and equal motions have one number."""
 
@@ -108,6 +113,11 @@ class _Reader:
             else:
                 found.append(None)
         return found
+
+    def edges(self) -> list[Edge]:
+        ((root, motion, _),) = self._children(self._root, 0, False)
+        members = self._children(self._shapes[root].split()[2:], motion, False)
+        return [self._edge(number, inner)[0] for number, inner, _ in members]
 
     def _read_locations(self) -> dict[str, int]:
         words = self._words

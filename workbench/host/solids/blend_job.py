@@ -117,7 +117,8 @@ class BlendJob:
             blamed = {pick.name for pick in fault.picks}
             raise NoRoom([pick for pick in scaled if pick.name in blamed], fault.reason) from None
         run_outs = [*found.run_outs, *more.run_outs]
-        return replace(more, tangent_error=found.tangent_error, run_outs=run_outs)
+        error = max(found.tangent_error, more.tangent_error)
+        return replace(more, tangent_error=error, run_outs=run_outs)
 
     def _by_host(self) -> RoundingResult:
         self._need_whole_chains()

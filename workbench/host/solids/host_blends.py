@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+import FreeCAD
 import numpy as np
 import Part
 
@@ -25,6 +26,7 @@ OnePick = TypeVar("OnePick", PickedEdge, PickedChamfer)
 
 # The depth of a blend may be off by this fraction. The host's own is good to about a thousandth.
 _DEPTH_ERROR = 0.01
+_GAP = 3e-3  # A face may lie off the blend by this fraction of its size.
 _STATIONS = 0.1, 0.3, 0.5, 0.7, 0.9
 
 
@@ -82,6 +84,32 @@ def check_depths(made: Shape, solid: Shape, picks: Sequence[Pick], blends: Shape
         is_between_others = len(picks) > 1 and pick.edge.Length < 4 * pick.size
         if 2 * agree.sum() < len(points) and not (is_between_others and all(found > wanted / 2)):
             raise NoRoom([pick])
+    # Away from the corners, a face must also lie on the blends, or else where the solid was.
+    known = Part.Compound([blends, *_others(solid, made)])
+    size, corners = max((pick.size for pick in picks), default=0), _corners(picks)
+    for face in changed.Faces if picks else ():
+        low_u, high_u, low_v, high_v = face.ParameterRange
+        middle = (low_u + high_u) / 2, (low_v + high_v) / 2
+        if isinstance(face.Surface, Part.Plane) or not face.isPartOfDomain(*middle):
+            continue
+        point = face.valueAt(*middle)
+        is_at_corner = any(point.distanceToPoint(corner) < 3 * size for corner in corners)
+        if not is_at_corner and known.distToShape(Part.Vertex(point))[0] > _GAP * size:
+            raise NoRoom(picks)
+
+
+def _corners(picks: Sequence[Pick]) -> list[FreeCAD.Vector]:
+    """Returns the ends of the edges at which no other picked edge goes on smoothly."""
+    ends = [
+        (pick.edge.valueAt(t), sign * pick.edge.tangentAt(t))
+        for pick in picks
+        for t, sign in zip(pick.edge.ParameterRange, (1, -1), strict=True)
+    ]
+    return [
+        point
+        for point, way in ends
+        if not any(point.isEqual(other, 1e-3) and way.dot(on) < -0.999 for other, on in ends)
+    ]
 
 
 def _others(shape: Shape, other: Shape) -> list[Shape]:

@@ -14,7 +14,7 @@ import Part
 from ...core.boxes import widened
 from ...core.brep.topology import Edge
 from ...core.solids.blend_shell import PackedFaces
-from ...formats.brep.reading import read_members
+from ...formats.brep.reading import read_edges
 from ...kernel.api import Array
 from ...kernel.api.blend import BlendShell, Changes, Outcome
 from ..brep.boxed_shapes import BoxedShapes
@@ -47,7 +47,7 @@ class _NearFaces:
         """Repeats the work until it has had all faces that it may touch."""
         while True:
             outcome = work()
-            if not self.grow(outcome[0]):
+            if not self.grow(outcome["boxes"]):
                 return outcome
 
     def changed_solid(self, changes: Changes) -> Shape:
@@ -68,8 +68,7 @@ class RollingBall:
         spine: Sequence[Shape] = (),
     ) -> None:
         self._picks, self._propagate = picks, propagate
-        members = read_members(Part.Compound(list(spine)).exportBrepToString()) if spine else []
-        loose = [edge for edge in members if isinstance(edge, Edge)]
+        loose = read_edges(Part.Compound(list(spine)).exportBrepToString()) if spine else []
         self._spine = range(len(loose))
         reach = _FIRST_REACH * np.array([pick.size for pick in picks])
         near.grow(widened(BoxedShapes([pick.edge for pick in picks]).quick, reach))
@@ -95,8 +94,9 @@ class RollingBall:
         outcome = self._near.settled(lambda: self._picked(fractions).blend(self._spine, caps))
         return RoundingResult(
             self._near.changed_solid(_changes_in(outcome, self._picks)),
-            run_outs=list(np.array(outcome[3])),
-            overflows=[self._picks[k].name for k in outcome[2]],
+            tangent_error=math.degrees(outcome["tangent_error"]),
+            run_outs=list(np.array(outcome["caps"])),
+            overflows=[self._picks[k].name for k in outcome["overflows"]],
         )
 
     def faces(self, fractions: Mapping[Pick, float]) -> Shape:
@@ -130,9 +130,9 @@ def with_faces(solid: Shape, faces: Shape) -> Shape:
 
 
 def _changes_in(outcome: Outcome, picks: Sequence[Pick]) -> Changes:
-    _, changes, _, _, reason, sources = outcome
-    if changes is None:
-        raise NoRoom([picks[k] for k in sources if 0 <= k < len(picks)], Reason(reason))
+    if (changes := outcome["changes"]) is None:
+        blamed = [picks[k] for k in outcome["sources"] if 0 <= k < len(picks)]
+        raise NoRoom(blamed, Reason(outcome["reason"]))
     return changes
 
 

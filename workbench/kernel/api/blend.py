@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Protocol, TypeAlias
+from typing import Protocol, TypeAlias, TypedDict
 
 from . import Array, Indices
 
@@ -18,11 +18,17 @@ NewEdge: TypeAlias = tuple[
 NewFace: TypeAlias = tuple[int, str, bool, list[list[tuple[int, bool]]]]
 # These are the faces that are lost, the new edges by their indices, and the new faces.
 Changes: TypeAlias = tuple[list[int], dict[int, NewEdge], list[NewFace]]
-# These are the boxes in which the answer needs all faces, the changes, the picks that overflow, and
-# the corners that a cap leaves sharp. If there are no changes, a reason and two picks or -1 follow.
-Outcome: TypeAlias = tuple[
-    Array, Changes | None, list[int], list[list[float]], int, tuple[int, int]
-]
+
+
+class Outcome(TypedDict):
+    boxes: Array  # The answer holds only if the shell has had all faces that meet these.
+    changes: Changes | None
+    overflows: list[int]  # These picks' blends run over a hole or an edge.
+    caps: list[list[float]]  # A flat face leaves these corners sharp.
+    tangent_error: float  # rad
+    # If there are no changes, these say why, and name two picks at fault or -1.
+    reason: int
+    sources: tuple[int, int]
 
 
 class BlendShell(Protocol):
