@@ -353,18 +353,24 @@ class FilletCheck:
         for edge in face.edges:
             if all(one in blends for one in edge.faces):
                 continue
-            # Where a chain has a slight kink, a blend's very tip is cut off at that slight angle.
-            if edge.shape.Length < SMOOTH * self._radius * 2 and self._is_at_corner(
-                edge.point(0.5)
-            ):
-                continue
             angles = {share: edge.angle(share) for share in _shares(5)}
             share = max(angles, key=lambda one: angles[one])
-            if angles[share] > TANGENCY and (
+            if angles[share] > TANGENCY + self._kink_near(edge.point(share)) and (
                 angles[share] < SMOOTH or (is_free and self._is_contact(edge, face))
             ):
                 degrees = math.degrees(angles[share])
                 yield f"there is a kink of {degrees:.2f}° at {_place(edge.point(share))}"
+
+    def _kink_near(self, point: Vector) -> float:
+        """Returns the slight kink of a support at a nearby vertex, which a blend must have too."""
+        kinks = [
+            one.angle(abs(at - 1e-6))
+            for _, edge, _ in self._nearest(point)[:2]
+            for end in (0, 1)
+            if (edge.point(end) - point).Length < 2 * self._widths[edge]
+            for one, at in self._old.ends[edge.vertices[end]]
+        ]
+        return max((kink for kink in kinks if kink < _TAKEN_ALONG), default=0)
 
     def _is_contact(self, edge: Edge, blend: Face) -> bool:
         """Tells whether an edge of a blend lies on a face of the nearest rounded edge."""

@@ -114,6 +114,15 @@ def test_two_steps_give_what_one_does(document, solid, test):
     assert volume_of(embedded) == pytest.approx(volume_of(rounded), rel=1e-8)
 
 
+def test_convex_and_concave_faces_that_meet_are_refused_together(document):
+    ell = show(box(30, 10, 15).fuse(box(10, 30, 15)).removeSplitter().Solids[0])
+    surface = keijo.make_fillet_surface(
+        ell, dict.fromkeys(edges_where(ell.Shape, lambda p: True), 2)
+    )
+    with pytest.raises(keijo.InputError, match="one after the other"):
+        keijo.embed_fillet(ell, surface)
+
+
 def test_a_face_of_the_host_s_fillet_is_embedded(document):
     pin = cylinder(10, 20)
     (torus,) = (

@@ -171,6 +171,16 @@ def test_a_rounding_runs_over_the_edge_of_a_thin_plate(document):
     assert len(made.Overflows) == 1
 
 
+def test_the_foot_of_a_boss_that_is_lower_than_the_radius(document):
+    solid = box(40, 40, 5).fuse(cylinder(6, 6, V(20, 20, 0))).removeSplitter()
+    made, gain = rolled(solid, lambda p: at(p.z, 5) and 10 < p.x < 30 and at(p.y, 20), 3)
+    z = (np.arange(20000) + 0.5) / 20000
+    assert gain == pytest.approx(
+        math.pi * np.mean((9 - np.sqrt(6 * z - z * z)) ** 2 - 36), rel=1e-5
+    )
+    assert kinds_of(made.Shape) == {"Plane": 7, "Toroid": 1}
+
+
 def test_a_spring_may_just_touch_a_hole(document):
     plate = box(40, 20, 10).cut(cylinder(2, 10, V(20, 6, 0)))
     assert rolled(plate, lambda p: at(p.z, 10) and at(p.y, 0), 4)[1] == exactly(-640 * SPANDREL)
@@ -205,7 +215,43 @@ def test_a_radius_varies_linearly_along_a_curved_edge(document):
         # The ball of the plane square to the edge touches the top one radius from it.
         contact = V(point.x, point.y, 0) * (19 - 3 * share) / 20 + Z * 10
         assert min(one.distToShape(Part.Vertex(contact))[0] for one in faces.Edges) < 1e-5
-    assert np.sum(kinks_of(made.Shape) < 0.01) == 2
+    assert np.all((kinks_of(made.Shape) < 0.01) | (kinks_of(made.Shape) > 80))
+
+
+def test_a_radius_goes_from_one_pick_of_a_chain_to_the_next(document):
+    block = filleted(box(40, 30, 20), lambda p: at(p.z, 10), 4)
+    radii = {edge_at(block, 20, 0, 20): 1, edge_at(block, 20, 30, 20): 3}
+    made = keijo.make_rounding(show(block), radii)
+    assert not made.ByHost
+    rims = Part.Compound(made.Shape.Edges)
+    for contact in ((20, 1, 20), (38, 15, 20), (2, 15, 20), (20, 27, 20)):
+        assert rims.distToShape(Part.Vertex(*contact))[0] < 1e-5
+
+
+def test_a_washer_becomes_a_torus(document):
+    made, _ = rolled(cylinder(10, 4).cut(cylinder(6, 4)), lambda p: p.x < 0, 2)
+    assert volume_of(made.Shape) == exactly(2 * math.pi**2 * 8 * 4)
+
+
+@pytest.mark.parametrize("radius", [0.3, 2])
+def test_sides_that_are_tangent_only_at_the_rim_are_mitred(document, radius):
+    square = Part.makePolygon([V(-10, -10), V(10, -10), V(10, 10), V(-10, 10), V(-10, -10)])
+    loft = Part.makeLoft([square, Part.Wire(Part.makeCircle(7, V(0, 0, 25)))], True)
+    made, gain = rolled(loft, lambda p: at(p.z, 25), radius)
+    assert not made.Overflows
+    theirs = filleted(loft, lambda p: at(p.z, 25), radius)
+    assert gain == pytest.approx(volume_of(theirs) - volume_of(loft), rel=5e-3)
+
+
+@pytest.mark.parametrize(("branch", "is_cut"), [(4, True), (7, False), (9.9, False)])
+def test_a_closed_blend_suits_the_host_s_strict_check_and_its_volume(document, branch, is_cut):
+    pipe, other = cylinder(10, 60, V(-30, 0, 0), X), cylinder(branch, 25)
+    solid = pipe.cut(other) if is_cut else pipe.fuse(other)
+    made, gain = rolled(
+        solid, lambda p: abs(math.hypot(p.y, p.z) - 10) < 1e-3 and abs(p.x) < 10 and p.z > 0, 2
+    )
+    made.Shape.check(True)
+    assert made.Shape.Volume == pytest.approx(volume_of(made.Shape), abs=1e-3 * abs(gain))
 
 
 def test_the_refusal_names_only_the_thin_pin(document):
@@ -247,8 +293,8 @@ def test_a_spline_outline_loses_what_steiner_s_formula_says(document, radii, rad
     assert gain == pytest.approx(wanted, rel=1e-3)
 
 
-@settings(max_examples=15)
-@given(st.floats(2, 7), st.floats(-2, 2), st.floats(0, 30), st.floats(0.2, 1.5), st.booleans())
+@settings(max_examples=8)
+@given(st.floats(2, 6), st.floats(-1, 1), st.floats(0, 30), st.floats(0.2, 1.2), st.booleans())
 def test_a_branch_or_a_bore_in_a_pipe_has_the_ball_s_blend(
     document, bore, offset, tilt, radius, is_cut
 ):

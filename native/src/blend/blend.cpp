@@ -36,8 +36,8 @@ constexpr Attempt kAttempts[] = {
 
     {{{kShort, RollingAtEnds::kBesideTheEdges}, true, Caps::kAnywhere}, kSnap, 1, true},
 };
-// A blend is given up after this effort, which is about 2 s and 0.1 s for each edge.
-constexpr std::int64_t kEffort = 40000000, kEffortPerEdge = 2000000;
+// A blend is given up after this effort, which is about 3 s and 0.1 s for each edge.
+constexpr std::int64_t kEffort = 60000000, kEffortPerEdge = 2000000;
 // Beyond so many runs, embedding them one by one takes too long.
 constexpr int kMostStages = 16;
 
@@ -124,7 +124,7 @@ class Blender {
           hand_on_picks(next, shell, stage);
           shell = std::move(next);
         }
-        if (staging == Staging::kOneByOne) check_shared_faces(shell);
+        if (staging != Staging::kByCorners) check_shared_faces(shell);
         check_edges_gone(shell);
         outcome_.shell = std::move(shell);
         outcome_.overflows.assign(overflows_.begin(), overflows_.end());
@@ -134,6 +134,7 @@ class Blender {
         // Another order would only hide that the blends have no room.
         if (refusal.reason == Reason::kOverlap) break;
       } catch (const Exhausted&) {
+        tried_boxes_.clear();
         first = first.value_or(earliest_.value_or(Refusal{Reason::kNoClosure, {}, 0}));
         break;
       }
@@ -186,21 +187,27 @@ class Blender {
     throw *first;
   }
 
-  // Faces that grow under another blend may meet again where a picked edge was.
+  // Another blend may bury a picked edge, and leave one as sharp in its place.
   void check_edges_gone(const Shell& made) const {
-    for (std::size_t k = given_.edges.size(); k < made.edges.size(); ++k) {
-      const Edge& edge = made.edges[k];
-      if (edge.is_degenerate() || !edge.is_between_faces()) continue;
-      const int origins[2] = {made.faces[edge.faces[0]].origin, made.faces[edge.faces[1]].origin};
-      const Vec3 middle = edge.span.point(edge.span.within(0.5));
-      for (const Edge& old : given_.edges)
-        if (old.pick && std::is_permutation(origins, origins + 2, old.faces) &&
-            old.span.nearest(middle, kMostTolerance).distance <= kMostTolerance)
+    for (const Edge& old : given_.edges) {
+      if (!old.pick) continue;
+      const double t = old.span.within(0.5), angle = given_.dihedral(old, t),
+                   reach = 0.1 * old.pick->size();
+      const Vec3 middle = old.span.point(t),
+                 outwards = given_.foot(old, 0, t).normal + given_.foot(old, 1, t).normal;
+      for (auto edge = made.edges.begin() + given_.edges.size(); edge != made.edges.end(); ++edge) {
+        if (edge->is_degenerate() || !edge->is_between_faces()) continue;
+        const Nearest near = edge->span.nearest(middle, reach);
+        if (near.distance > reach || std::abs(made.dihedral(*edge, near.t) / angle - 1) > 0.25)
+          continue;
+        if (angle_between(outwards, made.foot(*edge, 0, near.t).normal +
+                                        made.foot(*edge, 1, near.t).normal) < std::abs(angle) / 4)
           throw Refusal{Reason::kNoClosure, middle, old.pick->source};
+      }
     }
   }
 
-  // Embedded one by one, blends that overlap would roll on each other, and so hide their lack of
+  // In another order, blends that overlap would roll on each other, and so hide their lack of
   // room.
   void check_shared_faces(const Shell& made) const {
     std::set<int> left;
@@ -234,8 +241,7 @@ class Blender {
     for (std::size_t k = 0; k < sheet.patches.size(); ++k) {
       const int run = sheet.patches[k].run;
       if (run == kNone) continue;
-      touches[run] =
-          touches[run] || found.remains[k].has_spring[0] || found.remains[k].has_spring[1];
+      touches[run] = touches[run] || found.remains[k].has_spring;
       overflows[run] = overflows[run] || found.remains[k].overflows;
     }
     // A short edge between longer ones may vanish under their blends.
@@ -308,7 +314,11 @@ Outcome embed_faces(const Shell& shell, const Shell& faces) {
       Shell picked = shell;
       const Sheet sheet = sheet_of(faces, picked, snap);
       add_boxes(outcome.boxes, sheet);
-      outcome.shell = embed(picked, sheet, {0, kLong, snap, 2 * loosest, 2}).shell;
+      Embedding found = embed(picked, sheet, {0, kLong, snap, 2 * loosest, 2});
+      const auto is_left = [](const Embedding::Remains& remains) { return remains.is_left; };
+      if (!std::all_of(found.remains.begin(), found.remains.end(), is_left))
+        throw Refusal{Reason::kNoClosure, {}};
+      outcome.shell = std::move(found.shell);
       break;
     } catch (const Refusal& refusal) {
       outcome.refusal = refusal;

@@ -187,7 +187,7 @@ class Finder {
       const Place place = place_in(segment, face);
       if (depth_of(segment) == Depth::kBesideEdges)
         add(segment, false, kKeptInWedge);
-      else if (place == Place::kInside && is_beside_edges(segment, own))
+      else if ((place == Place::kInside || scene_.patch(face)) && is_beside_edges(segment, own))
         add(segment, true, kUnusedContact);
       else
         add(segment, false,

@@ -40,6 +40,7 @@ double share_of_margin(const std::vector<Run>& runs, RunEnd a, RunEnd b) {
   for (int side = 0; side < 2; ++side)
     kink = std::max(kink, angle_between(first.foot(links[0], side, a.end).normal,
                                         second.foot(links[1], side != is_turned, b.end).normal));
+  kink = std::max(kink, kink_near(first.shell(), first.end_vertex(a.end), p.size()));
   const double dihedral =
       std::abs(first.shell().dihedral(first.edge(links[0]), first.parameter(links[0], a.end)));
   return std::min(1.0, 0.02 + 1.5 * kink / std::min(std::max(dihedral, kTip), 1.0));

@@ -138,6 +138,15 @@ double largest_angle(const Carrier& a, const Carrier& b, const Span& span, const
   return largest;
 }
 
+bool reaches_core(const Patch& patch, const Span& span, const Segment& segment) {
+  const auto along = [&](double fraction) {
+    return patch.carrier->foot(span.point(mix(segment.first, segment.last, fraction)))
+        .uv[patch.along];
+  };
+  return std::max(along(0.01), along(0.99)) > patch.core[0] &&
+         std::min(along(0.01), along(0.99)) < patch.core[1];
+}
+
 std::vector<Embedding::Remains> remains_of(const Scene& scene, const Arrangement& arrangement,
                                            const Candidates& candidates,
                                            const std::vector<bool>& chosen) {
@@ -154,8 +163,8 @@ std::vector<Embedding::Remains> remains_of(const Scene& scene, const Arrangement
       Embedding::Remains& own = found[segment.faces[side] - scene.face_of(0)];
       own.is_left |= chosen[k];
       if (strand.role == Role::kSpring && strand.faces[side] == segment.faces[side] &&
-          is_used[candidates.choices[k].group])
-        own.has_spring[1 - side] = true;
+          is_used[candidates.choices[k].group] && reaches_core(*patch, strand.span, segment))
+        own.has_spring = true;
       const int other = segment.faces[1 - side];
       if (chosen[k] && strand.role == Role::kSpring &&
           std::count(patch->faces.begin(), patch->faces.end(), other))

@@ -8,9 +8,9 @@ namespace keijo::blend {
 
 struct Embedding {
   Shell shell;
-  // Each patch has these: whether any of it is left, and which of its springs are.
+  // Each patch has these: whether any of it is left, and any of its springs beside the edges.
   struct Remains {
-    bool is_left = false, has_spring[2] = {false, false};
+    bool is_left = false, has_spring = false;
     double tangent_error = 0;  // This is the largest angle to a support along a spring, in radians.
     bool overflows = false;    // It is cut short at a side, beside the edges.
   };

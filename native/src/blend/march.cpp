@@ -14,8 +14,6 @@ constexpr double kMostTurn = 0.2;
 constexpr int kMostSteps = 20000;
 // Beyond a run's end, a blend turns by at most this, in radians.
 constexpr double kMostTurnBeyond = 2;
-// A stretch that is shorter than this fraction of the size is left to its neighbours.
-constexpr double kShortest = 1e-3;
 // The ball grows to its size in so many steps, so that its contacts find their faces.
 constexpr int kGrowthSteps = 6;
 
@@ -43,13 +41,6 @@ double turn_between(const Section& a, const Section& b) {
   return std::max({angle_between(a.tangent, b.tangent),
                    angle_between(a.contacts[0].normal, b.contacts[0].normal),
                    angle_between(a.contacts[1].normal, b.contacts[1].normal)});
-}
-
-double length_of(const Stretch& stretch) {
-  double length = 0;
-  for (std::size_t k = 1; k < stretch.sections.size(); ++k)
-    length += distance(stretch.sections[k].apex, stretch.sections[k - 1].apex);
-  return length;
 }
 
 class March {
@@ -83,7 +74,7 @@ class March {
         track.stretches.insert(track.stretches.begin(), std::move(stretch));
       }
     }
-    join_stretches(track);
+    join_stretches(track, run_);
     if (track.stretches.empty()) return std::nullopt;
     return track;
   }
@@ -302,6 +293,8 @@ class March {
     const bool has_tip = !run_.is_chamfer() && run_.has_tip(end);
     const double longest = std::max(size_, run_.length() / 2000);
     std::vector<Stretch> stretches{{{seed}, {}}};
+    // Round a tight loop, the nearest point of the edges may fall back for a while.
+    const double most_regress = run_.is_closed() ? run_.length() / 4 : 0;
     std::optional<Section> jam;
     double step = std::min(longest, run_.length() / 8), gone_beyond = 0, turned_beyond = 0,
            farthest = 0;
@@ -317,7 +310,9 @@ class March {
           turned_beyond > kMostTurnBeyond)
         break;
       step = std::min(step, to_end + 1.1 * margin);
-      if (here.is_core && (walked < farthest - size_ || walked > most + size_)) break;
+      if (here.is_core &&
+          (walked < farthest - size_ - most_regress || walked > 1.25 * most + size_))
+        break;
       if (has_tip && !jam) {
         const Section tip = solver_.tip(here, end);
         const double gap = distance(here.apex, tip.apex),
@@ -351,11 +346,12 @@ class March {
       if (event) next = event->section;
 
       const auto to_seed = [&](const Section& section) {
-        return dot(seed.apex - section.apex, seed.tangent);
+        return dot(seed.middle() - section.middle(), seed.tangent);
       };
-      if (run_.is_closed() && direction > 0 && !jam && walked > most / 2 && to_seed(here) > 0 &&
+      if (run_.is_closed() && direction > 0 && !jam && walked > most / 3 && to_seed(here) > 0 &&
           to_seed(*next) <= kSnap &&
-          distance(next->apex, seed.apex) < 2 * distance(next->apex, here.apex) + kSnap) {
+          distance(next->middle(), seed.middle()) <
+              2 * distance(next->middle(), here.middle()) + kSnap) {
         const auto closing = zero_of(to_seed, here, *next,
                                      [&](double f) { return solver_.between(here, *next, f); });
         if (closing && distance(closing->section.centre, seed.centre) < kShortest * size_) {
@@ -382,74 +378,6 @@ class March {
       }
     }
     return stretches;
-  }
-
-  // Tells whether two faces have one surface where the contacts of a stretch lie.
-  bool have_one_surface(int face, int other, const Stretch& stretch, int side) const {
-    if (face == other) return true;
-    const Carrier &carrier = *shell_.faces[face].carrier, &second = *shell_.faces[other].carrier;
-    if (!carrier.is_analytic() || carrier.kind() != second.kind()) return false;
-    if (!carrier.is_plane() &&
-        std::abs(carrier.record().back() - second.record().back()) > kExact &&
-        carrier.kind() != surface_kind::kCone)
-      return false;
-    return std::all_of(stretch.sections.begin(), stretch.sections.end(),
-                       [&](const Section& section) {
-                         const Foot foot = carrier.foot(section.contacts[side].point);
-                         return std::abs(foot.height) < kExact &&
-                                distance(foot.normal, section.contacts[side].normal) < 1e-6;
-                       });
-  }
-
-  bool can_join(const Stretch& first, const Stretch& second) const {
-    const Section &a = first.sections.back(), &b = second.sections.front();
-    const auto slope = [&](int link) {
-      const Link& own = run_.links()[link];
-      return (own.pick.radii[1] - own.pick.radii[0]) / own.length;
-    };
-    if (first.is_carried || second.is_carried || std::abs(slope(a.link) - slope(b.link)) > 1e-9)
-      return false;
-    for (int side = 0; side < 2; ++side) {
-      if (!have_one_surface(a.supports[side], b.supports[side], second, side)) return false;
-      if (run_.is_chamfer() && a.link != b.link &&
-          (a.supports[side] != run_.face(a.link, side) ||
-           b.supports[side] != run_.face(b.link, side)))
-        return false;
-    }
-    return true;
-  }
-
-  static void append(Stretch& first, const Stretch& second) {
-    first.sections.insert(first.sections.end(), second.sections.begin() + 1, second.sections.end());
-    first.faces.insert(first.faces.end(), second.faces.begin(), second.faces.end());
-  }
-
-  // Drops slivers, and makes one stretch of those that lie on the same surfaces. A closed track
-  // keeps its last break, so that its seam continues one of the solid's.
-  void join_stretches(Track& track) const {
-    std::vector<Stretch>& given = track.stretches;
-    for (Stretch& stretch : given)
-      if (!stretch.is_carried)
-        stretch.faces.assign(stretch.sections[0].supports, stretch.sections[0].supports + 2);
-    if (track.is_closed && given.size() > 1) {
-      append(given.back(), given.front());
-      given.erase(given.begin());
-    }
-    std::vector<Stretch> joined;
-    for (const bool drops : {false, true}) {
-      for (Stretch& stretch : given) {
-        if (drops && length_of(stretch) < kShortest * std::min(size_, run_.length())) continue;
-        if (!joined.empty() && can_join(joined.back(), stretch))
-          append(joined.back(), stretch);
-        else
-          joined.push_back(std::move(stretch));
-      }
-      given = std::move(joined), joined.clear();
-    }
-    if (track.is_closed && given.size() > 1 && can_join(given.back(), given.front())) {
-      append(given.back(), given.front());
-      given.erase(given.begin());
-    }
   }
 
   const SectionSolver& solver_;

@@ -191,6 +191,9 @@ void fit_to_faces(Shell& shell, Edge& edge, double t, const Vec3* uvs, double mo
       if (!(own >= gap) || !edge.pcurves[side]) edge.pcurves[side] = fitted, gap = own;
     }
     widen(edge.tolerance, 1.001 * gap, kSafety);
+    // The host's strict check searches a spline for its worst point, which samples can miss.
+    if (edge.pcurves[side] && !edge.pcurves[side]->is_analytic())
+      edge.tolerance = std::max(edge.tolerance, std::min(2 * gap + kExact, most_tolerance));
   }
   for (int end = 0; end < 2; ++end) {
     Vertex& vertex = shell.vertices[edge.ends[end]];

@@ -73,6 +73,21 @@ int sense_of(const Shell& shell, const Edge& edge) {
   return sum < 0 ? -1 : 1;
 }
 
+double kink_near(const Shell& shell, int vertex, double size) {
+  double kink = 0;
+  for (const int index : shell.vertices[vertex].edges) {
+    const Edge& edge = shell.edges[index];
+    if (edge.pick || !edge.is_between_faces()) continue;
+    for (const double reach : {0.5 * size, size}) {
+      const double fraction = std::min(reach / length_of(edge), 0.9);
+      kink = std::max(
+          kink, std::abs(shell.dihedral(
+                    edge, edge.span.within(edge.ends[0] == vertex ? fraction : 1 - fraction))));
+    }
+  }
+  return kink;
+}
+
 bool is_continued(const Shell& shell, int edge, int end) {
   return step_after(shell, {edge, end == 0}, kChain).has_value();
 }
@@ -175,6 +190,9 @@ std::vector<Run> runs_of(const Shell& shell, int stage) {
   std::vector<Run> runs;
   std::vector<bool> is_done(shell.edges.size());
   const auto after = [&](Step step) -> std::optional<Step> {
+    const Edge& edge = shell.edges[step.edge];
+    if (kink_near(shell, edge.ends[!step.is_reversed], edge.pick->size()) > kSmooth)
+      return std::nullopt;
     const auto next = step_after(shell, step, kSmooth);
     if (next && shell.edges[next->edge].pick &&
         are_alike(pick_along(shell, step), pick_along(shell, *next)))

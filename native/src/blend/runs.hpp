@@ -74,6 +74,10 @@ std::vector<Run> runs_of(const Shell& shell, int stage);
 // Returns 1 for a convex edge and -1 for a concave one.
 int sense_of(const Shell& shell, const Edge& edge);
 
+// Returns the largest angle between the faces at a vertex's edges that are not picked, within the
+// reach of a blend of this size. Faces that are tangent at the vertex may part farther out.
+double kink_near(const Shell& shell, int vertex, double size);
+
 // Tells whether another sharp edge continues this one beyond an end, without a kink.
 bool is_continued(const Shell& shell, int edge, int end);
 

@@ -146,6 +146,7 @@ bool SectionSolver::solve_ball(Section& section, double scale) const {
                                            (normals[0] + normals[1]);
       section.station = run_->station(apex, section.station);
       radius = scale * run_->radius(section.station);
+      set_arc(section, normals[0], normals[1], sense * radius);
     }
     const Vec3 misses{heights[0] + sense * radius, heights[1] + sense * radius, 0};
     if (norm(misses) < 0.1 * kConverged * (1 + iteration * iteration)) {

@@ -21,6 +21,8 @@ struct Section {
   bool is_core = true;  // It stands beside the run's edges, and not beyond their ends.
 
   double width() const { return distance(contacts[0].point, contacts[1].point); }
+  // Unlike the centre and the apex, this point moves on wherever the contacts do.
+  Vec3 middle() const { return mix(contacts[0].point, contacts[1].point, 0.5); }
   Span arc() const;
 };
 

@@ -22,7 +22,7 @@ double gap_between_segments(Vec3 a0, Vec3 a1, Vec3 b0, Vec3 b1) {
 double approach(const Span& a, double& s, const Span& b, double& t) {
   double least = kInfinity, best_s = s, best_t = t;
   for (int iteration = 0; iteration < 40; ++iteration) {
-    Effort::spend(2);
+    Effort::spend(4);
     const CurvePoint p = a.path()->at(s), q = b.path()->at(t);
     const Vec3 gap = q.point - p.point, normal = cross(p.first, q.first);
     if (norm(gap) >= least && iteration > 3) break;
@@ -110,6 +110,7 @@ Nearest Span::nearest(Vec3 p, double reach) const {
     if (gap_to(k) > least + 2 * sag_) continue;
     double t = mix(ts_[k], ts_[k + 1], fraction_nearest(p, points_[k], points_[k + 1]));
     for (int iteration = 0; iteration < 12; ++iteration) {
+      Effort::spend(2);
       const CurvePoint here = path_->at(t, 2);
       const Vec3 miss = p - here.point;
       const double square = dot(here.first, here.first);
@@ -131,11 +132,13 @@ std::vector<std::pair<double, double>> crossings(const Span& a, const Span& b, d
   if (!meet(a.box(), b.box(), tolerance)) return found;
   const double reach = a.sag() + b.sag() + tolerance;
   const auto &as = a.points(), &bs = b.points();
+  std::vector<Vec3> points;
   const auto try_from = [&](double s, double t) {
     if (approach(a, s, b, t) > tolerance) return;
-    for (const auto& other : found)
-      if (distance(a.point(other.first), a.point(s)) <= tolerance) return;
-    found.emplace_back(s, t);
+    const Vec3 point = a.point(s);
+    for (const Vec3 other : points)
+      if (distance(other, point) <= tolerance) return;
+    found.emplace_back(s, t), points.push_back(point);
   };
   const auto below = [](const Span& span, std::size_t k, Vec3 p) {
     return mix(span.parameters()[k], span.parameters()[k + 1],
@@ -146,6 +149,9 @@ std::vector<std::pair<double, double>> crossings(const Span& a, const Span& b, d
     box.include(as[i]), box.include(as[i + 1]);
     if (!meet(box, b.box(), reach)) continue;
     Effort::spend(std::int64_t(bs.size()));
+    // A few points are enough to tell an overlap.
+    if (found.size() > 4 && runs_along(a, a.parameters()[i], a.parameters()[i + 1], b, tolerance))
+      continue;
     for (std::size_t j = 0; j + 1 < bs.size(); ++j) {
       if (gap_between_segments(as[i], as[i + 1], bs[j], bs[j + 1]) > reach) continue;
       // Two pieces may cross twice, so the search starts from both ends of the shorter.

@@ -122,17 +122,17 @@ class BlendJob:
 
     def _by_host(self) -> RoundingResult:
         self._need_whole_chains()
+        if self._roundings:
+            made = host_blends.filleted(self._solid, self._roundings)
+        else:
+            chamfers = [pick for pick in self._picks if isinstance(pick, PickedChamfer)]
+            made = host_blends.chamfered(self._solid, chamfers)
         try:
             blends = self._ball.faces({})
         except NoRoom as fault:
             if fault.reason == Reason.NO_SECTION:
                 raise
             blends = None
-        if self._roundings:
-            made = host_blends.filleted(self._solid, self._roundings)
-        else:
-            chamfers = [pick for pick in self._picks if isinstance(pick, PickedChamfer)]
-            made = host_blends.chamfered(self._solid, chamfers)
         # The host has a law of its own for a radius that varies.
         if blends is not None:
             constant = [

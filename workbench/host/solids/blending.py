@@ -48,7 +48,7 @@ def embedded(solid: Shape, faces: Shape) -> Shape:
             )
         else:
             text = tr(
-                "Surface cannot be joined to the faces at its ends. Make it longer, or finish by "
-                "hand with Divide and join."
+                "Surface cannot be joined to the faces at its ends. Make it longer, embed convex "
+                "and concave blends one after the other, or finish with Divide and join."
             )
         raise InputError(text) from None

@@ -10,7 +10,7 @@ from contextlib import suppress
 from ... import kernel
 from ...errors import EdgeError
 from ...text import tr
-from .picks import NoRoom, Pick, PickedEdge
+from .picks import NoRoom, Pick, PickedChamfer, PickedEdge
 
 # The search stops after this many seconds, with the best size that it has found.
 SECONDS = 3.0
@@ -50,7 +50,13 @@ class SizeSearch:
                 elif len(group) > 1:
                     found = tr("{text}, on all the edges of that {kind}", text=found, kind=kind)
                 return EdgeError(f"{text} {found}.", [pick.edge])
-        if len(self._misfits) >= len(_FRACTIONS):
+        if len(self._misfits) >= len(_FRACTIONS) and isinstance(pick, PickedChamfer) and pick.angle:
+            text = tr(
+                "{name} fits no distance at an Angle of {angle:g}°. Give a smaller one.",
+                name=pick.name,
+                angle=pick.angle,
+            )
+        elif len(self._misfits) >= len(_FRACTIONS):
             text = tr(
                 "{name} fits no {kind} of the {count} that were tried, from {size:g} down to "
                 "{least:g} mm. Leave it out, or pick the edges that it meets too.",
