@@ -114,6 +114,7 @@ def test_undo_and_an_expression(document):
         ({}, {}, "Edges holds 0 edges"),
         (["Edge10"], {"SecondDistance": 2, "Angle": 30}, "Set one to 0"),
         (["Edge10"], {"SecondDistance": 1e-5}, "SecondDistance is 1e-05 mm"),
+        (["Edge10"], {"Angle": 95}, "at an Angle of 95"),
         (["Edge10"], {"Angle": 180}, "Angle is 180"),
     ],
 )

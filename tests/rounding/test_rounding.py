@@ -259,6 +259,9 @@ def test_one_radius_on_convex_edges_agrees_with_the_host(document, seed):
 
 @settings(max_examples=25)
 @given(st.integers(0, 10**6))
+@example(seed=122)
+@example(seed=145)
+@example(seed=314)
 def test_any_polyhedron_is_what_the_rolling_ball_leaves(document, seed):
     _, solid, radii = case(seed)
     made, ball = rounding(solid, radii), RollingBall(solid, radii)

@@ -262,7 +262,12 @@ Sheet make_sheet(const std::vector<Run>& runs, const Spine& spine, const SheetOp
       add_facet(sheet, marched, ends);
     for (const auto [index, end] : ends) {
       const Run& run = runs[index];
-      const bool goes_on = shares[index][end] == 1 &&
+      // A run that has been led round a new blend ends where the user's edge does, whatever
+      // follows.
+      const auto is_given = [&](int side) {
+        return run.shell().faces[run.face(run.end_link(end), side)].origin != kNone;
+      };
+      const bool goes_on = shares[index][end] == 1 && is_given(0) && is_given(1) &&
                            is_continued(run.shell(), run.links()[run.end_link(end)].edge, end);
       if (options.caps == SheetOptions::Caps::kAnywhere ||
           (options.caps == SheetOptions::Caps::kWhereContinued && goes_on))

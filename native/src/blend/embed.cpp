@@ -102,6 +102,24 @@ void check_tolerances(const Rewired& rewired, double most) {
         throw Refusal{Reason::kLoose, vertex.point};
 }
 
+// Where a blend's end finds no closure, the cheapest way out is to drop the whole blend.
+void check_runs_kept(const Scene& scene, const Arrangement& arrangement,
+                     const Candidates& candidates, const std::vector<bool>& chosen) {
+  std::set<int> kept;
+  for (const bool are_chosen : {true, false})
+    for (std::size_t k = 0; k < chosen.size(); ++k) {
+      const Segment& segment = candidates.segments[k];
+      if (chosen[k] != are_chosen || arrangement.strands[segment.strand].role != Role::kSpring)
+        continue;
+      for (const int face : segment.faces) {
+        const Patch* patch = scene.patch(face);
+        if (patch && are_chosen) kept.insert(patch->run);
+        if (patch && candidates.choices[k].is_likely && !kept.count(patch->run))
+          throw Refusal{Reason::kNoClosure, arrangement.nodes[segment.nodes[0]].point};
+      }
+    }
+}
+
 // Blends that meet in a crease, with nothing left of the face that both should touch, do not fit.
 void check_overlaps(const Scene& scene, const Arrangement& arrangement,
                     const Candidates& candidates, const std::vector<bool>& chosen,
@@ -218,6 +236,7 @@ Embedding choose(const Scene& scene, const Arrangement& arrangement, const Embed
     try {
       if (!open_ports.empty()) throw Refusal{Reason::kNoClosure, place_of(open_ports[0])};
       if (chosen == before) throw *first;
+      check_runs_kept(scene, arrangement, candidates, chosen);
       Rewired rewired = rewire(scene, arrangement, candidates, chosen, options.most_tolerance);
       check_tolerances(rewired, options.most_tolerance);
       const Parts parts = replace_faces(scene, rewired);
