@@ -264,11 +264,12 @@ Sheet make_sheet(const std::vector<Run>& runs, const Spine& spine, const SheetOp
       const Run& run = runs[index];
       // A run that has been led round a new blend ends where the user's edge does, whatever
       // follows.
+      const int link = run.end_link(end);
       const auto is_given = [&](int side) {
-        return run.shell().faces[run.face(run.end_link(end), side)].origin != kNone;
+        return run.shell().faces[run.face(link, side)].origin != kNone;
       };
       const bool goes_on = shares[index][end] == 1 && is_given(0) && is_given(1) &&
-                           is_continued(run.shell(), run.links()[run.end_link(end)].edge, end);
+                           is_continued(run.shell(), run.links()[link].edge, end);
       if (options.caps == SheetOptions::Caps::kAnywhere ||
           (options.caps == SheetOptions::Caps::kWhereContinued && goes_on))
         add_cap(sheet, marched[index], end, goes_on);
