@@ -125,7 +125,7 @@ class Blender {
           shell = std::move(next);
         }
         if (staging != Staging::kByCorners) check_shared_faces(shell);
-        check_edges_gone(shell);
+        check_edges_gone(shell), check_caps(shell);
         outcome_.shell = std::move(shell);
         outcome_.overflows.assign(overflows_.begin(), overflows_.end());
         return std::move(outcome_);
@@ -185,6 +185,18 @@ class Blender {
       }
     }
     throw *first;
+  }
+
+  // A cap stands for a corner that is left sharp. Without that corner, it is only a stray face.
+  void check_caps(const Shell& made) const {
+    for (const Vec3 corner : outcome_.caps) {
+      const auto is_there = [&](const Vertex& vertex) {
+        return !vertex.edges.empty() &&
+               distance(vertex.point, corner) <= kMostTolerance + vertex.tolerance;
+      };
+      if (std::none_of(made.vertices.begin(), made.vertices.end(), is_there))
+        throw Refusal{Reason::kNoClosure, corner};
+    }
   }
 
   // Another blend may bury a picked edge, and leave one as sharp in its place.

@@ -55,7 +55,8 @@ class BlendJob:
         """Returns the first result without a sharp corner, or else the one with the fewest.
 
         The picks have the given fractions of their sizes. If no method succeeds, this raises the
-        rolling ball's NoRoom. The host's tools cannot be cancelled, so a search does without them.
+        rolling ball's NoRoom. The host's tools cannot be cancelled, and caps are a last resort, so
+        a search for a smaller size does without both.
         """
         own, asks_host = partial(self._ball.blended, fractions), asks_host and not fractions
         sharp: list[RoundingResult] = []
@@ -81,7 +82,8 @@ class BlendJob:
         else:
             yield own
             yield from (in_parts, *by_host) if self._roundings else by_host
-        yield partial(self._ball.blended, fractions, caps=True)
+        if not fractions:
+            yield partial(self._ball.blended, fractions, caps=True)
 
     @cached_property
     def _polyhedral(self) -> PolyhedralRounding:
