@@ -86,15 +86,19 @@ def check_depths(made: Shape, solid: Shape, picks: Sequence[Pick], blends: Shape
             raise NoRoom([pick])
     # Away from the corners, a face must also lie on the blends, or else where the solid was.
     known = Part.Compound([blends, *_others(solid, made)])
+    edges = Part.Compound([pick.edge for pick in picks])
     size, corners = max((pick.size for pick in picks), default=0), _corners(picks)
     for face in changed.Faces if picks else ():
         low_u, high_u, low_v, high_v = face.ParameterRange
-        middle = (low_u + high_u) / 2, (low_v + high_v) / 2
-        if isinstance(face.Surface, Part.Plane) or not face.isPartOfDomain(*middle):
+        # The depths have tested the middle, so this sample lies beside it.
+        inner = 0.7 * low_u + 0.3 * high_u, 0.7 * low_v + 0.3 * high_v
+        if isinstance(face.Surface, Part.Plane) or not face.isPartOfDomain(*inner):
             continue
-        point = face.valueAt(*middle)
+        point = face.valueAt(*inner)
         is_at_corner = any(point.distanceToPoint(corner) < 3 * size for corner in corners)
-        if not is_at_corner and known.distToShape(Part.Vertex(point))[0] > _GAP * size:
+        gap = 0 if is_at_corner else known.distToShape(Part.Vertex(point))[0]
+        # A face that is far from the picks belongs to an edge that the host has taken along.
+        if gap > _GAP * size and edges.distToShape(Part.Vertex(point))[0] < 1.5 * size:
             raise NoRoom(picks)
 
 
