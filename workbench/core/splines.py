@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -198,6 +199,16 @@ def segment(curve: Curve, first: float, last: float) -> Curve:
         curve.degree, knots, np.hstack((curve.evaluate(nodes)[0] * weights, weights))
     )
     return native().Curve(curve.degree, knots, poles[:, :3] / poles[:, 3:], poles[:, 3])
+
+
+def smooth_parts(degree: int, knots: Array) -> list[tuple[slice, Array]]:
+    """Returns the poles' indices and the knots of each part between knots of full multiplicity."""
+    inner = knots[1:-1]
+    stops = np.flatnonzero(inner[: len(inner) - degree + 1] == inner[degree - 1 :]).tolist()
+    return [
+        (slice(a, b + 1), np.concatenate((inner[a : a + 1], inner[a : b + degree], inner[b : b + 1])))
+        for a, b in pairwise(stops)
+    ]
 
 
 def with_ends_moved(curve: Curve, at_start: Array, at_end: Array) -> Curve:

@@ -65,5 +65,6 @@ void bind_conduct(py::module_& module);
 void bind_arrange(py::module_& module);
 void bind_integrate(py::module_& module);
 void bind_blend(py::module_& module);
+void bind_skin(py::module_& module);
 
 }  // namespace keijo

@@ -107,4 +107,5 @@ PYBIND11_MODULE(keijo_kernel, module) {
   bind_arrange(module);
   bind_integrate(module);
   bind_blend(module);
+  bind_skin(module);
 }

@@ -17,6 +17,7 @@ from .fit import FitCalls
 from .integrate import IntegrateCalls
 from .match import MatchCalls
 from .radiate import RadiateCalls
+from .skin import SkinCalls
 from .splines import SplinesCalls
 
 
@@ -31,6 +32,7 @@ class Kernel(
     IntegrateCalls,
     MatchCalls,
     RadiateCalls,
+    SkinCalls,
     SplinesCalls,
     Protocol,
 ):

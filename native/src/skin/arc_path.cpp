@@ -1,0 +1,188 @@
+#include "skin/arc_path.hpp"
+
+#include <utility>
+
+namespace keijo {
+namespace {
+
+// A chord turns by no more radians, so that two of them have one nearest pair of points.
+constexpr double kMostTurn = 0.2;
+constexpr int kMostChordsPerSpan = 256;
+
+// These are the four Gauss points on 0 to 1. On such a chord they give about twelve digits.
+constexpr double kNodes[] = {0.06943184420297371, 0.33000947820757187, 0.6699905217924281,
+                             0.9305681557970262};
+constexpr double kWeights[] = {0.17392742256872692, 0.32607257743127305, 0.32607257743127305,
+                               0.17392742256872692};
+
+// Divides a span by how much its derivative changes, in direction or in size.
+int chord_count(const Curve& curve, int span, double first, double last) {
+  const int samples = curve.basis().degree() + 1;
+  double change = 0;
+  Vec3 before = curve.on_span<1>(span, first).first;
+  for (int k = 1; k <= samples; ++k) {
+    const Vec3 next = curve.on_span<1>(span, first + (last - first) * k / samples).first;
+    const double mean = (norm(next) + norm(before)) / 2;
+    change = std::max(change, mean > 0 ? norm(next - before) / mean : 0);
+    before = next;
+  }
+  const double wanted = change * samples / kMostTurn;
+  return wanted < kMostChordsPerSpan ? 1 + static_cast<int>(wanted) : kMostChordsPerSpan;
+}
+
+double distance_between(const Box& a, const Box& b) {
+  const auto apart = [&](int k) {
+    return std::max({a.low[k] - b.high[k], b.low[k] - a.high[k], 0.0});
+  };
+  return norm({apart(0), apart(1), apart(2)});
+}
+
+}  // namespace
+
+ArcPath::ArcPath(std::vector<Curve> curves) : curves_(std::move(curves)) {
+  require(!curves_.empty(), "A path needs at least one curve.");
+  for (int c = 0; c < static_cast<int>(curves_.size()); ++c) {
+    const Basis& basis = curves_[c].basis();
+    for (int span = basis.degree(); span < basis.size(); ++span) {
+      const double first = basis.knots()[span], last = basis.knots()[span + 1];
+      const int count = first < last ? chord_count(curves_[c], span, first, last) : 0;
+      for (int k = 0; k < count; ++k) {
+        const double step = (last - first) / count;
+        Chord chord{c,       span, first + k * step, k + 1 < count ? first + (k + 1) * step : last,
+                    length_, 0};
+        length_ += chord.length = length_to(chord, chord.last);
+        chords_.push_back(chord);
+      }
+    }
+  }
+  require(std::isfinite(length_), "The path's length is outside the range of double precision.");
+  boxes_.resize(4 * chords_.size());
+  enclose({1, 0, chords_.size()});
+}
+
+double ArcPath::length_to(const Chord& chord, double t) const {
+  double sum = 0;
+  for (int k = 0; k < 4; ++k) {
+    const double node = chord.first + kNodes[k] * (t - chord.first);
+    sum += kWeights[k] * norm(curves_[chord.curve].on_span<1>(chord.span, node).first);
+  }
+  return sum * (t - chord.first);
+}
+
+double ArcPath::share_at(const Chord& chord, double t) const {
+  return length_ > 0 ? std::clamp((chord.start + length_to(chord, t)) / length_, 0.0, 1.0) : 0;
+}
+
+ArcPath::Place ArcPath::locate(double share) const {
+  if (share >= 1) return {chords_.back().curve, chords_.back().last};
+  const double wanted = std::max(share, 0.0) * length_;
+  const Chord& chord = *(std::upper_bound(chords_.begin() + 1, chords_.end(), wanted,
+                                          [](double s, const Chord& c) { return s < c.start; }) -
+                         1);
+  const double rest = std::min(wanted - chord.start, chord.length);
+  double low = chord.first, high = chord.last;
+  double t = chord.length > 0 ? low + (high - low) * rest / chord.length : low;
+  // Newton's method, which bisects instead where the curve stands still.
+  for (int round = 0; round < 50; ++round) {
+    const double excess = length_to(chord, t) - rest;
+    if (std::abs(excess) <= 1e-13 * length_) break;
+    (excess > 0 ? high : low) = t;
+    const double speed = norm(curves_[chord.curve].on_span<1>(chord.span, t).first);
+    const double next = speed > 0 ? t - excess / speed : low;
+    t = next > low && next < high ? next : (low + high) / 2;
+  }
+  return {chord.curve, t};
+}
+
+double ArcPath::share_of(Place place) const {
+  require(place.curve >= 0 && place.curve < static_cast<int>(curves_.size()),
+          "The path has no curve of that index.");
+  const double t = curves_[place.curve].basis().clamp(place.t);
+  const auto is_before = [](std::pair<int, double> key, const Chord& c) {
+    return key < std::pair{c.curve, c.first};
+  };
+  const std::pair key{place.curve, t};
+  return share_at(*(std::upper_bound(chords_.begin() + 1, chords_.end(), key, is_before) - 1), t);
+}
+
+CurvePoint ArcPath::at(double share) const {
+  const Place place = locate(share);
+  const Curve& curve = curves_[place.curve];
+  CurvePoint found = curve.at<1>(place.t);
+  const double first = curve.basis().first(), range = curve.basis().last() - first;
+  if (norm(found.first) * range <= 1e-9 * length_)  // Poles coincide at an end.
+    found.first = curve.at<1>(place.t + (place.t - first < range / 2 ? 1e-7 : -1e-7) * range).first;
+  found.first = unit(found.first);
+  return found;
+}
+
+Box ArcPath::enclose(Range range) {
+  Box box;
+  if (range.end - range.begin == 1) {
+    // The ends' tangents bound a chord that is so nearly straight.
+    const Chord& chord = chords_[range.begin];
+    for (const double t : {chord.first, chord.last}) {
+      const CurvePoint end = curves_[chord.curve].on_span<1>(chord.span, t);
+      box.include(end.point);
+      box.include(end.point + ((chord.first + chord.last) / 2 - t) * end.first);
+    }
+  } else {
+    const std::size_t middle = (range.begin + range.end) / 2;
+    box = enclose({2 * range.node, range.begin, middle});
+    const Box second = enclose({2 * range.node + 1, middle, range.end});
+    box.include(second.low), box.include(second.high);
+  }
+  return boxes_[range.node] = box;
+}
+
+ArcPath::Approach ArcPath::approach(const ArcPath& other, double within) const {
+  Approach best{0, 0, within};
+  if (distance_between(boxes_[1], other.boxes_[1]) < within)
+    descend({1, 0, chords_.size()}, other, {1, 0, other.chords_.size()}, best);
+  return best;
+}
+
+void ArcPath::descend(Range own, const ArcPath& other, Range theirs, Approach& best) const {
+  const std::size_t own_count = own.end - own.begin, their_count = theirs.end - theirs.begin;
+  if (own_count == 1 && their_count == 1)
+    return refine(chords_[own.begin], other, other.chords_[theirs.begin], best);
+  std::pair<Range, Range> halves[] = {{own, theirs}, {own, theirs}};
+  double bounds[2];
+  for (std::size_t k = 0; k < 2; ++k) {
+    Range& half = own_count >= their_count ? halves[k].first : halves[k].second;
+    (k ? half.begin : half.end) = (half.begin + half.end) / 2;
+    half.node = 2 * half.node + k;
+    bounds[k] = distance_between(boxes_[halves[k].first.node], other.boxes_[halves[k].second.node]);
+  }
+  const bool is_second_nearer = bounds[1] < bounds[0];
+  for (const bool k : {is_second_nearer, !is_second_nearer})
+    if (bounds[k] < best.distance) descend(halves[k].first, other, halves[k].second, best);
+}
+
+// Each round finds the nearest points of the two tangents, within the chords.
+void ArcPath::refine(const Chord& own, const ArcPath& other, const Chord& theirs,
+                     Approach& best) const {
+  double s = (own.first + own.last) / 2, t = (theirs.first + theirs.last) / 2;
+  double least = best.distance, best_s = s, best_t = t;
+  for (int round = 0; round < 24; ++round) {
+    const CurvePoint p = curves_[own.curve].on_span<1>(own.span, s);
+    const CurvePoint q = other.curves_[theirs.curve].on_span<1>(theirs.span, t);
+    const Vec3 gap = q.point - p.point, a = p.first, b = q.first;
+    if (norm(gap) < least) least = norm(gap), best_s = s, best_t = t;
+    const double aa = dot(a, a), bb = dot(b, b), ab = dot(a, b), area = aa * bb - ab * ab;
+    const auto on_own = [&](double step) { return std::clamp(step, own.first - s, own.last - s); };
+    double ds = area > 1e-14 * aa * bb ? on_own((dot(gap, a) * bb - dot(gap, b) * ab) / area) : 0;
+    const double dt =
+        bb > 0 ? std::clamp((ds * ab - dot(gap, b)) / bb, theirs.first - t, theirs.last - t) : 0;
+    ds = aa > 0 ? on_own((dot(gap, a) + dt * ab) / aa) : 0;
+    const double moved = norm(ds * a) + norm(dt * b);
+    if (moved <= 1e-13 * (length_ + other.length_)) break;
+    // The curves leave their tangents by less than this, so these chords cannot win.
+    if (norm(gap + dt * b - ds * a) - kMostTurn * (own.length + theirs.length) > best.distance)
+      break;
+    s += ds, t += dt;
+  }
+  if (least < best.distance) best = {share_at(own, best_s), other.share_at(theirs, best_t), least};
+}
+
+}  // namespace keijo
