@@ -1,6 +1,7 @@
 #include "bindings/arrays.hpp"
 #include "spline/conversion.hpp"
 #include "spline/evaluate.hpp"
+#include "spline/folds.hpp"
 #include "spline/project.hpp"
 #include "spline/survey.hpp"
 
@@ -117,6 +118,16 @@ py::tuple conversion_arrays(int degree, const Array& knots, int new_degree,
                         Array(Shape{to.size(), degree + 1}, conversion.shares.data()));
 }
 
+py::object fold_of(const Surface& surface, const Array& outline) {
+  check(outline, "outline", {kAnyLength, 2});
+  std::vector<Vec3> polygon;
+  for (py::ssize_t i = 0; i < outline.shape(0); ++i)
+    polygon.push_back({outline.at(i, 0), outline.at(i, 1), 0});
+  const auto fold = released([&] { return find_fold(surface, polygon); });
+  if (!fold) return py::none();
+  return py::make_tuple(fold->x, fold->y);
+}
+
 void check_order(int order) { require(order >= 0 && order <= 2, "The order must be 0, 1 or 2."); }
 
 void bind_curve(py::module_& module) {
@@ -199,6 +210,7 @@ void bind_splines(py::module_& module) {
   bind_curve(module);
   bind_surface(module);
   module.def("conversion", &conversion_arrays);
+  module.def("find_fold", &fold_of);
   module.def("greville_points", [](int degree, const Array& knots) {
     return array_of(to_basis(degree, knots).greville_points());
   });

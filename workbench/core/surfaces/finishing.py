@@ -6,7 +6,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...errors import FitError
 from ...kernel import native
@@ -14,10 +13,11 @@ from ...kernel.api import Array
 from ...kernel.api.fill import BoundaryConstraint
 from ...kernel.api.splines import Curve, Surface
 from ...text import format_point, tr
-from ..vectors import cross, dot, unit
+from ..splines import grid, steps
 from .closing import fitting_tolerances
 from .edge import BoundaryEdge, CurveForm
-from .flattening import projection_frame
+from .flattening import encloses, projection_frame
+from .folds import find_fold
 from .loop import BoundaryLoop
 from .options import Method
 from .patch import FilledFace
@@ -78,30 +78,29 @@ def finish(
 
 
 def check_shape(
-    loop: BoundaryLoop,
-    surface: Surface,
-    uv: Array,
-    inside: NDArray[np.bool_] | None,
-    method: Method,
+    loop: BoundaryLoop, surface: Surface, method: Method, outline: Array | None = None
 ) -> None:
-    """Raises FitError if the surface folds or swells at the points of a grid that are inside."""
-    points, du, dv = surface.evaluate(uv.reshape(-1, 2), 1).reshape(3, *uv.shape[:2], 3)
-    normals = unit(cross(du, dv))
-    if inside is not None:
-        normals[~inside] = 0
-        points[~inside] = loop.points[0]
-    folded = normals @ loop.area_vector < 0
-    if folded.any() and not _projects_simply(loop):
-        folded[:] = False
-    folded[1:] |= dot(normals[1:], normals[:-1]) < 0
-    folded[:, 1:] |= dot(normals[:, 1:], normals[:, :-1]) < 0
-    if folded.any():
+    """Raises FitError if the surface folds, overhangs or swells, within an outline of (u, v)."""
+    if outline is None:
+        u, v = (steps(knots[0], knots[-1], 48)[1::2] for knots in surface.knots)
+        inside = np.ones((len(u), len(v)), dtype=bool)
+    else:
+        u, v = (steps(x.min(), x.max(), 64)[1::2] for x in outline.T)
+        inside = encloses(outline, u, v)
+    points, normals = surface.evaluate_grid(u, v, True)
+    points[~inside] = loop.points[0]
+    fold = find_fold(surface, outline)
+    # A pleat can have a sound Jacobian. It shows as an overhang, in a loop that needs none.
+    overhangs = inside & (normals @ loop.area_vector < 0)
+    if fold is None and overhangs.any() and _projects_simply(loop):
+        fold = grid(u, v)[overhangs][0]
+    if fold is not None:
         raise FitError(
             tr(
                 "The {method} surface folds over near {point}. Try another Method or other "
                 "Corners, or fill the loop in parts.",
                 method=method.value,
-                point=format_point(points[folded][0]),
+                point=format_point(surface.evaluate(fold[None])[0, 0]),
             )
         )
     overshoot = max((points - loop.box[1]).max(), (loop.box[0] - points).max())

@@ -16,7 +16,7 @@ from ...kernel import native
 from ...kernel.api import Array
 from ...kernel.api.splines import Curve, Surface
 from ...text import tr
-from ..splines import grid, interpolate, knots_through, line, steps, with_poles
+from ..splines import grid, interpolate, knots_through, line, with_poles
 from ..vectors import cross, norm, unit
 from .blends import SampledSides
 from .closing import close_joints, joint_gaps
@@ -72,9 +72,7 @@ class FourSidedFill:
         lengths = [length or max(lengths) for length in lengths]
         size = np.array([*lengths, 0.0])  # The parameters are about millimetres.
         surface = self._first_surface(lengths)
-        inner = steps(0, 1, 48)[1::2]
-        uv = grid(inner * lengths[0], inner * lengths[1])
-        check_shape(self.loop, surface, uv, None, self.method)
+        check_shape(self.loop, surface, self.method)
         pcurves = [
             _pcurve(mapping, _STARTS[k] * size, _DIRECTIONS[k] * size)
             for k, side in enumerate(self.sides)

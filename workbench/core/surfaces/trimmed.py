@@ -196,9 +196,8 @@ def _finish(
     patch = finish(loop, closed, pcurves, plate, Method.TRIMMED, prefer_u=_prefers_u(loop))
 
     polygon = _along_pcurves(pcurves, [edge.parameters for edge in closed])[0]
-    u, v = (steps(x.min(), x.max(), 64)[1::2] for x in polygon.T)
     assert not isinstance(patch.surface, FittedPlane)
-    check_shape(loop, patch.surface, grid(u, v), encloses(polygon, u, v), Method.TRIMMED)
+    check_shape(loop, patch.surface, Method.TRIMMED, polygon)
     return patch
 
 

@@ -21,6 +21,7 @@ from ...blas import one_thread
 from ...splines import grid, steps, with_poles
 from ...surfaces.edge import BoundaryEdge
 from ...surfaces.flattening import encloses
+from ...surfaces.folds import find_fold
 from ...surfaces.patch import FilledFace, FittedPlane
 from ...vectors import cross, dot, norm, unit
 from .corner_knots import DEGREE, LAYOUTS, Knots, Layout, best_turn, first_knots, refined
@@ -143,7 +144,8 @@ class _Fit:
             dot(normals[:, 1:], normals[:, :-1])[inside[:, 1:] & inside[:, :-1]],
         )
         is_fair = np.concatenate(cosines).min() > math.cos(_MOST_TURN)
-        return bool(is_fair and strays < _FARTHEST * np.ptp(self._points, axis=0).max())
+        is_close = strays < _FARTHEST * np.ptp(self._points, axis=0).max()
+        return bool(is_fair and is_close) and find_fold(surface, self.uv) is None
 
     def _weighted(self, stiffness: Array, pull: Array, on_gaps: Array, on_angles: Array) -> Surface:
         """Returns the minimum for these weights.
