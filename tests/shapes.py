@@ -48,6 +48,16 @@ def lobed_knob(lobes, depth, count=100):
     return Part.Face(Part.Wire(spline(around(count, point), closed=True))).extrude(V(0, 0, 10))
 
 
+def airfoil(chord, z, sweep=0, twist=0, thickness=0.12, camber=0.02):
+    """The two edges of a four-digit NACA section with a blunt trailing edge."""
+    x = (1 - np.cos(np.linspace(0, math.pi, 41))) / 2
+    half = 5 * thickness * (0.2969 * x**0.5 + np.polyval([-0.1015, 0.2843, -0.3516, -0.126, 0], x))
+    mean = camber * np.where(x < 0.4, (0.8 * x - x**2) / 0.16, (0.2 + 0.8 * x - x**2) / 0.36)
+    flat = np.r_[(x + 1j * (mean + half))[::-1], (x + 1j * (mean - half))[1:]]
+    points = [(p.real + sweep, p.imag, z) for p in chord * flat * np.exp(1j * math.radians(twist))]
+    return [spline(points), line(points[-1], points[0])]
+
+
 def show(shape, name="Shape"):
     obj = FreeCAD.ActiveDocument.addObject("Part::Feature", name)
     obj.Shape = shape if isinstance(shape, Part.Shape) else Part.Compound(shape)

@@ -27,6 +27,8 @@ _SAMPLES = 720
 # Within this share of a chain's length, a joint serves in place of a new cut, which would leave a
 # very short edge.
 _SNAP = 0.01
+# Of the corners at which a closed chain may start, so many are tried in full.
+_CANDIDATES = 6
 
 
 def mean_distance(first: EdgeChain, second: EdgeChain) -> float:
@@ -104,19 +106,33 @@ def _resampled(chain: EdgeChain) -> Array:
 
 def _best_start(first: EdgeChain, second: EdgeChain, options: FillOptions) -> tuple[float, float]:
     """Returns how well the second closed chain can match the first, and from which share."""
-    a, b = (
-        np.fft.rfft(p[:-1] - p[:-1].mean(axis=0), axis=0) for p in map(_resampled, (first, second))
-    )
+    points = [p[:-1] - p[:-1].mean(axis=0) for p in map(_resampled, (first, second))]
+    a, b = (np.fft.rfft(p, axis=0) for p in points)
     match = np.fft.irfft((a.conj() * b).sum(axis=1), _SAMPLES)
-    corners = _corners(second, options)
-    if corners and len(corners) == len(_corners(first, options)):
-        shares = _shares(second.edges)[corners]
+    own, shares = (_shares(chain.edges)[_corners(chain, options)] for chain in (first, second))
+    if len(shares) and len(shares) == len(own):
+        # The correlation cannot tell two near corners apart, as at a blunt trailing edge.
         matches = match[np.round(shares * _SAMPLES).astype(int) % _SAMPLES]
-        return float(matches.max()), float(shares[matches.argmax()])
+        return max(
+            (-_mismatch(points, own, np.roll(shares, -k)), float(shares[k]))
+            for k in np.argsort(-matches)[:_CANDIDATES].tolist()
+        )
     best = int(match.argmax())
     before, peak, after = match[best - 1], match[best], match[(best + 1) % _SAMPLES]
     offset = (before - after) / (2 * min(before - 2 * peak + after, -1e-300))
     return float(peak), float((best + offset) / _SAMPLES % 1)
+
+
+def _mismatch(points: Sequence[Array], first: Array, second: Array) -> float:
+    """Returns the mean square ruling of closed chains whose corners pair off at these shares."""
+    corners = [np.append(s[0] + (s - s[0]) % 1, s[0] + 1) for s in (first, second)]
+    along = steps(0, 1, _SAMPLES)[:-1]
+    middle = (corners[0] - first[0] + corners[1] - second[0]) / 2
+    a, b = (
+        np.array([np.interp(np.interp(along, middle, own), along, x, period=1) for x in p.T])
+        for own, p in zip(corners, points, strict=True)
+    )
+    return float(np.square(a - b).mean())
 
 
 def _cut(
