@@ -95,7 +95,10 @@ class Feature(HostObject):
     @classmethod
     def add_to(cls, document: FreeCAD.Document) -> ObjectOf[Self]:
         """Adds an object with the default values, and does not compute it."""
-        obj: ObjectOf[Self] = cls.new_object(document)
+        return cls._set_up(cls.new_object(document))
+
+    @classmethod
+    def _set_up(cls, obj: ObjectOf[Self]) -> ObjectOf[Self]:
         for declared in cls.properties.values():
             declared.add_to(obj)
         obj.Kind, obj.FormatVersion = cls.__name__, cls.format_version

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import Part
 
@@ -41,24 +41,20 @@ class DerivedFeature(ShapeFeature, abstract=True):
 
     view = "feature_view.ConsumingView"
     hides_inputs = True
+    needs_base: ClassVar[bool] = True  # Otherwise it may stand alone, or first in a Body.
 
     Base: properties.Link
     InheritedMaterial = Text(later("Material that the object last took from Base"), **STORED)
 
     @classmethod
     def add_on(cls, base: DocumentObject, in_body: bool) -> ObjectOf[Self]:
-        """Adds an object with that Base, and does not compute it."""
+        """Adds an object with that Base, or first in an empty Body, and does not compute it."""
         obj: ObjectOf[Self]
         if not in_body:
             obj = cls.add_to(base.Document)
             obj.Base = base
             return obj
-        obj = base.Document.addObject(bodies.BODY_FEATURE, cls.__name__)
-        for declared in cls.properties.values():
-            declared.add_to(obj)
-        obj.Kind, obj.FormatVersion = cls.__name__, cls.format_version
-        obj.Proxy = cls()
-        obj.Proxy.onDocumentRestored(obj)
+        obj = cls._set_up(base.Document.addObject(bodies.BODY_FEATURE, cls.__name__))
         obj.setEditorMode("Base", ["ReadOnly"])
         bodies.insert_after(obj, base)
         return obj
@@ -101,7 +97,7 @@ class DerivedFeature(ShapeFeature, abstract=True):
                 raise InputError(
                     tr("In a Body, Base and Placement follow the chain. Give neither.")
                 )
-            for name in values.keys() & cls._names_of(properties.Link):
+            for name in values.keys() & {*cls._names_of(properties.Link), *cls._names_of(References)}:
                 for source in objects_from(values[name], name, base.Document):
                     bodies.check_usable_after(base, source)
             with bodies.kept_on_failure(bodies.body_of(base)):
@@ -159,7 +155,7 @@ class DerivedFeature(ShapeFeature, abstract=True):
 
     def check(self, obj: ObjectOf[Self]) -> None:
         if bodies.is_body_feature(obj):
-            if getattr(obj, "BaseFeature", None) is None:
+            if self.needs_base and getattr(obj, "BaseFeature", None) is None:
                 raise InputError(
                     tr(
                         "No solid comes before {label} in a Body. Move it behind one.",
@@ -188,9 +184,10 @@ class DerivedFeature(ShapeFeature, abstract=True):
 
     def _set_in_body(self, obj: ObjectOf[Self], shape: Shape) -> None:
         # A sketch on one of its faces takes its origin from this Placement.
-        if obj.Placement != (frame := bodies.chain_frame(obj.Base)):
+        if obj.Placement != (frame := bodies.chain_frame(obj.Base or obj)):
             obj.Placement = frame
-        names = element_map(shape, obj, self.named_after(obj)) if HAS_ELEMENT_MAPS else {}
+        has_names = HAS_ELEMENT_MAPS and obj.Base is not None
+        names = element_map(shape, obj, self.named_after(obj)) if has_names else {}
         shape = bodies.with_placement(shape, frame)
         if names:
             # With another object's tag, FreeCAD would extend every name.
@@ -208,6 +205,8 @@ class DerivedFeature(ShapeFeature, abstract=True):
             for name in self._names_of(References):
                 bodies.ChainTracker(obj, "ReferenceMarks").move_to(name, old, new)
             obj.Base = new
+        elif new is None and old is not None and not self.needs_base:
+            obj.Base = None
 
 
 def _is_put_back(obj: DocumentObject) -> bool:
@@ -218,7 +217,8 @@ def _is_put_back(obj: DocumentObject) -> bool:
 def _check_for_body(obj: ObjectOf[DerivedFeature], shape: Shape) -> None:
     count = shape.countElement("Solid")
     may_be_several = getattr(bodies.body_of(obj), "AllowCompound", False)
-    if not count or (count > max(1, obj.Base.Shape.countElement("Solid")) and not may_be_several):
+    before = obj.Base.Shape.countElement("Solid") if obj.Base else 0
+    if not count or (count > max(1, before) and not may_be_several):
         raise InputError(
             tr(
                 "{label} gives {count} solids, and a Body needs one. Change its inputs, or make "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import FreeCAD
@@ -34,6 +34,16 @@ def body_of(obj: DocumentObject) -> DocumentObject | None:
     return holder if holder is not None and holder.isDerivedFrom("PartDesign::Body") else None
 
 
+def holder_of(objects: Iterable[DocumentObject]) -> DocumentObject | None:
+    """Returns the first Body that holds one of the objects, which may be sketches."""
+    holders = filter(None, (obj.getParentGeoFeatureGroup() for obj in objects))
+    return next(filter(None, map(body_of, holders)), None)
+
+
+def is_empty_body(obj: DocumentObject) -> bool:
+    return body_of(obj) is obj and obj.Tip is None
+
+
 def feature_to_follow(obj: DocumentObject) -> DocumentObject:
     """Returns a Body's feature as it is, and for a Body its Tip, whose elements have its names."""
     if (body := body_of(obj)) is None:
@@ -50,8 +60,9 @@ def feature_to_follow(obj: DocumentObject) -> DocumentObject:
 
 def check_usable_after(previous: DocumentObject, source: DocumentObject) -> None:
     """Refuses, as an input of the feature that is to follow `previous`, what would depend on it."""
-    body = previous.getParentGeoFeatureGroup()
-    later = {body, *filter(is_body_feature, body.Group[body.Group.index(previous) + 1 :])}
+    body = previous if is_empty_body(previous) else previous.getParentGeoFeatureGroup()
+    following = body.Group if body is previous else body.Group[body.Group.index(previous) + 1 :]
+    later = {body, *filter(is_body_feature, following)}
     if not later.isdisjoint((source, *source.OutListRecursive)):
         raise InputError(
             tr(
@@ -65,7 +76,13 @@ def check_usable_after(previous: DocumentObject, source: DocumentObject) -> None
 
 
 def insert_after(obj: DocumentObject, previous: DocumentObject) -> None:
-    """Puts the object into the chain. It becomes the Tip, unless a later feature is that."""
+    """Puts the object into the chain. It becomes the Tip, unless a later feature is that.
+
+    For the first feature, `previous` is the Body.
+    """
+    if is_empty_body(previous):
+        previous.addObject(obj)
+        return
     body = previous.getParentGeoFeatureGroup()
     is_last = body.Tip not in body.Group[body.Group.index(previous) + 1 :]
     body.insertObject(obj, previous, True)

@@ -1,0 +1,1 @@
+"""Surfaces through families of curves: lofts, Gordon surfaces and sweeps."""

@@ -1,0 +1,137 @@
+"""Sorts a net of curves into its two families, for a Gordon surface.
+
+Two curves that cross stand for the families, and each other curve joins the family of the one that
+it does not cross. So the work grows only with the number of crossings.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ....errors import InputError
+from ....kernel.api import Array
+from ....text import format_point, some_of, tr
+from ...vectors import norm
+from .guides import find_crossings
+from .loft import loft
+from .options import SkinOptions
+from .path import Path
+from .sections import MAX_CURVES, check_count
+from .skin import Skin
+
+_AT_END = 1e-2  # A crossing within this share of an open curve's end may be a common point.
+
+
+def gordon_surface(curves: Sequence[Path], options: SkinOptions) -> Skin:
+    """Returns the skin through two families of curves, given in any order and direction."""
+    check_count(len(curves) if len(curves) > 2 * MAX_CURVES else 0)
+    for point in (curve for curve in curves if curve.is_point):
+        raise InputError(tr("{name} is a point. Pick only curves.", name=point.name))
+    sections, guides = sorted(_families(curves, options.max_miss), key=_claim, reverse=True)
+    check_count(len(sections))
+    crossings = find_crossings(sections, guides, options.max_miss)
+    is_closed = all(guide.closed for guide in guides) and len(sections) > 2
+    ordered = [
+        _with_poles(family, others, shares, options.max_miss)
+        for family, others, shares in (
+            (sections, guides, crossings.on_guides),
+            (guides, sections, crossings.on_sections.T),
+        )
+    ]
+    for family, others in (ordered, ordered[::-1]):
+        if len(family) < 2:
+            raise InputError(
+                tr(
+                    "Only {name} crosses {others}. Add a second curve that does, or use Sweep.",
+                    name=family[0].name,
+                    others=some_of([other.name for other in others]),
+                )
+            )
+    return loft(ordered[0], ordered[1], (), replace(options, is_closed=is_closed), is_net=True)
+
+
+def _claim(family: Sequence[Path]) -> tuple[bool, bool, int, float]:
+    """The sections are the closed curves, or else those with corners, which are then matched."""
+    has_corners = any(joint.turn for path in family for joint in path.joints)
+    length = sum(path.length for path in family)
+    return all(path.closed for path in family), has_corners, len(family), length
+
+
+def _families(curves: Sequence[Path], max_miss: float) -> tuple[list[Path], list[Path]]:
+    if len(curves) < 3:
+        raise InputError(
+            tr(
+                "A Gordon surface needs at least two curves that cross two others, and has {count}. "
+                "Pick more.",
+                count=len(curves),
+            )
+        )
+    second = _most_central(curves, 0, max_miss)
+    first = _most_central(curves, second, max_miss)
+    to_first, to_second = (_remoteness(curves, k, max_miss) for k in (first, second))
+    with_first = (to_second < to_first).tolist()
+    with_first[first], with_first[second] = True, False
+    return (
+        [curve for curve, joins in zip(curves, with_first, strict=True) if joins],
+        [curve for curve, joins in zip(curves, with_first, strict=True) if not joins],
+    )
+
+
+def _approaches(curves: Sequence[Path], index: int) -> tuple[Array, Array, Array]:
+    """Returns how deep within one curve and within each other they come nearest, and how near."""
+    found = np.array([curves[index].arc.approach(curve.arc) for curve in curves])
+    found[index, 2] = np.inf
+    depths = np.minimum(found[:, :2], 1 - found[:, :2])
+    depths[:, 0] += curves[index].closed
+    depths[:, 1] += [curve.closed for curve in curves]
+    return depths[:, 0], depths[:, 1], found[:, 2]
+
+
+def _most_central(curves: Sequence[Path], index: int, max_miss: float) -> int:
+    """Returns the curve that crosses this one nearest to its middle."""
+    own, theirs, distances = _approaches(curves, index)
+    if distances.min() > 0.2 * curves[index].length + max_miss:
+        raise InputError(
+            tr(
+                "{name} crosses no other curve; {other} is {distance:.3g} mm away. Leave it out, or "
+                "use Loft for sections that nothing crosses.",
+                name=curves[index].name,
+                other=curves[int(distances.argmin())].name,
+                distance=distances.min(),
+            )
+        )
+    is_near = distances <= max(max_miss, 3 * distances.min())
+    return int(np.where(is_near, own + 1e-3 * theirs, -1).argmax())
+
+
+def _remoteness(curves: Sequence[Path], index: int, max_miss: float) -> Array:
+    """Returns each curve's distance from this one. A meeting of two ends counts as a near miss."""
+    own, theirs, distances = _approaches(curves, index)
+    penalty = 0.1 * curves[index].length * (np.maximum(own, theirs) < _AT_END)
+    return np.asarray(np.maximum(distances, max_miss) + penalty)
+
+
+def _with_poles(
+    family: Sequence[Path], others: Sequence[Path], shares: Array, max_miss: float
+) -> list[Path]:
+    """Returns the family in its order, and beyond it any point in which all the others end.
+
+    `shares` has a row for each of the family, with its crossings on the others.
+    """
+    longest = max(range(len(others)), key=lambda k: others[k].length)
+    order = np.argsort(shares[:, longest])
+    ordered = [family[k] for k in order.tolist()]
+    if len(others) < 2 or any(other.closed for other in others):
+        return ordered
+    for end in (0, -1):
+        tip = others[longest].samples[end]
+        ends = np.array([other.samples[[0, -1]] for other in others])
+        nearer = ends[np.arange(len(others)), norm(ends - tip).argmin(axis=1)]
+        point = Path.point(format_point(nearer.mean(axis=0)), nearer.mean(axis=0))
+        is_pole = norm(nearer - point.centre).max() <= max_miss
+        if is_pole and ordered[end].arc.approach(point.arc)[2] > max_miss:
+            ordered.insert(len(ordered) * -end, point)
+    return ordered

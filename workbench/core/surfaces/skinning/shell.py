@@ -1,0 +1,167 @@
+"""Joins the patches of a skin into faces that share their edges, and caps its flat ends.
+
+Each edge is a border row of a patch, with a straight pcurve in the same parameter. So nothing is
+approximated, and the host gets the same faces that it would make from the surfaces itself.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....errors import InputError
+from ....kernel import native
+from ....kernel.api import Array
+from ....kernel.api.splines import Curve, Surface
+from ....text import format_point, tr
+from ...brep.curves import NO_CURVE, BSplineCurve
+from ...brep.pcurves import NO_PCURVE, Line2d
+from ...brep.surfaces import BSplineSurface, Plane
+from ...brep.topology import LEAST_TOLERANCE, CoEdge, Edge, Face, Vertex, Wire, connected
+from ...splines import steps
+from ...vectors import cross, following, frame_around, unit
+from ..domain import Domain
+from .skin import Skin
+
+Corner = tuple[int, int]  # It counts the patches before it, in u and in v.
+
+
+@dataclass(frozen=True)
+class Rim:
+    """One open end of a closed skin. Its edges run along u."""
+
+    edges: list[Edge]
+    curves: list[Curve]
+
+
+class Shell:
+    """The faces of a skin, whose normals are du x dv."""
+
+    def __init__(self, skin: Skin) -> None:
+        self._skin, patches = skin, skin.patches()
+        self._counts = len(patches), len(patches[0])
+        self._curves: dict[tuple[int, Corner], Curve] = {}  # The key is the axis and the start.
+        for i, row in enumerate(patches):
+            for j, patch in enumerate(row):
+                self._add_borders(patch, i, j)
+        self._edges = self._edges_of_curves()
+        self.faces = [self._face(patch, i, j) for i, row in enumerate(patches) for j, patch in enumerate(row)]
+
+    def rim(self, end: int) -> Rim | None:
+        """Returns the border at the first (0) or the last (1) section, unless that is a point."""
+        keys = [(0, (i, end * self._counts[1])) for i in range(self._counts[0])]
+        keys = [] if self._skin.closed[1] else [key for key in keys if self._edges[key].curve]
+        return Rim([self._edges[k] for k in keys], [self._curves[k] for k in keys]) if keys else None
+
+    def flat_cap(self, rim: Rim, end: int, name: str) -> Face | None:
+        """Returns the plane face that closes a rim, or None if the rim is not flat.
+
+        Raises InputError if the skin passes through it.
+        """
+        u = steps(0, 1, 24)[:-1]
+        outline = np.concatenate([c.survey()[1][:-1] if c.degree > 1 else c.evaluate(u)[0] for c in rim.curves])
+        centre = outline.mean(axis=0)
+        arms = outline - centre
+        area = cross(arms, following(arms)).sum(axis=0)
+        if np.linalg.norm(area) < 1e-9 * (arms * arms).sum() / len(arms):
+            raise InputError(
+                tr("The end at {name} encloses no area. Turn Solid off, or widen it.", name=name)
+            )
+        frame = frame_around(unit(area))
+        gap = max(float(np.abs((curve.poles - centre) @ frame[2]).max()) for curve in rim.curves)
+        if gap > self._skin.tolerance:
+            return None
+        self._check_clear(centre, frame, arms @ frame[:2].T, name)
+        tolerance = max(LEAST_TOLERANCE, 1.1 * gap)
+        wire = Wire(tuple(CoEdge(edge, False, NO_PCURVE, tolerance) for edge in rim.edges))
+        face = Face(Plane.of(centre, frame[2], frame[0], frame[1]), False, (wire,))
+        return face if end else face.turned()
+
+    def _check_clear(self, origin: Array, frame: Array, outline: Array, name: str) -> None:
+        near = 100 * self._skin.tolerance
+        heights = np.concatenate([(s.poles.reshape(-1, 3) - origin) @ frame[2] for s in self._skin.surfaces])
+        if heights.min() > -near or heights.max() < near:
+            if np.abs(heights).max() < near:
+                raise InputError(
+                    tr("The surface lies in the plane of {name}. Turn Solid off.", name=name)
+                )
+            return
+        domain = Domain([np.vstack((outline, outline[:1]))])
+        for surface in self._skin.surfaces:
+            points = surface.evaluate_grid(steps(0, 1, 48), steps(0, 1, 96), False)[0]
+            local = (points - origin) @ frame.T
+            before, after = local[:, :-1], local[:, 1:]
+            passes = (before[..., 2] * after[..., 2] < 0) & (np.abs(local[..., 2]) > near)[:, :-1]
+            passes &= np.abs(after[..., 2]) > near
+            a, b = before[passes], after[passes]
+            found = a + (b - a) * (a[:, 2:] / (a[:, 2:] - b[:, 2:]))
+            if len(inside := found[domain.contains(found[:, :2])] if len(found) else found):
+                raise InputError(
+                    tr(
+                        "The surface passes through the cap at {name}, near {point}. Check the "
+                        "order of the sections, or move them apart.",
+                        name=name,
+                        point=format_point(origin + inside[0] @ frame),
+                    )
+                )
+
+    def _wrapped(self, i: int, j: int) -> Corner:
+        (u, v), closed = self._counts, self._skin.closed
+        return i % u if closed[0] else i, j % v if closed[1] else j
+
+    def _sides(self, i: int, j: int) -> list[tuple[int, Corner]]:
+        """Returns the keys of a patch's borders: v low, u high, v high and u low."""
+        corners = (i, j), (i + 1, j), (i, j + 1), (i, j)
+        return [(k % 2, self._wrapped(*corner)) for k, corner in enumerate(corners)]
+
+    def _add_borders(self, patch: Surface, i: int, j: int) -> None:
+        poles, weights, knots = patch.poles, patch.weights, patch.knots
+        rows = np.s_[:, 0], np.s_[-1], np.s_[:, -1], np.s_[0]
+        for key, row in zip(self._sides(i, j), rows, strict=True):
+            if key not in self._curves:
+                axis = key[0]
+                self._curves[key] = native().Curve(patch.degree[axis], knots[axis], poles[row], weights[row])
+
+    def _edges_of_curves(self) -> dict[tuple[int, Corner], Edge]:
+        ends, points, collapsed, poles = {}, {}, set(), {}
+        for key, curve in self._curves.items():
+            axis, (i, j) = key
+            ends[key], poles[key] = ((i, j), self._wrapped(i + 1 - axis, j + axis)), curve.poles
+            points.update(zip(ends[key], poles[key][[0, -1]].tolist(), strict=True))
+            if np.abs(poles[key] - poles[key][0]).max() < 10 * LEAST_TOLERANCE:
+                collapsed.add(key)
+        vertices = {}
+        for group in connected(list(points), [ends[key] for key in collapsed]):
+            vertices.update(dict.fromkeys(group, Vertex(tuple(points[group[0]]))))
+        edges = {}
+        for key, curve in self._curves.items():
+            first, last = (vertices[corner] for corner in ends[key])
+            held = poles[key] if key in collapsed else poles[key][[0, -1]]
+            misses = np.abs(held - (first.point if key in collapsed else (first.point, last.point)))
+            tolerance = max(LEAST_TOLERANCE, 2 * float(misses.max()))
+            record = NO_CURVE if key in collapsed else BSplineCurve.from_spline(curve)
+            edges[key] = Edge(record, (curve.first, curve.last), (first, last), (tolerance,) * 2)
+        return edges
+
+    def _face(self, patch: Surface, i: int, j: int) -> Face:
+        skin, (u, v) = self._skin, (knots[[0, -1]].tolist() for knots in patch.knots)
+        lines = ((0, v[0]), (1, 0)), ((u[1], 0), (0, 1)), ((0, v[1]), (1, 0)), ((u[0], 0), (0, 1))
+        creases = np.array(skin.creases)
+        is_smooth_in_v = [
+            (skin.closed[1] or 0 < t < 1) and not (np.abs((creases - t + 0.5) % 1 - 0.5) < 1e-9).any()
+            for t in v
+        ]
+        is_smooth = (
+            is_smooth_in_v[0],
+            skin.smooth[(i + 1) % self._counts[0]],
+            is_smooth_in_v[1],
+            skin.smooth[i],
+        )
+        coedges = []
+        for k, (key, line) in enumerate(zip(self._sides(i, j), lines, strict=True)):
+            edge = self._edges[key]
+            tolerance = edge.end_tolerances[0]
+            smooth = bool(is_smooth[k] and edge.curve)
+            coedges.append(CoEdge(edge, k > 1, Line2d.of(*line), tolerance, smooth))
+        return Face(BSplineSurface.from_spline(patch), False, (Wire(tuple(coedges)),))
