@@ -11,6 +11,7 @@ from . import (
     fillets,
     filling,
     layouts,
+    lofts,
     networks,
     radiation,
     rounding,
@@ -23,6 +24,7 @@ from . import (
 
 _MODULES = (
     filling,
+    lofts,
     scaling,
     splines,
     accuracy,

@@ -47,13 +47,13 @@ def medians_and_results(
 
 
 def from_peer(job: str, **arrays: Any) -> dict[str, Any]:
-    """Runs a function of heat_peers.py in the Python that scripts/bench made for it."""
+    """Runs a function of outside_peers.py in the Python that scripts/bench made for it."""
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "arrays.npz")
         np.savez(file, **arrays)
         command: list[str | Path] = [
             os.environ["KEIJO_PEER_PYTHON"],
-            Path(__file__).with_name("heat_peers.py"),
+            Path(__file__).with_name("outside_peers.py"),
             job,
             file,
         ]

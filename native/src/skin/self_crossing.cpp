@@ -57,9 +57,20 @@ Sample mixed(const Sample& a, const Sample& b, double share) {
           a.v + share * (b.v - a.v)};
 }
 
+bool is_inside(const Surface& surface, const Sample& at) {
+  for (int axis = 0; axis < 2; ++axis) {
+    const Basis& basis = surface.basis(axis);
+    const double t = axis ? at.v : at.u, rim = 1e-6 * (basis.last() - basis.first());
+    if (!(t > basis.first() + rim && t < basis.last() - rim)) return false;
+  }
+  return true;
+}
+
 // Moves both samples to a common point at which the surfaces cross, if there is one nearby.
 bool meet(const Surface* const (&surfaces)[2], Sample (&at)[2], double size) {
   for (int round = 0; round < 20; ++round) {
+    // Faces that only meet in a border do not cross.
+    if (!is_inside(*surfaces[0], at[0]) || !is_inside(*surfaces[1], at[1])) return false;
     const SurfacePoint on[] = {surfaces[0]->at<1>(at[0].u, at[0].v),
                                surfaces[1]->at<1>(at[1].u, at[1].v)};
     const Vec3 n = unit(cross(on[0].du, on[0].dv)), m = unit(cross(on[1].du, on[1].dv));
@@ -73,12 +84,6 @@ bool meet(const Surface* const (&surfaces)[2], Sample (&at)[2], double size) {
       const Vec3 step = target - on[k].point, normal = cross(on[k].du, on[k].dv);
       at[k].u += dot(cross(step, on[k].dv), normal) / dot(normal, normal);
       at[k].v += dot(cross(on[k].du, step), normal) / dot(normal, normal);
-      // Faces that only meet in a border do not cross.
-      for (int axis = 0; axis < 2; ++axis) {
-        const Basis& basis = surfaces[k]->basis(axis);
-        const double t = axis ? at[k].v : at[k].u, rim = 1e-6 * (basis.last() - basis.first());
-        if (!(t > basis.first() + rim && t < basis.last() - rim)) return false;
-      }
     }
   }
   return false;

@@ -11,7 +11,7 @@ from ...host.integrals import volume_of
 from ...host.references import DocumentObject, Link, Owner
 from ...host.user_units import shown
 from ...text import tr
-from .solid_panel import SolidPanel
+from ..solid_panel import SolidPanel
 
 
 class EmbeddingPanel(SolidPanel):

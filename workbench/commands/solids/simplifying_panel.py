@@ -23,7 +23,7 @@ from ...views.scene import Colour, Node, placed_at
 from ...views.tinting import CHANGED, GREY, REMOVED, tinted
 from ..selection import selected_links
 from ..widgets import Table
-from .solid_panel import SolidPanel
+from ..solid_panel import SolidPanel
 
 
 def _faces_among(links: Iterable[Link]) -> list[Link]:

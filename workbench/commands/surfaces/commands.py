@@ -16,6 +16,24 @@ MAKING = (
         ),
     ),
     Command(
+        "Loft",
+        "surfaces.skin_panels.LoftPanel",
+        later("Loft"),
+        later("Makes a surface or a solid through the selected sections, in their order."),
+    ),
+    Command(
+        "Sweep",
+        "surfaces.skin_panels.SweepPanel",
+        later("Sweep"),
+        later("Sweeps the selected sections along one rail or two, which you select last."),
+    ),
+    Command(
+        "GordonSurface",
+        "surfaces.skin_panels.GordonPanel",
+        later("Gordon surface"),
+        later("Makes a surface through the selected net of crossing curves."),
+    ),
+    Command(
         "NurbsPatch",
         "surfaces.patch_panel.PatchPanel",
         later("Patch"),

@@ -20,12 +20,11 @@ from ...host.arrays import placed
 from ...kernel.api import Array, Mask
 from ...kernel.api.splines import Surface
 from ...text import later, tr
-from ...views.surfaces.net_scene import NORMAL, NetScene, on_view
+from ...views.surfaces.arrows import NORMAL, POLL
+from ...views.surfaces.net_scene import NetScene, on_view
 
 # A click takes a pole within so many pixels, which is about twice the radius of its dot.
 _NEAR = 12
-# The arrows are polled every so many ms, which is about once for each frame of the screen.
-_POLL = 20
 
 
 class Choosing(str, Enum):
@@ -61,7 +60,7 @@ class NetEditor:
                 (coin.SoLocation2Event.getClassTypeId(), self._pointed),
             )
         ]
-        self._timer = QtCore.QTimer(interval=_POLL, timeout=self._poll)
+        self._timer = QtCore.QTimer(interval=POLL, timeout=self._poll)
         self._timer.start()
 
     def close(self) -> None:
@@ -88,18 +87,18 @@ class NetEditor:
         if self.chosen.shape != poles.shape[:2]:
             self.chosen = np.zeros(poles.shape[:2], bool)
         self._scene.show_net(poles, self.chosen, self._obj.getGlobalPlacement())
-        if self._drag is None and not self._scene.is_dragging:
+        if self._drag is None and not self._scene.arrows.is_dragging:
             if self.net and self.chosen.any():
                 normals = pole_normals(self.net)[self.chosen]
                 mean = normals.mean(axis=0)
                 normal = unit(mean) if norm(mean) > 0.1 else normals[0]
-                self._scene.show_arrows(poles[self.chosen].mean(axis=0), normal)
+                self._scene.arrows.show(poles[self.chosen].mean(axis=0), normal)
             else:
-                self._scene.show_arrows(None, np.zeros(3))
+                self._scene.arrows.show(None, np.zeros(3))
         self._changed(error)
 
     def _poll(self) -> None:
-        dragging, dragged = self._scene.is_dragging, self._scene.dragged_arrow()
+        dragging, dragged = self._scene.arrows.is_dragging, self._scene.arrows.dragged()
         if dragged != self._dragged:
             self._dragged = dragged
             self._apply(*dragged or (0, 0.0))
@@ -110,7 +109,7 @@ class NetEditor:
             self._obj.Document.commitTransaction()
             self.refresh()
         try:
-            self._scene.follow_zoom()
+            self._scene.arrows.follow_zoom()
         except (RuntimeError, ReferenceError):
             self._timer.stop()  # The view was closed.
 
@@ -135,7 +134,7 @@ class NetEditor:
         near = norm(pixels - pixel) <= _NEAR
         if event.getState() == coin.SoButtonEvent.DOWN:
             ours = near.any() or self.choosing is Choosing.BOX
-            free = not self._scene.has_arrow_at(callback.getPickedPoint())
+            free = not self._scene.arrows.holds(callback.getPickedPoint())
             self._pressed = pixel if ours and free else None
             if self._pressed is not None:
                 callback.grabEvents()  # FreeCAD 1.0's own selection swallows a release with Ctrl.

@@ -8,7 +8,6 @@ from typing import Any
 from ...core.surfaces.skinning.network import gordon_surface
 from ...core.surfaces.skinning.skin import Skin
 from ...host.references import Reference
-from ...host.surfaces.paths import picked_net
 from ...text import later
 from ..objects import ObjectOf, Self
 from ..properties import References
@@ -32,5 +31,4 @@ class GordonSurface(SkinFeature):
     Curves = References(later("Curves of both families, in any order and direction"))
 
     def skin(self, obj: ObjectOf[Self]) -> Skin:
-        curves = picked_net(self.picked(obj, "Curves")[0], obj.JoinTolerance.Value)
-        return gordon_surface([curve.path() for curve in curves], self.options(obj))
+        return gordon_surface(self.paths(obj, "Curves"), self.options(obj))

@@ -10,7 +10,7 @@ from ...core.surfaces.skinning.loft import loft
 from ...core.surfaces.skinning.options import Condition, End, SkinOptions
 from ...core.surfaces.skinning.skin import Skin
 from ...host.references import Reference
-from ...host.surfaces.paths import picked_paths, picked_sections, with_neighbours
+from ...host.surfaces.paths import with_neighbours
 from ...text import later
 from ..objects import ObjectOf, Self
 from ..properties import RESULT, Angle, Choice, Counts, Flag, Measure, Number, References
@@ -68,14 +68,14 @@ class Loft(SkinFeature):
     )
 
     def skin(self, obj: ObjectOf[Self]) -> Skin:
-        picked = self.picked(obj, "Sections", "Guides", "TangentTo", "Match")
         joining, angle = obj.JoinTolerance.Value, obj.AngleTolerance.Value
         ends = (
             End(Condition(obj.StartCondition), obj.StartStrength),
             End(Condition(obj.EndCondition), obj.EndStrength),
         )
         reading = FillOptions(join_tolerance=joining, angle_tolerance=angle)
-        sections = with_neighbours(picked_sections(picked[0], joining), picked[2], reading)
+        faces = self.tracker(obj).elements("TangentTo")
+        sections = with_neighbours(self.curves(obj, "Sections"), faces, reading)
         options = self.options(
             obj,
             angle_tolerance=angle,
@@ -84,7 +84,8 @@ class Loft(SkinFeature):
             is_closed=obj.Closed,
             ends=ends,
         )
-        guides = [one.path() for one in picked_paths(picked[1], joining)]
-        skin = loft([one.path() for one in sections], guides, match_points(picked[3]), options)
+        guides = self.paths(obj, "Guides")
+        matches = match_points(self.tracker(obj).elements("Match"))
+        skin = loft([one.path() for one in sections], guides, matches, options)
         obj.TangentError, obj.CurvatureError = skin.tangent_error, skin.curvature_error
         return skin

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, ClassVar
 
 import Part
 
@@ -16,6 +16,7 @@ from ...host import bodies
 from ...host.arrays import to_array
 from ...host.integrals import volume_of
 from ...host.references import Element, Owner, links_from, links_in, split_name
+from ...host.surfaces.paths import PickedPath, picked_net, picked_paths, picked_sections
 from ...host.surfaces.skins import skin_shape
 from ...text import later, tr
 from ..base import active_document
@@ -32,6 +33,13 @@ class SkinFeature(DerivedFeature, abstract=True):
     """Is a surface through curves. As a solid, it can be added to Base or cut from it."""
 
     needs_base = False
+    # These turn the elements of the properties that hold curves into chains.
+    readers: ClassVar[Mapping[str, Callable[[Sequence[Element], float], list[PickedPath]]]] = {
+        "Sections": picked_sections,
+        "Guides": picked_paths,
+        "Rails": picked_paths,
+        "Curves": picked_net,
+    }
 
     Solid = Flag(later("Cap the ends, and make a solid"), False)
     Base = Link(later("Solid to which this one is added, or from which it is cut"), group="Solid")
@@ -109,18 +117,18 @@ class SkinFeature(DerivedFeature, abstract=True):
     def options(self, obj: ObjectOf[Self], **more: Any) -> SkinOptions:
         return SkinOptions(obj.Tolerance.Value, obj.MaxMiss.Value, **more)
 
-    def picked(self, obj: ObjectOf[Self], *names: str) -> list[list[Element]]:
-        """Returns the elements of these properties, each in the order of picking."""
-        tracker, found = self.tracker(obj), []
-        for name in names:
-            order = [(owner.Name, split_name(sub)[0]) for owner, sub in links_in(obj, name)]
-            # The tracker gives them object by object.
-            groups = defaultdict(list)
-            for element in reversed(tracker.elements(name)):
-                groups[element.owner.obj.Name, element.owner.path].append(element)
-            elements = [groups[key].pop() for key in order if groups[key]]
-            found.append(elements + [e for rest in groups.values() for e in reversed(rest)])
-        return found
+    def curves(self, obj: ObjectOf[Self], name: str) -> list[PickedPath]:
+        """Returns the chains and points of a property, in the order of picking."""
+        order = [(owner.Name, split_name(sub)[0]) for owner, sub in links_in(obj, name)]
+        groups = defaultdict(list)  # The tracker gives the elements object by object.
+        for element in reversed(self.tracker(obj).elements(name)):
+            groups[element.owner.obj.Name, element.owner.path].append(element)
+        elements = [groups[key].pop() for key in order if groups[key]]
+        elements += [element for rest in groups.values() for element in reversed(rest)]
+        return self.readers[name](elements, obj.JoinTolerance.Value)
+
+    def paths(self, obj: ObjectOf[Self], name: str) -> list[Path]:
+        return [curve.path() for curve in self.curves(obj, name)]
 
 
 def match_points(picked: Sequence[Element]) -> list[Path]:

@@ -10,7 +10,6 @@ from ...core.surfaces.skinning.skin import Skin
 from ...core.surfaces.skinning.sweep import Travel, sweep
 from ...errors import InputError
 from ...host.references import Reference
-from ...host.surfaces.paths import picked_paths, picked_sections
 from ...text import later, tr
 from ..objects import ObjectOf, Self
 from ..properties import Choice, Counts, Flag, References, Vector
@@ -46,11 +45,10 @@ class Sweep(SkinFeature):
     Flipped = Counts(later("Numbers of the sections that run against the direction that is found"))
 
     def skin(self, obj: ObjectOf[Self]) -> Skin:
-        picked, joining = self.picked(obj, "Sections", "Rails", "Match"), obj.JoinTolerance.Value
         if not obj.Up.Length:
             raise InputError(tr("Up has no length. Give a direction, such as (0, 0, 1)."))
-        sections = [one.path() for one in picked_sections(picked[0], joining)]
-        rails = [one.path() for one in picked_paths(picked[1], joining)]
+        sections, rails = self.paths(obj, "Sections"), self.paths(obj, "Rails")
+        matches = match_points(self.tracker(obj).elements("Match"))
         travel = Travel(Orientation(obj.Orientation), (obj.Up.x, obj.Up.y, obj.Up.z), obj.KeepHeight)
         options = self.options(obj, flipped=flipped_sections(obj.Flipped, len(sections)))
-        return sweep(sections, rails, match_points(picked[2]), travel, options)
+        return sweep(sections, rails, matches, travel, options)

@@ -24,10 +24,8 @@ from ..scene import (
     unlit,
     unpickable,
 )
+from .arrows import Arrows
 
-ARROW = 0.13  # An arrow is this share of the view's height long.
-NORMAL = 3  # The normal's arrow comes after those of x, y and z.
-_COLOURS = (0.9, 0.2, 0.2), (0.2, 0.75, 0.2), (0.25, 0.45, 1.0), (1.0, 0.7, 0.1)
 _CHOSEN = (1.0, 0.9, 0.1)
 
 
@@ -35,20 +33,10 @@ class NetScene:
     """Draws a net, the arrows that drag its poles, and the rubber band of a box selection."""
 
     def __init__(self, view: Any) -> None:
-        self._view = view
-        self._placement, self._position, self._size = (
-            coin.SoTransform(),
-            coin.SoTranslation(),
-            coin.SoScale(),
-        )
+        self._placement, self.arrows = coin.SoTransform(), Arrows(view)
         self._net, self._band = coin.SoSeparator(), coin.SoSeparator()
-        self._turns = [coin.SoRotation() for _ in _COLOURS]
-        self._draggers = list(map(_arrow_dragger, _COLOURS))
-        on_top = node(coin.SoPickStyle, style=coin.SoPickStyle.SHAPE_ON_TOP)
-        arrows = map(group, self._turns, self._draggers)
-        self._arrows = group(group(on_top, self._position, self._size, *arrows), kind=coin.SoSwitch)
         self._overlay = Overlay(view)
-        self._overlay.show(beside_the_model(self._placement, self._net, self._arrows), self._band)
+        self._overlay.show(beside_the_model(self._placement, self._net, self.arrows.node), self._band)
 
     def close(self) -> None:
         self._overlay.close()
@@ -68,35 +56,6 @@ class NetScene:
             )
         )
 
-    def show_arrows(self, position: Array | None, normal: Array) -> None:
-        """Puts the arrows at `position`, or hides them for None."""
-        self._arrows.whichChild = coin.SO_SWITCH_NONE if position is None else 0
-        if position is None:
-            return
-        self._position.translation.setValue(*position.tolist())
-        for turn, dragger, direction in zip(
-            self._turns, self._draggers, [*np.eye(3), normal], strict=True
-        ):
-            turn.rotation.setValue(coin.SbRotation(coin.SbVec3f(1, 0, 0), coin.SbVec3f(*direction)))
-            dragger.translation.setValue(0, 0, 0)
-        self.follow_zoom()
-
-    def follow_zoom(self) -> None:
-        """Keeps the arrows at one size on the screen."""
-        volume = self._view.getCameraNode().getViewVolume()
-        focus = volume.getSightPoint(self._view.getCameraNode().focalDistance.getValue())
-        size = volume.getWorldToScreenScale(focus, ARROW)
-        if size != self._size.scaleFactor.getValue()[0] and not self.is_dragging:
-            self._size.scaleFactor.setValue(size, size, size)
-
-    @property
-    def is_dragging(self) -> bool:
-        return any(dragger.isActive.getValue() for dragger in self._draggers)
-
-    def has_arrow_at(self, picked: Any) -> bool:
-        """Returns whether Coin's picked point lies on an arrow."""
-        return picked is not None and bool(picked.getPath().containsNode(self._arrows))
-
     def show_band(self, corners: Array | None) -> None:
         """Draws the rubber band between two corners on the screen, from -1 to 1, or hides it."""
         self._band.removeAllChildren()
@@ -104,17 +63,6 @@ class NetScene:
             (a, b), (c, d) = corners
             outline = np.array([(a, b, 0), (c, b, 0), (c, d, 0), (a, d, 0), (a, b, 0)])
             self._band.addChild(on_screen(lines(outline, [5], _CHOSEN, 1.5)))
-
-    def dragged_arrow(self) -> tuple[int, float] | None:
-        """Returns the arrow that was dragged since the arrows were placed, and by how many mm.
-
-        It is polled, since pivy runs a dragger's callbacks without Python's lock, and crashes.
-        """
-        for arrow, dragger in enumerate(self._draggers):
-            if along := dragger.translation.getValue()[0]:
-                return arrow, along * self._size.scaleFactor.getValue()[0]
-        return None
-
 
 def on_view(view: Any, points: Array, size: Array) -> tuple[Array, Array]:
     """Returns the pixels of points in space, from the lower left, and their depths."""
@@ -127,21 +75,3 @@ def on_view(view: Any, points: Array, size: Array) -> tuple[Array, Array]:
     return (projected[..., :2] / in_front + 1) / 2 * size, projected[..., 2] / in_front[..., 0]
 
 
-def _arrow_dragger(colour: Colour) -> Node:
-    """The normal's arrow lies beyond the others, since it often runs along one of them."""
-    start, end = (1.15, 1.6) if colour is _COLOURS[NORMAL] else (0.2, 1.0)
-    dragger = coin.SoTranslate1Dragger()
-    for part, paint in (("translator", colour), ("translatorActive", (1.0, 1.0, 1.0))):
-        dragger.setPart(
-            part,
-            group(
-                unlit(),
-                painted(paint),
-                node(coin.SoRotationXYZ, axis=coin.SoRotationXYZ.Z, angle=-np.pi / 2),
-                node(coin.SoTranslation, translation=(0, (start + end - 0.25) / 2, 0)),
-                node(coin.SoCylinder, radius=0.03, height=end - start - 0.25),
-                node(coin.SoTranslation, translation=(0, (end - start) / 2, 0)),
-                node(coin.SoCone, bottomRadius=0.1, height=0.25),
-            ),
-        )
-    return dragger

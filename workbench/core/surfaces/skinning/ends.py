@@ -62,6 +62,7 @@ class EndField:
         self._chord = following.centre - self.path.centre
         self._axis = self._axis_of(match)
         self._field: Array | None = None
+        self._lean = np.zeros(3)
         count = max(8, 64 // len(strips))
         surveys = [self._neighbour(face, steps(0, 1, count)) for face in range(len(strips))]
         survey = _Neighbour(*map(np.concatenate, zip(*surveys, strict=True)))
@@ -171,10 +172,14 @@ class EndField:
             return _QUARTER * chord
         else:
             turn = float(angle_between(directions.mean(axis=0), self._chord))
+            # The outside of a bend needs longer tangents than its inside.
+            if (survey.natural @ self._chord).min() > 0.2 * chord**2:
+                self._lean = self._chord / chord**2
         return chord * 2 / max(1 + math.cos(turn), 2 / _MAX_BOOST)
 
     def _base(self, near: _Neighbour) -> Array:
-        return self._scale * self._directions(near)
+        lengths = 1 + (near.natural - self._chord) @ self._lean
+        return np.asarray(self._scale * lengths[:, None] * self._directions(near))
 
     @staticmethod
     def _held(near: _Neighbour, base: Array, shift: Array) -> Array:

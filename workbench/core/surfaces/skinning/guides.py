@@ -47,7 +47,7 @@ def find_crossings(sections: Sequence[Path], guides: Sequence[Path], max_miss: f
             distance=crossings.misses[i, j],
         )
         if far.sum() > 1:
-            text += " " + tr("{count} more crossings are missed by less.", count=far.sum() - 1)
+            text += " " + tr("That is the worst of {count} misses.", count=far.sum())
         cure = tr("Make them cross, or raise MaxMiss from {limit:.3g} mm.", limit=max_miss)
         raise InputError(f"{text} {cure}")
     return crossings

@@ -363,7 +363,13 @@ def _gains(columns: Sequence[Column], places: Sequence[Column], offset: float) -
     )
     sharpness = np.minimum(turns_a[:, None], turns_b) / _FULL_TURN
     apart = np.abs((a[:, None] + offset - b + 0.5) % 1 - 0.5)
-    return np.asarray(_REACH * np.clip(sharpness, 0.1, 1) - apart)
+    gains = _REACH * np.clip(sharpness, 0.1, 1) - apart
+    # A corner that lies midway between two others goes to neither, which keeps a symmetry.
+    is_tied = np.zeros(gains.shape, bool)
+    for axis in (0, 1):
+        is_best = gains >= gains.max(axis, keepdims=True) - apart / 5
+        is_tied |= is_best & (is_best.sum(axis, keepdims=True) > 1)
+    return np.where(is_tied & (apart > _OWN_SEAM), -1, gains)
 
 
 def _aligned(gains: Array) -> list[tuple[int, int]]:

@@ -6,6 +6,7 @@ approximated, and the host gets the same faces that it would make from the surfa
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ from ....kernel import native
 from ....kernel.api import Array
 from ....kernel.api.splines import Curve, Surface
 from ....text import format_point, tr
-from ...brep.curves import NO_CURVE, BSplineCurve
+from ...brep.curves import NO_CURVE, BSplineCurve, Line
 from ...brep.pcurves import NO_PCURVE, Line2d
 from ...brep.surfaces import BSplineSurface, Plane
 from ...brep.topology import LEAST_TOLERANCE, CoEdge, Edge, Face, Vertex, Wire, connected
@@ -36,12 +37,16 @@ class Rim:
 
 
 class Shell:
-    """The faces of a skin, whose normals are du x dv."""
+    """The faces of a skin, whose normals are the skin's du x dv."""
 
     def __init__(self, skin: Skin) -> None:
         self._skin, patches = skin, skin.patches()
         self._counts = len(patches), len(patches[0])
         self._curves: dict[tuple[int, Corner], Curve] = {}  # The key is the axis and the start.
+        self._planes: dict[Corner, Plane | None] = {}
+        # A curved face keeps even a straight border as a spline. With a line, the host's Thickness
+        # fails on it.
+        self._curved: set[tuple[int, Corner]] = set()
         for i, row in enumerate(patches):
             for j, patch in enumerate(row):
                 self._add_borders(patch, i, j)
@@ -117,6 +122,8 @@ class Shell:
 
     def _add_borders(self, patch: Surface, i: int, j: int) -> None:
         poles, weights, knots = patch.poles, patch.weights, patch.knots
+        self._planes[i, j] = _plane_of(patch)
+        self._curved.update(() if self._planes[i, j] else self._sides(i, j))
         rows = np.s_[:, 0], np.s_[-1], np.s_[:, -1], np.s_[0]
         for key, row in zip(self._sides(i, j), rows, strict=True):
             if key not in self._curves:
@@ -140,8 +147,14 @@ class Shell:
             held = poles[key] if key in collapsed else poles[key][[0, -1]]
             misses = np.abs(held - (first.point if key in collapsed else (first.point, last.point)))
             tolerance = max(LEAST_TOLERANCE, 2 * float(misses.max()))
-            record = NO_CURVE if key in collapsed else BSplineCurve.from_spline(curve)
-            edges[key] = Edge(record, (curve.first, curve.last), (first, last), (tolerance,) * 2)
+            record, span = NO_CURVE, (curve.first, curve.last)
+            if key not in collapsed and key not in self._curved:
+                start, chord = poles[key][0], poles[key][1] - poles[key][0]
+                span = 0.0, math.hypot(*chord)
+                record = Line.of(start, chord / span[1])
+            elif key not in collapsed:
+                record = BSplineCurve.from_spline(curve)
+            edges[key] = Edge(record, span, (first, last), (tolerance,) * 2)
         return edges
 
     def _face(self, patch: Surface, i: int, j: int) -> Face:
@@ -158,10 +171,37 @@ class Shell:
             is_smooth_in_v[1],
             skin.smooth[i],
         )
-        coedges = []
-        for k, (key, line) in enumerate(zip(self._sides(i, j), lines, strict=True)):
+        plane, coedges = self._planes[i, j], []
+        order = -1 if (is_swapped := not plane and _is_richer_in_u(patch)) else 1
+        for k, (key, (start, direction)) in enumerate(zip(self._sides(i, j), lines, strict=True)):
             edge = self._edges[key]
-            tolerance = edge.end_tolerances[0]
-            smooth = bool(is_smooth[k] and edge.curve)
-            coedges.append(CoEdge(edge, k > 1, Line2d.of(*line), tolerance, smooth))
-        return Face(BSplineSurface.from_spline(patch), False, (Wire(tuple(coedges)),))
+            pcurve = NO_PCURVE if plane else Line2d.of(start[::order], direction[::order])
+            if edge.curve or not plane:
+                smooth = bool(is_smooth[k] and edge.curve)
+                coedges.append(CoEdge(edge, k > 1, pcurve, edge.end_tolerances[0], smooth))
+        if is_swapped:
+            poles, weights = patch.poles.swapaxes(0, 1), patch.weights.T
+            patch = native().Surface(patch.degree[::-1], patch.knots[::-1], poles, weights)
+        return Face(plane or BSplineSurface.from_spline(patch), is_swapped, (Wire(tuple(coedges)),))
+
+
+def _is_richer_in_u(patch: Surface) -> bool:
+    """Says whether the host would weigh the patch better with u and v exchanged.
+
+    It takes the number of Gauss points for both directions from the degree and the spans in v.
+    """
+    spans = [len(knots) - 1 for knots, _ in patch.breaks]
+    in_u, in_v = (count * (degree + 1) for count, degree in zip(spans, patch.degree, strict=True))
+    return spans[0] > 1 and in_u > in_v
+
+
+def _plane_of(patch: Surface) -> Plane | None:
+    """Returns the plane of a flat patch with straight sides. The host works far better with it."""
+    if patch.weights.shape != (2, 2):
+        return None
+    (a, d), (b, c) = patch.poles
+    normal = unit(cross(c - a, d - b))
+    if abs((b - a) @ normal) > LEAST_TOLERANCE / 10:
+        return None
+    x = unit(b - a + c - d)
+    return Plane.of(a, normal, x, cross(normal, x))

@@ -7,17 +7,17 @@ from typing import Any
 
 import FreeCADGui
 
-from ...errors import EdgeError, JoinError, KeijoError
-from ...features.derived import DerivedFeature
-from ...host import bodies
-from ...host.frames import container_frame, placement_of
-from ...host.progress import is_working
-from ...host.references import DocumentObject, Link
-from ...views.feature_view import clicks_pass_through
-from ...views.scene import Overlay, beside_the_model, placed_at, unpickable
-from ...views.tinting import OVERLAP, outlined
-from ..preview_panel import PreviewPanel
-from ..selection import whole_objects
+from ..errors import EdgeError, JoinError, KeijoError
+from ..features.derived import DerivedFeature
+from ..host import bodies
+from ..host.frames import container_frame, placement_of
+from ..host.progress import is_working
+from ..host.references import DocumentObject, Link
+from ..views.feature_view import clicks_pass_through
+from ..views.scene import Overlay, beside_the_model, placed_at, unpickable
+from ..views.tinting import OVERLAP, outlined
+from .preview_panel import PreviewPanel
+from .selection import whole_objects
 
 _GLASS = 90  # It is a transparency, in percent.
 _HIDDEN = -1  # A switch in the scene graph then shows none of its children.

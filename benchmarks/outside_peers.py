@@ -5,6 +5,7 @@ Each job is timed warm, and replaces its file of input arrays with one of result
 
 from __future__ import annotations
 
+import io
 import statistics
 import sys
 import time
@@ -49,6 +50,30 @@ def capacitance(vertices: Any, triangles: Any) -> dict[str, Any]:
         return float(np.linalg.solve(matrix.to_dense(), grid.volumes) @ grid.volumes / (4 * np.pi))
 
     return warm(job)
+
+
+def gordon(stations: Any, waterlines: Any, tolerance: Any) -> dict[str, Any]:
+    """Makes a Gordon surface by ocp-gordon, from two families of curves in BREP text."""
+    from OCP.BRep import BRep_Builder, BRep_Tool
+    from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeFace
+    from OCP.BRepTools import BRepTools
+    from OCP.TopoDS import TopoDS, TopoDS_Shape
+    from ocp_gordon import interpolate_curve_network
+
+    def curve_of(text: str) -> Any:
+        shape = TopoDS_Shape()
+        BRepTools.Read_s(shape, io.BytesIO(text.encode()), BRep_Builder())
+        return BRep_Tool.Curve_s(TopoDS.Edge(shape), 0.0, 0.0)
+
+    families = [[curve_of(str(text)) for text in family] for family in (stations, waterlines)]
+
+    def job() -> Any:
+        copies = ([curve.Copy() for curve in family] for family in families)
+        return interpolate_curve_network(*copies, float(tolerance))
+
+    result, written = warm(job), io.BytesIO()
+    BRepTools.Write_s(BRepBuilderAPI_MakeFace(result["answer"], 1e-7).Face(), written)
+    return result | {"answer": written.getvalue().decode()}
 
 
 if __name__ == "__main__":
