@@ -113,8 +113,8 @@ def knots_through(
     for following, continuity in [*sorted(breaks), (length, degree - 1)]:
         needed = max(degree - continuity, 1)
         if following - knot > 1e-11 * length:
-            parts = max(1, round((following - knot) / length * spans))
-            knots += steps(knot, following, parts)[1:-1].tolist()
+            if (parts := round((following - knot) / length * spans)) > 1:
+                knots += steps(knot, following, parts)[1:-1].tolist()
             knot, repeats = following, 0
         if 0 < knot < length * (1 - 1e-11):
             knots += [knot] * (needed - repeats)

@@ -42,6 +42,37 @@ py::tuple path_approach(const ArcPath& path, const ArcPath& other, double within
   return py::make_tuple(found.share, found.other_share, found.distance);
 }
 
+double path_farthest(const ArcPath& path, const Array& xyz) {
+  check(xyz, "xyz", {kAnyLength, 3});
+  std::vector<Vec3> points(xyz.shape(0));
+  for (py::ssize_t i = 0; i < xyz.shape(0); ++i) points[i] = row3(xyz, i);
+  return path.farthest(points);
+}
+
+Array row_values(int degree, const Array& knots, const Array& poles, const Array& t, int order) {
+  check(knots, "knots", {kAnyLength});
+  check(t, "t", {kAnyLength});
+  require(order >= 0 && order <= 2, "The order must be 0, 1 or 2.");
+  const Basis basis(degree, to_vector(knots));
+  check(poles, "poles", {basis.size(), kAnyLength});
+  const py::ssize_t width = poles.shape(1);
+  Array out = zeros({t.size(), width});
+  BasisValues values;
+  for (py::ssize_t i = 0; i < t.size(); ++i) {
+    const int span = basis.span(t.data()[i]);
+    if (order)
+      basis.evaluate<2>(span, t.data()[i], values);
+    else
+      basis.evaluate<0>(span, t.data()[i], values);
+    double* sums = out.mutable_data() + i * width;
+    for (int r = 0; r <= degree; ++r) {
+      const double* row = poles.data() + (span - degree + r) * width;
+      for (py::ssize_t k = 0; k < width; ++k) sums[k] += values[order][r] * row[k];
+    }
+  }
+  return out;
+}
+
 py::object self_crossing(const std::vector<Surface>& surfaces) {
   const std::optional<Vec3> found = released([&] { return find_self_crossing(surfaces); });
   if (!found) return py::none();
@@ -57,7 +88,9 @@ void bind_skin(py::module_& module) {
       .def("evaluate", &path_points)
       .def("locate", &path_places)
       .def("shares_of", &path_shares)
+      .def("farthest", &path_farthest)
       .def("approach", &path_approach, py::arg("other"), py::arg("within") = kInfinity);
+  module.def("evaluate_rows", &row_values);
   module.def("find_self_crossing", &self_crossing);
 }
 

@@ -9,15 +9,22 @@ namespace {
 constexpr double kMostTurn = 0.2;
 constexpr int kMostChordsPerSpan = 256;
 
-// These are the four Gauss points on 0 to 1. On such a chord they give about twelve digits.
-constexpr double kNodes[] = {0.06943184420297371, 0.33000947820757187, 0.6699905217924281,
-                             0.9305681557970262};
-constexpr double kWeights[] = {0.17392742256872692, 0.32607257743127305, 0.32607257743127305,
-                               0.17392742256872692};
+// These are the six Gauss points on 0 to 1. On such a chord they give about twelve digits.
+constexpr double kNodes[] = {0.033765242898423975, 0.16939530676686776, 0.3806904069584015,
+                             0.6193095930415985,   0.8306046932331322,  0.966234757101576};
+
+// Returns the arc length up to the share x of a chord's parameter, and its derivative.
+std::pair<double, double> length_and_speed(const std::array<double, 6>& terms, double x) {
+  double length = 0, speed = 0;
+  for (int k = 5; k >= 0; --k)
+    length = length * x + terms[k], speed = speed * x + (k + 1) * terms[k];
+  return {length * x, speed};
+}
 
 // Divides a span by how much its derivative changes, in direction or in size.
 int chord_count(const Curve& curve, int span, double first, double last) {
-  const int samples = curve.basis().degree() + 1;
+  const int degree = curve.basis().degree();
+  const int samples = curve.basis().size() > 2 * degree + 2 ? 3 : degree + 1;
   double change = 0;
   Vec3 before = curve.on_span<1>(span, first).first;
   for (int k = 1; k <= samples; ++k) {
@@ -48,9 +55,11 @@ ArcPath::ArcPath(std::vector<Curve> curves) : curves_(std::move(curves)) {
       const int count = first < last ? chord_count(curves_[c], span, first, last) : 0;
       for (int k = 0; k < count; ++k) {
         const double step = (last - first) / count;
-        Chord chord{c,       span, first + k * step, k + 1 < count ? first + (k + 1) * step : last,
-                    length_, 0};
-        length_ += chord.length = length_to(chord, chord.last);
+        Chord chord{
+            c, span, first + k * step, k + 1 < count ? first + (k + 1) * step : last, length_,
+            0, {}};
+        measure(chord);
+        length_ += chord.length;
         chords_.push_back(chord);
       }
     }
@@ -60,17 +69,26 @@ ArcPath::ArcPath(std::vector<Curve> curves) : curves_(std::move(curves)) {
   enclose({1, 0, chords_.size()});
 }
 
-double ArcPath::length_to(const Chord& chord, double t) const {
-  double sum = 0;
-  for (int k = 0; k < 4; ++k) {
-    const double node = chord.first + kNodes[k] * (t - chord.first);
-    sum += kWeights[k] * norm(curves_[chord.curve].on_span<1>(chord.span, node).first);
-  }
-  return sum * (t - chord.first);
+// Interpolates the speed in Newton's form, expands that in powers, and integrates it.
+void ArcPath::measure(Chord& chord) const {
+  auto& terms = chord.terms;
+  const double width = chord.last - chord.first;
+  const Curve& curve = curves_[chord.curve];
+  for (int k = 0; k < 6; ++k)
+    terms[k] = width * norm(curve.on_span<1>(chord.span, chord.first + kNodes[k] * width).first);
+  for (int order = 1; order < 6; ++order)
+    for (int k = 5; k >= order; --k)
+      terms[k] = (terms[k] - terms[k - 1]) / (kNodes[k] - kNodes[k - order]);
+  for (int node = 4; node >= 0; --node)
+    for (int k = node; k < 5; ++k) terms[k] -= kNodes[node] * terms[k + 1];
+  for (int k = 0; k < 6; ++k) terms[k] /= k + 1;
+  chord.length = length_and_speed(terms, 1).first;
 }
 
 double ArcPath::share_at(const Chord& chord, double t) const {
-  return length_ > 0 ? std::clamp((chord.start + length_to(chord, t)) / length_, 0.0, 1.0) : 0;
+  if (!(length_ > 0 && chord.last > chord.first)) return length_ > 0 ? chord.start / length_ : 0;
+  const double x = (t - chord.first) / (chord.last - chord.first);
+  return std::clamp((chord.start + length_and_speed(chord.terms, x).first) / length_, 0.0, 1.0);
 }
 
 ArcPath::Place ArcPath::locate(double share) const {
@@ -80,18 +98,16 @@ ArcPath::Place ArcPath::locate(double share) const {
                                           [](double s, const Chord& c) { return s < c.start; }) -
                          1);
   const double rest = std::min(wanted - chord.start, chord.length);
-  double low = chord.first, high = chord.last;
-  double t = chord.length > 0 ? low + (high - low) * rest / chord.length : low;
+  double low = 0, high = 1, x = chord.length > 0 ? rest / chord.length : 0;
   // Newton's method, which bisects instead where the curve stands still.
   for (int round = 0; round < 50; ++round) {
-    const double excess = length_to(chord, t) - rest;
-    if (std::abs(excess) <= 1e-13 * length_) break;
-    (excess > 0 ? high : low) = t;
-    const double speed = norm(curves_[chord.curve].on_span<1>(chord.span, t).first);
-    const double next = speed > 0 ? t - excess / speed : low;
-    t = next > low && next < high ? next : (low + high) / 2;
+    const auto [length, speed] = length_and_speed(chord.terms, x);
+    if (std::abs(length - rest) <= 1e-14 * chord.length) break;
+    (length > rest ? high : low) = x;
+    const double next = speed > 0 ? x + (rest - length) / speed : low;
+    x = next > low && next < high ? next : (low + high) / 2;
   }
-  return {chord.curve, t};
+  return {chord.curve, chord.first + x * (chord.last - chord.first)};
 }
 
 double ArcPath::share_of(Place place) const {
@@ -183,6 +199,48 @@ void ArcPath::refine(const Chord& own, const ArcPath& other, const Chord& theirs
     s += ds, t += dt;
   }
   if (least < best.distance) best = {share_at(own, best_s), other.share_at(theirs, best_t), least};
+}
+
+double ArcPath::distance_from(const Chord& chord, Vec3 point) const {
+  double t = (chord.first + chord.last) / 2, least = kInfinity;
+  for (int round = 0; round < 12; ++round) {
+    const CurvePoint at = curves_[chord.curve].on_span<1>(chord.span, t);
+    const Vec3 gap = point - at.point;
+    const double speed = dot(at.first, at.first);
+    const double wanted = speed > 0 ? dot(gap, at.first) / speed : 0;
+    const double step = std::clamp(wanted, chord.first - t, chord.last - t);
+    // After so short a step, the curve is off its tangent by rounding alone.
+    if (std::abs(step) <= 1e-6 * (chord.last - chord.first)) return norm(gap - step * at.first);
+    least = std::min(least, norm(gap));
+    t += step;
+  }
+  return least;
+}
+
+void ArcPath::find_nearest(Range range, Vec3 point, double& least, std::size_t& nearest) const {
+  if (boxes_[range.node].squared_distance(point) >= least * least) return;
+  if (range.end - range.begin == 1) {
+    const double distance = distance_from(chords_[range.begin], point);
+    if (distance < least) least = distance, nearest = range.begin;
+    return;
+  }
+  const std::size_t middle = (range.begin + range.end) / 2;
+  Range halves[] = {{2 * range.node, range.begin, middle}, {2 * range.node + 1, middle, range.end}};
+  if (boxes_[halves[1].node].squared_distance(point) <
+      boxes_[halves[0].node].squared_distance(point))
+    std::swap(halves[0], halves[1]);
+  for (const Range& half : halves) find_nearest(half, point, least, nearest);
+}
+
+double ArcPath::farthest(const std::vector<Vec3>& points) const {
+  double most = 0;
+  std::size_t nearest = 0;
+  for (const Vec3& point : points) {
+    double least = distance_from(chords_[nearest], point);
+    if (least > most) find_nearest({1, 0, chords_.size()}, point, least, nearest);
+    most = std::max(most, least);
+  }
+  return most;
 }
 
 }  // namespace keijo

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "spline/curve.hpp"
@@ -32,22 +33,28 @@ class ArcPath {
 
   // Finds the nearest two points. If they are farther apart than `within`, the distance is that.
   Approach approach(const ArcPath& other, double within) const;
+  // Returns the largest distance of any of the points. It is quickest if they follow the path.
+  double farthest(const std::vector<Vec3>& points) const;
 
  private:
   // It is a part of one span, short enough to be nearly straight.
   struct Chord {
     int curve, span;
     double first, last, start, length;  // The last two are arc lengths.
+    // The arc length is a polynomial in the share of the parameter. These go with powers 1 to 6.
+    std::array<double, 6> terms;
   };
   struct Range {
     std::size_t node, begin, end;
   };
 
-  double length_to(const Chord& chord, double t) const;
+  void measure(Chord& chord) const;
   double share_at(const Chord& chord, double t) const;
   Box enclose(Range range);
   void descend(Range own, const ArcPath& other, Range theirs, Approach& best) const;
   void refine(const Chord& own, const ArcPath& other, const Chord& theirs, Approach& best) const;
+  double distance_from(const Chord& chord, Vec3 point) const;
+  void find_nearest(Range range, Vec3 point, double& least, std::size_t& nearest) const;
 
   std::vector<Curve> curves_;
   std::vector<Chord> chords_;

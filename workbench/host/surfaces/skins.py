@@ -40,11 +40,10 @@ def skin_shape(skin: Skin, is_solid: bool) -> Part.Shape:
                 faces.append(cap)
             else:
                 curved.append(_curved_cap(rim, section.name, skin.tolerance))
-    return _sewn_solid(faces, curved, skin.tolerance) if curved else _solid(faces)
-
-
-def _solid(faces: list[Face]) -> Part.Shape:
-    if integrate_faces(faces).volume < 0:
+    if curved:
+        return _sewn_solid(faces, curved, skin.tolerance)
+    is_outwards = shell.faces_outwards
+    if not (integrate_faces(faces).volume > 0 if is_outwards is None else is_outwards):
         faces = [face.turned() for face in faces]
     return shape_of(ShapeGroup("Solid", [ShapeGroup("ClosedShell", faces)]))
 

@@ -28,8 +28,16 @@ class ArcPath(Protocol):
     def approach(self, other: ArcPath, within: float = ...) -> tuple[float, float, float]:
         """Returns the nearest places on both paths, and their distance, or else `within`."""
 
+    def farthest(self, xyz: ArrayLike) -> float:
+        """Returns the largest distance of any of the points from it."""
+
 
 class SkinCalls(Protocol):
     def ArcPath(self, curves: Sequence[Curve]) -> ArcPath: ...
+    def evaluate_rows(
+        self, degree: int, knots: ArrayLike, poles: ArrayLike, t: ArrayLike, order: int
+    ) -> Array:
+        """Returns one derivative of a spline whose poles are rows of any length."""
+
     def find_self_crossing(self, surfaces: Sequence[Surface]) -> tuple[float, ...] | None:
         """Returns a point at which the surfaces pass through each other, or one through itself."""

@@ -18,8 +18,8 @@ from ....kernel.api import Array
 from ....text import format_point, tr
 from ...splines import steps
 from ...vectors import SKEW, cross, dot, norm, unit
-from .interpolants import Function
 from .path import Path
+from .row_fit import Function
 
 # The tangent at the end of a run is taken so far inside it, as a share of the sweep.
 _INSIDE = 1e-10

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from ....kernel import native
 from ....kernel.api import Array
 from ....packages import scipy
+from ...splines import clamped, steps
+from .row_fit import Function, Rows
 
-Function = Callable[[Array], Array]  # The parameters run along the first axis of its result.
+_TABLE = steps(0, 1, 512)
+
 Breaks = list[tuple[float, int]]  # Each is a parameter, and the continuity there.
 
 
@@ -75,17 +79,19 @@ def _piece(
     if len(nodes) == 2 and not given:
         slope = (values[1] - values[0]) / (nodes[1] - nodes[0])
         return Interpolant(lambda t: values[0] + np.multiply.outer(t - nodes[0], slope), 1, [])
-    degree, conditions = min(3, len(nodes) - 1), None
-    if given:
-        # What is not given is natural: the derivatives in the energy's boundary terms vanish.
-        degree, zero = 2 * given + 1, np.zeros_like(values[0])
-        conditions = [
-            [(k + 1, end[k]) if k < len(end) else (2 * given - k, zero) for k in range(given)]
-            for end in ends
-        ]
-    spline = scipy.interpolate.make_interp_spline(nodes, values, degree, bc_type=conditions)
-    inner = spline.t[degree + 1 : -degree - 1].tolist()
-    return Interpolant(spline, degree, [(knot, degree - 1) for knot in inner])
+    # Without conditions, the nodes next to the ends are no knots.
+    degree, inner = (2 * given + 1, nodes[1:-1]) if given else (min(3, len(nodes) - 1), nodes[2:-2])
+    knots = clamped(degree, np.concatenate((nodes[:1], inner, nodes[-1:])))
+    system, right = [native().basis_matrix(degree, knots, nodes)], [values]
+    for index, end in zip((0, -1), ends, strict=True):
+        for k in range(given):
+            # What is not given is natural: the derivatives in the energy's boundary terms vanish.
+            order, value = (k + 1, end[k]) if k < len(end) else (2 * given - k, 0 * values[0])
+            basis = scipy.interpolate.BSpline(knots, np.eye(system[0].shape[1]), degree)
+            system.append(basis(nodes[[index]], order))
+            right.append(value[None])
+    poles = np.linalg.solve(np.concatenate(system), np.concatenate(right))
+    return Interpolant(Rows(degree, knots, poles).at, degree, [(t, degree - 1) for t in inner.tolist()])
 
 
 def rising_through(nodes: Array, values: Array, creases: Collection[int], closed: bool) -> Interpolant:
@@ -118,10 +124,11 @@ def rising_through(nodes: Array, values: Array, creases: Collection[int], closed
 
 def inverse(function: Function, values: Array) -> Array:
     """Returns where a function that rises on 0 to 1 has these values."""
-    table = np.linspace(0, 1, 1025)
-    heights = function(table)
-    found, aims = np.interp(values, heights, table), values
-    for _ in range(4):  # Each round gains three digits.
-        aims = aims + values - function(found)
-        found = np.interp(aims, heights, table)
+    heights = function(_TABLE)
+    found, aims = np.interp(values, heights, _TABLE), values
+    for _ in range(6):  # Each round gains three digits.
+        if np.abs(misses := values - function(found)).max() <= 1e-14 * abs(heights[-1]):
+            break
+        aims = aims + misses
+        found = np.interp(aims, heights, _TABLE)
     return np.asarray(found)

@@ -136,7 +136,7 @@ class _Loft:
         )
         breaks = self._guide_strip.breaks if self._guide_strip else []
         skin.creases = [*self._nodes[list(self._creases)], *(v for v, order in breaks if not order)]
-        skin.measure_sections(self._strips)
+        skin.measure_sections()
         self._measure_guides(skin)
         for field in fields:
             self._measure_end(skin, field)
@@ -280,7 +280,7 @@ class _Loft:
             v = probes(skin.surfaces[0], 1)
             for j, (face, u) in enumerate(map(self._station, self._columns)):
                 points = skin.surfaces[face].evaluate_grid(u, v, False)[0, 0]
-                skin.note_gap(self._guides[j], self._guide_strip.places(v, j), points)
+                skin.note_gap(self._guides[j], points)
 
     def _measure_end(self, skin: Skin, field: EndField) -> None:
         for face, surface in enumerate(skin.surfaces):

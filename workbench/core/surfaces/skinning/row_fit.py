@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +10,11 @@ import numpy as np
 from ....errors import FitError
 from ....kernel import native
 from ....kernel.api import Array
-from ....packages import scipy
 from ....text import format_point, tr
 from ...splines import interpolate
 from ...vectors import dot, norm, unit
-from .interpolants import Function
+
+Function = Callable[[Array], Array]  # The parameters run along the first axis of its result.
 
 FIT_DEGREE = 5  # A cubic would need four times the poles for a circle.
 MAX_POLES = 4000  # These are the poles of one face in one direction.
@@ -23,6 +23,7 @@ MAX_POLES = 4000  # These are the poles of one face in one direction.
 _MARGIN = 0.6
 # A slip along a curve is harmless up to so many times the tolerance.
 _SLIP = 100
+_MOST_PARTS = 6  # A span is divided into no more at once, since its error may lie in one spot.
 _NUDGE = 1e-4  # The ends' derivatives are differences over this share of the end spans.
 
 
@@ -34,8 +35,9 @@ class Rows(NamedTuple):
     poles: Array
 
     def at(self, t: Array, order: int = 0) -> Array:
-        spline = scipy.interpolate.BSpline.construct_fast(self.knots, self.poles, self.degree)
-        return np.asarray(spline(t, order))
+        flat = self.poles.reshape(len(self.poles), -1)
+        found = native().evaluate_rows(self.degree, self.knots, flat, t, order)
+        return found.reshape(len(t), *self.poles.shape[1:])
 
 
 def exact_rows(function: Function, degree: int, knots: Array) -> Rows:
@@ -46,15 +48,21 @@ def exact_rows(function: Function, degree: int, knots: Array) -> Rows:
 
 def rows_through(function: Function, degree: int, knots: Array) -> Rows:
     """Interpolates the function and its derivatives at the ends, so that faces join smoothly."""
-    nodes = native().greville_points(degree, knots)
-    if len(nodes) < 4:
-        return exact_rows(function, degree, knots)
+    nodes = _with_nudges(native().greville_points(degree, knots))
+    return _rows_from(function(nodes), degree, knots)
+
+
+def _with_nudges(nodes: Array) -> Array:
     first, last = _NUDGE * nodes[1], _NUDGE * (1 - nodes[-2])
-    values = function(np.concatenate((nodes, [first, 2 * first, 1 - last, 1 - 2 * last])))
+    return np.concatenate((nodes, [first, 2 * first, 1 - last, 1 - 2 * last]))
+
+
+def _rows_from(values: Array, degree: int, knots: Array) -> Rows:
     poles = interpolate(degree, knots, values[:-4])
-    for end, inner, (near, far) in ((0, 1, values[-4:-2]), (-1, -2, values[-2:])):
-        # An end's derivative is the first leg over the distance of the Greville points.
-        poles[inner] = poles[end] + (4 * near - far - 3 * poles[end]) / (2 * _NUDGE)
+    if len(poles) >= 4:
+        for end, inner, (near, far) in ((0, 1, values[-4:-2]), (-1, -2, values[-2:])):
+            # An end's derivative is the first leg over the distance of the Greville points.
+            poles[inner] = poles[end] + (4 * near - far - 3 * poles[end]) / (2 * _NUDGE)
     return Rows(degree, knots, poles)
 
 
@@ -72,11 +80,11 @@ def fit_rows(
     curve. `names` are those of the rows, for the error.
     """
     while True:
-        rows = rows_through(function, degree, knots)
         nodes = native().greville_points(degree, knots)
         gaps = nodes[1:] - nodes[:-1]
         probes = np.concatenate((nodes[:-1] + 0.3 * gaps, nodes[:-1] + 0.7 * gaps))
-        wanted = function(probes)
+        values = function(np.concatenate((probes, _with_nudges(nodes))))
+        wanted, rows = values[: len(probes)], _rows_from(values[len(probes) :], degree, knots)
         errors = (rows.at(probes) - wanted)[..., :3]
         sizes = norm(errors)
         if may_slip:
@@ -86,12 +94,8 @@ def fit_rows(
         worst = excess.max(axis=1)
         if worst.max() <= 1:
             return rows
-        breaks = np.unique(knots)
-        # An error rings through the neighbouring spans, so only the larger ones count.
-        bad = probes[worst > max(1, 0.003 * worst.max())]
-        spans = np.unique(breaks.searchsorted(bad) - 1)
-        widths = np.diff(breaks)[spans]
-        if len(nodes) + len(spans) > MAX_POLES or widths.min() < 1e-9:
+        added = _new_knots(knots, degree, probes, worst)
+        if len(nodes) + len(added) > MAX_POLES or gaps.min() < 1e-10:
             probe, row = np.unravel_index(excess.argmax(), excess.shape)
             raise FitError(
                 tr(
@@ -102,6 +106,18 @@ def fit_rows(
                     point=format_point(wanted[probe, row, :3]),
                 )
             )
-        knots = np.sort(np.concatenate((knots, breaks[spans] + widths / 2)))
+        knots = np.sort(np.concatenate((knots, added)))
         if len(knots) > MAX_POLES / 4:  # By now a round takes long enough to be worth cancelling.
             native().checkpoint(len(knots) / MAX_POLES)
+
+
+def _new_knots(knots: Array, degree: int, probes: Array, excess: Array) -> Array:
+    """Divides each span that errs into as many parts as a smooth function would need."""
+    worst = np.zeros(len(knots))
+    np.maximum.at(worst, knots.searchsorted(probes) - 1, excess)
+    # An error rings through the neighbouring spans, so only the larger ones count.
+    spans = np.flatnonzero(worst > max(1, 0.003 * excess.max()))
+    counts = np.clip(np.ceil(1.05 * worst[spans] ** (1 / (degree + 1))), 2, _MOST_PARTS)
+    ranks = np.arange(1, _MOST_PARTS)
+    added = knots[spans, None] + ((knots[spans + 1] - knots[spans]) / counts)[:, None] * ranks
+    return np.asarray(added[ranks < counts[:, None]])

@@ -41,6 +41,8 @@ class Shell:
 
     def __init__(self, skin: Skin) -> None:
         self._skin, patches = skin, skin.patches()
+        self.faces_outwards: bool | None = None  # A cap that has all on one side tells this.
+        self._poles = np.concatenate([s.poles.reshape(-1, 3) for s in skin.surfaces])
         self._counts = len(patches), len(patches[0])
         self._curves: dict[tuple[int, Corner], Curve] = {}  # The key is the axis and the start.
         self._planes: dict[Corner, Plane | None] = {}
@@ -77,7 +79,16 @@ class Shell:
         gap = max(float(np.abs((curve.poles - centre) @ frame[2]).max()) for curve in rim.curves)
         if gap > self._skin.tolerance:
             return None
-        self._check_clear(centre, frame, arms @ frame[:2].T, name)
+        heights, near = (self._poles - centre) @ frame[2], 100 * self._skin.tolerance
+        is_above, is_below = heights.max() > near, heights.min() < -near
+        if is_above and is_below:
+            self._check_clear(centre, frame, arms @ frame[:2].T, name)
+        elif is_above or is_below:  # Seen from within the solid, its bottom runs anticlockwise.
+            self.faces_outwards = bool(is_above) == (end == 0)
+        else:
+            raise InputError(
+                tr("The surface lies in the plane of {name}. Turn Solid off.", name=name)
+            )
         tolerance = max(LEAST_TOLERANCE, 1.1 * gap)
         wire = Wire(tuple(CoEdge(edge, False, NO_PCURVE, tolerance) for edge in rim.edges))
         face = Face(Plane.of(centre, frame[2], frame[0], frame[1]), False, (wire,))
@@ -85,13 +96,6 @@ class Shell:
 
     def _check_clear(self, origin: Array, frame: Array, outline: Array, name: str) -> None:
         near = 100 * self._skin.tolerance
-        heights = np.concatenate([(s.poles.reshape(-1, 3) - origin) @ frame[2] for s in self._skin.surfaces])
-        if heights.min() > -near or heights.max() < near:
-            if np.abs(heights).max() < near:
-                raise InputError(
-                    tr("The surface lies in the plane of {name}. Turn Solid off.", name=name)
-                )
-            return
         domain = Domain([np.vstack((outline, outline[:1]))])
         for surface in self._skin.surfaces:
             points = surface.evaluate_grid(steps(0, 1, 48), steps(0, 1, 96), False)[0]

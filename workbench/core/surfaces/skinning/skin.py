@@ -14,11 +14,9 @@ from ....kernel.api import Array
 from ....kernel.api.splines import Surface
 from ....text import format_point, tr
 from ...splines import smooth_parts
-from ...vectors import dot, norm, unit
 from ..folds import find_fold
 from .path import Path
 from .row_fit import Rows
-from .strips import Strip
 
 
 class Miss(NamedTuple):
@@ -59,19 +57,14 @@ class Skin:
             for s in self.surfaces
         ]
 
-    def note_gap(self, path: Path, own: Array, points: Array) -> None:
-        """Notes how far points of the skin lie from the path, which they meet at about `own`."""
-        wanted, derivatives = path.at_parameters(own)
-        errors, tangents = points - wanted, unit(derivatives)
-        gap = float(norm(errors - dot(errors, tangents)[:, None] * tangents).max()) + path.slack
-        self.gaps[path.name] = max(gap, self.gaps.get(path.name, 0.0))
+    def note_gap(self, path: Path, points: Array) -> None:
+        """Notes how far the points of the skin that should be on a path lie from it."""
+        self.gaps[path.name] = path.arc.farthest(points) + path.slack
 
-    def measure_sections(self, strips: Sequence[Strip]) -> None:
-        for strip, surface in zip(strips, self.surfaces, strict=True):
-            u = probes(surface, 0)
-            points = surface.evaluate_grid(u, self.nodes, False)[0]
-            for k, path in enumerate(self.sections):
-                self.note_gap(path, strip.places(u, k), points[:, k])
+    def measure_sections(self) -> None:
+        grids = [s.evaluate_grid(probes(s, 0), self.nodes, False)[0] for s in self.surfaces]
+        for path, points in zip(self.sections, np.concatenate(grids).swapaxes(0, 1), strict=True):
+            self.note_gap(path, points)
 
     def check(self, cure: str) -> None:
         """Raises FitError if the skin folds, or passes through itself."""
@@ -93,7 +86,7 @@ class Skin:
 def probes(surface: Surface, axis: int) -> Array:
     """Returns parameters between the Greville points, where a fit errs most."""
     nodes = native().greville_points(surface.degree[axis], surface.knots[axis])
-    return np.asarray(nodes[:-1, None] + np.diff(nodes)[:, None] * (0.2, 0.5, 0.8)).ravel()
+    return np.asarray(nodes[:-1, None] + (nodes[1:] - nodes[:-1])[:, None] * (0.25, 0.6)).ravel()
 
 
 def surface_of(along: Rows, degree: int, knots: Array, net: Array) -> Surface:

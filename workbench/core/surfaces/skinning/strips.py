@@ -20,13 +20,14 @@ import numpy as np
 from ....kernel import native
 from ....kernel.api import Array
 from ....kernel.api.splines import Curve
+from ...brep.topology import connected
 from ...splines import knots_through, segment, steps, weight_function
-from ...vectors import cross, norm, unit
+from ...vectors import cross, norm
 from ..edge import CurveForm
-from .interpolants import Breaks, Function, Interpolant, inverse, rising_through
+from .interpolants import Breaks, Interpolant, inverse, rising_through
 from .matching import Match
 from .path import SMOOTH, Path
-from .row_fit import FIT_DEGREE
+from .row_fit import FIT_DEGREE, Function
 
 # Splines are kept exact while all their knots together are at most so many times the most of one,
 # or so few anyway. Beyond that a fit is lighter.
@@ -114,39 +115,59 @@ def strips_of(match: Match, is_guided: bool, tolerance: float) -> tuple[list[Str
     nodes /= nodes[-1]
     borders = match.borders
     spans = [slice(a, b + 1) for a, b in pairwise(borders)]
-    exact = [exact_strip(match.paths, match.shares[:, span], tolerance) for span in spans]
-    if is_guided:  # A guide moves poles, which is the same at each section only with equal weights.
-        exact = [s if s and np.ptp(s.rows(_PROBES)[..., 3], axis=1).max() < _SAME else None for s in exact]
-
-    # Two faces are tangent only if all sections change their speed alike from one to the other,
-    # or if all their tangents are parallel.
-    tied = []
-    for face, n in enumerate(borders[:-1]):
-        if not match.columns[n].turn:
-            tangents = np.array([match.paths[k].at(match.shares[k, [n]])[1, 0] for k in real])
-            if is_guided or norm(cross(tangents, tangents[0])).max() > SMOOTH / 10:
-                tied.append(face)
-    widths = np.diff(nodes[borders])
+    tied = _tied_faces(match, real, is_guided)
+    # Stretches that differ in their proportions cannot be exact and tangent at once.
+    widths = np.diff(match.shares[real][:, borders], axis=1)
+    ratios = widths[:, tied] / widths[:, np.array(tied, int) - 1]
+    unlike = np.compress(np.ptp(ratios, axis=0) > _MOST_SKEW * ratios.min(axis=0), tied)
+    fitted = _spread(set(unlike.tolist()), tied, len(spans))
+    exact = {
+        face: strip
+        for face, span in enumerate(spans)
+        if face not in fitted and (strip := exact_strip(match.paths, match.shares[:, span], tolerance))
+        # A guide moves poles, which is the same at each section only with equal weights.
+        if not is_guided or np.ptp(strip.rows(_PROBES)[..., 3], axis=1).max() < _SAME
+    }
+    steps_in_u = np.diff(nodes[borders])
     for face in tied:
-        left, right = exact[face - 1], exact[face]
-        ratio = widths[face] / widths[face - 1] if is_guided else None
+        left, right = exact.get((face - 1) % len(spans)), exact.get(face)
+        ratio = steps_in_u[face] / steps_in_u[face - 1] if is_guided else None
         if left and right and not _join_smoothly(left, right, real, ratio):
-            exact[face] = None
-    while spread := [face for face in tied if bool(exact[face - 1]) != bool(exact[face])]:
-        for face in spread:
-            exact[face - 1] = exact[face] = None
+            fitted.add(face)
+    fitted = _spread(fitted | set(range(len(spans))) - exact.keys(), tied, len(spans))
 
-    strips, warp = [], None
-    for span, strip in zip(spans, exact, strict=True):
-        if strip is None:
-            creases = set(borders[:-1]) - {borders[face] for face in tied}
-            warp = warp or rising_through(nodes, match.shares.T, creases, match.closed)
-            strip = fitted_strip(match.paths, warp, nodes[span])
-        strips.append(strip)
+    if fitted:
+        creases = set(borders[:-1]) - {borders[face] for face in tied}
+        warp = rising_through(nodes, match.shares.T, creases, match.closed)
+    strips = [
+        fitted_strip(match.paths, warp, nodes[span]) if face in fitted else exact[face]
+        for face, span in enumerate(spans)
+    ]
     placed = nodes.copy()
     for span, strip in zip(spans, strips, strict=True):
         placed[span] = np.interp(strip.stations, (0, 1), nodes[span][[0, -1]])
     return strips, placed
+
+
+def _tied_faces(match: Match, real: list[int], is_guided: bool) -> list[int]:
+    """Returns the faces that are tangent to the one before only if their speeds suit it.
+
+    All sections must then change their speed alike from one face to the other. That is not needed
+    where all their tangents are parallel.
+    """
+    faces = [face for face, n in enumerate(match.borders[:-1]) if not match.columns[n].turn]
+    if is_guided or not faces:
+        return faces
+    shares = match.shares[:, [match.borders[face] for face in faces]]
+    tangents = np.array([match.paths[k].at(shares[k])[1] for k in real])
+    sines = norm(cross(tangents, tangents[0])).max(axis=0)
+    return [face for face, sine in zip(faces, sines.tolist(), strict=True) if sine > SMOOTH / 10]
+
+
+def _spread(faces: set[int], tied: Sequence[int], count: int) -> set[int]:
+    """Returns the faces with all that are tied to them."""
+    groups = connected(range(count), [((face - 1) % count, face) for face in tied])
+    return {face for group in groups if faces.intersection(group) for face in group}
 
 
 def station_of(match: Match, strips: Sequence[Strip], column: int) -> tuple[int, Array]:
@@ -188,7 +209,9 @@ def exact_strip(
         if piece is None or (is_polynomial and piece.weights):
             return None
         pieces[k] = piece
-        stations.append(inverse(piece.to_own, own[1:-1]) if len(own) > 2 else own[:0])
+        stations.append((own[1:-1] - own[0]) / (own[-1] - own[0]))
+        if len(own) > 2 and piece.weights:
+            stations[-1] = inverse(piece.to_own, own[1:-1])
     common = np.mean(stations, axis=0)
     if len(common) and np.abs(stations - common).max() * max(p.length for p in paths) > tolerance / 4:
         return None
@@ -290,19 +313,18 @@ def fitted_strip(paths: Sequence[Path], warp: Interpolant, nodes: Array) -> Fitt
         return warp.at(first + u * width)
 
     breaks = [((t - first) / width, order) for t, order in warp.breaks]
+    lows, highs = shares(np.array([0.0, 1.0])).tolist()
     for k, path in enumerate(paths):
         # Curvature jumps at a smooth joint. A knot there saves ten around it.
         marks = [(joint.share, int(not joint.turn)) for joint in path.joints]
-        breaks += breaks_at(lambda u, k=k: shares(u)[:, k], marks)  # type: ignore[misc]
+        breaks += breaks_at(lambda u, k=k: shares(u)[:, k], marks, (lows[k], highs[k]))  # type: ignore[misc]
     stations = (nodes - first) / width
     return FittedStrip(FIT_DEGREE, distinct_breaks(breaks, stations), stations, paths, shares)
 
 
-def breaks_at(shares: Function, marks: Breaks) -> Breaks:
-    """Turns breaks at shares of a path into breaks at the parameters that give those shares."""
-    if not marks:
-        return []
-    low, high = shares(np.array([0.0, 1.0])).tolist()
+def breaks_at(shares: Function, marks: Breaks, ends: Sequence[float]) -> Breaks:
+    """Turns breaks at shares of a path into breaks in the parameter, if they are within `ends`."""
+    low, high = ends
     unrolled = [(low + (share - low) % 1, order) for share, order in marks]
     inner = [(share, order) for share, order in unrolled if low + _SAME < share < high - _SAME]
     found = inverse(shares, np.array([share for share, _ in inner])).tolist() if inner else []

@@ -146,8 +146,8 @@ def _track(
         def shares_at(v: Array, k: int = k) -> Array:
             return warp.at(v)[:, k]
 
-        breaks += breaks_at(shares_at, marks)
-        corners += breaks_at(shares_at, [(joint.share, 0) for joint in rail.joints if joint.turn])
+        breaks += breaks_at(shares_at, marks, ends := table[k, [0, -1]].tolist())
+        corners += breaks_at(shares_at, [(joint.share, 0) for joint in rail.joints if joint.turn], ends)
     stops = np.array(sorted({0.0, *(v for v, _ in distinct_breaks(corners, nodes)), 1.0}))
     track: Track
     if len(rails) == 1:
@@ -233,7 +233,7 @@ class _Sweep:
             creases=self._creases(),
         )
         skin.sections = [self._mitred(k) for k in range(len(self._sections))]
-        skin.measure_sections(self._strips)
+        skin.measure_sections()
         if len(track.rails) == 2:
             self._measure_rails(skin)
         return skin
@@ -337,9 +337,8 @@ class _Sweep:
         for j, rail in enumerate(self._track.rails):
             column = next(n for n, one in enumerate(self._match.columns) if j in one.pins)
             face, u = station_of(self._match, self._strips, column)
-            shares = self._track.shares(v)[:, j]
             points = skin.surfaces[face].evaluate_grid(u, v, False)[0, 0]
-            skin.note_gap(rail, rail.parameters(shares), points)
+            skin.note_gap(rail, points)
             for section in skin.sections:
                 if (distance := section.arc.approach(rail.arc)[2]) > 2 * skin.tolerance:
                     skin.misses.append(Miss(rail.name, section.name, distance))
