@@ -60,7 +60,8 @@ def test_a_loft_is_added_or_cut(document, body, operation, heights, change):
 def test_a_loft_leaves_a_face_of_the_body_smoothly(document, body):
     block = body.newObject("PartDesign::AdditiveCylinder", "Block")
     block.Radius, block.Height = 20, 10
-    sections = [(block, [flat_face(block, 10)]), sketch(body, 8, 40)]
+    top = sketch(body, 8, 40)
+    sections = [(block, [flat_face(block, 10)]), top]
     loft = keijo.make_loft(sections, tangent_to=[(block, ["Face1"])], in_body=True)
     block.Height = 15
     document.recompute()

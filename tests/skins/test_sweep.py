@@ -29,7 +29,7 @@ def length_of(rail):
 
 def test_a_straight_rail_gives_an_exact_prism():
     made = make_sweep([rectangle(5, 3, 10)], [show(line((0, 0, 40), (0, 0, 0)))], Solid=True)
-    assert volume(made) == approx(2400) and made.Shape.Faces[0].Surface.NbVPoles == 2
+    assert volume(made) == approx(2400) and {type(face.Surface) for face in made.Shape.Faces} == {Part.Plane}
 
 
 @given(st.integers(0, 999), st.sampled_from([0, 0.4, 1]))

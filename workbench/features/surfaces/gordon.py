@@ -30,5 +30,5 @@ class GordonSurface(SkinFeature):
 
     Curves = References(later("Curves of both families, in any order and direction"))
 
-    def skin(self, obj: ObjectOf[Self]) -> Skin:
-        return gordon_surface(self.paths(obj, "Curves"), self.options(obj))
+    def skins(self, obj: ObjectOf[Self]) -> list[Skin]:
+        return [gordon_surface(self.paths(obj, "Curves"), self.options(obj))]

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from ...core.surfaces.options import FillOptions
-from ...core.surfaces.skinning.loft import loft
+from ...core.surfaces.skinning.loft import loft, loft_of_hole
 from ...core.surfaces.skinning.options import Condition, End, SkinOptions
 from ...core.surfaces.skinning.skin import Skin
 from ...host.references import Reference
-from ...host.surfaces.paths import with_neighbours
+from ...host.surfaces.paths import layers_of, with_neighbours
 from ...text import later
 from ..objects import ObjectOf, Self
 from ..properties import RESULT, Angle, Choice, Counts, Flag, Measure, Number, References
@@ -67,7 +67,7 @@ class Loft(SkinFeature):
         **RESULT,
     )
 
-    def skin(self, obj: ObjectOf[Self]) -> Skin:
+    def skins(self, obj: ObjectOf[Self]) -> list[Skin]:
         joining, angle = obj.JoinTolerance.Value, obj.AngleTolerance.Value
         ends = (
             End(Condition(obj.StartCondition), obj.StartStrength),
@@ -75,7 +75,9 @@ class Loft(SkinFeature):
         )
         reading = FillOptions(join_tolerance=joining, angle_tolerance=angle)
         faces = self.tracker(obj).elements("TangentTo")
-        sections = with_neighbours(self.curves(obj, "Sections"), faces, reading)
+        curved = [end.condition is Condition.CURVATURE for end in ends]
+        layers = layers_of(self.curves(obj, "Sections"))
+        sections, *holes = with_neighbours(layers, faces, reading, curved)
         options = self.options(
             obj,
             angle_tolerance=angle,
@@ -86,6 +88,8 @@ class Loft(SkinFeature):
         )
         guides = self.paths(obj, "Guides")
         matches = match_points(self.tracker(obj).elements("Match"))
-        skin = loft([one.path() for one in sections], guides, matches, options)
-        obj.TangentError, obj.CurvatureError = skin.tangent_error, skin.curvature_error
-        return skin
+        skins = [loft([one.path() for one in sections], guides, matches, options)]
+        skins += [loft_of_hole([one.path() for one in hole], options) for hole in holes]
+        obj.TangentError = max(skin.tangent_error for skin in skins)
+        obj.CurvatureError = max(skin.curvature_error for skin in skins)
+        return skins

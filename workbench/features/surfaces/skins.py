@@ -72,8 +72,8 @@ class SkinFeature(DerivedFeature, abstract=True):
     Gaps = Numbers(later("Largest measured gap to each of GapCurves, in mm"), **RESULT)
     Misses = Texts(later("Curves that should cross and do not quite, the worst first"), **RESULT)
 
-    def skin(self, obj: ObjectOf[Self]) -> Skin:
-        """Returns the surface, and sets the output properties that the subclass declares."""
+    def skins(self, obj: ObjectOf[Self]) -> list[Skin]:
+        """Returns the surface and then those of any holes, and sets the subclass's own results."""
         raise NotImplementedError
 
     @classmethod
@@ -99,18 +99,18 @@ class SkinFeature(DerivedFeature, abstract=True):
         return cls.make_on(base, True, values | {"Solid": True})
 
     def build(self, obj: ObjectOf[Self]) -> Part.Shape:
-        skin = self.skin(obj)
+        skins = self.skins(obj)
         is_solid = obj.Solid or obj.Base is not None or bodies.is_body_feature(obj)
-        shape = skin_shape(skin, is_solid)
+        shape = skin_shape(skins, is_solid)
         if obj.Base is not None:
             shape = _combined(obj, shape)
         elif obj.Operation == _CUT:
             raise InputError(tr("There is no Base to cut from. Set Operation to Add."))
-        obj.Gap = max(skin.gaps.values())
-        obj.GapCurves, obj.Gaps = list(skin.gaps), list(skin.gaps.values())
+        gaps = {name: gap for skin in skins for name, gap in skin.gaps.items()}
+        obj.Gap, obj.GapCurves, obj.Gaps = max(gaps.values()), list(gaps), list(gaps.values())
         obj.Misses = [
             tr("{first} and {second}: {distance:.3g} mm", **miss._asdict())
-            for miss in sorted(skin.misses, key=lambda miss: -miss.distance)
+            for miss in sorted(skins[0].misses, key=lambda miss: -miss.distance)
         ]
         return shape
 

@@ -10,6 +10,7 @@ from ...core.surfaces.skinning.skin import Skin
 from ...core.surfaces.skinning.sweep import Travel, sweep
 from ...errors import InputError
 from ...host.references import Reference
+from ...host.surfaces.paths import layers_of
 from ...text import later, tr
 from ..objects import ObjectOf, Self
 from ..properties import Choice, Counts, Flag, References, Vector
@@ -44,11 +45,12 @@ class Sweep(SkinFeature):
     Match = References(later("Vertices that correspond: the first on each section, then the second"))
     Flipped = Counts(later("Numbers of the sections that run against the direction that is found"))
 
-    def skin(self, obj: ObjectOf[Self]) -> Skin:
+    def skins(self, obj: ObjectOf[Self]) -> list[Skin]:
         if not obj.Up.Length:
             raise InputError(tr("Up has no length. Give a direction, such as (0, 0, 1)."))
-        sections, rails = self.paths(obj, "Sections"), self.paths(obj, "Rails")
+        sections, *holes = ([one.path() for one in row] for row in layers_of(self.curves(obj, "Sections")))
+        rails = self.paths(obj, "Rails")
         matches = match_points(self.tracker(obj).elements("Match"))
         travel = Travel(Orientation(obj.Orientation), (obj.Up.x, obj.Up.y, obj.Up.z), obj.KeepHeight)
         options = self.options(obj, flipped=flipped_sections(obj.Flipped, len(sections)))
-        return sweep(sections, rails, matches, travel, options)
+        return sweep(sections, rails, matches, travel, options, holes)

@@ -36,13 +36,13 @@ class EdgeSource:
     record: curves.CurveRecord
 
 
-def read_edge(name: str, edge: Part.Edge) -> BoundaryEdge:
+def read_edge(name: str, edge: Part.Edge, span_angle: float = _SPAN_ANGLE) -> BoundaryEdge:
     """Returns the edge as a spline. Raises InputError if it has no ends, or none follows it."""
     first, last = edge.ParameterRange
     vertices = edge.firstVertex(), edge.lastVertex()
-    if vertices[0].isNull() or vertices[1].isNull() or not edge.Length < _FARTHEST:
+    if vertices[0].isNull() or vertices[1].isNull() or not edge.BoundBox.DiagonalLength < _FARTHEST:
         raise InputError(tr("{edge} has no ends. Trim it to the length you need.", edge=name))
-    curve, form, record = _read_curve(name, edge, first, last)
+    curve, form, record = _read_curve(name, edge, first, last, span_angle)
     return BoundaryEdge(
         name,
         curve,
@@ -55,7 +55,7 @@ def read_edge(name: str, edge: Part.Edge) -> BoundaryEdge:
 
 
 def _read_curve(
-    name: str, edge: Part.Edge, first: float, last: float
+    name: str, edge: Part.Edge, first: float, last: float, span_angle: float
 ) -> tuple[Curve, CurveForm, curves.CurveRecord | None]:
     """Returns the spline, its form, and the host's record unless the spline serves as that."""
     try:
@@ -71,7 +71,7 @@ def _read_curve(
     if isinstance(geometry, Part.BSplineCurve):
         return to_curve(geometry, first, last), CurveForm.EXACT, None
     if isinstance(geometry, Part.Conic):
-        return _read_conic(geometry, first, last)
+        return _read_conic(geometry, first, last, span_angle)
 
     curve, error = approximate(
         lambda t: to_array(map(edge.valueAt, t.tolist())), first, last, edge.Tolerance / 10, spans=4
@@ -97,7 +97,7 @@ def _as_spline(bezier: Part.BezierCurve) -> Part.BSplineCurve:
 
 
 def _read_conic(
-    conic: Any, first: float, last: float
+    conic: Any, first: float, last: float, span_angle: float
 ) -> tuple[Curve, CurveForm, curves.CurveRecord | None]:
     centre, axis, x, y = to_array((conic.Location, conic.Axis, conic.XAxis, conic.YAxis))
     frame = centre, axis, x, y
@@ -121,5 +121,5 @@ def _read_conic(
     def points(t: Array) -> Array:
         return np.asarray(centre + cos(t)[:, None] * (a * x) + sin(t)[:, None] * (b * y))
 
-    spans = math.ceil((last - first) / _SPAN_ANGLE)
+    spans = math.ceil((last - first) / span_angle)
     return follow(points, first, last, spans), form, record

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
@@ -12,6 +13,7 @@ import numpy as np
 from ...core.surfaces.chains import EdgeChain, check_edge_count, find_chains, gap_text
 from ...core.surfaces.edge import BoundaryEdge
 from ...core.surfaces.options import FillOptions
+from ...core.surfaces.skinning.holes import hole_orders, outline_among
 from ...core.surfaces.skinning.path import SMOOTH, Path
 from ...core.vectors import angle_between
 from ...errors import InputError
@@ -22,6 +24,9 @@ from .boundary import boundary_edges
 from .edges import read_edge
 from .tangency import with_tangency
 
+# Conics are read in spans of this angle, which leaves about 1e-11 of their radius.
+_SPAN_ANGLE = math.radians(12)
+
 
 class PickedPath(NamedTuple):
     """A chain of edges or a point, and the picked elements that gave it."""
@@ -29,6 +34,7 @@ class PickedPath(NamedTuple):
     name: str
     chain: EdgeChain | None
     elements: Sequence[Element]
+    holes: Sequence[PickedPath] = ()  # These are the loops that a flat section encloses.
 
     def path(self) -> Path:
         if self.chain:
@@ -52,17 +58,64 @@ def picked_paths(picked: Sequence[Element], join_tolerance: float) -> list[Picke
 
 
 def picked_sections(picked: Sequence[Element], join_tolerance: float) -> list[PickedPath]:
-    """Returns the same, but refuses a sketch whose several chains would be taken for sections."""
-    found = picked_paths(picked, join_tolerance)
-    for _, same in groupby(found, lambda one: id(one.elements[0])):
-        parts = list(same)
-        whole, chains = parts[0].elements[0], [part.chain for part in parts if part.chain]
-        if len(chains) > 1 and not whole.element and whole.shape.findPlane():
-            text = tr("{name} has {count} separate chains.", name=whole.name, count=len(chains))
-            if not any(chain.closed for chain in chains):
-                text += " " + gap_text(chains)
-            raise InputError(f"{text} {tr('Give one chain for each section, or pick its edges.')}")
-    return found
+    """Returns the same, but the loops of a face or of a flat object are one section with holes."""
+    found = []
+    for group in _groups(picked):
+        whole = group[0]
+        if whole.shape.countElement("Face") == 1:
+            outer = whole.shape.Faces[0].OuterWire
+            wires = [outer, *(wire for wire in whole.shape.Wires if not wire.isSame(outer))]
+            edges = (_read(whole.parts("Edge", within=wire)) for wire in wires)
+            found.append(_with_holes(whole, [_chains(own, join_tolerance)[0] for own in edges]))
+            continue
+        parts = picked_paths(group, join_tolerance)
+        if len(parts) > 1 and not whole.element and whole.shape.findPlane():
+            parts = [_with_holes(whole, _nested(whole.name, [one.chain for one in parts if one.chain]))]
+        found += parts
+    return _told_apart(found)
+
+
+def layers_of(sections: Sequence[PickedPath]) -> list[list[PickedPath]]:
+    """Returns the outlines, and then each row of holes that correspond.
+
+    Where their numbers differ, a face's holes are left out. Those of a sketch raise InputError.
+    """
+    if len({len(one.holes) for one in sections}) > 1:
+        drawn = (one for one in sections if one.holes and not one.elements[0].shape.Faces)
+        if first := next(drawn, None):
+            other = next(one for one in sections if len(one.holes) != len(first.holes))
+            raise InputError(
+                tr(
+                    "{first} has {count} holes, and {second} has {other}. Give all sections equally "
+                    "many, or pick the edges of the outlines.",
+                    first=first.name,
+                    count=len(first.holes),
+                    second=other.name,
+                    other=len(other.holes),
+                )
+            )
+    elif sections and sections[0].holes:
+        orders = hole_orders([(one.path(), [h.path() for h in one.holes]) for one in sections])
+        rows = ([one.holes[k] for k in order] for one, order in zip(sections, orders, strict=True))
+        return [list(sections), *map(list, zip(*rows, strict=True))]
+    return [list(sections)]
+
+
+def _nested(name: str, chains: Sequence[EdgeChain]) -> list[EdgeChain]:
+    """Returns the outline and then its holes. Raises InputError if the chains are not that."""
+    paths = [Path.of(name, chain.edges, chain.closed) for chain in chains]
+    if (outer := outline_among(paths)) is None:
+        text = tr("{name} has {count} separate chains.", name=name, count=len(chains))
+        if not all(chain.closed for chain in chains):
+            text += " " + gap_text(chains)
+        cure = tr("Give one chain, or one loop with holes, for each section; or pick its edges.")
+        raise InputError(f"{text} {cure}")
+    return [chains[outer], *chains[:outer], *chains[outer + 1 :]]
+
+
+def _with_holes(whole: Element, chains: Sequence[EdgeChain]) -> PickedPath:
+    holes = [PickedPath(chain.edges[0].name, chain, [whole]) for chain in chains[1:]]
+    return PickedPath(whole.name, chains[0], [whole], holes)
 
 
 def picked_net(picked: Sequence[Element], join_tolerance: float) -> list[PickedPath]:
@@ -84,19 +137,26 @@ def picked_net(picked: Sequence[Element], join_tolerance: float) -> list[PickedP
 
 
 def with_neighbours(
-    sections: Sequence[PickedPath], faces: Sequence[Element], options: FillOptions
-) -> list[PickedPath]:
-    """Returns the sections, with each edge of the end ones tangent to the face that holds it."""
-    found = list(sections)
-    ends = {k: chain for k in {0, len(found) - 1} if found and (chain := found[k].chain)}
+    layers: Sequence[Sequence[PickedPath]],
+    faces: Sequence[Element],
+    options: FillOptions,
+    curved: Sequence[bool],
+) -> list[list[PickedPath]]:
+    """Returns the rows of sections, with each edge at an end tangent to the face that holds it.
+
+    `curved` says whether the first and the last get the face's curvature too.
+    """
+    found = list(map(list, layers))
+    ends = [(row, k, chain) for row in found if row for k in (0, -1) if (chain := row[k].chain)]
     if not faces or not ends:
         return found
     # A face knows its edge only in the edge's own direction.
-    edges = [e.reversed() if e.backwards else e for chain in ends.values() for e in chain.edges]
-    held = iter(with_tangency(edges, [False] * len(edges), faces, options))
-    for k, chain in ends.items():
+    edges = [e.reversed() if e.backwards else e for _, _, chain in ends for e in chain.edges]
+    wanted = np.flatnonzero([curved[k] for _, k, chain in ends for _ in chain.edges]).tolist()
+    held = iter(with_tangency(edges, [False] * len(edges), faces, options, wanted))
+    for row, k, chain in ends:
         own = [next(held).reversed() if edge.backwards else next(held) for edge in chain.edges]
-        found[k] = found[k]._replace(chain=EdgeChain(own, chain.closed))
+        row[k] = row[k]._replace(chain=EdgeChain(own, chain.closed))
     return found
 
 
@@ -117,7 +177,7 @@ def _edges(group: Sequence[Element]) -> list[BoundaryEdge]:
 
 def _read(edges: Sequence[Element]) -> list[BoundaryEdge]:
     check_edge_count(len(edges))
-    return [read_edge(edge.name, edge.shape) for edge in edges if not edge.shape.Degenerated]
+    return [read_edge(edge.name, edge.shape, _SPAN_ANGLE) for edge in edges if not edge.shape.Degenerated]
 
 
 def _chains(edges: Sequence[BoundaryEdge], join_tolerance: float) -> list[EdgeChain]:

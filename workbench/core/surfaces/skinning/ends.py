@@ -18,6 +18,7 @@ from ....kernel.api.splines import Surface
 from ...splines import steps
 from ...vectors import angle_between, cross, dot, norm, unit
 from ..curvature import LocalShape
+from ..edge import BoundaryEdge
 from .matching import Match
 from .options import Condition, End
 from .strips import Strip
@@ -129,7 +130,7 @@ class EndField:
             assert edge.tangency
             normals[which] = unit(edge.tangency.normals.evaluate(t)[0])
             if self.order == 2:
-                tensors[which] = edge.tangency.tensors(t, tangents[which])
+                tensors[which] = _tensors(edge, t)
             away = cross(tangents[which], normals[which]).sum(axis=0)
             if edge.tangency.either_side and away @ self._chord < 0:
                 normals[which], tensors[which] = -normals[which], -tensors[which]
@@ -223,6 +224,19 @@ class EndField:
                 first *= min(float(bases[0] @ bases[0] / max(first @ first, 1e-300)), _MAX_BOOST)
         bends = _form(sides.tensors, np.broadcast_to(first, bases.shape))
         return np.array([first, np.linalg.lstsq(sides.normals, bends, rcond=_PARALLEL / 2)[0]])
+
+
+def _tensors(edge: BoundaryEdge, t: Array) -> Array:
+    """Returns the second fundamental forms of the face that holds the edge."""
+    assert edge.tangency and edge.tangency.curvatures
+    _, first, second = edge.curve.evaluate(t, 2)
+    normals, turning = edge.tangency.normals.evaluate(t, 1)
+    along, across = unit(first), unit(cross(first, normals))
+    twist = -dot(turning, across) / norm(first)
+    bends = dot(second, normals) / dot(first, first), dot(edge.tangency.curvatures.evaluate(t)[0], normals)
+    forms = np.stack((bends[0], twist, twist, bends[1]), axis=1).reshape(-1, 2, 2)
+    frames = np.stack((along, across), axis=1)
+    return np.asarray(frames.swapaxes(1, 2) @ forms @ frames)
 
 
 def _form(tensors: Array, vectors: Array) -> Array:

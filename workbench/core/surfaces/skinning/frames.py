@@ -7,7 +7,7 @@ of the rails, the frames are smooth. See docs/methods/skinning.md.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum
 from typing import NamedTuple
 
@@ -25,12 +25,14 @@ from .row_fit import Function
 _INSIDE = 1e-10
 # Where two rails meet, the direction between them is taken so far from there.
 _OFF_TIP = 1e-6
+_EVEN_SLOPE = 0.05  # A rail is a helix if its slope varies by less than this share.
 _STEPS = 2048  # The error of a frame that is carried along falls with the fourth power of this.
 
 
 class Orientation(str, Enum):
     """Says how a section turns along one rail. The values are stored in documents."""
 
+    AUTOMATIC = "Automatic"  # It is Upright about the axis of a helix, and Untwisted otherwise.
     UNTWISTED = "Untwisted"
     UPRIGHT = "Upright"
     PARALLEL = "Parallel"
@@ -42,10 +44,17 @@ class Frames(NamedTuple):
 
 
 class Track:
-    """Rails with one parameter v from 0 to 1. `stops` are its ends, and its corners between them."""
+    """Rails with one parameter v from 0 to 1. `stops` are its ends, and the joints between them.
 
-    def __init__(self, rails: Sequence[Path], shares: Function, stops: Array, closed: bool) -> None:
-        self.rails, self.shares, self.stops, self.closed = rails, shares, stops, closed
+    `corners` says of each stop whether the rails turn there. At the others they may still kink
+    slightly, as drawn tangents do.
+    """
+
+    def __init__(
+        self, rails: Sequence[Path], shares: Function, stops: Array, corners: Sequence[bool]
+    ) -> None:
+        self.rails, self.shares, self.stops, self.corners = rails, shares, stops, corners
+        self.closed = rails[0].closed
 
     def frames(self, v: Array, run: int) -> Frames:
         """Returns the frames at parameters of the run that begins at the stop of this index."""
@@ -66,6 +75,17 @@ class Track:
         found = self.rails[rail].at(self.shares(np.concatenate((v, inside)))[:, rail])
         return found[0, : len(v)], found[1, len(v) :]
 
+    def _evened(self, headings: Callable[[Array, int], Array], v: Array, run: int, keeps_corners: bool) -> Array:
+        """Returns headings along a run that turn to meet those of its neighbours halfway."""
+        low, high = self.stops[run : run + 2].tolist()
+        found = headings(np.concatenate((v, (low, high))), run)
+        for end, share in enumerate(((high - v) / (high - low), (v - low) / (high - low))):
+            other = self.beyond(run, end)
+            if other is not None and not (keeps_corners and self.corners[run + end]):
+                theirs = headings(self.stops[[other + 1 - end]], other)
+                found[:-2] += share[:, None] * (theirs - found[end - 2]) / 2
+        return found[:-2]
+
 
 class OneRail(Track):
     """Carries a frame by double reflection, which turns it least, or holds it upright or fixed."""
@@ -77,10 +97,12 @@ class OneRail(Track):
             steps(low, low + width, math.ceil(_STEPS * width))
             for low, width in zip(self.stops.tolist(), widths.tolist(), strict=False)
         ]
-        on_rail = [self.on_rail(0, v, run) for run, v in enumerate(self._v)]
+        on_rail = [self._along(v, run) for run, v in enumerate(self._v)]
         self._points, self._tangents = map(np.concatenate, zip(*on_rail, strict=True))
         self._starts = np.cumsum([0, *map(len, self._v)])
-        if orientation is Orientation.UPRIGHT:
+        if orientation is Orientation.AUTOMATIC and (axis := self._helix_axis()) is not None:
+            self._orientation, self._up = Orientation.UPRIGHT, axis
+        if self._orientation is Orientation.UPRIGHT:
             self._check_upright()
         points, tangents = (np.concatenate((a, a[:1])) for a in (self._points, self._tangents))
         # Any normals serve as references. The frame is the angle by which it stands to each.
@@ -94,7 +116,7 @@ class OneRail(Track):
         return self
 
     def frames(self, v: Array, run: int) -> Frames:
-        points, z = self.on_rail(0, v, run)
+        points, z = self._along(v, run)
         if self._orientation is Orientation.PARALLEL:
             z, x = (np.broadcast_to(a[0], z.shape) for a in (self._tangents, self._x))
         elif self._orientation is Orientation.UPRIGHT:
@@ -108,12 +130,10 @@ class OneRail(Track):
 
     def mitre(self, run: int, end: int) -> Array | None:
         other = self.beyond(run, end)
-        if other is None or self._orientation is Orientation.PARALLEL:
+        if other is None or not self.corners[run + end] or self._orientation is Orientation.PARALLEL:
             return None
         own = self.frames(self.stops[[run + end]], run).axes[0]
         theirs = self.frames(self.stops[[other + 1 - end]], other).axes[0]
-        if own[2] @ theirs[2] > 1 - 1e-12:  # This is the seam of a smooth rail.
-            return None
         normal = own @ (own[2] + theirs[2])
         mirrored = own[:2] - np.outer(normal[:2] / max(normal[2], 1e-3), own[2] + theirs[2])
         if normal[2] < 1e-2 or np.abs(mirrored - theirs[:2]).max() > 1e-6:
@@ -126,6 +146,19 @@ class OneRail(Track):
                 )
             )
         return np.asarray(-normal[:2] / normal[2])
+
+    def _along(self, v: Array, run: int) -> tuple[Array, Array]:
+        tangents = self._evened(lambda t, own: self.on_rail(0, t, own)[1], v, run, True)
+        return self.rails[0].at(self.shares(v)[:, 0])[0], unit(tangents)
+
+    def _helix_axis(self) -> Array | None:
+        """Returns the direction to which the rail keeps one slope, if it winds round that."""
+        if any(self.corners) or norm(np.diff(self._tangents, axis=0)).sum() < math.pi / 2:
+            return None
+        axis = np.linalg.svd(self._tangents - self._tangents.mean(axis=0), full_matrices=False)[2][2]
+        slopes = np.abs(self._tangents @ axis)
+        is_helix = np.ptp(slopes) < _EVEN_SLOPE * slopes.mean() and slopes.max() < 0.999
+        return axis if is_helix and slopes.min() > 1e-4 else None
 
     def _carried(self, x: Array, start: Array, along: Array, end: Array, onward: Array) -> Array:
         # The tangents give the first mirror where there is no chord, as at a corner.
@@ -164,13 +197,7 @@ class TwoRails(Track):
         inside = np.clip(v, low + _OFF_TIP, high - _OFF_TIP)
         (near, _), (far, _) = (self.on_rail(rail, inside, run) for rail in (0, 1))
         x = unit(np.where(scales < _OFF_TIP, far - near, second - first))
-        z = self._heading(v, run)
-        for end, share in enumerate(((high - v) / (high - low), (v - low) / (high - low))):
-            # At a corner, both runs take the mean of their headings.
-            if (other := self.beyond(run, end)) is not None:
-                own = self._heading(self.stops[[run + end]], run)
-                theirs = self._heading(self.stops[[other + 1 - end]], other)
-                z = z + share[:, None] * (theirs - own) / 2
+        z = self._evened(self._heading, v, run, False)
         y = unit(cross(z, x))
         heights = 1 if self._keeps_height else scales
         return Frames(first, np.stack((x * scales, y * heights, cross(x, y) * scales), axis=1))

@@ -65,7 +65,7 @@ def guide_strip(
         guide, shares = along_guide(guide, found, sections, options.is_closed)
         for joint in guide.joints:
             apart = (joint.share - shares + 0.5) % 1 - 0.5
-            near = np.flatnonzero(np.abs(apart) * guide.length <= options.max_miss)
+            near = np.flatnonzero(np.abs(apart) <= guide.reach(options.max_miss))
             if joint.turn and len(near):
                 shares[near] += apart[near]
                 creases.update((near % len(sections)).tolist())

@@ -67,6 +67,15 @@ def loft(
     return made
 
 
+def loft_of_hole(sections: Sequence[Path], options: SkinOptions) -> Skin:
+    """Returns the skin through a row of holes. It continues only the faces that hold its ends."""
+    first, last = (
+        end if end.condition is Condition.NORMAL or hole.edges[0].tangency else End()
+        for end, hole in zip(options.ends, (sections[0], sections[-1]), strict=True)
+    )
+    return loft(sections, (), (), replace(options, ends=(first, last)))
+
+
 def match_pins(sections: Sequence[Path], matches: Sequence[Path], first: int) -> list[dict[int, float]]:
     """Gives each point to its nearest section. The k-th points of all correspond, as pin first + k."""
     pins: list[dict[int, float]] = [{} for _ in sections]

@@ -83,12 +83,12 @@ def match_sections(
             onward = paths[min(k + 1, len(paths) - 1)].centre - paths[max(k - 1, 0)].centre
             is_back = paths[k].closed and paths[k].normal @ onward < 0
         else:
-            is_back = _runs_back(turned[before], held[before], paths[k], pins[k])
+            is_back = runs_back(turned[before], held[before], paths[k], pins[k])
         if is_back != (k in flipped):
             turned[k] = paths[k].reversed()
             held[k] = {pin: 1 - share for pin, share in pins[k].items()}
         if before >= 0:
-            rotations.append(_rotation(turned[before], turned[k]))
+            rotations.append(least_rotation(turned[before], turned[k]))
     sections = [turned[k] for k in real]
     matcher = _Matcher(sections, [held[k] for k in real], names, snap, trims)
     try:
@@ -106,7 +106,8 @@ def match_sections(
     return Match(turned, columns, table[rows], closed)
 
 
-def _runs_back(first: Path, held: Pins, second: Path, pins: Pins) -> bool:
+def runs_back(first: Path, held: Pins, second: Path, pins: Pins) -> bool:
+    """Says whether the second section runs against the first. Each comes with its pins."""
     common = sorted(held.keys() & pins.keys(), key=held.__getitem__)
     shares = np.array([pins[pin] for pin in common])
     if first.closed and len(common) > 2:
@@ -124,7 +125,7 @@ def _runs_back(first: Path, held: Pins, second: Path, pins: Pins) -> bool:
     return bool(norm(a - b[::-1]).sum() < norm(a - b).sum())
 
 
-def _rotation(first: Path, second: Path) -> Array:
+def least_rotation(first: Path, second: Path) -> Array:
     """Returns the least rotation that lays the second closed section as the first lies."""
     if not first.closed:
         return np.eye(3)
@@ -190,7 +191,7 @@ class _Matcher:
         shares = np.array([place.shares[0] for place in borders])
         for pin, share in pins.items():
             apart = np.abs((shares - share + 0.5) % 1 - 0.5 if path.closed else shares - share)
-            if borders and apart.min() * path.length <= self._snap:
+            if borders and apart.min() <= path.reach(self._snap):
                 borders[int(apart.argmin())].pins |= {pin}
             else:
                 places.append(Column([share % 1 if path.closed else share], pins=frozenset([pin])))

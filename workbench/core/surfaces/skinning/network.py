@@ -33,14 +33,15 @@ def gordon_surface(curves: Sequence[Path], options: SkinOptions) -> Skin:
     sections, guides = sorted(_families(curves, options.max_miss), key=_claim, reverse=True)
     check_count(len(sections))
     crossings = find_crossings(sections, guides, options.max_miss)
-    is_closed = all(guide.closed for guide in guides) and len(sections) > 2
-    ordered = [
-        _with_poles(family, others, shares, options.max_miss)
-        for family, others, shares in (
-            (sections, guides, crossings.on_guides),
-            (guides, sections, crossings.on_sections.T),
-        )
-    ]
+    ordered, repeats = [], {}
+    for family, others, shares in (
+        (sections, guides, crossings.on_guides),
+        (guides, sections, crossings.on_sections.T),
+    ):
+        distinct, twins = _in_order(family, others, shares, options.max_miss)
+        ordered.append(_with_poles(distinct, others, options.max_miss))
+        repeats |= twins
+    is_closed = all(guide.closed for guide in guides) and len(ordered[0]) > 2
     for family, others in (ordered, ordered[::-1]):
         if len(family) < 2:
             raise InputError(
@@ -50,7 +51,10 @@ def gordon_surface(curves: Sequence[Path], options: SkinOptions) -> Skin:
                     others=some_of([other.name for other in others]),
                 )
             )
-    return loft(ordered[0], ordered[1], (), replace(options, is_closed=is_closed), is_net=True)
+    skin = loft(ordered[0], ordered[1], (), replace(options, is_closed=is_closed), is_net=True)
+    for name, (twin, distance) in repeats.items():
+        skin.gaps[name] = skin.gaps[twin] + distance
+    return skin
 
 
 def _claim(family: Sequence[Path]) -> tuple[bool, bool, int, float]:
@@ -114,16 +118,38 @@ def _remoteness(curves: Sequence[Path], index: int, max_miss: float) -> Array:
     return np.asarray(np.maximum(distances, max_miss) + penalty)
 
 
-def _with_poles(
-    family: Sequence[Path], others: Sequence[Path], shares: Array, max_miss: float
-) -> list[Path]:
-    """Returns the family in its order, and beyond it any point in which all the others end.
+def _longest(paths: Sequence[Path]) -> int:
+    return max(range(len(paths)), key=lambda k: paths[k].length)
 
-    `shares` has a row for each of the family, with its crossings on the others.
+
+def _in_order(
+    family: Sequence[Path], others: Sequence[Path], shares: Array, max_miss: float
+) -> tuple[list[Path], dict[str, tuple[str, float]]]:
+    """Returns the family in its order, and for each repeated curve its twin and their distance.
+
+    `shares` has a row for each of the family, with its crossings on the others. Nets that are
+    closed often give the curve along their seam twice.
     """
-    longest = max(range(len(others)), key=lambda k: others[k].length)
-    order = np.argsort(shares[:, longest])
-    ordered = [family[k] for k in order.tolist()]
+    model = others[longest := _longest(others)]
+    order = np.argsort(shares[:, longest]).tolist()
+    kept, twins = order[:1], {}
+    for k in order[1:]:
+        for near in dict.fromkeys((kept[-1], kept[0])):
+            apart = shares[k, longest] - shares[near, longest]
+            if (min(apart, 1 - apart) if model.closed else apart) <= model.reach(max_miss) / 10:
+                distance = family[near].arc.farthest(family[k].samples)
+                if distance <= max_miss:
+                    twins[family[k].name] = family[near].name, distance
+                    break
+        else:
+            kept.append(k)
+    return [family[k] for k in kept], twins
+
+
+def _with_poles(ordered: list[Path], others: Sequence[Path], max_miss: float) -> list[Path]:
+    """Adds, beyond the ends of a family, any point in which all the others end."""
+    longest = _longest(others)
+    max_miss = others[longest].reach(max_miss) * others[longest].length
     if len(others) < 2 or any(other.closed for other in others):
         return ordered
     for end in (0, -1):

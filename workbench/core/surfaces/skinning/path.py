@@ -22,6 +22,7 @@ SAMPLES = 128  # So many points at equal distances stand for a path's shape.
 
 _EVEN = steps(0, 1, SAMPLES)
 _CLOSED_GAP = 1e-9  # mm
+_MOST_REACH = 5e-3
 _INWARDS = 1e-7  # It is well above the rounding of a parameter that was found from a share.
 
 
@@ -83,6 +84,10 @@ class Path:
     def at(self, shares: Array) -> Array:
         """Returns the points and then the unit tangents, in the shape (2, n, 3)."""
         return self.arc.evaluate(shares % 1 if self.closed else shares)
+
+    def reach(self, distance: float) -> float:
+        """Returns the share within which two places count as one. A small path gets less room."""
+        return min(distance / max(self.length, 1e-300), _MOST_REACH)
 
     def parameters(self, shares: Array) -> Array:
         """Returns its own parameter at these shares. Whole turns of a closed path are kept."""

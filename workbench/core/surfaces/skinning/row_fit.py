@@ -103,7 +103,7 @@ def fit_rows(
                     "Tolerance, or smooth the curve there.",
                     limit=MAX_POLES,
                     name=names[row],
-                    point=format_point(wanted[probe, row, :3]),
+                    point=format_point(wanted[probe, row, :3] / (wanted[probe, row, 3] or 1)),
                 )
             )
         knots = np.sort(np.concatenate((knots, added)))

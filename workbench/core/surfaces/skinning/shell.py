@@ -7,7 +7,6 @@ approximated, and the host gets the same faces that it would make from the surfa
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,14 +25,6 @@ from ..domain import Domain
 from .skin import Skin
 
 Corner = tuple[int, int]  # It counts the patches before it, in u and in v.
-
-
-@dataclass(frozen=True)
-class Rim:
-    """One open end of a closed skin. Its edges run along u."""
-
-    edges: list[Edge]
-    curves: list[Curve]
 
 
 class Shell:
@@ -55,19 +46,30 @@ class Shell:
         self._edges = self._edges_of_curves()
         self.faces = [self._face(patch, i, j) for i, row in enumerate(patches) for j, patch in enumerate(row)]
 
-    def rim(self, end: int) -> Rim | None:
-        """Returns the border at the first (0) or the last (1) section, unless that is a point."""
-        keys = [(0, (i, end * self._counts[1])) for i in range(self._counts[0])]
-        keys = [] if self._skin.closed[1] else [key for key in keys if self._edges[key].curve]
-        return Rim([self._edges[k] for k in keys], [self._curves[k] for k in keys]) if keys else None
+    @property
+    def open_ends(self) -> list[int]:
+        """Returns the ends that are no points: 0 is at the first section, and 1 at the last."""
+        return [] if self._skin.closed[1] else [end for end in (0, 1) if self._rim_keys(end)]
 
-    def flat_cap(self, rim: Rim, end: int, name: str) -> Face | None:
-        """Returns the plane face that closes a rim, or None if the rim is not flat.
+    @property
+    def is_closed(self) -> bool:
+        return self._skin.closed[0] and not self.open_ends
+
+    def rim(self, end: int) -> list[Curve]:
+        """Returns the curves along an end, which run with u."""
+        return [self._curves[key] for key in self._rim_keys(end)]
+
+    def _rim_keys(self, end: int) -> list[tuple[int, Corner]]:
+        keys = [(0, (i, end * self._counts[1])) for i in range(self._counts[0])]
+        return [key for key in keys if self._edges[key].curve]
+
+    def flat_cap(self, end: int) -> Face | None:
+        """Returns the plane face that closes an end, or None if that is not flat.
 
         Raises InputError if the skin passes through it.
         """
-        u = steps(0, 1, 24)[:-1]
-        outline = np.concatenate([c.survey()[1][:-1] if c.degree > 1 else c.evaluate(u)[0] for c in rim.curves])
+        curves, name = self.rim(end), self._skin.sections[-end].name
+        outline = np.concatenate([curve.survey()[1][:-1] for curve in curves])
         centre = outline.mean(axis=0)
         arms = outline - centre
         area = cross(arms, following(arms)).sum(axis=0)
@@ -76,7 +78,7 @@ class Shell:
                 tr("The end at {name} encloses no area. Turn Solid off, or widen it.", name=name)
             )
         frame = frame_around(unit(area))
-        gap = max(float(np.abs((curve.poles - centre) @ frame[2]).max()) for curve in rim.curves)
+        gap = max(float(np.abs((curve.poles - centre) @ frame[2]).max()) for curve in curves)
         if gap > self._skin.tolerance:
             return None
         heights, near = (self._poles - centre) @ frame[2], 100 * self._skin.tolerance
@@ -90,7 +92,7 @@ class Shell:
                 tr("The surface lies in the plane of {name}. Turn Solid off.", name=name)
             )
         tolerance = max(LEAST_TOLERANCE, 1.1 * gap)
-        wire = Wire(tuple(CoEdge(edge, False, NO_PCURVE, tolerance) for edge in rim.edges))
+        wire = Wire(tuple(CoEdge(self._edges[k], False, NO_PCURVE, tolerance) for k in self._rim_keys(end)))
         face = Face(Plane.of(centre, frame[2], frame[0], frame[1]), False, (wire,))
         return face if end else face.turned()
 

@@ -78,9 +78,15 @@ class Skin:
                     sections=", ".join(names),
                 )
                 raise FitError(f"{text} {cure}")
-        if point := native().find_self_crossing([p for row in self.patches() for p in row]):
-            text = tr("The surface passes through itself near {point}.", point=format_point(point))
-            raise FitError(f"{text} {cure}")
+        check_crossing([self], cure)
+
+
+def check_crossing(skins: Sequence[Skin], cure: str) -> None:
+    """Raises FitError if the skins pass through each other, or one through itself."""
+    patches = [patch for skin in skins for row in skin.patches() for patch in row]
+    if point := native().find_self_crossing(patches):
+        text = tr("The surface passes through itself near {point}.", point=format_point(point))
+        raise FitError(f"{text} {cure}")
 
 
 def probes(surface: Surface, axis: int) -> Array:

@@ -116,31 +116,16 @@ def strips_of(match: Match, is_guided: bool, tolerance: float) -> tuple[list[Str
     borders = match.borders
     spans = [slice(a, b + 1) for a, b in pairwise(borders)]
     tied = _tied_faces(match, real, is_guided)
-    # Stretches that differ in their proportions cannot be exact and tangent at once.
-    widths = np.diff(match.shares[real][:, borders], axis=1)
-    ratios = widths[:, tied] / widths[:, np.array(tied, int) - 1]
-    unlike = np.compress(np.ptp(ratios, axis=0) > _MOST_SKEW * ratios.min(axis=0), tied)
-    fitted = _spread(set(unlike.tolist()), tied, len(spans))
-    exact = {
-        face: strip
-        for face, span in enumerate(spans)
-        if face not in fitted and (strip := exact_strip(match.paths, match.shares[:, span], tolerance))
-        # A guide moves poles, which is the same at each section only with equal weights.
-        if not is_guided or np.ptp(strip.rows(_PROBES)[..., 3], axis=1).max() < _SAME
-    }
     steps_in_u = np.diff(nodes[borders])
-    for face in tied:
-        left, right = exact.get((face - 1) % len(spans)), exact.get(face)
-        ratio = steps_in_u[face] / steps_in_u[face - 1] if is_guided else None
-        if left and right and not _join_smoothly(left, right, real, ratio):
-            fitted.add(face)
-    fitted = _spread(fitted | set(range(len(spans))) - exact.keys(), tied, len(spans))
+    exact: dict[int, Strip] = {}
+    for group in connected(range(len(spans)), [((face - 1) % len(spans), face) for face in tied]):
+        exact |= _exact_group(match, group, tied, steps_in_u if is_guided else None, tolerance)
 
-    if fitted:
+    if len(exact) < len(spans):
         creases = set(borders[:-1]) - {borders[face] for face in tied}
         warp = rising_through(nodes, match.shares.T, creases, match.closed)
     strips = [
-        fitted_strip(match.paths, warp, nodes[span]) if face in fitted else exact[face]
+        exact.get(face) or fitted_strip(match.paths, warp, nodes[span])
         for face, span in enumerate(spans)
     ]
     placed = nodes.copy()
@@ -164,10 +149,29 @@ def _tied_faces(match: Match, real: list[int], is_guided: bool) -> list[int]:
     return [face for face, sine in zip(faces, sines.tolist(), strict=True) if sine > SMOOTH / 10]
 
 
-def _spread(faces: set[int], tied: Sequence[int], count: int) -> set[int]:
-    """Returns the faces with all that are tied to them."""
-    groups = connected(range(count), [((face - 1) % count, face) for face in tied])
-    return {face for group in groups if faces.intersection(group) for face in group}
+def _exact_group(
+    match: Match, faces: Sequence[int], tied: Sequence[int], widths: Array | None, tolerance: float
+) -> dict[int, Strip]:
+    """Returns exact strips for all of these faces, or for none.
+
+    With guides, `widths` are the faces' shares of the parameter that runs through them all.
+    """
+    real = [k for k, path in enumerate(match.paths) if not path.is_point]
+    count, found = len(match.borders) - 1, {}
+    for face in faces:
+        shares = match.shares[:, match.borders[face] : match.borders[face + 1] + 1]
+        if (strip := exact_strip(match.paths, shares, tolerance)) is None:
+            return {}
+        # A guide moves poles, which is the same at each section only with equal weights.
+        if widths is not None and np.ptp(strip.rows(_PROBES)[..., 3], axis=1).max() > _SAME:
+            return {}
+        found[face] = strip
+        for right in {face, (face + 1) % count}.intersection(tied, found):
+            ratio = None if widths is None else widths[right] / widths[right - 1]
+            left = found.get((right - 1) % count)
+            if left and not _join_smoothly(left, found[right], real, ratio):
+                return {}
+    return found
 
 
 def station_of(match: Match, strips: Sequence[Strip], column: int) -> tuple[int, Array]:

@@ -40,7 +40,7 @@ _MOST_KNOTS = 24
 class Travel:
     """Says how the section turns along one rail, and how it grows between two."""
 
-    orientation: Orientation = Orientation.UNTWISTED
+    orientation: Orientation = Orientation.AUTOMATIC
     up: tuple[float, ...] = (0, 0, 1)
     keeps_height: bool = False
 
@@ -51,10 +51,12 @@ def sweep(
     matches: Sequence[Path],
     travel: Travel,
     options: SkinOptions,
-) -> Skin:
-    """Returns the skin of sections in any order. Raises InputError or FitError.
+    holes: Sequence[Sequence[Path]] = (),
+) -> list[Skin]:
+    """Returns the skin of sections in any order, and of each row of holes in them.
 
-    One section sweeps the whole rails, and several sweep from the first to the last.
+    One section sweeps the whole rails, and several sweep from the first to the last. Raises
+    InputError or FitError.
     """
     _check_inputs(sections, rails)
     tolerance = max(options.tolerance, *(path.tolerance for path in (*sections, *rails)))
@@ -68,9 +70,13 @@ def sweep(
     check_apart(sections, False)
     options = replace(options, flipped=[order.index(k) for k in options.flipped])
     track, nodes, breaks = _track(sections, rails, places, travel)
-    skin = _Sweep(sections, matches, track, nodes, options).run(breaks)
-    skin.check(tr(_CURE))
-    return skin
+    holding = track.rails if len(rails) == 2 else ()
+    skins = [_Sweep(sections, matches, holding, track, nodes, options).run(breaks)]
+    for hole in holes:
+        skins.append(_Sweep([hole[k] for k in order], (), (), track, nodes, options).run(breaks))
+    for skin in skins:
+        skin.check(tr(_CURE))
+    return skins
 
 
 def _check_inputs(sections: Sequence[Path], rails: Sequence[Path]) -> None:
@@ -135,7 +141,8 @@ def _track(
     nodes = np.array([rail.length for rail in rails]) @ (table - table[:, :1])
     nodes /= nodes[-1]
     warp = rising_through(nodes, table.T, (), closed)
-    breaks, corners = list(warp.breaks) if len(rails) == 2 else [], []
+    breaks, joints, corners = list(warp.breaks) if len(rails) == 2 else [], [], []
+    is_seam_sharp = False
     for k, rail in enumerate(rails):
         # A section's points swing out in a bend, so they have one continuity less than the rail.
         marks = [(joint.share, 0) for joint in rail.joints]
@@ -147,13 +154,18 @@ def _track(
             return warp.at(v)[:, k]
 
         breaks += breaks_at(shares_at, marks, ends := table[k, [0, -1]].tolist())
-        corners += breaks_at(shares_at, [(joint.share, 0) for joint in rail.joints if joint.turn], ends)
-    stops = np.array(sorted({0.0, *(v for v, _ in distinct_breaks(corners, nodes)), 1.0}))
+        joints += breaks_at(shares_at, [(joint.share, 0) for joint in rail.joints], ends)
+        sharp = [joint.share for joint in rail.joints if joint.turn]
+        corners += breaks_at(shares_at, [(share, 0) for share in sharp], ends)
+        is_seam_sharp |= any(abs((share - ends[0] + 0.5) % 1 - 0.5) < _SAME for share in sharp)
+    stops = np.array(sorted({0.0, *(v for v, _ in distinct_breaks(joints, nodes)), 1.0}))
+    is_corner = [any(abs(v - stop) < 2 * _SAME for v, _ in corners) for stop in stops.tolist()]
+    is_corner[0] = is_corner[-1] = closed and is_seam_sharp
     track: Track
     if len(rails) == 1:
-        track = OneRail(rails, warp.at, stops, closed).prepare(travel.orientation, np.array(travel.up))
+        track = OneRail(rails, warp.at, stops, is_corner).prepare(travel.orientation, np.array(travel.up))
     else:
-        track = TwoRails(rails, warp.at, stops, closed).prepare(travel.keeps_height)
+        track = TwoRails(rails, warp.at, stops, is_corner).prepare(travel.keeps_height)
     own = nodes[int(before) : int(before) + len(sections)]
     return track, own, distinct_breaks(breaks + [(v, 0) for v in stops.tolist()], nodes)
 
@@ -181,11 +193,13 @@ class _Sweep:
         self,
         sections: Sequence[Path],
         matches: Sequence[Path],
+        rails: Sequence[Path],
         track: Track,
         nodes: Array,
         options: SkinOptions,
     ) -> None:
-        self._track, self._nodes, self._options = track, nodes, options
+        """`rails` are those of the track that the sections touch."""
+        self._track, self._nodes, self._options, self._rails = track, nodes, options, rails
         frames = [self._frame_of(*pair) for pair in zip(sections, nodes.tolist(), strict=True)]
         inverses = [np.linalg.inv(axes.T) for _, axes in frames]
         local = [
@@ -200,7 +214,6 @@ class _Sweep:
         for point in matches:
             k = int(np.argmin([section.arc.approach(point.arc)[2] for section in sections]))
             points.append(point.moved(inverses[k], self._lifts[k] - inverses[k] @ frames[k][0]))
-        rails = track.rails if len(track.rails) == 2 else []
         pins = match_pins(stack, points, len(rails))
         for k, held in enumerate(pins):
             for j, rail in enumerate(rails):
@@ -227,32 +240,29 @@ class _Sweep:
             [surface_of(rows, *across[:2], net) for rows, net in zip(self._faces, nets, strict=True)],
             (match.closed, track.closed),
             [not column.turn for column in match.columns[:-1] if column.is_border],
-            self._sections,
+            list(map(self._mitred, range(len(self._sections)))),
             self._nodes,
             self._options.tolerance,
-            creases=self._creases(),
+            creases=track.stops[track.corners].tolist(),
         )
-        skin.sections = [self._mitred(k) for k in range(len(self._sections))]
         skin.measure_sections()
-        if len(track.rails) == 2:
-            self._measure_rails(skin)
+        self._measure_rails(skin)
         return skin
 
-    def _run_at(self, section: Path, v: float) -> int:
-        """Returns the run to which a section belongs. At a corner, it is the one that it faces."""
-        track = self._track
-        runs = np.flatnonzero((track.stops[:-1] <= v) & (v <= track.stops[1:])).tolist()
-        if track.closed and v == 0:
-            runs.append(-1 % (len(track.stops) - 1))
-        return max(runs, key=lambda run: abs(self._frame_in(run, v)[1][2] @ section.normal))
+    def _side_of(self, section: Path, v: float) -> tuple[int, float]:
+        """Returns a section's run, and its v there. At a corner, it is the run that it faces."""
+        stops = self._track.stops
+        sides = [(run, v) for run in np.flatnonzero((stops[:-1] <= v) & (v <= stops[1:])).tolist()]
+        if self._track.closed and v == 0:
+            sides.append((len(stops) - 2, 1.0))
+        return max(sides, key=lambda side: abs(self._frame_at(*side)[1][2] @ section.normal))
 
-    def _frame_in(self, run: int, v: float) -> tuple[Array, Array]:
-        at = 1.0 if v < self._track.stops[run] else v  # This is the other side of the seam.
-        origins, axes = self._track.frames(np.array([at]), run)
+    def _frame_at(self, run: int, v: float) -> tuple[Array, Array]:
+        origins, axes = self._track.frames(np.array([v]), run)
         return origins[0], axes[0]
 
     def _frame_of(self, section: Path, v: float) -> tuple[Array, Array]:
-        origin, axes = self._frame_in(self._run_at(section, v), v)
+        origin, axes = self._frame_at(*self._side_of(section, v))
         if abs(np.linalg.det(axes)) < 1e-9:
             raise InputError(
                 tr(
@@ -312,29 +322,20 @@ class _Sweep:
         names = [track.rails[0].name] * count
         return fit_rows(self._placed, FIT_DEGREE, knots, np.full(count, tolerance), names)
 
-    def _creases(self) -> list[float]:
-        track = self._track
-        seam = track.closed and any(
-            abs((j.share - share + 0.5) % 1 - 0.5) < _SAME and j.turn
-            for rail, share in zip(track.rails, track.shares(np.zeros(1))[0].tolist(), strict=True)
-            for j in rail.joints
-        )
-        return [*track.stops[1:-1].tolist(), *[0.0] * seam]
-
     def _mitred(self, k: int) -> Path:
         """Returns a section, or if it stands at a corner, its projection on the mitre."""
-        section, v = self._sections[k], float(self._nodes[k])
-        run = self._run_at(section, v)
+        section = self._sections[k]
+        run, v = self._side_of(section, float(self._nodes[k]))
         for end, mitre in enumerate(self._mitres[run]):
-            if mitre is not None and (self._track.stops[run + end] - v) % 1 == 0:
-                origin, axes = self._frame_in(run, v)
+            if mitre is not None and self._track.stops[run + end] == v:
+                origin, axes = self._frame_at(run, v)
                 matrix = axes.T @ np.array([(1, 0, 0), (0, 1, 0), (*mitre, 0)]) @ axes
                 return section.moved(matrix, origin - matrix @ origin)
         return section
 
     def _measure_rails(self, skin: Skin) -> None:
         v = probes(skin.surfaces[0], 1)
-        for j, rail in enumerate(self._track.rails):
+        for j, rail in enumerate(self._rails):
             column = next(n for n, one in enumerate(self._match.columns) if j in one.pins)
             face, u = station_of(self._match, self._strips, column)
             points = skin.surfaces[face].evaluate_grid(u, v, False)[0, 0]
