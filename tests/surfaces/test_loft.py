@@ -4,7 +4,18 @@ import Part
 import pytest
 
 from examples.wavy_loops import sewn_solid
-from tests.shapes import SQUARE, V, arc, fill, inner_samples, line, polygon, spline
+from tests.shapes import (
+    SQUARE,
+    V,
+    airfoil,
+    arc,
+    distance,
+    fill,
+    inner_samples,
+    line,
+    polygon,
+    spline,
+)
 
 
 @pytest.mark.parametrize("backwards", [False, True])
@@ -37,10 +48,11 @@ def test_chains_of_unequal_counts(document):
 def test_two_circles_give_a_cone_wherever_they_start(document, turn, axis):
     lower, upper = Part.makeCircle(5), Part.makeCircle(8, V(0, 0, 10), V(0, 0, axis))
     upper.rotate(V(), V(0, 0, 1), turn)
-    face = fill([lower, upper]).Shape
-    for x, y, z in (face.valueAt(*uv) for uv in inner_samples(face)):
-        assert math.hypot(x, y) == pytest.approx(5 + 0.3 * z, abs=1e-5)
-    solid = sewn_solid(face, *(Part.Face(Part.Wire(circle)) for circle in (lower, upper)))
+    cone = fill([lower, upper]).Shape
+    for x, y, z in (face.valueAt(*uv) for face in cone.Faces for uv in inner_samples(face)):
+        assert math.hypot(x, y) == pytest.approx(5 + 0.3 * z, abs=1e-10)
+    assert all(face.Surface.NbUPoles * face.Surface.NbVPoles <= 12 for face in cone.Faces)
+    solid = sewn_solid(cone, *(Part.Face(Part.Wire(circle)) for circle in (lower, upper)))
     assert solid.isValid()
     assert solid.Volume == pytest.approx(math.pi * 10 / 3 * (25 + 40 + 64), rel=1e-4)
 
@@ -59,3 +71,17 @@ def test_a_square_and_a_circle_close_into_a_solid(document):
     assert solid.isValid()
     assert solid.isClosed()
     assert 160 * math.pi < solid.Volume < 1000
+
+
+def test_a_slender_tube_is_no_fold(document):
+    tube = fill([Part.Ellipse(V(0, 0, z), 100, 20).toShape() for z in (0, 300)]).Shape
+    assert distance(tube, [(100, 0, 150), (0, 20, 150)]) < 1e-5
+
+
+@pytest.mark.parametrize(("thickness", "twist"), [(0.06, 0), (0.12, 5), (0.2, -5)])
+def test_two_airfoils_pair_their_trailing_edges(document, thickness, twist):
+    tip = airfoil(140, 600, 80, twist, 0.8 * thickness, 0.04)
+    shell = fill(airfoil(250, 0, thickness=thickness) + tip).Shape
+    blunt = min(shell.Faces, key=lambda face: face.Area)
+    assert len(shell.Faces) == 2
+    assert blunt.Area < 650 * 250 * 0.021 * thickness

@@ -7,20 +7,23 @@ thin plate. See docs/methods/loop-filling.md.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from ...errors import FitError, InputError
+from ...packages import scipy
 from ...text import format_point, tr
 from ..vectors import norm
 from . import loft
 from .chains import EdgeChain, find_chains, open_loop_error
 from .closing import loose_joints
-from .edge import BoundaryEdge
+from .edge import BoundaryEdge, CurveForm
 from .flattening import encloses
 from .four_sided import FourSidedFill
+from .loft_faces import fill_strips, is_smooth
 from .loop import (
     BoundaryLoop,
     PickedCorner,
@@ -30,7 +33,7 @@ from .loop import (
     turns_at_joints,
     with_joints_at,
 )
-from .options import FillOptions, Method
+from .options import FillOptions, Method, Split
 from .patch import FilledFace, FittedPlane
 from .planar import fill_plane
 from .side import KINK
@@ -43,6 +46,8 @@ _ONE_GAP, _TWO_GAPS = 0.05, 0.35
 
 # A Coons net grows with the square of the edges, and a trimmed one only in proportion.
 _MAX_COONS_EDGES = 64
+# A loft between chains of more edges would be a heap of narrow faces, if each had its own.
+_MAX_SPLIT_EDGES = 64
 # A corner that turns less makes a poor point for a side to shrink to.
 _TIP_TURN = np.radians(60)
 # A smooth surface may lean so far to hold both edges of a kink. Beyond that it needs a ridge, which
@@ -71,7 +76,7 @@ def fill(
     if len(chains) == 2 and chains[0].closed == chains[1].closed:
         return _fill_between(chains[0], chains[1], options, corners)
     if not all(chain.closed for chain in chains):
-        raise open_loop_error(chains)
+        raise _sections_error(chains) if _are_sections(chains) else open_loop_error(chains)
     return _plane_with_holes(chains, options) or _refuse_loops(chains)
 
 
@@ -165,24 +170,61 @@ def _fill_between(
     elif options.method is not Method.LOFT:
         _refuse_gaps(first, second)
 
-    first, second = loft.aligned(first, second, options)
+    splits = options.split is Split.EDGES or (options.split is Split.AUTOMATIC and first.closed)
+    if splits and max(len(first.edges), len(second.edges)) <= _MAX_SPLIT_EDGES:
+        patches = _loft_by_edges(first, second, options, picked)
+        if patches:
+            return Fill(patches, 2)
+    strips = _strips(first, second, options, picked, by_edges=False)
+    flat = None if first.closed else _flat_loft(strips, options)
+    return Fill([flat] if flat else fill_strips(strips, first.closed, options), 2)
+
+
+def _loft_by_edges(
+    first: EdgeChain, second: EdgeChain, options: FillOptions, picked: Sequence[PickedCorner]
+) -> list[FilledFace] | None:
+    """Returns a face for each pair of edges, or None if that would crease the loft.
+
+    The host cannot thicken a solid in which two faces share two edges in a row.
+    """
+    edges = [*first.edges, *second.edges]
+    are_conics = all(edge.form is CurveForm.ELLIPSE and not edge.tangency for edge in edges)
+    if first.closed and len(edges) == 2 and are_conics and not picked:
+        strips = loft.paired_conics(*edges)
+    else:
+        strips = _strips(first, second, options, picked, by_edges=True)
+        if not first.closed and (flat := _flat_loft(strips, options)):
+            return [flat]
+        strips = [part for strip in strips for part in loft.split_at_edges(strip)]
+    for by_length in (False, True):
+        with suppress(FitError):
+            patches = fill_strips(strips, first.closed, options, by_length)
+            if is_smooth(strips, patches, first.closed, options):
+                return patches
+    return None
+
+
+def _strips(
+    first: EdgeChain,
+    second: EdgeChain,
+    options: FillOptions,
+    picked: Sequence[PickedCorner],
+    by_edges: bool,
+) -> list[loft.Strip]:
+    """Aligns the chains, and returns the strips between their corners."""
     (lower, at_lower, off_lower), (upper, at_upper, off_upper) = (
-        _with_corners(chain.edges, options, picked) for chain in (first, second)
+        _with_corners(chain.edges, options, picked)
+        for chain in loft.aligned(first, second, options, by_edges)
     )
     _refuse_stray([corner for corner in off_lower if any(corner is other for other in off_upper)])
-    first, second = EdgeChain(lower, first.closed), EdgeChain(upper, second.closed)
-    if not first.closed:
-        ((whole, _),) = loft.strips(first, second, [[], []], options)
-        whole.check_simple()
-        flat = fill_plane([whole])
-        if flat:
-            return Fill([flat], 2)
-    patches = []
-    for loop, corners in loft.strips(first, second, [at_lower, at_upper], options):
-        if loop.has_tangency:
-            loop.check_tangency()
-        patches.append(fill_plane([loop]) or FourSidedFill(loop, corners, Method.LOFT).fill())
-    return Fill(patches, 2)
+    return loft.split_at_corners((lower, upper), [at_lower, at_upper])
+
+
+def _flat_loft(strips: Sequence[loft.Strip], options: FillOptions) -> FilledFace | None:
+    lower, upper = ([edge for strip in strips for edge in strip[k]] for k in (0, 1))
+    ((whole, _),) = loft.loops_of([(lower, upper)], False, options)
+    whole.check_simple()
+    return fill_plane([whole])
 
 
 def _refuse_gaps(first: EdgeChain, second: EdgeChain) -> None:
@@ -192,6 +234,30 @@ def _refuse_gaps(first: EdgeChain, second: EdgeChain) -> None:
     if gaps.min() < _ONE_GAP * apart or wider < _TWO_GAPS * apart:
         cure = tr("To loft between the two chains, set Method to Loft.")
         raise InputError(f"{open_loop_error([first, second])} {cure}")
+
+
+def _are_sections(chains: Sequence[EdgeChain]) -> bool:
+    """Tells three or more sections from the pieces of a loop, whose gaps are short beside them."""
+    if len(chains) < 3 or any(chain.closed for chain in chains):
+        return False
+    ends = np.array([[point for _, point in chain.ends()] for chain in chains])
+    middles = np.array([np.concatenate([e.points for e in c.edges]).mean(axis=0) for c in chains])
+    apart = scipy.spatial.cKDTree(middles).query(middles, k=2)[0][:, 1]
+    _, nearest = scipy.spatial.cKDTree(ends.reshape(-1, 3)).query(ends, k=3)
+    gaps = norm(ends.reshape(-1, 3)[nearest] - ends[:, :, None])
+    gaps[nearest // 2 == np.arange(len(chains))[:, None, None]] = np.inf
+    return bool(np.median(gaps.min(axis=2) / np.maximum(apart, 1e-100)[:, None]) > _TWO_GAPS)
+
+
+def _sections_error(chains: Sequence[EdgeChain]) -> InputError:
+    return InputError(
+        tr(
+            "The boundary has {count} separate sections, with {edges}, and a Coons surface lofts "
+            "between two. Use Loft (make_loft), or join them into one loop.",
+            count=len(chains),
+            edges=", ".join(chain.edges[0].name for chain in chains[:6]),
+        )
+    )
 
 
 def _plane_with_holes(chains: Sequence[EdgeChain], options: FillOptions) -> Fill | None:
@@ -224,7 +290,7 @@ def _refuse_loops(chains: Sequence[EdgeChain]) -> Fill:
     raise InputError(
         tr(
             "The boundary has {count} separate loops, with {edges}. Pick one loop, two to loft "
-            "between, or a flat loop with its holes.",
+            "between, or a flat loop with its holes. For more sections, use Loft (make_loft).",
             count=len(chains),
             edges=", ".join(chain.edges[0].name for chain in chains[:6]),
         )

@@ -8,6 +8,7 @@ afterwards. See docs/methods/loop-filling.md.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,8 +25,8 @@ from .edge import BoundaryEdge, CurveForm
 from .finishing import check_shape, finish
 from .loop import BoundaryLoop, split_into_sides
 from .options import Method
-from .patch import FilledFace
-from .rational_side import rational_side
+from .patch import FilledFace, FittedPlane
+from .rational_side import conic_side, rational_side
 from .side import LoopSide
 from .side_smoothing import SideSmoother
 
@@ -46,12 +47,17 @@ _DIRECTIONS = np.array([[1.0, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0]])
 class FourSidedFill:
     """Fills a loop as four sides. With three corners one shrinks to a point; with two, two do."""
 
-    def __init__(self, loop: BoundaryLoop, corners: Sequence[int], method: Method) -> None:
-        self.method = method
+    def __init__(
+        self, loop: BoundaryLoop, corners: Sequence[int], method: Method, by_length: bool = False
+    ) -> None:
+        """With `by_length`, a loft pairs its sides by arc length, even if they are then fitted."""
+        self.method, self._by_length = method, by_length
         self._smooths = method is Method.COONS and not loop.has_tangency
         runs = _four_runs(loop, corners, method)
         self.loop = BoundaryLoop([edge for run in runs for edge in run], loop.options)
         edges = self.loop.edges
+        self._is_ruled = runs[1][0].form is CurveForm.RULING and not loop.has_tangency
+        self._joins_conics = self._is_ruled and _are_like_arcs(runs[0], runs[2])
         self._closed = close_joints(edges, joint_gaps(edges), self.loop.limits)
         remaining = iter(self._closed)
         self.sides = [self._side(k, [next(remaining) for _ in run]) for k, run in enumerate(runs)]
@@ -72,16 +78,26 @@ class FourSidedFill:
         lengths = [length or max(lengths) for length in lengths]
         size = np.array([*lengths, 0.0])  # The parameters are about millimetres.
         surface = self._first_surface(lengths)
-        check_shape(self.loop, surface, self.method)
+        if not self._is_ruled:
+            check_shape(self.loop, surface, self.method)
         pcurves = [
             _pcurve(mapping, _STARTS[k] * size, _DIRECTIONS[k] * size)
             for k, side in enumerate(self.sides)
             for mapping in side.parameter_maps
         ]
         fixed = [side.exact for side in self.sides]
-        return finish(self.loop, self._closed, pcurves, surface, self.method, fixed)
+        patch = finish(self.loop, self._closed, pcurves, surface, self.method, fixed)
+        assert not isinstance(patch.surface, FittedPlane)
+        final = _ruled(patch.surface) if self._is_ruled else patch.surface
+        if self._is_ruled or not all(fixed) or self.loop.has_tangency:
+            check_shape(self.loop, final, self.method)
+        return replace(patch, surface=final)
 
     def _side(self, k: int, edges: list[BoundaryEdge]) -> LoopSide:
+        if self._by_length and k % 2 == 0:
+            return LoopSide(edges)
+        if self._joins_conics and k % 2 == 0:
+            return conic_side(edges[0])
         # A loft crosses at an even speed, which a straight spline's own parameter may not have.
         crosses_loft = self.method is Method.LOFT and k % 2 and edges[0].form is CurveForm.EXACT
         if crosses_loft and any(edge.curve.degree > 1 for edge in edges):
@@ -134,6 +150,23 @@ class FourSidedFill:
                 border[:] = sampled.points[k][0]
         scaled = knots[0] * lengths[0], knots[1] * lengths[1]
         return kernel.Surface((degrees[0], degrees[1]), scaled, poles, weights)
+
+
+def _are_like_arcs(*runs: Sequence[BoundaryEdge]) -> bool:
+    """Returns whether each run is one arc of an ellipse, and all span the same angle."""
+    if any(len(run) > 1 or run[0].form is not CurveForm.ELLIPSE for run in runs):
+        return False
+    return bool(np.ptp([run[0].curve.last - run[0].curve.first for run in runs]) < 1e-5)
+
+
+def _ruled(surface: Surface) -> Surface:
+    """Returns the surface of straight lines between the two borders of constant v."""
+    u, v = surface.knots
+    knots = u, v[[0, 0, -1, -1]]
+    poles, weights = surface.poles[:, [0, -1]], surface.weights[:, [0, -1]]
+    if np.abs(np.diff(weights[[0, -1]])).max() > 1e-13:
+        return surface  # Its first or last line would not keep the even speed of that ruling.
+    return native().Surface((surface.degree[0], 1), knots, poles, weights)
 
 
 def _spans(sides: Sequence[LoopSide]) -> int:

@@ -1,8 +1,8 @@
 """Prepares a loft between two chains, open or closed.
 
 The chains are paired by arc length so that the rulings are shortest. For closed chains, the start
-is the peak of their cross-correlation, found by FFT. Rulings at the corners then cut the loft into
-four-sided loops.
+is the peak of their cross-correlation, found by FFT. Rulings at the corners, or at all joints, then
+cut the loft into four-sided loops.
 """
 
 from __future__ import annotations
@@ -11,11 +11,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...kernel import native
 from ...kernel.api import Array
 from ..splines import line, steps
-from ..vectors import dot, norm, unit
+from ..vectors import angle_between, dot, norm, unit
 from .chains import EdgeChain
 from .edge import BoundaryEdge, CurveForm
 from .loop import BoundaryLoop, corner_joints, turns_at_joints
@@ -26,9 +27,15 @@ from .tangency import turned_into_tangent_plane
 _SAMPLES = 720
 # Within this share of a chain's length, a joint serves in place of a new cut, which would leave a
 # very short edge.
-_SNAP = 0.01
+_SNAP, _LEAST_SNAP = 0.01, 1e-4
+# The joints of two similar outlines lie within this share of the length, and turn by this many
+# radians against each other.
+_ALIKE_SHARE, _ALIKE_ANGLE = 0.15, 1e-3
 # Of the corners at which a closed chain may start, so many are tried in full.
 _CANDIDATES = 6
+
+# A strip is a run of edges of each chain, both in the same direction.
+Strip = tuple[Sequence[BoundaryEdge], Sequence[BoundaryEdge]]
 
 
 def mean_distance(first: EdgeChain, second: EdgeChain) -> float:
@@ -38,9 +45,12 @@ def mean_distance(first: EdgeChain, second: EdgeChain) -> float:
 
 
 def aligned(
-    first: EdgeChain, second: EdgeChain, options: FillOptions
+    first: EdgeChain, second: EdgeChain, options: FillOptions, by_edges: bool = False
 ) -> tuple[EdgeChain, EdgeChain]:
-    """Returns the chains with the directions and the starts that make the rulings shortest."""
+    """Returns the chains with the directions and the starts that make the rulings shortest.
+
+    With `by_edges`, a start moves to a joint where that spares the loft a narrow face.
+    """
     if not first.closed:
         a, b = _resampled(first), _resampled(second)
         return first, second if dot(a, b).sum() >= dot(a, b[::-1]).sum() else second.reversed()
@@ -51,30 +61,91 @@ def aligned(
         ((*_best_start(first, chain, options), chain) for chain in (second, second.reversed())),
         key=lambda start: start[0],
     )
-    edges, (joint,) = _cut(second.edges, [share])
+    if by_edges and len(first.edges) == len(second.edges) > 1:
+        joints = _shares(second.edges)[:-1]
+        for joint in np.argsort(np.abs((joints - share + 0.5) % 1 - 0.5))[:2].tolist():
+            if _are_alike(first.edges, second.started_at(joint).edges):
+                return first, second.started_at(joint)
+    # Even a slight twist would spoil the cone between two conics.
+    have_conics = (any(e.form is CurveForm.ELLIPSE for e in c.edges) for c in (first, second))
+    may_twist = by_edges and not all(have_conics)
+    edges, (joint,) = _cut(second.edges, [share], _SNAP if may_twist else _LEAST_SNAP)
     return first, EdgeChain(edges, closed=True).started_at(joint % len(edges))
 
 
-def strips(
-    first: EdgeChain, second: EdgeChain, corners: Sequence[Sequence[int]], options: FillOptions
-) -> list[tuple[BoundaryLoop, list[int]]]:
-    """Returns a four-sided loop with its corners, between each two corners of aligned chains.
+def paired_conics(first: BoundaryEdge, second: BoundaryEdge) -> list[Strip]:
+    """Pairs two whole ellipses by their angles, which makes the loft rational and smooth."""
 
-    Corners pair off if the chains have equally many. Otherwise each cuts the other chain.
-    """
-    runs = [first.edges, second.edges]
+    def harmonic(edge: BoundaryEdge) -> NDArray[np.complex128]:
+        points = edge.curve.evaluate(edge.curve.first + np.pi / 2 * np.arange(4))[0]
+        return np.asarray(points[0] - points[2] + 1j * (points[1] - points[3]))
+
+    match, second = max(
+        ((np.vdot(harmonic(first), harmonic(edge)), edge) for edge in (second, second.reversed())),
+        key=lambda choice: abs(choice[0]),
+    )
+    lead = float(np.angle(match) % (2 * np.pi))  # The second is so far along at the first's start.
+    if abs(lead - np.pi) > np.pi * (1 - 2 * _LEAST_SNAP):
+        return [([first], [second])]
+    lower, upper = first.split(first.curve.last - lead), second.split(second.curve.first + lead)
+    return [([lower[0]], [upper[1]]), ([lower[1]], [upper[0]])]
+
+
+def split_at_corners(strip: Strip, corners: Sequence[Sequence[int]]) -> list[Strip]:
+    """Corners pair off if the two runs have equally many. Otherwise each cuts the other run."""
     cuts = [[joint for joint in joints if joint] for joints in corners]
-    if len(cuts[0]) != len(cuts[1]):
-        shares = sorted(s for run, at in zip(runs, cuts, strict=True) for s in _shares(run)[at])
-        shares = [s for s, before in zip(shares, [0.0, *shares], strict=False) if s - before > 1e-9]
-        snap = min(_SNAP, 0.4 * np.diff([0, *shares, 1]).min())
-        runs, cuts = map(list, zip(*(_cut(run, shares, snap) for run in runs), strict=True))
+    return _paired_off(strip, cuts) if len(cuts[0]) == len(cuts[1]) else _cut_across(strip, cuts)
+
+
+def split_at_edges(strip: Strip) -> list[Strip]:
+    """Returns strips with one edge on each side. Joints that lie opposite each other pair off."""
+    if _are_alike(*strip):
+        return [([lower], [upper]) for lower, upper in zip(*strip, strict=True)]
+    apart = np.abs(_shares(strip[0])[:, None] - _shares(strip[1]))
+    nearest = apart.argmin(axis=1).tolist()
+    pairs = [
+        (i, j)
+        for i, j in enumerate(nearest[:-1])
+        if i and 0 < j < len(strip[1]) and apart[:, j].argmin() == i and apart[i, j] < _SNAP / 2
+    ]
+    return [
+        part
+        for piece in _paired_off(strip, [[pair[k] for pair in pairs] for k in (0, 1)])
+        for part in _cut_across(piece, [list(range(1, len(run))) for run in piece])
+    ]
+
+
+def _are_alike(first: Sequence[BoundaryEdge], second: Sequence[BoundaryEdge]) -> bool:
+    """Returns whether the runs' joints lie about opposite each other, with parallel tangents."""
+    if len(first) != len(second) or np.abs(_shares(first) - _shares(second)).max() > _ALIKE_SHARE:
+        return False
+    tangents = (np.array([edge.end_tangents for edge in run]) for run in (first, second))
+    return bool(angle_between(*tangents).max() < _ALIKE_ANGLE)
+
+
+def _paired_off(runs: Sequence[Sequence[BoundaryEdge]], cuts: Sequence[list[int]]) -> list[Strip]:
     lower, upper = (
         [run[a:b] for a, b in zip([0, *at], [*at, len(run)], strict=True)]
         for run, at in zip(runs, cuts, strict=True)
     )
+    return list(zip(lower, upper, strict=True))
+
+
+def _cut_across(strip: Strip, cuts: Sequence[list[int]]) -> list[Strip]:
+    shares = sorted(s for run, at in zip(strip, cuts, strict=True) for s in _shares(run)[at])
+    shares = [s for s, before in zip(shares, [0.0, *shares], strict=False) if s - before > 1e-9]
+    snap = min(_SNAP, 0.4 * np.diff([0, *shares, 1]).min())
+    cut = [_cut(run, shares, snap) for run in strip]
+    return _paired_off([run for run, _ in cut], [joints for _, joints in cut])
+
+
+def loops_of(
+    strips: Sequence[Strip], closed: bool, options: FillOptions
+) -> list[tuple[BoundaryLoop, list[int]]]:
+    """Returns each strip with its two rulings, as a four-sided loop with its corners."""
+    lower, upper = zip(*strips, strict=True)
     rulings = [_ruling(a[0], b[0], 0) for a, b in zip(lower, upper, strict=True)]
-    rulings.append(rulings[0] if first.closed else _ruling(lower[-1][-1], upper[-1][-1], -1))
+    rulings.append(rulings[0] if closed else _ruling(lower[-1][-1], upper[-1][-1], -1))
     loops = []
     for a, b, start, end in zip(lower, upper, rulings, rulings[1:], strict=False):
         edges = [*a, end, *EdgeChain(b, closed=False).reversed().edges, start.reversed()]
@@ -136,7 +207,7 @@ def _mismatch(points: Sequence[Array], first: Array, second: Array) -> float:
 
 
 def _cut(
-    edges: Sequence[BoundaryEdge], shares: Sequence[float], snap: float = 1e-4
+    edges: Sequence[BoundaryEdge], shares: Sequence[float], snap: float
 ) -> tuple[list[BoundaryEdge], list[int]]:
     """Returns the edges with a joint at each sorted share of their length, and those joints."""
     edges, joints = list(edges), []

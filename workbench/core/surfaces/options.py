@@ -16,6 +16,14 @@ class Method(str, Enum):
     TRIMMED = "Trimmed"
 
 
+class Split(str, Enum):
+    """Says where a loft between two chains starts a new face. The values are stored too."""
+
+    AUTOMATIC = "Automatic"  # It is EDGES for closed chains, and CORNERS for open ones.
+    CORNERS = "Corners"
+    EDGES = "Edges"
+
+
 @dataclass(frozen=True)
 class FillOptions:
     """The method and the tolerances of a fill."""
@@ -25,3 +33,4 @@ class FillOptions:
     join_tolerance: float = 1e-4  # mm
     angle_tolerance: float = 0.1  # degrees
     corner_angle: float = 30.0  # A joint that turns by more degrees is a corner.
+    split: Split = Split.AUTOMATIC

@@ -43,15 +43,19 @@ class _RationalEdge:
         self.first, self.last = edge.curve.first, edge.curve.last
         self.half = (self.last - self.first) / 2
         self.is_conic = edge.form in (CurveForm.ELLIPSE, CurveForm.HYPERBOLA)
-        self.degree = 2 if self.is_conic else edge.curve.degree
+        # A long arc is the square of one that is half as long, as a complex function.
+        self._power = 2 if edge.form is CurveForm.ELLIPSE and self.half > _MAX_HALF_ANGLE else 1
+        self.degree = 2 * self._power if self.is_conic else edge.curve.degree
         if self.is_conic:
             circular = edge.form is CurveForm.ELLIPSE
             self._tan: np.ufunc = np.tan if circular else np.tanh
             self._atan: np.ufunc = np.arctan if circular else np.arctanh
-            self._middle_weight = math.cos(self.half) if circular else math.cosh(self.half)
-            stretch = 2 * (math.sin(self.half) if circular else math.sinh(self.half))
+            self._root = root = self.half / self._power
+            self._middle_weight = math.cos(root) if circular else math.cosh(root)
+            stretch = 2 * self._power * (math.sin(root) if circular else math.sinh(root))
             self.end_weights = (1.0, 1.0)
-            self.end_slopes = (2 * (self._middle_weight - 1), 2 * (1 - self._middle_weight))
+            slope = 2 * self._power * (self._middle_weight - 1)
+            self.end_slopes = (slope, -slope)
         else:
             stretch = 2 * self.half
             self.end_weights, self.end_slopes = (1.0, 1.0), (0.0, 0.0)
@@ -72,17 +76,17 @@ class _RationalEdge:
     def x_at(self, t: Array) -> Array:
         if not self.is_conic:
             return (t - self.first) / (2 * self.half)
-        return np.asarray(
-            (1 + self._tan((t - self.first - self.half) / 2) / self._tan(self.half / 2)) / 2
-        )
+        angles = (t - self.first - self.half) / self._power
+        return np.asarray((1 + self._tan(angles / 2) / self._tan(self._root / 2)) / 2)
 
     def locate(self, x: Array) -> tuple[Array, Array | float]:
         """Returns the edge's parameters at x, and the weights there."""
         if not self.is_conic:
             t = self.first + 2 * self.half * x
             return t, self._weights.evaluate(t)[0, :, 0] if self._weights else 1.0
-        t = self.first + self.half + 2 * self._atan((2 * x - 1) * self._tan(self.half / 2))
-        return t, 1 + 2 * (self._middle_weight - 1) * x * (1 - x)
+        angles = 2 * self._atan((2 * x - 1) * self._tan(self._root / 2))
+        weights = 1 + 2 * (self._middle_weight - 1) * x * (1 - x)
+        return self.first + self.half + self._power * angles, weights**self._power
 
 
 @dataclass(frozen=True)
@@ -92,6 +96,9 @@ class _Reparametrisation:
     joints: Array
     last_weight: float
     continuities: list[int]  # There is one for each inner joint.
+
+
+_UNCHANGED = _Reparametrisation([1.0], [1.0], np.array([0.0, 1.0]), 1.0, [])
 
 
 class RationalSide(LoopSide):
@@ -178,6 +185,13 @@ class RationalSide(LoopSide):
         return t, self._changes.scales[index] * denominator**self.degree * weights
 
 
+def conic_side(edge: BoundaryEdge) -> RationalSide:
+    """Returns the exact side of any arc of an ellipse, however uneven its speed is."""
+    piece = _RationalEdge(edge)
+    # The weights of a whole circle are positive only from degree 5 on.
+    return RationalSide([piece], 2 if piece.degree == 2 else 5, _UNCHANGED)
+
+
 def rational_side(edges: Sequence[BoundaryEdge], kinks_allowed: bool) -> RationalSide | None:
     """Returns the exact side, or None if no change of weights gives a fairly even speed."""
     if not all(map(_is_rational, edges)):
@@ -204,7 +218,7 @@ def rational_side(edges: Sequence[BoundaryEdge], kinks_allowed: bool) -> Rationa
 def _smooth_run(pieces: Sequence[_RationalEdge], degree: int) -> _Reparametrisation | None:
     """Returns the changes that join the pieces smoothly, with the weight 1 at both ends."""
     if len(pieces) == 1 and pieces[0].end_weights == (1.0, 1.0):
-        return _Reparametrisation([1.0], [1.0], np.array([0.0, 1.0]), 1.0, [])
+        return _UNCHANGED
     for factor in (1.0, 0.3, 3.0, 0.05):
         trial = _propagated(pieces, degree, factor)
         if trial:

@@ -11,13 +11,13 @@ from ...core.surfaces.chains import check_edge_count, find_chains, gap_text
 from ...core.surfaces.edge import BoundaryEdge
 from ...core.surfaces.fill import fill
 from ...core.surfaces.loop import PickedCorner
-from ...core.surfaces.options import FillOptions, Method
+from ...core.surfaces.options import FillOptions, Method, Split
 from ...errors import InputError
 from ...host.arrays import to_array
 from ...host.references import Element, Reference
 from ...host.surfaces.boundary import boundary_edges
 from ...host.surfaces.edges import read_edge
-from ...host.surfaces.faces import make_shape
+from ...host.surfaces.faces import make_shape, suited_to_host
 from ...host.surfaces.tangency import with_tangency
 from ...host.topological_naming import LostReference
 from ...text import later
@@ -48,6 +48,10 @@ class CoonsSurface(ShapeFeature):
     Corners = References(later("Vertices that replace the corners that would be found"))
     Method = Choice(
         later("Method by which the loop is filled"), choices=[method.value for method in Method]
+    )
+    SplitAt = Choice(
+        later("Where a loft between two chains starts a new face"),
+        choices=[split.value for split in Split],
     )
 
     Tolerance = Length(
@@ -86,6 +90,12 @@ class CoonsSurface(ShapeFeature):
     MethodUsed = Text(later("Method that made the face"), group="Result", output=True)
     Sides = Count(later("Number of sides of the boundary"), group="Result", output=True)
 
+    def onDocumentRestored(self, obj: ObjectOf[Self]) -> None:
+        predates_split = not hasattr(obj, "SplitAt")
+        super().onDocumentRestored(obj)
+        if predates_split:  # It keeps its faces, to which other objects may refer.
+            obj.SplitAt = Split.CORNERS.value
+
     def build(self, obj: ObjectOf[Self]) -> Part.Shape:
         options, tracker = options_of(obj), self.tracker(obj)
         try:
@@ -96,7 +106,7 @@ class CoonsSurface(ShapeFeature):
             elements, tracker.elements("TangentTo"), tracker.elements("SharpEdges"), options
         )
         result = fill(edges, options, picked_corners(tracker.elements("Corners")))
-        shape = make_shape(result.patches)
+        shape = make_shape([suited_to_host(patch) for patch in result.patches])
         obj.Gap = float(max(patch.gaps.max() for patch in result.patches))
         obj.TangentError = max(patch.tangent_error for patch in result.patches)
         obj.MethodUsed = ", ".join(dict.fromkeys(patch.method for patch in result.patches))
@@ -111,6 +121,7 @@ def options_of(obj: ObjectOf[CoonsSurface]) -> FillOptions:
         obj.JoinTolerance.Value,
         obj.AngleTolerance.Value,
         obj.CornerAngle.Value,
+        Split(obj.SplitAt),
     )
 
 

@@ -9,15 +9,17 @@ import Part
 
 from ...core.brep import surfaces, topology
 from ...core.brep.curves import NO_CURVE, BSplineCurve, CurveRecord, Line
-from ...core.brep.pcurves import NO_PCURVE, BSplineCurve2d
+from ...core.brep.pcurves import NO_PCURVE, BSplineCurve2d, Line2d, PCurveRecord
 from ...core.brep.topology import LEAST_TOLERANCE, CoEdge, Face, Vertex, Wire
 from ...core.splines import reverse
 from ...core.surfaces.edge import BoundaryEdge, CurveForm
 from ...core.surfaces.options import Method
 from ...core.surfaces.patch import FilledFace, FittedPlane
-from ...core.vectors import norm, preceding
+from ...core.vectors import norm, preceding, unit
 from ...errors import FitError
+from ...kernel import native
 from ...kernel.api import Array
+from ...kernel.api.splines import Curve
 from ...text import tr
 from ..brep.conversion import shape_of
 from ..sewing import one_shell
@@ -29,12 +31,42 @@ _MARGIN = 1.1
 # The host's check copies the surface once for each edge, and compares all pairs of edges. Beyond
 # this many poles or pairs it would take longer than the fill, whose checks cover the same ground.
 _MAX_CHECKED_SIZE = 100_000
+# The host integrates across a face with at most so many points.
+_MOST_GAUSS_POINTS = 61
+# A straight ruling is a line if its range is its length, within so many mm.
+_SAME_LENGTH = 1e-9
 
 
 def make_shape(patches: Sequence[FilledFace]) -> Part.Shape:
     """Returns one face, or a shell of several. Raises FitError if the host finds one invalid."""
     faces = [_make_face(patch) for patch in patches]
     return faces[0] if len(faces) == 1 else one_shell(faces)
+
+
+def suited_to_host(patch: FilledFace) -> FilledFace:
+    """Returns the same face in the parameters with which the host weighs and thickens it best.
+
+    The direction with more knots becomes v, since the host counts only those when it integrates a
+    volume. Straight pcurves get the speed 1 as far as they can, so that they are written as lines.
+    """
+    surface = patch.surface
+    if isinstance(surface, FittedPlane):
+        return patch
+    if patch.method != Method.TRIMMED:
+        patch = patch.stretched([_stretch(patch.pcurves, axis) for axis in (0, 1)])
+    u, v = (
+        min(2 * (degree + 1) * (len(knots) - 1), _MOST_GAUSS_POINTS)
+        for degree, (knots, _) in zip(surface.degree, surface.breaks, strict=True)
+    )
+    return patch.turned() if u > v else patch
+
+
+def _stretch(pcurves: Sequence[Curve], axis: int) -> float:
+    """Returns the factor that gives most of the even pcurves along an axis the speed 1."""
+    even = [curve for curve in pcurves if len(curve.poles) == 2 and np.ptp(curve.weights) == 0]
+    runs = [(curve.last - curve.first, np.ptp(curve.poles[:, axis])) for curve in even]
+    factors = [float(span / run) for span, run in runs if run > 0]
+    return max(factors, key=lambda a: sum(abs(a - b) < 1e-13 * a for b in factors), default=1.0)
 
 
 def _make_face(patch: FilledFace) -> Part.Face:
@@ -86,9 +118,21 @@ def _wire(patch: FilledFace, edges: Sequence[BoundaryEdge], start: int) -> Wire:
         pcurve = NO_PCURVE
         if patch.pcurves:
             curve = patch.pcurves[start + index]
-            pcurve = BSplineCurve2d.from_spline(reverse(curve) if edge.backwards else curve)
+            pcurve = _pcurve_record(reverse(curve) if edge.backwards else curve)
         coedges.append(CoEdge(made[key], edge.backwards, pcurve, tolerance))
     return Wire(tuple(coedges))
+
+
+def _pcurve_record(curve: Curve) -> PCurveRecord:
+    """Returns a line where the pcurve is one. The host extends only those rightly in an offset."""
+    poles = curve.poles[:, :2]
+    direction = unit(poles[-1] - poles[0])
+    origin = poles[0] - curve.first * direction
+    nodes = native().greville_points(curve.degree, curve.knots)
+    strays = np.abs(origin + nodes[:, None] * direction - poles).max()
+    if strays < 1e-13 * np.abs(poles).max() and np.ptp(curve.weights) == 0:
+        return Line2d.of(origin, direction)
+    return BSplineCurve2d.from_spline(curve)
 
 
 def _vertices(
@@ -128,7 +172,7 @@ def _record(edge: BoundaryEdge) -> CurveRecord:
     if edge.form is CurveForm.POINT:
         return NO_CURVE
     curve = reverse(edge.curve) if edge.backwards else edge.curve
-    if curve.degree > 1:
+    if curve.degree > 1 or abs(edge.length - curve.last) > _SAME_LENGTH:
         return BSplineCurve.from_spline(curve)
     start, end = curve.poles
     return Line.of(start, (end - start) / curve.last)
