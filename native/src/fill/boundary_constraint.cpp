@@ -56,6 +56,17 @@ void add_crossings(const Curve& pcurve, const std::vector<double> (&lines)[2],
 
 }  // namespace
 
+CrossCurvature::CrossCurvature(const SurfacePoint& at, Vec3 along) {
+  const Vec3 area = cross(at.du, at.dv);
+  normal = unit(area);
+  const Vec3 across = unit(cross(normal, at.along(along)));
+  const double scale = dot(area, area) > 0 ? 1 / dot(area, area) : 0;
+  const double u = scale * dot(cross(across, at.dv), area);
+  const double v = scale * dot(cross(at.du, across), area);
+  direction = {u, v, 0};
+  value = dot(normal, u * u * at.duu + 2 * u * v * at.duv + v * v * at.dvv);
+}
+
 std::vector<BoundarySegment> cut_into_segments(const Surface& surface,
                                                const std::vector<BoundaryConstraint>& constraints) {
   std::vector<double> lines[2];
@@ -107,16 +118,24 @@ std::vector<Deviation> measure_deviations(const Surface& surface,
         for (const double node : nodes) {
           const double t = segment.begin + node * (segment.end - segment.begin);
           const Vec3 uv = constraint.pcurve.at<0>(t).point;
-          const SurfacePoint at =
-              constraint.normals ? surface.at<1>(uv.x, uv.y) : surface.at<0>(uv.x, uv.y);
-          const double gap = norm(at.point - constraint.curve.at<0>(t).point);
+          const SurfacePoint at = constraint.curvatures ? surface.at<2>(uv.x, uv.y)
+                                  : constraint.normals || constraint.is_inner
+                                      ? surface.at<1>(uv.x, uv.y)
+                                      : surface.at<0>(uv.x, uv.y);
+          const Vec3 offset = at.point - constraint.curve.at<0>(t).point,
+                     normal = cross(at.du, at.dv);
+          const double gap =
+              constraint.is_inner ? std::abs(dot(offset, unit(normal))) : norm(offset);
           deviation.gap = std::isfinite(gap) ? std::max(deviation.gap, gap) : kInfinity;
-          const Vec3 normal = cross(at.du, at.dv);
           // Where a side has shrunk to a point, the derivatives give no normal.
           if (!constraint.normals || norm(normal) <= 1e-7 * (dot(at.du, at.du) + dot(at.dv, at.dv)))
             continue;
           const double angle = angle_between(normal, constraint.normals->at<0>(t).point);
           deviation.angle = std::max(deviation.angle, std::min(angle, kPi - angle));
+          if (!constraint.curvatures) continue;
+          const CrossCurvature own(at, constraint.pcurve.at<1>(t).first);
+          const double wanted = dot(own.normal, constraint.curvatures->at<0>(t).point);
+          deviation.curvature = std::max(deviation.curvature, std::abs(wanted - own.value));
         }
       }
     });

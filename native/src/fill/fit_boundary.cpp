@@ -65,8 +65,10 @@ class BoundaryFitter {
     excess_.resize(deviations.size());
     double worst = 0;
     for (std::size_t s = 0; s < deviations.size(); ++s) {
-      excess_[s] = std::max(deviations[s].gap / constraints_[segments_[s].constraint].tolerance,
-                            deviations[s].angle / options_.angle_tolerance) /
+      const BoundaryConstraint& constraint = constraints_[segments_[s].constraint];
+      excess_[s] = std::max({deviations[s].gap / constraint.tolerance,
+                             deviations[s].angle / options_.angle_tolerance,
+                             deviations[s].curvature / constraint.curvature_tolerance}) /
                    kFitShare;
       worst = std::max(worst, excess_[s]);
     }
@@ -123,7 +125,9 @@ class BoundaryFitter {
     std::vector<bool> served(count);
     for (const Joint& joint : joints_) {
       const std::size_t before = segment_at(joint.constraints[0], joint.parameters[0]);
-      const std::size_t after = (before + 1) % count;
+      const bool closes =
+          before + 1 == count || constraints_[segments_[before + 1].constraint].is_inner;
+      const std::size_t after = closes ? 0 : before + 1;
       if (std::max(excess_[before], excess_[after]) <= 1) continue;
       const int continuity = joint.turns && round >= 3 ? 0 : joint.continuity;
       if (plan.break_at(joint.axis, joint.uv[joint.axis], continuity))
@@ -132,15 +136,15 @@ class BoundaryFitter {
     for (std::size_t s = 0; s < count; ++s) {
       if (excess_[s] <= 1 || served[s]) continue;
       const BoundarySegment& segment = segments_[s];
-      const CurvePoint middle =
-          constraints_[segment.constraint].pcurve.at<1>((segment.begin + segment.end) / 2);
+      const BoundaryConstraint& constraint = constraints_[segment.constraint];
+      const CurvePoint middle = constraint.pcurve.at<1>((segment.begin + segment.end) / 2);
       const Vec3 direction = unit(middle.first);
       const int axis = crosses_u(direction, options_.prefer_u) ? 0 : 1;
       plan.split(axis, middle.point[axis], 2);
       const double along = plan.span_length(axis, middle.point[axis]);
       const double across = plan.span_length(1 - axis, middle.point[1 - axis]);
       const bool slanted = std::abs(direction[1 - axis]) > 0.3 && !options_.prefer_u;
-      if ((slanted || constraints_[segment.constraint].normals) && across > along)
+      if ((slanted || constraint.normals || constraint.is_inner) && across > along)
         plan.split(1 - axis, middle.point[1 - axis], 2);
     }
     return plan;
@@ -178,6 +182,13 @@ class BoundaryFitter {
     // A loose edge yields to a tight one, but is still followed.
     const double weight = std::max(gain * tightest_ / constraint.tolerance, std::min(gain, 30.0));
     const Vec3 target = constraint.curve.at<0>(t).point;
+    if (constraint.is_inner) {
+      const Vec3 uv = constraint.pcurve.at<0>(t).point;
+      const SurfacePoint at = surface_.at<1>(uv.x, uv.y);
+      const Vec3 normal = unit(cross(at.du, at.dv));
+      out.push_back({uv, {}, dot(target - at.point, normal) * normal, weight});
+      return;
+    }
     if (!constraint.normals) {
       const Vec3 uv = constraint.pcurve.at<0>(t).point;
       out.push_back({uv, {}, target - surface_.at<0>(uv.x, uv.y).point, weight});
@@ -190,16 +201,27 @@ class BoundaryFitter {
     if (dot(across, across) == 0) return;
 
     // Weighted by the cell's depth, a slope counts like the movement of a pole.
-    double depth = kInfinity;
+    const Vec3 normal = unit(constraint.normals->at<0>(t).point);
+    out.push_back({uv, across, -dot(normal, at.along(across)) * normal,
+                   std::min(gain, 10.0) * depth(uv, across)});
+    if (!constraint.curvatures) return;
+    const CrossCurvature own(surface_.at<2>(uv.x, uv.y), pcurve.first);
+    if (dot(own.direction, own.direction) == 0) return;
+    const double lack = dot(own.normal, constraint.curvatures->at<0>(t).point) - own.value;
+    const double cell = depth(uv, own.direction);
+    out.push_back({uv, own.direction, lack * own.normal, std::min(gain, 10.0) * cell * cell, true});
+  }
+
+  // Returns the multiple of a direction that leads across about one knot cell.
+  double depth(Vec3 uv, Vec3 direction) const {
+    double least = kInfinity;
     for (int axis = 0; axis < 2; ++axis) {
       const Basis& basis = surface_.basis(axis);
       const int span = basis.span(uv[axis]), p = basis.degree();
       const double length = (basis.knots()[span + p] - basis.knots()[span + 1 - p]) / (2 * p - 1);
-      if (across[axis] != 0) depth = std::min(depth, length / std::abs(across[axis]));
+      if (direction[axis] != 0) least = std::min(least, length / std::abs(direction[axis]));
     }
-    const Vec3 normal = unit(constraint.normals->at<0>(t).point);
-    out.push_back(
-        {uv, across, -dot(normal, at.along(across)) * normal, std::min(gain, 10.0) * depth});
+    return least;
   }
 
   Surface surface_;

@@ -60,13 +60,14 @@ std::vector<Joint> find_joints(const Surface& surface,
 
   const int degree = std::max(surface.basis(0).degree(), surface.basis(1).degree());
   for (std::size_t r = 0; r < constraints.size(); ++r) {
+    if (constraints[r].is_inner) break;
     const Basis& basis = constraints[r].curve.basis();
     const auto knots = basis.distinct_knots();
     for (std::size_t k = 1; k + 1 < knots.size(); ++k) {
       const int continuity = basis.degree() - knots[k].multiplicity;
       if (continuity < degree) examine(r, knots[k].value, r, knots[k].value, continuity);
     }
-    const std::size_t next = (r + 1) % constraints.size();
+    const std::size_t next = r + 1 == constraints.size() || constraints[r + 1].is_inner ? 0 : r + 1;
     examine(r, basis.last(), next, constraints[next].curve.basis().first(), 0);
   }
   return joints;

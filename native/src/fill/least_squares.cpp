@@ -17,11 +17,11 @@ constexpr double kMaxEntries = 2.5e8;
 // the loop, and less would make it smoother.
 constexpr double kDamping = 0.05;
 
-// A penalty on a weighted sum of the movements of up to four poles.
+// A penalty on a weighted sum of the movements of up to six poles.
 struct Penalty {
   int count;
-  std::size_t poles[4];
-  double factors[4];
+  std::size_t poles[6];
+  double factors[6];
 };
 
 // A run of conditions in one knot cell.
@@ -140,6 +140,7 @@ class LeastSquares {
 
   // Writes how the condition's point or derivative follows each pole of its cell, times its weight.
   void influence(const Cell& cell, const Condition& condition, double* out) const {
+    if (condition.is_second) return second_influence(cell, condition, out);
     BasisValues in_u, in_v;
     surface_.basis(0).evaluate<1>(cell.first_row + p_, condition.uv.x, in_u);
     surface_.basis(1).evaluate<1>(cell.first_column + q_, condition.uv.y, in_v);
@@ -166,6 +167,29 @@ class LeastSquares {
     else
       for_each_share(
           [&](int k, double value, double slope) { out[k] = scale * (slope - drift * value); });
+  }
+
+  // Does that for a second derivative, by the quotient rule.
+  void second_influence(const Cell& cell, const Condition& condition, double* out) const {
+    BasisValues in_u, in_v;
+    surface_.basis(0).evaluate<2>(cell.first_row + p_, condition.uv.x, in_u);
+    surface_.basis(1).evaluate<2>(cell.first_column + q_, condition.uv.y, in_v);
+    const double x = condition.direction.x, y = condition.direction.y;
+    const auto share = [&](int k) {  // It holds the value and its two derivatives.
+      const int a = k / (q_ + 1), b = k % (q_ + 1);
+      return surface_.pole(cell.first_row + a, cell.first_column + b).weight() *
+             Vec3{in_u[0][a] * in_v[0][b],
+                  x * in_u[1][a] * in_v[0][b] + y * in_u[0][a] * in_v[1][b],
+                  x * x * in_u[2][a] * in_v[0][b] + 2 * x * y * in_u[1][a] * in_v[1][b] +
+                      y * y * in_u[0][a] * in_v[2][b]};
+    };
+    Vec3 total;
+    for (int k = 0; k < (p_ + 1) * (q_ + 1); ++k) total = total + share(k);
+    for (int k = 0; k < (p_ + 1) * (q_ + 1); ++k) {
+      const Vec3 own = share(k);
+      const double value = own.x / total.x, slope = (own.y - value * total.y) / total.x;
+      out[k] = condition.weight * (own.z - 2 * slope * total.y - value * total.z) / total.x;
+    }
   }
 
   void add_conditions(EnvelopeMatrix& matrix, std::vector<Vec4>& right) const {
@@ -217,10 +241,52 @@ Penalty bending(std::size_t pole, std::size_t stride, const double* abscissa, do
   return {3, {pole - stride, pole, pole + stride}, {scale * (after - 1), scale, -scale * after}};
 }
 
+// Gives pole i of a spline's derivative, as a mix of the poles from i on, with its share of the
+// range. The parameter is measured in multiples of `length`.
+struct DerivativePole {
+  DerivativePole(const Basis& basis, int i, int order, double length) : factors(order + 1) {
+    factors[0] = 1;
+    const double* knots = &basis.knots()[i];
+    const int p = basis.degree();
+    width = (knots[p + 1] - knots[order]) / (length * (p + 1 - order));
+    for (int level = order; level > 0; --level)
+      for (int k = order - level; k >= 0; --k) {
+        const double span = knots[k + p + 1] - knots[k + level];
+        factors[k] *= span > 0 ? -(p + 1 - level) * length / span : 0;
+        factors[k + 1] -= factors[k];
+      }
+  }
+
+  std::vector<double> factors;
+  double width;
+};
+
+// Penalises the four third derivatives.
+void add_fairing(const Surface& surface, const std::vector<double>& stiffness, double fairing,
+                 double length, LeastSquares& system) {
+  for (int a = 0, b = 3; a <= 3; ++a, --b) {
+    if (a > surface.basis(0).degree() || b > surface.basis(1).degree()) continue;
+    for (int i = 0; i + a < surface.basis(0).size(); ++i)
+      for (int j = 0; j + b < surface.basis(1).size(); ++j) {
+        const DerivativePole u(surface.basis(0), i, a, length), v(surface.basis(1), j, b, length);
+        const double stiff = stiffness[surface.index(i + a / 2, j + b / 2)] +
+                             stiffness[surface.index(i + (a + 1) / 2, j + (b + 1) / 2)];
+        const double scale = std::sqrt(fairing * binomial(3, a) * stiff / 2 * u.width * v.width);
+        Penalty penalty{};
+        for (int k = 0; k <= a; ++k)
+          for (int l = 0; l <= b; ++l, ++penalty.count) {
+            penalty.poles[penalty.count] = surface.index(i + k, j + l);
+            penalty.factors[penalty.count] = scale * u.factors[k] * v.factors[l];
+          }
+        system.add(penalty);
+      }
+  }
+}
+
 }  // namespace
 
 Surface fit_thin_plate(const Surface& surface, const std::vector<Condition>& conditions,
-                       const std::vector<double>& stiffness, double tension) {
+                       const std::vector<double>& stiffness, double tension, double fairing) {
   require(stiffness.size() == surface.poles().size(),
           "The stiffness needs one value for each pole.");
   LeastSquares system(surface, conditions);
@@ -260,6 +326,7 @@ Surface fit_thin_plate(const Surface& surface, const std::vector<Condition>& con
                   {twist, -twist, -twist, twist}});
     }
   }
+  if (fairing > 0) add_fairing(surface, stiffness, fairing, length, system);
   return system.solve();
 }
 

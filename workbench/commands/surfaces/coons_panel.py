@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import FreeCAD
@@ -13,20 +13,20 @@ from ...errors import InputError, KeijoError
 from ...features.objects import ObjectOf
 from ...features.surfaces.coons import CoonsSurface
 from ...features.surfaces.coons_editor import CoonsEditor, EdgeEntry
-from ...host.references import Link
+from ...host.references import Element, Link
 from ...host.user_units import shown
 from ...text import later, tr
 from ...views.feature_view import clicks_pass_through
 from ..preview_panel import PreviewPanel
 from ..selection import selected_links
-from ..widgets import button, side_by_side
+from ..widgets import Table, button, fit_columns, side_by_side
 
 _HINT = later(
     "Click edges in the 3D view to add or remove them. Click a face to continue it smoothly, or "
     "vertices to choose the corners."
 )
 _NOTHING_YET = later("Select edges, wires, sketches or an edge of an opening in a shell.")
-_TANGENT = 1  # This is the column of the tick boxes.
+_TANGENT, _CURVATURE = 1, 2  # These are the columns of the tick boxes.
 
 
 class CoonsPanel(PreviewPanel):
@@ -45,6 +45,7 @@ class CoonsPanel(PreviewPanel):
     def __init__(self, obj: ObjectOf[CoonsSurface]) -> None:
         super().__init__(obj, tr("Coons surface"))
         self._sides: list[list[EdgeEntry]] = []
+        self._inner: list[Link] = []
         self._build_form()
         self.cleanup.enter_context(clicks_pass_through(obj))
         FreeCADGui.Selection.clearSelection()
@@ -62,6 +63,8 @@ class CoonsPanel(PreviewPanel):
         )
         if obj.TangentTo:
             text += " " + tr("Tangent error: {angle:.2g}°.", angle=obj.TangentError.Value)
+        if obj.CurvatureEdges:
+            text += " " + tr("Curvature error: {share:.2g} %.", share=100 * obj.CurvatureError)
         return text
 
     def refresh(self) -> None:
@@ -75,9 +78,9 @@ class CoonsPanel(PreviewPanel):
 
     def _build_form(self) -> None:
         self.tree = QtGui.QTreeWidget(objectName="sides")
-        self.tree.setHeaderLabels([tr("Boundary"), tr("Tangent")])
+        self.tree.setHeaderLabels([tr("Boundary"), tr("Tangent"), tr("Curvature")])
         self.tree.setSelectionMode(QtGui.QAbstractItemView.ExtendedSelection)
-        self.tree.setMinimumHeight(240)
+        self.tree.setMinimumHeight(200)
         self.tree.itemChanged.connect(self._tangency_clicked)
         remove = button(
             "remove",
@@ -94,7 +97,30 @@ class CoonsPanel(PreviewPanel):
         self.layout.insertRow(0, QtGui.QLabel(tr(_HINT), wordWrap=True))
         self.layout.addRow(self.tree)
         self.layout.addRow(side_by_side(remove, self.find_corners))
-        self.add_properties({"Method": tr("Method")})
+        self._build_inner_rows()
+        self.add_properties(
+            {"Bulge": tr("Bulge"), "Method": tr("Method"), "SplitAt": tr("Split a loft at")}
+        )
+
+    def _build_inner_rows(self) -> None:
+        self.picks_inner = QtGui.QPushButton(
+            tr("Pick inner"),
+            objectName="pickInner",
+            toolTip=tr("While this is on, clicks add or remove curves and points to pass through"),
+            checkable=True,
+            autoDefault=False,
+        )
+        self.remove_inner = button(
+            "removeInner",
+            tr("Remove inner"),
+            lambda: self._edit(lambda editor: editor.remove_inner(self._selected_inner())),
+            tr("Takes the selected curves and points out of the list"),
+        )
+        self.inner_table = Table("inner")
+        self.inner_table.setSelectionMode(QtGui.QAbstractItemView.ExtendedSelection)
+        self.inner_table.setMaximumHeight(110)
+        self.layout.addRow(self.inner_table)
+        self.layout.addRow(side_by_side(self.picks_inner, self.remove_inner))
 
     def _take_selection(self) -> None:
         links = selected_links(self.obj.Document) if self.is_open else []
@@ -111,13 +137,18 @@ class CoonsPanel(PreviewPanel):
                     label=link[0].Label,
                 )
             )
-        editor.toggle(link)
+        (editor.toggle_inner if self.picks_inner.isChecked() else editor.toggle)(link)
 
-    def _tangency_clicked(self, item: Any, _column: int) -> None:
+    def _tangency_clicked(self, item: Any, column: int) -> None:
         links = [entry.link for entry in self._sides[self.tree.indexOfTopLevelItem(item)]]
-        tangent = item.checkState(_TANGENT) == QtCore.Qt.Checked
+        is_on = item.checkState(column) == QtCore.Qt.Checked
+        change = CoonsEditor.set_curved if column == _CURVATURE else CoonsEditor.set_tangent
         # The tree cannot be rebuilt while one of its items is signalling.
-        QtCore.QTimer.singleShot(0, lambda: self._edit(lambda e: e.set_tangent(links, tangent)))
+        QtCore.QTimer.singleShot(0, lambda: self._edit(lambda e: change(e, links, is_on)))
+
+    def _selected_inner(self) -> list[Link]:
+        table = self.inner_table
+        return [self._inner[table.indexOfTopLevelItem(item)] for item in table.selectedItems()]
 
     def _selected(self) -> list[Link]:
         entries = []
@@ -140,18 +171,32 @@ class CoonsPanel(PreviewPanel):
 
     def _show_sides(self) -> None:
         try:
-            self._sides = CoonsEditor(self.obj).sides()
+            editor = CoonsEditor(self.obj)
+            self._sides, inner = editor.sides(), editor.inner_curves()
         except KeijoError:
-            self._sides = []  # The status line has the reason.
+            self._sides, inner = [], []  # The status line has the reason.
+        self._show_inner(inner)
         self.tree.blockSignals(True)
         self.tree.clear()
         for number, entries in enumerate(self._sides, 1):
             item = QtGui.QTreeWidgetItem(self.tree, [tr("Side {number}", number=number)])
             states = [QtCore.Qt.Unchecked, QtCore.Qt.PartiallyChecked, QtCore.Qt.Checked]
-            tangent = [bool(entry.face) for entry in entries]
-            item.setCheckState(_TANGENT, states[any(tangent) + all(tangent)])
+            for column, ticks in (
+                (_TANGENT, [bool(entry.face) for entry in entries]),
+                (_CURVATURE, [entry.is_curved for entry in entries]),
+            ):
+                item.setCheckState(column, states[any(ticks) + all(ticks)])
             for entry in entries:
                 QtGui.QTreeWidgetItem(item, [entry.name, entry.face])
         self.tree.expandAll()
-        self.tree.resizeColumnToContents(0)
+        fit_columns(self.tree)
         self.tree.blockSignals(False)
+
+    def _show_inner(self, inner: Sequence[Element]) -> None:
+        self._inner = [part.link for part in inner]
+        measured = zip(self.obj.ThroughNames, self.obj.ThroughGaps, strict=True)
+        gaps = {name: shown(gap, digits=2) for name, gap in measured if self._computed}
+        rows = [[part.name, gaps.get(part.name, "")] for part in inner]
+        self.inner_table.fill([[tr("Through"), tr("Gap")], *rows], widest=160)
+        self.inner_table.setVisible(bool(inner))
+        self.remove_inner.setEnabled(bool(inner))

@@ -32,6 +32,19 @@ class Tangency:
     # The edge runs through the face, so that neither side is away from it.
     either_side: bool = False
     error: float = 0.0  # `normals` may differ from the face's own by so many radians.
+    # These are the face's curvature vectors across the edge, if the surface is to match them too.
+    curvatures: Curve | None = None
+    curvature_scale: float = 1.0  # A jump in curvature is given as a share of this, in 1/mm.
+    curvature_error: float = 0.0  # `curvatures` may differ from the face's own by that share.
+
+    def reversed(self) -> Tangency:
+        normals = reverse(self.normals)
+        curvatures = self.curvatures and reverse(self.curvatures)
+        return replace(self, normals=with_poles(normals, -normals.poles), curvatures=curvatures)
+
+    def part(self, first: float, last: float) -> Tangency:
+        curvatures = self.curvatures and segment(self.curvatures, first, last)
+        return replace(self, normals=segment(self.normals, first, last), curvatures=curvatures)
 
 
 @dataclass(eq=False)
@@ -67,16 +80,12 @@ class BoundaryEdge:
         return np.asarray(np.interp(distance, self.distances, self.parameters))
 
     def reversed(self) -> BoundaryEdge:
-        tangency = self.tangency
-        if tangency:
-            normals = reverse(tangency.normals)
-            tangency = replace(tangency, normals=with_poles(normals, -normals.poles))
         return replace(
             self,
             curve=reverse(self.curve),
             vertices=self.vertices[::-1],
             vertex_tolerances=self.vertex_tolerances[::-1],
-            tangency=tangency,
+            tangency=self.tangency and self.tangency.reversed(),
             backwards=not self.backwards,
         )
 
@@ -92,11 +101,10 @@ class BoundaryEdge:
     def _part(
         self, first: float, last: float, vertices: list[Array], tolerances: tuple[float, float]
     ) -> BoundaryEdge:
-        tangency = self.tangency
         return replace(
             self,
             curve=segment(self.curve, first, last),
             vertices=np.array(vertices),
             vertex_tolerances=tolerances,
-            tangency=tangency and replace(tangency, normals=segment(tangency.normals, first, last)),
+            tangency=self.tangency and self.tangency.part(first, last),
         )

@@ -64,15 +64,29 @@ class Fill:
 
 
 def fill(
-    edges: Sequence[BoundaryEdge], options: FillOptions, corners: Sequence[PickedCorner] = ()
+    edges: Sequence[BoundaryEdge],
+    options: FillOptions,
+    corners: Sequence[PickedCorner] = (),
+    through: Sequence[BoundaryEdge] = (),
 ) -> Fill:
     """Fills the edges, given in any order. `corners` replace those that would be found.
 
+    The surface passes `through` those inner curves and points.
     Raises InputError for a boundary that cannot be filled, and FitError for a surface that fails.
     """
     chains = find_chains(edges, options.join_tolerance)
+    shaping = _shaping_property(edges, options, through)
     if len(chains) == 1 and chains[0].closed:
-        return _fill_loop(facing_up(chains[0], options), corners)
+        return _fill_loop(facing_up(chains[0], options), corners, through, shaping)
+    if shaping and (len(chains) == 2 or all(chain.closed for chain in chains)):
+        raise InputError(
+            tr(
+                "{name} needs one closed loop, and the boundary has {count} separate chains. Close "
+                "the loop, clear {name}, or use Loft (make_loft).",
+                name=shaping,
+                count=len(chains),
+            )
+        )
     if len(chains) == 2 and chains[0].closed == chains[1].closed:
         return _fill_between(chains[0], chains[1], options, corners)
     if not all(chain.closed for chain in chains):
@@ -112,14 +126,45 @@ def _refuse_stray(picked: Sequence[PickedCorner]) -> None:
         )
 
 
-def _fill_loop(loop: BoundaryLoop, picked: Sequence[PickedCorner]) -> Fill:
+def _shaping_property(
+    edges: Sequence[BoundaryEdge], options: FillOptions, through: Sequence[BoundaryEdge]
+) -> str:
+    """Returns the name of a property in use that only the trimmed plate can follow, if any."""
+    if any(edge.tangency and edge.tangency.curvatures for edge in edges):
+        return "CurvatureEdges"
+    return "Through" if through else "Bulge" if options.bulge else ""
+
+
+def _fill_loop(
+    loop: BoundaryLoop,
+    picked: Sequence[PickedCorner],
+    through: Sequence[BoundaryEdge],
+    shaping: str,
+) -> Fill:
     corners = loop.corners()
     if picked:
         edges, corners, stray = with_joints_at(loop.edges, picked, loop.options.join_tolerance)
         _refuse_stray(stray)
         loop = BoundaryLoop(edges, loop.options)
     loop.check_simple()
-    return Fill([fill_plane([loop]) or _fill_curved(loop, corners)], max(len(corners), 1))
+    if shaping:
+        patch = _fill_shaped(loop, through, shaping)
+    else:
+        patch = fill_plane([loop]) or _fill_curved(loop, corners)
+    return Fill([patch], max(len(corners), 1))
+
+
+def _fill_shaped(loop: BoundaryLoop, through: Sequence[BoundaryEdge], shaping: str) -> FilledFace:
+    if loop.options.method not in (Method.AUTOMATIC, Method.TRIMMED):
+        raise InputError(
+            tr(
+                "The {method} method cannot follow {name}. Set Method to Automatic or Trimmed.",
+                method=loop.options.method.value,
+                name=shaping,
+            )
+        )
+    loop.check_tangency()
+    return fill_trimmed(loop, through)
 
 
 def _fill_curved(loop: BoundaryLoop, corners: list[int]) -> FilledFace:

@@ -21,6 +21,7 @@ from .folds import find_fold
 from .loop import BoundaryLoop
 from .options import Method
 from .patch import FilledFace
+from .through import InnerCurves
 
 # A surface may pass the loop's bounding box by this share of its size. Less would refuse fair
 # bulges, and more would pass balloons.
@@ -35,6 +36,7 @@ def finish(
     method: Method,
     fixed: Sequence[bool] = (False,) * 4,
     prefer_u: bool = False,
+    inner: InnerCurves | None = None,
 ) -> FilledFace:
     """Fits the surface to the edges, and raises FitError if it misses a tolerance.
 
@@ -44,11 +46,29 @@ def finish(
     kernel = native()
     fitting, rounding, allowed = fitting_tolerances(loop, closed)
     angle_tolerance = math.radians(loop.options.angle_tolerance)
-    constraints = _constraints(closed, pcurves, fitting)
+    share = loop.options.curvature_tolerance
+    constraints = _constraints(closed, pcurves, fitting, share)
+    constraints += inner.constraints(surface) if inner else []
     surface = kernel.fit_boundary(surface, constraints, angle_tolerance, rounding, fixed, prefer_u)
-    gaps, angles = kernel.measure_deviations(surface, _constraints(loop.edges, pcurves, allowed)).T
-    angles += [edge.tangency.error if edge.tangency else 0 for edge in loop.edges]
+    # An inner curve or a curvature that cannot be met spoils the rest, so those are named first.
+    inner_gaps = inner.measure(surface) if inner else []
+    constraints = _constraints(loop.edges, pcurves, allowed, share)
+    gaps, angles, jumps = kernel.measure_deviations(surface, constraints, True).T
+    for k, tangency in enumerate(edge.tangency for edge in loop.edges):
+        if tangency:
+            angles[k] += tangency.error
+            jumps[k] = jumps[k] / tangency.curvature_scale + tangency.curvature_error
 
+    if jumps.max() > share:
+        raise FitError(
+            tr(
+                "The curvature jumps by {share:.3g} % along {edge}. Check that the faces at its "
+                "ends agree in curvature, raise CurvatureTolerance, or take it out of "
+                "CurvatureEdges.",
+                share=100 * jumps.max(),
+                edge=loop.edges[int(jumps.argmax())].name,
+            )
+        )
     worst = int(np.argmax(gaps / allowed))
     if gaps[worst] > allowed[worst]:
         raise FitError(
@@ -73,14 +93,28 @@ def finish(
             )
         )
     return FilledFace(
-        method.value, surface, [loop.edges], pcurves, gaps, math.degrees(angles[worst])
+        method.value,
+        surface,
+        [loop.edges],
+        pcurves,
+        gaps,
+        math.degrees(angles[worst]),
+        float(jumps.max()),
+        inner_gaps,
     )
 
 
 def check_shape(
-    loop: BoundaryLoop, surface: Surface, method: Method, outline: Array | None = None
+    loop: BoundaryLoop,
+    surface: Surface,
+    method: Method,
+    outline: Array | None = None,
+    is_shaped: bool = False,
 ) -> None:
-    """Raises FitError if the surface folds, overhangs or swells, within an outline of (u, v)."""
+    """Raises FitError if the surface folds, overhangs or swells, within an outline of (u, v).
+
+    A surface that `is_shaped` by inner curves or a bulge may overhang and swell.
+    """
     if outline is None:
         u, v = (steps(knots[0], knots[-1], 48)[1::2] for knots in surface.knots)
         inside = np.ones((len(u), len(v)), dtype=bool)
@@ -92,7 +126,7 @@ def check_shape(
     fold = find_fold(surface, outline)
     # A pleat can have a sound Jacobian. It shows as an overhang, in a loop that needs none.
     overhangs = inside & (normals @ loop.area_vector < 0)
-    if fold is None and overhangs.any() and _projects_simply(loop):
+    if fold is None and overhangs.any() and not is_shaped and _projects_simply(loop):
         fold = grid(u, v)[overhangs][0]
     if fold is not None:
         raise FitError(
@@ -104,7 +138,7 @@ def check_shape(
             )
         )
     overshoot = max((points - loop.box[1]).max(), (loop.box[0] - points).max())
-    if overshoot > _MAX_OVERSHOOT * loop.size and not loop.has_tangency:
+    if overshoot > _MAX_OVERSHOOT * loop.size and not (loop.has_tangency or is_shaped):
         raise FitError(
             tr(
                 "The {method} surface swells {distance:.3g} mm beyond its edges. Try another "
@@ -126,11 +160,20 @@ def _projects_simply(loop: BoundaryLoop) -> bool:
 
 
 def _constraints(
-    edges: Sequence[BoundaryEdge], pcurves: Sequence[Curve], tolerances: Array
+    edges: Sequence[BoundaryEdge], pcurves: Sequence[Curve], tolerances: Array, share: float
 ) -> list[BoundaryConstraint]:
-    return [
-        native().BoundaryConstraint(
-            edge.curve, pcurve, edge.tangency.normals if edge.tangency else None, tolerance
+    """`share` is the allowed jump in curvature, as a share of the curvature."""
+    constraints = []
+    for edge, pcurve, tolerance in zip(edges, pcurves, tolerances.tolist(), strict=True):
+        face = edge.tangency
+        constraints.append(
+            native().BoundaryConstraint(
+                edge.curve,
+                pcurve,
+                face and face.normals,
+                tolerance,
+                face and face.curvatures,
+                share * face.curvature_scale if face else 1.0,
+            )
         )
-        for edge, pcurve, tolerance in zip(edges, pcurves, tolerances.tolist(), strict=True)
-    ]
+    return constraints

@@ -43,6 +43,7 @@ class BoundaryLoop:
         self.length = sum(edge.length for edge in edges)
         self.limits = np.array([max(edge.tolerance, options.tolerance) for edge in edges])
         self.has_tangency = any(edge.tangency for edge in edges)
+        self.has_curvature = any(edge.tangency and edge.tangency.curvatures for edge in edges)
 
     def started_at(self, index: int) -> BoundaryLoop:
         """Returns the same loop from another joint, with the same area vector to the last bit."""

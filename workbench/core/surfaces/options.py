@@ -34,3 +34,6 @@ class FillOptions:
     angle_tolerance: float = 0.1  # degrees
     corner_angle: float = 30.0  # A joint that turns by more degrees is a corner.
     split: Split = Split.AUTOMATIC
+    curvature_tolerance: float = 0.01  # It is a share of the curvature.
+    through_tolerance: float = 1e-3  # mm
+    bulge: float = 0.0  # mm

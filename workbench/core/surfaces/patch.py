@@ -33,6 +33,8 @@ class FilledFace:
     pcurves: Sequence[Curve]
     gaps: Array  # mm
     tangent_error: float  # degrees
+    curvature_error: float = 0.0  # It is a share of the curvature.
+    inner_gaps: Sequence[float] = ()  # There is one for each inner curve or point, in mm.
 
     def turned(self) -> FilledFace:
         """Returns the same face with its parameters turned by a quarter, so that u becomes v."""

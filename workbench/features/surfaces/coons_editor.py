@@ -15,7 +15,14 @@ from ...host.surfaces.tangency import NeighbourFace, holding_faces
 from ...host.topological_naming import LostReference
 from ...text import tr
 from ..objects import ObjectOf
-from .coons import CoonsSurface, options_of, picked_corners, tangent_edges
+from .coons import (
+    CoonsSurface,
+    curves_and_points,
+    edge_links,
+    options_of,
+    picked_corners,
+    tangent_edges,
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,7 @@ class EdgeEntry:
     link: Link
     name: str
     face: str  # It names the face that the edge is tangent to, or is empty.
+    is_curved: bool = False  # It has that face's curvature too.
 
 
 class CoonsEditor:
@@ -35,7 +43,7 @@ class CoonsEditor:
         self._elements = self._usable_edges()
         self._edges = tangent_edges(self._elements, [], [], self._options)
         self._faces: dict[Link, Element] = {}  # It holds the face of each tangent edge.
-        sharp = self._picked("SharpEdges")
+        sharp, self._curved = self._picked("SharpEdges"), edge_links(self._picked("CurvatureEdges"))
         for picked in reversed(self._picked("TangentTo")):
             try:
                 edges = tangent_edges(self._elements, [picked], sharp, self._options)
@@ -50,7 +58,10 @@ class CoonsEditor:
         """Returns the edges by side. If they form no chains, each is a side of its own."""
         entries = {
             id(edge.source): EdgeEntry(
-                e.link, e.name, self._faces[e.link].name if e.link in self._faces else ""
+                e.link,
+                e.name,
+                self._faces[e.link].name if e.link in self._faces else "",
+                e.link in self._curved and e.link in self._faces,
             )
             for e, edge in zip(self._elements, self._edges, strict=True)
         }
@@ -64,13 +75,8 @@ class CoonsEditor:
 
     def toggle(self, link: Link) -> None:
         """Adds an edge, a tangent face or a corner, or takes it out if it is there."""
-        path, name = split_name(link[1])
-        owner = Owner(link[0], path, self._obj)
-        picked = Element(owner, name, owner.find(name))
-        if picked.shape is None:
-            raise InputError(
-                tr("{name} has no shape. Pick an edge, a face or a vertex.", name=picked.name)
-            )
+        picked = self._element(link)
+        name = picked.element
         if name.startswith("Vertex"):
             corners = links_in(self._obj, "Corners")
             self._obj.Corners = (
@@ -83,6 +89,20 @@ class CoonsEditor:
         else:
             boundary_edges([picked])  # This refuses what has no edges to give.
             self._obj.Boundary = [*(element.link for element in self._elements), picked.link]
+
+    def inner_curves(self) -> list[Element]:
+        """Returns the single edges and vertices that the surface passes through."""
+        return [part for picked in self._picked("Through") for part in curves_and_points(picked)]
+
+    def toggle_inner(self, link: Link) -> None:
+        """Adds an inner curve or point, or takes it out if it is there."""
+        present = [part.link for part in self.inner_curves()]
+        picked = [part.link for part in curves_and_points(self._element(link))]
+        added = [own for own in picked if own not in present]
+        self._obj.Through = present + added if added else [p for p in present if p not in picked]
+
+    def remove_inner(self, links: Collection[Link]) -> None:
+        self._obj.Through = [part.link for part in self.inner_curves() if part.link not in links]
 
     def remove(self, links: Collection[Link]) -> None:
         """Takes these edges out of the boundary, with the faces that only they were tangent to."""
@@ -99,6 +119,21 @@ class CoonsEditor:
             if tangent and element.link in links and element.link not in faces:
                 faces[element.link] = self._face_at(element, edge)
         self._write_tangency(faces)
+
+    def set_curved(self, links: Collection[Link], curved: bool) -> None:
+        """Makes the curvature continuous across these edges, or leaves them merely tangent."""
+        self._curved = self._curved | set(links) if curved else self._curved - set(links)
+        self.set_tangent(links if curved else (), True)
+
+    def _element(self, link: Link) -> Element:
+        path, name = split_name(link[1])
+        owner = Owner(link[0], path, self._obj)
+        picked = Element(owner, name, owner.find(name))
+        if picked.shape is None:
+            raise InputError(
+                tr("{name} has no shape. Pick an edge, a face or a vertex.", name=picked.name)
+            )
+        return picked
 
     def _toggle_face(self, face: Element) -> None:
         others = {k: other for k, other in self._faces.items() if other.link != face.link}
@@ -146,6 +181,7 @@ class CoonsEditor:
         used = {face.link: face for face in faces.values()}
         holders = self._holders(self._edges, list(used.values()))
         self._obj.TangentTo = list(used)
+        self._obj.CurvatureEdges = [link for link in faces if link in self._curved]
         self._obj.SharpEdges = [
             element.link
             for element, found in zip(self._elements, holders, strict=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -12,23 +12,26 @@ import FreeCAD
 import numpy as np
 import Part
 
-from ...core.splines import approximate
+from ...core.splines import approximate, steps
 from ...core.surfaces.edge import BoundaryEdge, Tangency
 from ...core.surfaces.options import FillOptions
 from ...core.surfaces.tangency import leading_inwards
-from ...core.vectors import cross, unit
+from ...core.vectors import cross, norm, unit
 from ...errors import InputError
 from ...kernel.api import Array
 from ...text import tr
 from ..arrays import to_array
 from ..coedges import coedges_of
 from ..references import Element
+from .probes import FaceProbe
 
 # It maps an edge's parameter to the face's (u, v).
 ToFaceParameters = Callable[[float], tuple[float, float]]
 
 # The spline of a face's normals may take this share of the angle tolerance. The fit gets the rest.
 _NORMAL_ERROR = 0.03
+# The spline of its curvatures may take this share of their tolerance.
+_CURVATURE_ERROR = 0.1
 # An edge is tested at these shares of its length. The middle comes first, since a face that only
 # touches an end fails there at once.
 _PROBES = np.array([0.5, 0.02, 0.27, 0.73, 0.98])
@@ -62,23 +65,42 @@ class NeighbourFace:
 
     def tangency(self, edge: BoundaryEdge, angle_tolerance: float) -> Tangency:
         """Returns the face's normals along an edge that it holds, in the edge's own direction."""
-        own = self.own_edge(edge)
-        pcurve = self._face.curveOnSurface(own) if own else None
-        if own and pcurve and sum(map(own.isSame, self._coedges)) == 1:
-            to_uv, side = _along(pcurve[0]), -1 if own.Orientation == "Reversed" else 1
-        else:
-            to_uv = self._projected(edge)
-            side = self._outer_side(edge, to_uv)
+        to_uv, side = self._placed(edge)
         first, last = edge.curve.first, edge.curve.last
 
         def normals(t: Array) -> Array:
-            # This keeps off the ends, where the face may come to a point and have no normal.
-            inside = first + (last - first) * (1e-6 + (1 - 2e-6) * (t - first) / (last - first))
+            inside = _off_the_ends(edge, t)
             return (side or 1) * to_array(self._face.normalAt(*to_uv(x)) for x in inside.tolist())
 
         allowed = _NORMAL_ERROR * math.radians(angle_tolerance)
         curve, error = approximate(normals, first, last, allowed, 2)
         return Tangency(self.name, curve, not side, error)
+
+    def with_curvature(self, edge: BoundaryEdge, tangency: Tangency, share: float) -> Tangency:
+        """Adds the face's curvature across the edge. `share` is the jump that is allowed."""
+        probe, to_uv = FaceProbe(self.name, self._face), self._placed(edge)[0]
+
+        def curvatures(t: Array) -> Array:
+            inside = _off_the_ends(edge, t)
+            shape = probe.local_shape(np.array([to_uv(x) for x in inside.tolist()]))
+            across = unit(cross(edge.curve.evaluate(inside, 1)[1], shape.normals))
+            return shape.normal_curvature(across)[:, None] * shape.normals
+
+        first, last = edge.curve.first, edge.curve.last
+        scale = max(float(norm(curvatures(steps(first, last, 32))).max()), 1 / edge.length)
+        curve, error = approximate(curvatures, first, last, _CURVATURE_ERROR * share * scale, 2)
+        return replace(
+            tangency, curvatures=curve, curvature_scale=scale, curvature_error=error / scale
+        )
+
+    def _placed(self, edge: BoundaryEdge) -> tuple[ToFaceParameters, int]:
+        """Returns where the edge lies on the face, and its outer side."""
+        own = self.own_edge(edge)
+        pcurve = self._face.curveOnSurface(own) if own else None
+        if own and pcurve and sum(map(own.isSame, self._coedges)) == 1:
+            return _along(pcurve[0]), -1 if own.Orientation == "Reversed" else 1
+        to_uv = self._projected(edge)
+        return to_uv, self._outer_side(edge, to_uv)
 
     def own_edge(self, edge: BoundaryEdge) -> Part.Edge | None:
         """Returns the face's edge with the same curve in the same parameter, if there is one."""
@@ -113,8 +135,12 @@ def with_tangency(
     sharp: Sequence[bool],
     picked: Sequence[Element],
     options: FillOptions,
+    curved: Collection[int] = (),
 ) -> list[BoundaryEdge]:
-    """Makes each edge that is not sharp tangent to the first picked face that holds it."""
+    """Makes each edge that is not sharp tangent to the first picked face that holds it.
+
+    The edges with the indices `curved` get that face's curvature too.
+    """
     edges = list(edges)
     for element in picked:
         neighbours = [NeighbourFace(face.name, face.shape) for face in element.parts("Face")]
@@ -130,7 +156,11 @@ def with_tangency(
         for i, (edge, found) in enumerate(zip(edges, holders, strict=True)):
             if found and not edge.tangency and not sharp[i]:
                 tangencies = [n.tangency(edge, options.angle_tolerance) for n in found]
-                edges[i] = replace(edge, tangency=leading_inwards(edge, tangencies, edges))
+                tangency = leading_inwards(edge, tangencies, edges)
+                if i in curved:
+                    face = next(n for n in found if n.name == tangency.face)
+                    tangency = face.with_curvature(edge, tangency, options.curvature_tolerance)
+                edges[i] = replace(edge, tangency=tangency)
     return edges
 
 
@@ -149,6 +179,12 @@ def holding_faces(
             owning or [neighbours[k] for k in near if neighbours[k].holds(edge, tolerance)]
         )
     return holders
+
+
+def _off_the_ends(edge: BoundaryEdge, t: Array) -> Array:
+    """Keeps parameters off the ends, where the face may come to a point and have no normal."""
+    first, last = edge.curve.first, edge.curve.last
+    return first + (last - first) * (1e-6 + (1 - 2e-6) * (t - first) / (last - first))
 
 
 def _points(edge: BoundaryEdge, t: Array) -> list[FreeCAD.Vector]:

@@ -19,7 +19,14 @@ _BoundaryConstraint: TypeAlias = BoundaryConstraint
 
 class FillCalls(Protocol):
     def BoundaryConstraint(
-        self, curve: Curve, pcurve: Curve, normals: Curve | None, tolerance: float
+        self,
+        curve: Curve,
+        pcurve: Curve,
+        normals: Curve | None,
+        tolerance: float,
+        curvatures: Curve | None = None,
+        curvature_tolerance: float = 1.0,
+        is_inner: bool = False,
     ) -> BoundaryConstraint: ...
     def fit_thin_plate(
         self,
@@ -30,8 +37,13 @@ class FillCalls(Protocol):
         weights: Array,
         stiffness: Array,
         tension: float,
+        fairing: float = 0.0,
+        seconds: int = 0,
     ) -> Surface:
-        """Bends the surface so that its points, or its slopes along `directions`, change so."""
+        """Bends the surface so that its points, or its slopes along `directions`, change so.
+
+        The last `seconds` rows are for second derivatives. `fairing` weighs the third ones.
+        """
 
     def fit_boundary(
         self,
@@ -45,9 +57,12 @@ class FillCalls(Protocol):
         """Adds knots and moves poles until the edges are met; see fit_boundary.hpp."""
 
     def measure_deviations(
-        self, surface: Surface, constraints: Sequence[_BoundaryConstraint]
+        self,
+        surface: Surface,
+        constraints: Sequence[_BoundaryConstraint],
+        with_curvature: bool = False,
     ) -> Array:
-        """Returns each constraint's largest gap in mm and angle in radians."""
+        """Returns each constraint's largest gap (mm), angle (radians) and curvature jump (1/mm)."""
 
     def find_contact(
         self, loop: Sequence[Curve], clearance: float
