@@ -21,7 +21,7 @@ from ..kernel.api import Array, Indices
 from ..text import tr
 from .csv_rows import split_rows
 from .dialects import Dialect, check_decimal_mark, is_comment, sniff
-from .text_files import TextFile
+from .text_files import BLANK, TextFile
 
 MAX_CELLS = 300_000_000  # So many numbers take 2.4 GB.
 _SAMPLE_LINES = 400  # The title and a few rows must fit into these lines.
@@ -29,7 +29,6 @@ _SAMPLE_CHARACTERS = 60_000  # This bounds the time for trying dialects on a wid
 _UNIT = re.compile(r"\s*(\[[^\]]*\]|\([^)]*\))")
 _DATA = re.compile(r"\d|\bnan\b", re.IGNORECASE)
 _NO_VALUE = ("", "nan", "na", "n/a", "null")
-_BLANK = ' \t,;|"\f'
 
 Line = tuple[int, str]  # The line's number counts from 1.
 Block = tuple[Indices, list[str]]  # Each line has its number.
@@ -97,7 +96,7 @@ def _numbered(blocks: Iterator[list[str]]) -> Iterator[Block]:
     """Numbers the lines, and drops the empty ones."""
     first = 1
     for lines in blocks:
-        kept = [k for k, line in enumerate(lines) if line.strip(_BLANK)]
+        kept = [k for k, line in enumerate(lines) if line.strip(BLANK)]
         yield first + np.array(kept, dtype=np.intp), [lines[k] for k in kept]
         first += len(lines)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import shutil
 import stat
@@ -21,6 +22,7 @@ _BLOCK = 2**20  # So many characters are read at once, and no line may be longer
 
 _UNICODE = ("ascii", "utf_8", *(f"utf_{n}{end}" for n in (16, 32) for end in ("", "_le", "_be")))
 _WESTERN = "cp1252"
+BLANK = ' \t,;|"\f'  # A line that has only these is an empty row.
 _WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 # This undoes what word processors and spreadsheets put in place of a minus, a space or a quote.
 PLAIN = str.maketrans(
@@ -75,6 +77,16 @@ class TextFile:
                 if is_last:
                     break
             yield [rest.rstrip("\x1a")]
+
+    def filled_lines(self, most: int) -> list[tuple[int, str]]:
+        """Returns the lines that are not empty, with their numbers from 1, for a small file."""
+        lines = enumerate(itertools.chain.from_iterable(self.line_blocks()), 1)
+        filled = list(itertools.islice((one for one in lines if one[1].strip(BLANK)), most + 1))
+        if len(filled) > most:
+            raise InputError(
+                tr("{file} has over {most} lines. Thin it or split it.", file=self.name, most=most)
+            )
+        return filled
 
     def _read(self, text: TextIO, count: int) -> str:
         try:

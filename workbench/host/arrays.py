@@ -55,6 +55,16 @@ def to_curve(spline: Part.BSplineCurve, first: float, last: float) -> Curve:
     return native().Curve(spline.Degree, knots, to_array(spline.getPoles()), spline.getWeights())
 
 
+def edge_of(curve: Curve) -> Part.Edge:
+    """Returns the whole curve as an edge, in the same parameter."""
+    knots, repeats = curve.breaks
+    spline = Part.BSplineCurve()
+    spline.buildFromPolesMultsKnots(
+        to_vectors(curve.poles), repeats, knots, False, curve.degree, curve.weights.tolist()
+    )
+    return spline.toShape()
+
+
 def to_surface(spline: Part.BSplineSurface) -> Surface:
     """Returns the same surface in the same parameters, with clamped knots."""
     ends = [spline.getUMultiplicities()[k] - spline.UDegree for k in (0, -1)]

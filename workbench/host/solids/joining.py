@@ -18,7 +18,7 @@ from ...packages import scipy
 from ...text import format_point, tr
 from ..arrays import to_array
 from ..meshing import Shape
-from ..sewing import coedges_by_edge, free_coedges, sewn
+from ..sewing import coedges_by_edge, free_coedges, middle_of, sewn, solids_of, twisted_edges
 
 
 def joined(faces: Sequence[Shape]) -> Shape:
@@ -30,35 +30,26 @@ def joined(faces: Sequence[Shape]) -> Shape:
     _refuse_branches(faces, tolerance)
     shells = sewn(faces, tolerance)
     for shell in shells:
-        twisted = [
-            a
-            for (_, a), *rest in coedges_by_edge(shell.Faces)
-            if any(a.Orientation == b.Orientation for _, b in rest)
-        ]
-        if twisted:
+        if twisted := twisted_edges(shell):
             raise JoinError(
                 tr(
                     "The pieces have only one side: they meet back to front along the edge at "
                     "{point}. Keep other pieces, or leave that loop out.",
-                    point=format_point(_middle(twisted[0])),
+                    point=format_point(middle_of(twisted[0])),
                 ),
                 twisted,
             )
     opened = [shell for shell in shells if free_coedges(shell.Faces)]
-    made = [*_solids_of([shell for shell in shells if shell not in opened]), *opened]
+    made = [*solids_of([shell for shell in shells if shell not in opened]), *opened]
     shape = made[0] if len(made) == 1 else Part.Compound(made)
     if not shape.isValid():
         raise FitError(tr("FreeCAD finds the joined pieces invalid. Move one input a little."))
     return shape
 
 
-def _middle(edge: Shape) -> Shape:
-    return edge.valueAt(sum(edge.ParameterRange) / 2)
-
-
 def _refuse_branches(faces: Sequence[Shape], tolerance: float) -> None:
     edges = [edge for coedges in coedges_by_edge(faces) for _, edge in coedges]
-    middles = to_array(map(_middle, edges))
+    middles = to_array(map(middle_of, edges))
     counts: Any = scipy.spatial.cKDTree(middles).query_ball_point(
         middles, tolerance, return_length=True
     )
@@ -68,26 +59,7 @@ def _refuse_branches(faces: Sequence[Shape], tolerance: float) -> None:
                 "{count} faces meet along the edge at {point}, and a shell allows two. Keep fewer "
                 "pieces, or leave that loop out.",
                 count=int(counts[counts > 2][0]),
-                point=format_point(_middle(branching[0])),
+                point=format_point(middle_of(branching[0])),
             ),
             branching,
         )
-
-
-def _solids_of(shells: Sequence[Shape]) -> list[Shape]:
-    """Returns the solids that closed shells bound. A shell inside another is a cavity."""
-    filled: list[Shape] = [Part.Solid(shell) for shell in shells]
-    filled = sorted(
-        (one if one.Volume > 0 else one.reversed() for one in filled), key=lambda one: -one.Volume
-    )
-    solids: list[Shape] = []
-    for one in filled:
-        point = one.Vertexes[0].Point
-        outer = next(
-            (k for k, solid in enumerate(solids) if solid.isInside(point, 1e-7, False)), None
-        )
-        if outer is None:
-            solids.append(one)
-        else:
-            solids[outer] = solids[outer].cut(one).Solids[0]
-    return solids
