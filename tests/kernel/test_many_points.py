@@ -8,6 +8,7 @@ from scipy.interpolate import BSpline
 
 from keijo import InputError, NurbsSurface
 from keijo.core.splines import conversion, even_knots, raised_knots
+from keijo.core.surfaces.points.height_field import HeightFunction, ProjectedCloud
 from keijo.core.surfaces.points.stencils import BandedCholesky, product, roughness
 from keijo.kernel import native
 from tests.kernel.strategies import random_knots, random_net, random_places, seeds
@@ -94,6 +95,21 @@ def test_any_number_of_threads_gives_the_same_equations():
     assert answers[0].tobytes() == answers[1].tobytes() == answers[2].tobytes()
     assert np.abs(corner + np.column_stack((uv * size, heights)) - xyz).max() < 1e-14
     assert size == pytest.approx(np.ptp(xyz[:, :2], axis=0) + 1)
+
+
+@given(seeds, st.integers(2, 5), st.floats(-2, 1))
+def test_distances_from_a_graph_have_five_digits_or_are_left_open(seed, degree, steepness):
+    rng = np.random.default_rng(seed)
+    poles = 10**steepness * rng.normal(size=rng.integers(degree + 1, 14, 2))
+    function, size = HeightFunction(degree, poles), rng.uniform(10, 60, 2)
+    uv, above = rng.random((150, 2)), rng.choice([-1, 1], 150) * 10 ** rng.uniform(-5, 0, 150)
+    cloud = ProjectedCloud(np.zeros(3), np.eye(3), size, uv, function.at(uv) + above)
+    surface, points = cloud.surface(function), np.column_stack((uv * size, cloud.heights))
+    true = np.linalg.norm(surface.evaluate(surface.project(points))[0] - points, axis=1)
+    found = function.near_distances(cloud)
+    is_given = ~np.isnan(found)
+    assert is_given[np.abs(above) < 1e-4].mean() > 0.9
+    assert found[is_given] == pytest.approx((np.sign(above) * true)[is_given], rel=1e-5)
 
 
 @given(seeds)

@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 import keijo
 from examples.hills import HILLS, heights_at, scattered
-from tests.shapes import V, distance, on_grid, show
+from tests.shapes import V, distance, on_grid, reopened, show
 
 NODES = np.dstack(np.meshgrid(*[np.linspace(0, 10, 13)] * 2)).reshape(-1, 2)
 INNER = NODES * 0.9 + 0.5
@@ -378,3 +378,15 @@ def test_a_margin_far_beyond_the_points_is_refused(document):
     assert keijo.make_point_surface(points, Margin=900).Shape.isValid()
     with pytest.raises(keijo.InputError, match="Margin is 10000 mm"):
         keijo.make_point_surface(points, Margin=1e4)
+
+
+def test_a_large_cloud_is_stored_to_the_last_bit(document, tmp_path):
+    points = scattered(HILLS["F4"], 340_000, noise=0.01)  # It fills more than one list.
+    surface = keijo.make_point_surface(points, NetSize=12, Degree=3)
+    assert np.array_equal(surface.Table0 + surface.Table1, points.ravel())
+    shown, deviations = np.array(surface.ShownPoints[:50]), surface.ShownDeviations
+    assert np.isin(shown, points).all() and len(deviations) >= 30_000
+    opened = reopened(document, tmp_path / "cloud.FCStd")
+    opened.PointSurface.touch()
+    opened.recompute()
+    assert opened.PointSurface.isValid() and opened.PointSurface.ShownDeviations == deviations

@@ -1,7 +1,7 @@
 """A table of numbers inside a document object, at full precision.
 
 Lists of floats are saved in binary, and survive undo and copying, which an included file does not.
-Python can only read such a list whole, at four times its size, so the numbers lie in several.
+Such a list can only be read whole, at several times its size, so the numbers lie in several.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..formats.number_tables import NumberTable
 from ..text import tr
 from .containers import DocumentObject
+from .list_properties import get_floats, set_list
 
 NOTES = "TableNotes"  # The feature declares this text property.
 _PART = 1_000_000  # A table is stored in parts of this many numbers.
@@ -32,7 +33,7 @@ def store_table(obj: DocumentObject, table: NumberTable) -> None:
             if number >= len(parts):
                 break
             obj.addProperty("App::PropertyFloatList", name, "Keijo", "", _READ_ONLY_HIDDEN)
-        setattr(obj, name, parts[number].tolist() if number < len(parts) else [])
+        set_list(obj, name, parts[number] if number < len(parts) else flat[:0])
     notes = {key: value for key, value in vars(table).items() if not isinstance(value, np.ndarray)}
     setattr(obj, NOTES, json.dumps(notes | {"shape": values.shape}))
 
@@ -53,7 +54,7 @@ def _restored(obj: DocumentObject, notes: dict[str, Any]) -> NumberTable:
     flat = np.empty(rows * width)
     for number, start in enumerate(range(0, len(flat), _PART)):
         part = flat[start : start + _PART]
-        part[:] = np.fromiter(getattr(obj, f"Table{number}"), float, len(part))
+        part[:] = get_floats(obj, f"Table{number}").reshape(len(part))
     values, columns = flat.reshape(rows, width), list(map(int, notes["columns"]))
     if width - len(columns) not in (0, 1):
         raise ValueError

@@ -43,6 +43,22 @@ Array height_residuals(int degree, const Array& poles, const Array& uv, const Ar
   return out;
 }
 
+Array height_distances(int degree, const Array& poles, std::array<double, 2> size,
+                       const Array& reaches, const Array& uv, const Array& heights) {
+  check(poles, "poles", {kAnyLength, kAnyLength});
+  require(size[0] > 0 && size[1] > 0 && size[0] + size[1] < 1e100,
+          "Distances need a rectangle with two sides.");
+  const HeightNet net = to_net(degree, poles.shape(0), poles.shape(1));
+  check(reaches, "reaches", {net.spans[0], net.spans[1]});
+  const UvPoints points = to_uv_points(uv, heights);
+  Array out(uv.shape(0));
+  double* data = out.mutable_data();
+  released([&] {
+    graph_distances(net, poles.data(), size, reaches.data(), points, heights.data(), data);
+  });
+  return out;
+}
+
 py::tuple base_plane_arrays(const Array& xyz, const Array& frame, double margin) {
   check(xyz, "xyz", {kAnyLength, 3});
   check(frame, "frame", {3, 3});
@@ -66,6 +82,7 @@ void bind_fit(py::module_& module) {
   module.def("to_base_plane", &base_plane_arrays);
   module.def("normal_equations", &normal_equations);
   module.def("height_residuals", &height_residuals);
+  module.def("height_distances", &height_distances);
 }
 
 }  // namespace keijo

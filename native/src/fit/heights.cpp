@@ -6,7 +6,6 @@
 
 #include "fit/heights.hpp"
 
-#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -23,21 +22,6 @@ constexpr std::size_t kBatch = 1 << 18;
 // One task sorts so many points of a batch. Each slice counts into its own array of all cells, so
 // smaller slices cost memory, and larger ones leave threads idle.
 constexpr std::size_t kSlice = 1 << 14;
-
-Basis even_basis(int degree, int spans) {
-  std::vector<double> knots(degree, 0.0);
-  for (int k = 0; k <= spans; ++k) knots.push_back(static_cast<double>(k) / spans);
-  knots.insert(knots.end(), degree, 1.0);
-  return Basis(degree, std::move(knots));
-}
-
-template <class Body>
-void with_degree(int degree, const Body& body) {
-  if (degree == 2) body(std::integral_constant<int, 2>{});
-  if (degree == 3) body(std::integral_constant<int, 3>{});
-  if (degree == 4) body(std::integral_constant<int, 4>{});
-  if (degree == 5) body(std::integral_constant<int, 5>{});
-}
 
 struct CellPoint {
   double x, y, height;  // x and y run from 0 to 1 in the cell.

@@ -78,13 +78,16 @@ class PowerBasis {
     }
   }
 
- private:
   struct alignas(32) Piece {
     Vec4 powers[Degree + 1][kPacks];  // Their variable runs from -1/2 to 1/2.
     double start, scale;
     int first_pole;
   };
 
+  // Each span that has a length has one piece.
+  const Piece& piece(int index) const { return pieces_[index]; }
+
+ private:
   int bucket(double t) const { return static_cast<int>((t - first_) * density_); }
 
   static Piece expand(const Basis& basis, int span) {

@@ -26,8 +26,9 @@ from ...core.surfaces.points.trimming import trimmed_patch
 from ...errors import InputError
 from ...formats.number_tables import NumberTable, read_table
 from ...formats.surfaces.points import TableLayout, TablePoints, column_numbers, points_of
-from ...host.arrays import face_of, to_vectors
+from ...host.arrays import face_of
 from ...host.clouds import points_of_object
+from ...host.list_properties import set_list
 from ...host.references import DocumentObject
 from ...host.stored_tables import store_table, stored_table
 from ...host.surfaces.faces import make_shape
@@ -79,7 +80,12 @@ def make_point_surface(
         table = NumberTable("", array, np.empty(0, np.intp), [1, 2, 3])
     if "Columns" in properties:
         properties["Columns"] = column_numbers(table, properties["Columns"])
-    return PointSurface.make(properties, lambda obj: store_table(obj, table))
+
+    def prepare(obj: ObjectOf[PointSurface]) -> None:
+        store_table(obj, table)
+        obj.Proxy.new_table = table
+
+    return PointSurface.make(properties, prepare)
 
 
 class PointSurface(ShapeFeature):
@@ -186,8 +192,12 @@ class PointSurface(ShapeFeature):
         later("Signed distance of each shown point from the surface, in mm"), **STORED
     )
 
+    # The first build takes the table from here, since reading it back takes as long as the fit.
+    new_table: NumberTable | None = None
+
     def build(self, obj: ObjectOf[Self]) -> Part.Shape:
-        given = _given_points(obj)
+        table, self.new_table = self.new_table, None
+        given = _given_points(obj, table)
         points, offset = _prepared(obj, given.points)
         options = _options(obj, is_grid=bool(given.source) and not given.columns)
         fit = fit_points(points, options, given.source)
@@ -209,12 +219,12 @@ class PointSurface(ShapeFeature):
         return [obj.Source]
 
 
-def _given_points(obj: ObjectOf[PointSurface]) -> TablePoints:
+def _given_points(obj: ObjectOf[PointSurface], table: NumberTable | None) -> TablePoints:
     if obj.Source:
         return TablePoints(
             finite(points_of_object(obj.Source, obj), obj.Source.Label, None, 3), [], "", ""
         )
-    table = stored_table(obj)
+    table = table or stored_table(obj)
     if table is None:
         raise InputError(tr("Source is empty. Choose a Points or Mesh object."))
     if not table.file and not obj.Columns:
@@ -254,10 +264,14 @@ def _report(obj: ObjectOf[PointSurface], fit: PointFit, points: Array, deviation
     sizes = np.abs(deviations)
     obj.Outliers, obj.OutlierDeviation = outliers.tolist(), float(sizes[outliers].max(initial=0))
     sizes[outliers] = 0
-    obj.MaxDeviation = float(sizes.max())
+    worst = sizes.argmax()
+    obj.MaxDeviation = float(sizes[worst])
     obj.RmsDeviation = float(np.sqrt(np.einsum("i,i", sizes, sizes) / (len(sizes) - len(outliers))))
     obj.PointCount, obj.NetUsed = len(points), "{} x {}".format(*fit.surface.weights.shape)
     obj.NormalUsed = FreeCAD.Vector(*fit.cloud.frame[2])
-    notable = np.append(outliers[sample_of(len(outliers), _SHOWN // 10)], sizes.argmax())
-    shown = np.union1d(sample_of(len(points), _SHOWN), notable)
-    obj.ShownPoints, obj.ShownDeviations = to_vectors(points[shown]), deviations[shown].tolist()
+    notable = np.append(outliers[sample_of(len(outliers), _SHOWN // 10)], worst)
+    is_shown = np.zeros(len(points), bool)
+    is_shown[sample_of(len(points), _SHOWN)] = is_shown[notable] = True
+    shown = np.flatnonzero(is_shown)
+    set_list(obj, "ShownPoints", points.take(shown, axis=0))
+    set_list(obj, "ShownDeviations", deviations[shown])

@@ -21,3 +21,14 @@ class FitCalls(Protocol):
 
     def height_residuals(self, degree: int, poles: Array, uv: Array, heights: Array) -> Array:
         """Returns each height minus that of the function with these poles."""
+
+    def height_distances(
+        self,
+        degree: int,
+        poles: Array,
+        size: tuple[float, float],
+        reaches: Array,
+        uv: Array,
+        heights: Array,
+    ) -> Array:
+        """Returns signed distances from the graph, or NaN where second order does not suffice."""

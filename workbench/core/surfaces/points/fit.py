@@ -56,10 +56,15 @@ class PointFit:
     surface: Surface
     cloud: ProjectedCloud
     outliers: Mask
+    function: HeightFunction
 
     def deviations(self, points: Array) -> Array:
         """Returns the distance of each point from the surface in mm, positive above it."""
-        return self.surface.distances_near(points, self.cloud.uv)
+        distances = self.function.near_distances(self.cloud)
+        # A distant outlier is not in the cloud, where another point stands in for it.
+        rest = np.flatnonzero(np.isnan(distances) | self.outliers)
+        distances[rest] = self.surface.distances_near(points[rest], self.cloud.uv[rest])
+        return distances
 
 
 @one_thread()
@@ -87,9 +92,10 @@ def fit_points(points: Array, options: FitOptions, source: str = "") -> PointFit
     if not np.array_equal(frame, _XY):
         cloud = ProjectedCloud.of(points, frame, options.margin)
     if skips_outliers:
-        outliers[~outliers] = find_outliers(cloud.without(outliers), options.tolerance)
+        kept = ~outliers if outliers.any() else slice(None)
+        outliers[kept] = find_outliers(cloud.without(outliers), options.tolerance)
     function = _height_function(_without_repeats(cloud.without(outliers)), options)
-    return PointFit(cloud.surface(function), cloud, outliers)
+    return PointFit(cloud.surface(function), cloud, outliers, function)
 
 
 def _check_margin(points: Array, margin: float) -> None:
@@ -105,9 +111,11 @@ def _check_margin(points: Array, margin: float) -> None:
 
 def check_tolerance(fit: PointFit, deviations: Array, options: FitOptions) -> None:
     """Raises FitError if a point other than an outlier lies beyond the tolerance."""
+    if not options.tolerance:
+        return
     distances = np.where(fit.outliers, 0, np.abs(deviations))
     worst = int(np.argmax(distances))
-    if options.tolerance and distances[worst] > options.tolerance:
+    if distances[worst] > options.tolerance:
         rows, columns = fit.surface.weights.shape
         raise FitError(
             tr(
@@ -159,7 +167,7 @@ def check_count(count: int, source: str) -> None:
 
 
 def _check_extent(points: Array, cloud: ProjectedCloud, source: str) -> None:
-    farthest = np.abs(cloud.origin).max() + cloud.size.max() + np.ptp(cloud.heights)
+    farthest = np.abs(cloud.origin).max() + cloud.size.max() + cloud.height_range
     if farthest > _FARTHEST:
         raise InputError(
             tr(

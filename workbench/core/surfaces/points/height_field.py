@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ....kernel import native
 from ....kernel.api import Array, Indices, Mask
 from ....kernel.api.splines import Surface
 from ...splines import even_knots, grid
+
+_DISTANCE_ERROR = 8e-6  # Third derivatives may change a distance by this share of it.
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,14 @@ class ProjectedCloud:
 
     def __len__(self) -> int:
         return len(self.heights)
+
+    @cached_property
+    def height_limits(self) -> tuple[float, float]:
+        return float(self.heights.min()), float(self.heights.max())
+
+    @property
+    def height_range(self) -> float:
+        return self.height_limits[1] - self.height_limits[0]
 
     def only(self, chosen: Mask | Indices) -> ProjectedCloud:
         """Returns the chosen points, in the same rectangle."""
@@ -74,6 +86,34 @@ class HeightFunction:
     def residuals(self, cloud: ProjectedCloud) -> Array:
         """Returns each point's height minus the function's value there."""
         return native().height_residuals(self.degree, self.poles, cloud.uv, cloud.heights)
+
+    def near_distances(self, cloud: ProjectedCloud) -> Array:
+        """Returns signed distances from the graph to five digits, or NaN for a point far off."""
+        # With the foot p to the side, a third derivative T adds at most T p² / 12 of the distance.
+        reaches = np.sqrt(12 * _DISTANCE_ERROR / (self._third_derivatives(cloud.size) + 1e-100))
+        return native().height_distances(
+            self.degree, self.poles, tuple(cloud.size), reaches, cloud.uv, cloud.heights
+        )
+
+    def _third_derivatives(self, size: Array) -> Array:
+        """Returns for each cell a bound of the third derivative in any direction."""
+        squares = np.zeros(np.subtract(self.poles.shape, self.degree))
+        for in_u, count in enumerate((1, 3, 3, 1)):
+            poles, orders = self.poles, (in_u, 3 - in_u)
+            if max(orders) > self.degree:
+                continue
+            for order, side in zip(orders, size, strict=True):
+                knots = side * even_knots(self.degree, len(poles))
+                for degree in range(self.degree, self.degree - order, -1):
+                    spans = (knots[degree + 1 : -1] - knots[1 : -degree - 1])[:, None]
+                    poles = degree * np.diff(poles, axis=0) / spans
+                    knots = knots[1:-1]
+                poles = poles.T
+            # In a cell, a spline lies between the poles that act on that cell.
+            for order in orders:
+                poles = sliding_window_view(np.abs(poles), self.degree + 1 - order, 0).max(axis=2).T
+            squares += count * poles**2
+        return np.sqrt(squares)
 
     def at(self, uv: Array) -> Array:
         """Returns the function's values at rows of u and v."""

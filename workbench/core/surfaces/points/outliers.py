@@ -42,7 +42,7 @@ def find_distant_points(points: Array, cloud: ProjectedCloud) -> Mask:
     none, few = np.zeros(len(points), bool), points[sample_of(len(points), 2000)]
     centre = np.median(few, axis=0)
     radius = _DISTANT * np.percentile(norm(few - centre), 90, method="lower")
-    if len(points) >= 10 and 0 < radius < math.hypot(*cloud.size, np.ptp(cloud.heights)):
+    if len(points) >= 10 and 0 < radius < math.hypot(*cloud.size, cloud.height_range):
         far = norm(points - centre) > radius
         return far if far.sum() <= max(1, len(points) / 100) else none
     return none

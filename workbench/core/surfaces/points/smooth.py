@@ -76,9 +76,7 @@ def fit_smooth(
     if best is None:
         raise FitError(tr("The points' equations cannot be solved. Choose a smaller net size."))
     trend_poles = trend.at(greville_grid(degree, best[0].net).reshape(-1, 2)).reshape(best[0].net)
-    return HeightFunction(
-        degree, trend_poles + _without_overshoot(*best, cloud.heights, trend_poles)
-    )
+    return HeightFunction(degree, trend_poles + _without_overshoot(*best, cloud, trend_poles))
 
 
 def _trend(cloud: ProjectedCloud) -> HeightFunction:
@@ -151,13 +149,15 @@ def _tightened(fit: NetFit, trial: Trial, tolerance: float) -> Trial:
     return trial
 
 
-def _without_overshoot(fit: NetFit, trial: Trial, heights: Array, trend_poles: Array) -> Array:
+def _without_overshoot(
+    fit: NetFit, trial: Trial, cloud: ProjectedCloud, trend_poles: Array
+) -> Array:
     """Returns the poles, with just enough tension away from the points to limit overshoot."""
     nodes = greville_grid(fit.degree, fit.net).reshape(-1, 2)
-    # Points that are nearly a slanted plane go on as one. Any others detrended off.
-    if np.ptp(fit.cloud.heights) < _OVERSHOOT * np.ptp(heights):
-        heights, trend_poles = fit.cloud.heights, 0 * trend_poles
-    low, high = heights.min(), heights.max()
+    # Points that are nearly a slanted plane go on as one. Any others level off.
+    if fit.cloud.height_range < _OVERSHOOT * cloud.height_range:
+        cloud, trend_poles = fit.cloud, 0 * trend_poles
+    low, high = cloud.height_limits
 
     def overshoot(poles: Array) -> float:
         values = HeightFunction(fit.degree, poles + trend_poles).at(nodes)
