@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
+
+import FreeCADGui
+from PySide import QtGui
 
 from ..formats.dialects import AmbiguousComma
 from ..formats.text_files import UnknownEncoding
@@ -32,6 +36,13 @@ _ENCODINGS = {
     "utf-8": later("Unicode"),
     "utf-16": later("Unicode"),
 }
+
+
+def read_chosen(title: str, kinds: str, read: Callable[..., Result]) -> Result | None:
+    """Asks for a file, and returns what `read(path)` gives, or None if the user gives up."""
+    path = QtGui.QFileDialog.getOpenFileName(FreeCADGui.getMainWindow(), title, "", kinds)[0]
+    found = read_asking(partial(read, path)) if path else None
+    return found[0] if found else None
 
 
 def read_asking(read: Callable[..., Result]) -> tuple[Result, dict[str, str]] | None:

@@ -8,7 +8,7 @@ from pivy import coin
 from PySide import QtCore
 
 from ..packages import imported
-from ..text import tr
+from ..text import later, tr
 from .feature_view import FeatureView
 
 _MODE = "Analysis"
@@ -56,17 +56,32 @@ class AnalysisView(_Drawn):
         return _MODE
 
 
-class PointsView(_Drawn):
+class _DrawnOnShape(_Drawn):
+    """Draws beside the object's shape, while a flag of the view says so."""
+
+    flag: str
+    tip: str
+
     def attach(self, view: Any) -> None:
         super().attach(view)
         view.RootNode.addChild(self._switch)
-        if not hasattr(view, "ShowPoints"):
-            tip = tr("Show the points, coloured by their deviation")
-            view.addProperty("App::PropertyBool", "ShowPoints", "Keijo", tip)
-            view.ShowPoints = True
+        if not hasattr(view, self.flag):
+            view.addProperty("App::PropertyBool", self.flag, "Keijo", tr(self.tip))
+            setattr(view, self.flag, True)
         self.onChanged(view, "Visibility")
 
     def onChanged(self, view: Any, name: str) -> None:
-        if name in ("Visibility", "ShowPoints") and hasattr(self, "_switch"):
-            shown = view.Visibility and getattr(view, "ShowPoints", True)
+        if name in ("Visibility", self.flag) and hasattr(self, "_switch"):
+            shown = view.Visibility and getattr(view, self.flag, True)
             self._switch.whichChild = coin.SO_SWITCH_ALL if shown else coin.SO_SWITCH_NONE
+
+
+class PointsView(_DrawnOnShape):
+    flag, tip = "ShowPoints", later("Show the points, coloured by their deviation")
+
+
+class SewingView(_DrawnOnShape):
+    flag, tip = "ShowOpenEdges", later("Show the edges that have only one face")
+
+    def claimChildren(self) -> list[Any]:
+        return list(dict.fromkeys(getattr(getattr(self, "_object", None), "OutList", ())))

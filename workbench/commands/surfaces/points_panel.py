@@ -6,7 +6,6 @@ import math
 from functools import partial
 
 import FreeCAD
-import FreeCADGui
 from PySide import QtGui
 
 from ...features.objects import ObjectOf
@@ -18,7 +17,7 @@ from ...host.stored_tables import store_table, stored_table
 from ...host.user_units import shown
 from ...text import tr
 from ..fields import property_box, property_boxes
-from ..file_questions import read_asking
+from ..file_questions import read_chosen
 from ..preview_panel import PreviewPanel
 from ..widgets import combo, show_quietly, side_by_side
 
@@ -126,8 +125,5 @@ class PointsPanel(PreviewPanel):
 
 
 def _chosen_file() -> NumberTable | None:
-    window = FreeCADGui.getMainWindow()
     kinds = tr("Points (*.xyz *.csv *.asc *.txt *.dat *.pts *.tsv);;All files (*)")
-    path = QtGui.QFileDialog.getOpenFileName(window, tr("Points to fit"), "", kinds)[0]
-    found = read_asking(partial(read_table, path)) if path else None
-    return found[0] if found else None
+    return read_chosen(tr("Points to fit"), kinds, read_table)

@@ -270,10 +270,15 @@ def _refuse_crossing(outline: Array) -> None:
     # The last step is the base of the trailing edge, which may be long.
     i, j = np.append(i, np.arange(len(z) - 1)), np.append(j, [len(z) - 1] * (len(z) - 1))
 
+    apart = np.abs(i - j)
+    # Neighbours share a point, and so do the first and the last step of a sharp outline.
+    are_apart = (apart > 1) & (apart < len(z) - 1 - (z[0] == z[-1]))
+    i, j = i[are_apart], j[are_apart]
+
     def straddles(a: Array, b: Array) -> Array:
         ends = start[b] - start[a], np.roll(z, -1)[b] - start[a]
         first, second = ((end * along[a].conj()).imag for end in ends)
-        return np.asarray(first * second < -1e-36)
+        return np.asarray(first * second < 0)
 
     if (crossing := straddles(i, j) & straddles(j, i)).any():
         raise _crossing(outline[i[crossing][0], 0])

@@ -19,6 +19,7 @@ from ..base import ShapeFeature
 from ..objects import ObjectOf, Self
 from ..properties import RESULT, Angle, Choice, Count, Length, Number, Text, Vectors
 
+_LONGEST_LABEL = 40
 _SHORTEST_BASE = 1e-5  # mm. The host could not tell the ends of a shorter edge apart.
 
 
@@ -34,16 +35,13 @@ def make_airfoil(
     in doubt.
     """
     read = read_airfoil(path, encoding, decimal)
-
-    def prepare(obj: ObjectOf[Airfoil]) -> None:
-        store_airfoil(obj, read)
-        obj.Label = properties.get("Label") or read.title[:40] or obj.Label
-
-    return Airfoil.make(properties, prepare)
+    return Airfoil.make(properties, lambda obj: store_airfoil(obj, read))
 
 
 def store_airfoil(obj: ObjectOf[Airfoil], read: AirfoilFile) -> None:
     """Gives the object the points of a file, in place of those that it has."""
+    if read.title and obj.Label in (obj.Name, obj.Title[:_LONGEST_LABEL]):  # It is not the user's.
+        obj.Label = read.title[:_LONGEST_LABEL]
     obj.Points = to_vectors(np.pad(read.points, ((0, 0), (0, 1))))
     obj.Title, obj.ReadFrom = read.title, read.summary
 

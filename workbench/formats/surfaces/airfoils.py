@@ -24,6 +24,7 @@ from ..text_files import TextFile
 
 _END = 0.12  # A point within this share of the chord from an end counts as lying at that end.
 _UNIT_CHORD = 0.01  # An outline whose ends miss 0 and 1 by less than this share is not moved.
+_SLANT = 5e-4  # The two ends of an outline may differ in x by this share, as NACA's do.
 _BRACKETS = str.maketrans("()[]", "    ")  # Printed tables put them around estimated ordinates.
 _DOTS = re.compile(r"\.{3,}")  # They stand in such tables where a side has no ordinate.
 _LIKE_A_ROW = re.compile(r'[\s"]*[-+]?[.,]?\d[^a-z]*([a-z][^a-z]*){0,3}', re.IGNORECASE)
@@ -66,7 +67,9 @@ def read_airfoil(
     outline, layout = _in_selig_order(_pairs(rows, source), source)
     points = _normalised(outline, text.notes)
     title = next((line for k, line in lines if k < rows[0][0]), "").strip(' \t,;|"#')
-    summary = tr("{source}: {count} points, {layout}.", source=source, count=len(points), layout=layout)
+    summary = tr(
+        "{source}: {count} points, {layout}.", source=source, count=len(points), layout=layout
+    )
     named = title if any(map(str.isalpha, title)) else ""
     return AirfoilFile(named[:200], points, " ".join([summary, *text.notes]))
 
@@ -203,8 +206,8 @@ def _normalised(points: Array, notes: list[str]) -> Array:
     x, y = points.T
     if np.dot(x, np.roll(y, -1) - np.roll(y, 1)) < 0:
         points = points[::-1]
-    along, across = np.abs(points[0] - points[-1])
-    if along > max(2 * across, _UNIT_CHORD * np.ptp(x) / 10):
+    along, above = points[0] - points[-1]
+    if abs(along) > max(2 * above, _SLANT * np.ptp(x)):
         # The last point of a sharp trailing edge is often left out, since it is the first too.
         notes.append(tr("One side ends short of the trailing edge, and is continued to it."))
         tail = points[0 if points[0, 0] > points[-1, 0] else -1]

@@ -58,10 +58,14 @@ class EdgeGaps:
         """
         t = self._ranges[:, :1] + np.diff(self._ranges) * _PROBES
         slopes = to_array(
-            _slope_at(edge, at) for edge, row in zip(self._edges, t.tolist(), strict=True) for at in row
+            _slope_at(edge, at)
+            for edge, row in zip(self._edges, t.tolist(), strict=True)
+            for at in row
         )
         own = np.arange(len(self._edges)).repeat(len(_PROBES))
-        return self._distances(self.probes().reshape(-1, 3), unit(slopes), own, reach).reshape(t.shape)
+        return self._distances(self.probes().reshape(-1, 3), unit(slopes), own, reach).reshape(
+            t.shape
+        )
 
     def distances(self, points: Array, reach: float) -> Array:
         """Returns each point's distance to the nearest edge, or infinity beyond `reach`."""
@@ -71,8 +75,12 @@ class EdgeGaps:
         found = np.full(len(points), np.inf)
         for start in range(0, len(points), _CHUNK):
             part = slice(start, start + _CHUNK)
-            pairs = self._candidates(points[part], None if ways is None else ways[part], own[part], reach)
-            for k, segment, share, distance in zip(*(column.tolist() for column in pairs), strict=True):
+            pairs = self._candidates(
+                points[part], None if ways is None else ways[part], own[part], reach
+            )
+            for k, segment, share, distance in zip(
+                *(column.tolist() for column in pairs), strict=True
+            ):
                 if not self._is_straight[self._owners[segment]]:
                     distance = self._on_curve(points[start + k], segment, share)
                 found[start + k] = min(found[start + k], distance)
@@ -109,7 +117,10 @@ class EdgeGaps:
 
     def _on_curve(self, point: Array, segment: int, share: float) -> float:
         """Returns the distance to the segment's edge, by Gauss-Newton steps along that."""
-        edge, (first, last) = self._edges[self._owners[segment]], self._ranges[self._owners[segment]]
+        edge, (first, last) = (
+            self._edges[self._owners[segment]],
+            self._ranges[self._owners[segment]],
+        )
         start, span = self._spans[segment].tolist()
         t, target, best = start + share * span, FreeCAD.Vector(*point.tolist()), math.inf
         for _ in range(8):

@@ -9,10 +9,23 @@ from ...features.objects import ObjectOf
 from ...features.surfaces.analysis import CurvatureComb, CurvatureMap, Zebra
 from ...features.surfaces.continuity import ContinuityReport
 from ...features.surfaces.points import PointSurface
+from ...features.surfaces.sewing import Sewing
 from ...host.arrays import to_array
 from ...text import later, tr
 from ..legend import colours_of, legend
-from ..scene import Node, dots, facets, filled, group, lines, node, painted, unlit, unpickable
+from ..scene import (
+    Node,
+    dots,
+    facets,
+    filled,
+    group,
+    lines,
+    node,
+    painted,
+    see_through,
+    unlit,
+    unpickable,
+)
 
 GRADE_COLOURS = {
     "Open": (0.85, 0.1, 0.75),
@@ -88,6 +101,13 @@ def deviations(obj: ObjectOf[PointSurface]) -> Node:
         group(nearer, dots(points, colours, 6 if len(points) < 3000 else 3)),
         legend(tr("Deviation"), "mm", limit),
     )
+
+
+def open_edges(obj: ObjectOf[Sewing]) -> Node:
+    """Draws the open edges. Thin lines show those that lie behind faces."""
+    points, runs, colour = to_array(obj.OpenEdgePoints), obj.OpenEdgeRuns, GRADE_COLOURS["Open"]
+    hidden = group(see_through(), lines(points, runs, colour, 1.5), kind=coin.SoAnnotation)
+    return group(unpickable(), lines(points, runs, colour, 6), hidden)
 
 
 def _face_mesh(obj: ObjectOf[Zebra | CurvatureMap], *style: Node) -> Node:

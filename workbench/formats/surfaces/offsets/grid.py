@@ -68,7 +68,9 @@ def _dialect_of(lines: Sequence[Line], decimal: str | None, file: str) -> Dialec
             cells = [(k, split_line(line, separator)) for k, line in rows]
             sample = [(k, separator.join(filter(_is_figures, row))) for k, row in cells]
             found = sniff(sample, decimal, file)
-            return Dialect(separator, found.decimal if found else ".", bool(found and found.grouped))
+            return Dialect(
+                separator, found.decimal if found else ".", bool(found and found.grouped)
+            )
     sample = [(k, _LENGTH_IN_PARTS.sub("0", line)) for k, line in rows]
     return sniff(sample, decimal, file) or Dialect(",", ".")
 
@@ -109,7 +111,9 @@ def _split_at_blanks(lines: Sequence[Line], dialect: Dialect, file: str) -> list
                     text=shortened(line),
                 )
             )
-        if is_data or (len(row) >= width - 1 > 1 and (len(row) <= width or all(digits[1 - width :]))):
+        if is_data or (
+            len(row) >= width - 1 > 1 and (len(row) <= width or all(digits[1 - width :]))
+        ):
             rows.append([" ".join(row[: 1 - width]), *row[1 - width :]])
         else:
             rows.append([line])

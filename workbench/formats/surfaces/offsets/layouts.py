@@ -63,7 +63,9 @@ def arranged(texts: Sequence[Sequence[str]], stations_in: str) -> Arranged:
     if stations_in == "Automatic" and (listed := _from_list(grid)):
         return Arranged(listed, title, tr("a point in each row"))
     _check_headings([row for row in grid if _filled(row) > 1])
-    turned = [list(column) for column in zip(*(row for row in grid if _filled(row) > 1), strict=True)]
+    turned = [
+        list(column) for column in zip(*(row for row in grid if _filled(row) > 1), strict=True)
+    ]
     if stations_in == "Rows" or (stations_in == "Automatic" and _has_lines_on_top(grid, turned)):
         return Arranged(_series(turned), title, tr("a station in each row"))
     return Arranged(_series(grid), title, tr("a station in each column"))
@@ -94,7 +96,7 @@ def _without_title(grid: Grid) -> tuple[list[str], Grid]:
         last += 1
     width = _filled(grid[first])
     for k in range(first - 1, max(first - 4, -1), -1):
-        is_block = any(cell.text for cell in grid[k][2:]) and names_a_line(_text_of(grid[k]))
+        is_block = any(names_a_line(cell.text) for cell in grid[k][2:])
         if 2 * _filled(grid[k]) <= max(width, 3) and not is_block:
             break
         if _is_comment(grid[k]) and not width - 1 <= _filled(grid[k]) <= len(grid[k]):

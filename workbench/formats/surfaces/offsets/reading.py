@@ -71,7 +71,9 @@ class _Reader:
         named = set().union(*map(units_in, title)) or set().union(
             *(units_in(one.heading) for one in series)
         )
-        self._unit = reading.unit if reading.unit in UNITS else named.pop() * (not named) if named else ""
+        self._unit = (
+            reading.unit if reading.unit in UNITS else named.pop() * (not named) if named else ""
+        )
 
     def read(self, layout: str) -> tuple[Offsets, str]:
         places, found = self._rows()
@@ -81,7 +83,9 @@ class _Reader:
             self._notes.append(tr("Heights are measured downwards."))
         names = [cell.text for cell in self._head.cells]
         used = np.isfinite([line.y + line.z for line in lines]).any(axis=0)
-        self._unused += [name for name, is_used in zip(names, used, strict=True) if name and not is_used]
+        self._unused += [
+            name for name, is_used in zip(names, used, strict=True) if name and not is_used
+        ]
         x = self._places(places, used, max(float(np.nanmax(line.y)) for line in lines))
         order = np.flatnonzero(used)[np.argsort(x, kind="stable")]
         offsets = Offsets(
@@ -290,7 +294,9 @@ class _Reader:
     def _places(self, places: Series, used: Array, half_beam: float) -> Array:
         """Returns the x of the stations that are used."""
         cells = list(itertools.compress(places.cells, used))
-        cells = [one._replace(text=self._station_name(one.text, -1) if one.text else "") for one in cells]
+        cells = [
+            one._replace(text=self._station_name(one.text, -1) if one.text else "") for one in cells
+        ]
         found = [offset_in(cell.text) for cell in cells]
         if None in found:
             cell = cells[found.index(None)]
@@ -312,7 +318,9 @@ class _Reader:
         is_place = has_units or unit or axis_of(places.heading) is Axis.LENGTH
         size = UNITS.get(self._unit, 0)
         # Numbers of stations, taken for lengths, would make the hull shorter than it is wide.
-        if not is_place and (_count_by_ones(sorted(numbers)) or np.ptp(numbers) * size < 2 * half_beam):
+        if not is_place and (
+            _count_by_ones(sorted(numbers)) or np.ptp(numbers) * size < 2 * half_beam
+        ):
             raise InputError(
                 tr(
                     "The stations are numbered from {first:g} to {last:g}, and nothing gives "
