@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from keijo import make_gordon_surface
-from tests.shapes import arc, distance, line, on_grid, show, spline
+from tests.shapes import airfoil, arc, distance, line, on_grid, show, spline
 from tests.skins.curves import V, assert_holds, circle, largest_crease, refusal, volume
 
 pytestmark = pytest.mark.usefixtures("document")
@@ -132,6 +132,22 @@ def test_corners_in_the_stations_become_a_chine():
     made = make_gordon_surface(edges)
     assert_holds(made, edges)
     assert len(made.Shape.Faces) == 2
+
+
+def test_the_curve_along_a_seam_may_be_given_twice():
+    edges = [Part.makeCircle(20 * math.cos(a), V(0, 0, 20 * math.sin(a))) for a in (-0.5, 0, 0.5)]
+    edges += [meridian(angle, -60, 60) for angle in (0, 90, 180, 270, 360)]
+    made = make_gordon_surface(shuffled(edges, 3))
+    assert made.Shape.Area == approx(1600 * math.pi * math.sin(0.5), rel=1e-4) and len(made.Gaps) == 8
+
+
+def test_the_airfoils_of_a_net_keep_their_noses():
+    """There are more curves along the span than airfoils, and one of them is the leading edge."""
+    foils = [airfoil(chord, z, sweep)[0] for chord, z, sweep in ((400, 0, 0), (250, 150, 120), (100, 500, 250))]
+    spars = [spline([tuple(foil.valueAt(share * foil.LastParameter)) for foil in foils]) for share in np.linspace(0, 1, 9)]
+    made = make_gordon_surface(shuffled(foils + spars, 0))
+    x, y, z = on_grid(made.Shape, 41).T
+    assert made.Gap.Value < 1e-5 and y.max() < 32.5 and y.min() > -17.5
 
 
 def test_one_object_may_hold_all_curves():

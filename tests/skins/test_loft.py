@@ -292,6 +292,18 @@ def test_the_host_weighs_hollows_rounds_cuts_and_exports_it(shape, tmp_path):
     assert volume(show(Part.read(path))) == approx(right, rel=1e-6)
 
 
+def test_holes_are_paired_and_go_through_the_caps():
+    def plate(z, scale, order):
+        holes = [Part.makeCircle(r * scale, V(x * scale, 0, z)) for r, x in ((2, -10), (5, 8))]
+        return [*holes[::order], Part.makeCircle(20 * scale, V(0, 0, z))]
+
+    made = make_loft([show(plate(0, 1, 1)), show(plate(30, 0.5, -1))], Solid=True)
+    assert volume(made) == approx(frustum(371, 371 / 4, 30) * math.pi, rel=1e-8)
+    assert len(made.Shape.Faces) == 5 and len(made.Gaps) == 6
+    drilled = show(Part.makeFace([Part.Wire(edge) for edge in plate(0, 1, 1)], "Part::FaceMakerBullseye"))
+    assert volume(make_loft([drilled, circle(20, 10)], Solid=True)) == approx(4000 * math.pi)
+
+
 def test_edges_of_one_object_keep_their_order():
     rungs = show([line((0, 0, z), (10, 0, z)) for z in (0, 30)])
     bow = show(arc((0, 0, 15), (5, 3, 15), (10, 0, 15)))
@@ -341,7 +353,8 @@ REFUSED = {
     "Shape misses Circle001 by 1.95 mm": lambda: make_loft([circle(9), circle(9, 9)], [show(line((9, 0, 0), (11, 0, 9)))]),
     "No face of TangentTo holds Circle.Edge1": lambda: make_loft([circle(9), circle(9, 9)], StartCondition="Tangent"),
     "Flipped holds 3": lambda: make_loft([circle(9), circle(9, 9)], Flipped=[3]),
-    "Shape has 2 separate chains": lambda: make_loft([show([Part.makeCircle(r) for r in (4, 9)]), circle(9, 9)]),
+    "Shape has 2 separate chains": lambda: make_loft([show([Part.makeCircle(4, V(x, 0, 0)) for x in (0, 9)]), circle(9, 9)]),
+    "Shape has 1 holes, and Circle has 0": lambda: make_loft([show([Part.makeCircle(r) for r in (4, 9)]), circle(9, 9)]),
     "Shape is open, and the loft is Closed": lambda: make_loft([circle(9, z) for z in (0, 4, 9)], [show(line((9, 0, 0), (9, 0, 9)))], Closed=True),
     "does not meet Circle001 before Circle002": lambda: make_loft([circle(9, z) for z in (0, 9, 4)], [show(line((9, 0, 0), (9, 0, 9)))]),
 }

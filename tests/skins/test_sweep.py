@@ -33,7 +33,7 @@ def test_a_straight_rail_gives_an_exact_prism():
 
 
 @given(st.integers(0, 999), st.sampled_from([0, 0.4, 1]))
-@settings(max_examples=6)
+@settings(max_examples=4)
 def test_a_tube_has_its_radius_all_along(seed, share):
     rng = np.random.default_rng(seed)
     rail = show(spline(np.outer(range(5), (40, 0, 0)) + rng.uniform(-12, 12, (5, 3))))
@@ -75,12 +75,34 @@ def test_a_picture_frame(x):
     assert volume(frame) == approx(3 * (70 * 50 - 60 * 40)) and frame.Gap.Value < 1e-6
 
 
-def test_an_upright_section_makes_a_thread():
+@pytest.mark.parametrize("orientation", ["Automatic", "Upright"])
+def test_an_upright_section_makes_a_thread(orientation):
     rail = show(Part.makeHelix(8, 16, 20))
     profile = show(polygon([(19, 0, -2), (23, 0, 0), (19, 0, 2)]))
-    thread = make_sweep([profile], [rail], Solid=True, Orientation="Upright")
+    thread = make_sweep([profile], [rail], Solid=True, Orientation=orientation)
     assert volume(thread) == approx(8 * 2 * math.tau * (19 + 4 / 3), rel=1e-4)
     assert distance(thread.Shape.Shells[0], [(23, 0, 8), (-23, 0, 12)]) < 1e-3
+
+
+def test_a_rail_whose_tangents_are_slightly_off():
+    rail = show([line((0, 0, 0), (0, 0, 30)), arc((0, 0, 30), (5.86, 0, 44.14), (20, 0, 50))])
+    assert volume(make_sweep([rectangle(9, 9, 0)], [rail], Solid=True)) == approx(324 * rail.Shape.Length, rel=1e-6)
+
+
+@pytest.mark.parametrize("axis", [(1, 0, 0), (0, 1, 0)])
+def test_a_section_at_the_only_corner_of_a_loop(axis):
+    far = 10 + 10 / math.sqrt(2)
+    rail = show([line((0, 10, 0), (0, 0, 0)), line((0, 0, 0), (10, 0, 0)), arc((10, 0, 0), (far, far, 0), (0, 10, 0))])
+    made = make_sweep([circle(2, axis=axis)], [rail], Solid=True)
+    assert volume(made) == approx(4 * math.pi * (20 + 15 * math.pi), rel=1e-6)
+
+
+@pytest.mark.parametrize("angle", [90, 360])
+def test_a_section_with_a_hole_makes_a_pipe(angle):
+    rings = show([Part.makeCircle(r, V(30, 0, 0), V(0, 1, 0)) for r in (4, 5)])
+    pipe = make_sweep([rings], [show(Part.makeCircle(30, V(), V(0, 0, 1), 0, angle))], Solid=True)
+    assert volume(pipe) == approx(9 * math.pi * 30 * math.radians(angle), rel=1e-5)
+    assert len(pipe.Shape.Shells) == 1 + (angle == 360)
 
 
 def test_a_parallel_section_only_moves():

@@ -14,6 +14,7 @@ import numpy as np
 from ....errors import InputError
 from ....kernel.api import Array
 from ....text import format_point, some_of, tr
+from ...splines import steps
 from ...vectors import norm
 from .guides import find_crossings
 from .loft import loft
@@ -22,6 +23,7 @@ from .path import Path
 from .sections import MAX_CURVES, check_count
 from .skin import Skin
 
+_PLACES = steps(0, 1, 12)
 _AT_END = 1e-2  # A crossing within this share of an open curve's end may be a common point.
 
 
@@ -57,11 +59,16 @@ def gordon_surface(curves: Sequence[Path], options: SkinOptions) -> Skin:
     return skin
 
 
-def _claim(family: Sequence[Path]) -> tuple[bool, bool, int, float]:
-    """The sections are the closed curves, or else those with corners, which are then matched."""
+def _claim(family: Sequence[Path]) -> tuple[bool, bool, float, float]:
+    """The sections are the closed curves, those with corners, or those that bend most.
+
+    Their shape is kept best, since the others only stretch and shift it.
+    """
     has_corners = any(joint.turn for path in family for joint in path.joints)
+    tangents = np.array([path.arc.evaluate(_PLACES)[1] for path in family])
+    bend = round(float(norm(tangents[:, 1:] - tangents[:, :-1]).sum()) / len(family), 3)
     length = sum(path.length for path in family)
-    return all(path.closed for path in family), has_corners, len(family), length
+    return all(path.closed for path in family), has_corners, bend, length
 
 
 def _families(curves: Sequence[Path], max_miss: float) -> tuple[list[Path], list[Path]]:
