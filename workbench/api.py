@@ -75,11 +75,13 @@ from .features.solids.fillet_surface import embed_fillet, make_fillet_surface
 from .features.solids.joining import join_loops, join_pieces, make_divide_and_join
 from .features.solids.rounding import make_rounding
 from .features.solids.simplifying import make_simplified
+from .features.surfaces.airfoil import make_airfoil
 from .features.surfaces.analysis import make_curvature_comb, make_curvature_map, make_zebra
 from .features.surfaces.continuity import make_continuity_report
 from .features.surfaces.coons import make_coons_surface
 from .features.surfaces.gordon import make_gordon_surface
 from .features.surfaces.loft import make_loft
+from .features.surfaces.offsets import hull_curves, import_offsets
 from .features.surfaces.outline import make_outline_surface
 from .features.surfaces.patch import make_nurbs_patch, make_patch_from_face, make_plane_patch
 from .features.surfaces.patch_edits import (
@@ -92,6 +94,7 @@ from .features.surfaces.patch_edits import (
     set_weights,
 )
 from .features.surfaces.points import make_point_surface
+from .features.surfaces.sewing import make_sewing
 from .features.surfaces.sweep import make_sweep
 from .features.thermal.analysis import (
     make_thermal_analysis,
