@@ -1,0 +1,1 @@
+"""Offsets the faces of a solid, and trims them where they cross. See docs/methods/thickness.md."""

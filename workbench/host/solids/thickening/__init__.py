@@ -1,0 +1,1 @@
+"""Gives solids and shells a wall, and measures it. See docs/methods/thickness.md."""

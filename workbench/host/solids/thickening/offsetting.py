@@ -1,0 +1,169 @@
+"""Hollows a solid by Keijo's own offset of its faces."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from itertools import chain
+
+import numpy as np
+import Part
+
+from ....core.brep.surfaces import AnalyticSurface, SurfaceRecord
+from ....core.solids.offsetting.assembly import Assembly
+from ....core.solids.offsetting.network import network_of
+from ....core.solids.offsetting.parallels import (
+    AnalyticParallels,
+    Parallels,
+    SplineParallels,
+    fitted_surface,
+)
+from ....core.solids.offsetting.sheets import Border, NoOffset, Scene, Sheet
+from ....core.splines import steps
+from ....core.vectors import cross, norm, unit
+from ....kernel import native
+from ....kernel.api import Array
+from ...arrays import to_array, to_surface
+from ...brep.shapes import compound_of, faces_of
+from ...coedges import coedges_of
+from ...meshing import Shape
+from ...references import ShapeIndex
+from ...sewing import free_coedges, sewn_together
+from ..each_solid import one_shape
+
+_SAG = 5e-4  # Polylines follow the edges within this fraction of the wall.
+
+
+def offset_faces(
+    solid: Shape, opened: Collection[int], wall: float, is_inwards: bool, tick: Callable[[], None]
+) -> tuple[list[Shape], list[Shape]]:
+    """Returns the faces of the offset solid: those of the wall, and those in the open faces.
+
+    Raises NoOffset if they do not close up. There are none if the solid is too thin for a cavity.
+    """
+    edges = solid.Edges
+    index, samples = ShapeIndex(edges), [_parameters_on(edge, _SAG * wall) for edge in edges]
+    sheets, borders = [], [list[Border]() for _ in edges]
+    for k, (face, record) in enumerate(zip(solid.Faces, faces_of(solid), strict=True)):
+        coedges = [(index.of(edge), edge) for edge in coedges_of(face)]
+        outline = [_pcurve_points(face, edge, samples[j]) for j, edge in coedges]
+        parallels = _parallels_of(face, record.surface, np.concatenate(outline), wall)
+        sense = 1 if record.flipped == is_inwards else -1
+        sheets.append(Sheet(parallels, record.flipped, sense, wall * (k not in opened), outline))
+        for (j, edge), uv in zip(coedges, outline, strict=True):
+            if not edge.Degenerated:
+                borders[j].append(Border(sheets[k], samples[j], uv, edge.Orientation == "Reversed"))
+    pairs = [own for own in borders if own]
+    for own in pairs:
+        if len(own) != 2:
+            raise NoOffset(own[0].frames.points[0])
+        own[0].twin, own[1].twin = own[::-1]
+    scene = Scene(sheets, wall, is_inwards, tick)
+    network = network_of(scene, [own[0] for own in pairs])
+    made = Assembly(scene, network.runs, network.complete()).faces()
+    faces = list(zip(compound_of(list(made)).Faces, made.values(), strict=True))
+    return [f for f, sheet in faces if sheet.depth], [f for f, sheet in faces if not sheet.depth]
+
+
+def _parameters_on(edge: Shape, sag: float) -> Array:
+    first, last = edge.ParameterRange
+    parameters = steps(first, last, 8)
+    if edge.Degenerated:
+        return parameters
+    points = to_array(map(edge.valueAt, parameters))
+    for k in range(9):
+        middles = (parameters[1:] + parameters[:-1]) / 2
+        found, chords = to_array(map(edge.valueAt, middles)), np.diff(points, axis=0)
+        sags = norm(cross(found - points[:-1], unit(chords)))
+        wanted = (sags > sag) | ((sags > 0.01 * norm(chords)) & (sags > 0.01 * sag)) | (k == 0)
+        if not wanted.any():
+            break
+        places = np.flatnonzero(wanted) + 1
+        parameters = np.insert(parameters, places, middles[wanted])
+        points = np.insert(points, places, found[wanted], axis=0)
+    return parameters
+
+
+def _pcurve_points(face: Shape, edge: Shape, parameters: Array) -> Array:
+    found = face.curveOnSurface(edge)
+    if found is None:
+        raise NoOffset(to_array([edge.valueAt(parameters[0])])[0])
+    points = map(found[0].value, parameters)
+    return np.fromiter(chain.from_iterable((p.x, p.y) for p in points), float).reshape(-1, 2)
+
+
+def _parallels_of(face: Shape, record: SurfaceRecord, outline: Array, wall: float) -> Parallels:
+    bounds = np.array([outline.min(axis=0), outline.max(axis=0)])
+    if isinstance(record, AnalyticSurface):
+        return AnalyticParallels(record, bounds)
+    surface = face.Surface
+    if not isinstance(surface, Part.BSplineSurface):
+        # A conversion would change the parameters, in which the pcurves are given.
+        def points_at(uv: Array) -> Array:
+            return to_array(map(surface.value, *uv.T.tolist()))
+
+        breaks = [steps(low, high, 4) for low, high in bounds.T]
+        return SplineParallels(fitted_surface(points_at, breaks, 1e-6 * wall, 5))
+    whole = np.reshape(surface.bounds(), (2, 2)).T
+    for axis, is_periodic in enumerate((surface.isUPeriodic(), surface.isVPeriodic())):
+        if is_periodic:
+            bounds[1, axis] = min(bounds[1, axis], bounds[0, axis] + np.ptp(whole[:, axis]))
+        else:
+            bounds[:, axis] = np.clip(bounds[:, axis], *whole[:, axis])
+    if (np.abs(bounds - whole) > 1e-7 * np.ptp(whole, axis=0)).any():
+        surface.segment(*bounds.T.ravel().tolist())
+        # A periodic spline may come back a period away.
+        shifts = bounds[0] - surface.bounds()[::2]
+        spline = to_surface(surface)
+        u, v = (knots + shift for knots, shift in zip(spline.knots, shifts, strict=True))
+        return SplineParallels(native().Surface(spline.degree, (u, v), spline.poles, spline.weights))
+    return SplineParallels(to_surface(surface))
+
+
+def walled(outer: Sequence[Shape], lids: Sequence[Shape], inner: Sequence[Shape]) -> Shape:
+    """Returns the solid between two skins. Of the outer one's lids, the rims are left.
+
+    All faces are given as they bound the outer or the inner solid.
+    """
+    faces = [*outer, *(face.reversed() for face in inner)]
+    tolerance = 2 * max(face.getTolerance(1) for face in faces)
+    if lids:
+        faces += _rims(outer, lids, inner, tolerance)
+    together = sewn_together(Part.Compound(faces).copy().Faces, tolerance)
+    held = ShapeIndex([face for shell in together.Shells for face in shell.Faces])
+    shells = [*together.Shells, *(Part.Shell([f]) for f in together.Faces if held.find(f) is None)]
+    if not all(shell.isClosed() for shell in shells):
+        raise NoOffset
+    return solid_between(shells)
+
+
+def _rims(
+    outer: Sequence[Shape], lids: Sequence[Shape], inner: Sequence[Shape], tolerance: float
+) -> list[Shape]:
+    cuts = [edge for _, edge in free_coedges(inner)]
+    if not cuts:
+        return list(lids)
+    pieces = Part.Compound(list(lids)).generalFuse([Part.Compound(cuts)], tolerance)[0].Faces
+    skin = Part.Compound([edge for _, edge in free_coedges(outer)])
+
+    def is_on_skin(edge: Shape) -> bool:
+        middle = Part.Vertex(edge.valueAt(sum(edge.ParameterRange) / 2))
+        return bool(middle.distToShape(skin)[0] < tolerance)
+
+    return [one for one in pieces if any(is_on_skin(e) for e in one.Edges if not e.Degenerated)]
+
+
+def solid_between(shells: Sequence[Shape]) -> Shape:
+    """Returns the solid that closed shells bound. One that lies in another bounds a void."""
+    solids = [Part.Solid(shell) for shell in shells]
+    volumes = [solid.Volume for solid in solids]
+    solids = [s if v > 0 else s.reversed() for s, v in zip(solids, volumes, strict=True)]
+    order = np.argsort(-np.abs(volumes)).tolist()
+    groups: dict[int, list[Shape]] = {}
+    for place, k in enumerate(order):
+        point = solids[k].Vertexes[0].Point
+        around = [j for j in order[:place] if solids[j].isInside(point, 1e-7, False)]
+        if len(around) % 2:
+            groups[around[-1]].append(solids[k].Shells[0].reversed())
+        else:
+            groups[k] = [solids[k].Shells[0]]
+    return one_shape([Part.Solid(Part.Compound(own)) for own in groups.values()])
