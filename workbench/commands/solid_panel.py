@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import FreeCADGui
@@ -12,7 +12,7 @@ from ..features.derived import DerivedFeature
 from ..host import bodies
 from ..host.frames import container_frame, placement_of
 from ..host.progress import is_working
-from ..host.references import DocumentObject, Link
+from ..host.references import DocumentObject, Link, split_name
 from ..views.feature_view import clicks_pass_through
 from ..views.scene import Overlay, beside_the_model, placed_at, unpickable
 from ..views.tinting import OVERLAP, outlined
@@ -30,6 +30,10 @@ def two_objects(links: list[Link]) -> list[DocumentObject]:
     """
     first = [obj for obj, _ in links[:1]]
     return first + whole_objects(links)[1:]
+
+
+def faces_among(links: Iterable[Link]) -> list[Link]:
+    return [link for link in links if split_name(link[1])[1].startswith("Face")]
 
 
 class SolidPanel(PreviewPanel):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from typing import Any
 
 import FreeCAD
@@ -23,11 +23,7 @@ from ...views.scene import Colour, Node, placed_at
 from ...views.tinting import CHANGED, GREY, REMOVED, tinted
 from ..selection import selected_links
 from ..widgets import Table
-from ..solid_panel import SolidPanel
-
-
-def _faces_among(links: Iterable[Link]) -> list[Link]:
-    return [link for link in links if split_name(link[1])[1].startswith("Face")]
+from ..solid_panel import SolidPanel, faces_among
 
 
 class SimplifyingPanel(SolidPanel):
@@ -41,7 +37,7 @@ class SimplifyingPanel(SolidPanel):
         if len({obj for obj, _ in links}) != 1:
             raise InputError(tr("Select a solid, or one face of each feature that is to go."))
         obj, links = Simplification.add_on_picked(links)
-        obj.Faces = _faces_among(links)
+        obj.Faces = faces_among(links)
         return obj
 
     def __init__(self, obj: ObjectOf[Simplification]) -> None:
@@ -150,7 +146,7 @@ class SimplifyingPanel(SolidPanel):
         if not self.is_open or is_working():
             return
         obj = self.obj
-        clicked = _faces_among(one for one in selected_links(obj.Document) if one[0] is obj.Base)
+        clicked = faces_among(one for one in selected_links(obj.Document) if one[0] is obj.Base)
         FreeCADGui.Selection.clearSelection()
         links = links_in(obj, "Faces")
         for link in clicked:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...core.arguments import listed
 from ...core.solids.simplifying.recognition import Kind
 from ...errors import InputError
 from ...host.meshing import Shape
@@ -16,6 +15,7 @@ from ...text import later, tr
 from ..derived import DerivedFeature, base_for
 from ..objects import ObjectOf, Self
 from ..properties import NONE, RESULT, Flag, Length, Link, Measure, References, Texts
+from .face_picks import face_links, picked_faces
 
 _KINDS = {
     "Fillets": [Kind.FILLET],
@@ -42,11 +42,7 @@ def make_simplified(
     `Left` lists those that could not.
     """
     solid = base_for(solid, in_body)
-    names = listed(faces)
-    for name in (name for name in names if not (isinstance(name, str) and name)):
-        raise InputError(tr('{name!r} is no name of a face. Give such as "Face1".', name=name))
-    values = {"Faces": [(solid, name) for name in names]}
-    return Simplification.make_on(solid, in_body, values | properties)
+    return Simplification.make_on(solid, in_body, {"Faces": face_links(solid, faces)} | properties)
 
 
 def _described(finding: Finding) -> str:
@@ -89,19 +85,9 @@ class Simplification(DerivedFeature):
         """Finds the features that are to go, and removes none yet."""
         if obj.Base is None:
             raise InputError(tr("Base is empty. Choose a solid."))
-        picked = self.tracker(obj).elements("Faces")
+        picked = picked_faces(obj, self.tracker(obj), "Faces")
         if not (picked or obj.Size.Value):
             raise InputError(tr("Faces is empty and Size is 0. Pick a face, or give a size."))
-        for face in picked:
-            is_face = face.element and face.shape.ShapeType == "Face"
-            if not (is_face and face.owner.obj is obj.Base and face.owner is picked[0].owner):
-                raise InputError(
-                    tr(
-                        "{name} is no face of {label}. Take it out of Faces.",
-                        name=face.name,
-                        label=obj.Base.Label,
-                    )
-                )
         owner = picked[0].owner if picked else Owner(obj.Base, "", obj)
         kinds = [kind for name, own in _KINDS.items() if getattr(obj, name) for kind in own]
         return Plan(owner, solids_of(owner), picked, Choice(obj.Size.Value, kinds, obj.Propagate))

@@ -96,8 +96,10 @@ class Assembly:
             if side not in successors and after not in taken:
                 successors[side] = after
                 taken.add(after)
-                if not _is_collapsed(sheet, side.uv[-1], after.uv[0], self._wall):
-                    side.uv[-1] = after.uv[0] = (side.uv[-1] + after.uv[0]) / 2
+                ends, point = np.array([side.uv[-1], after.uv[0]]), self._vertices[side.ends[1]].point
+                if not _is_collapsed(sheet, ends, self._wall):
+                    ends[:] = ends.mean(axis=0)
+                side.uv[-1], after.uv[0] = _nearer_to(np.array(point), sheet, ends)
         loops = []
         while successors:
             loop = [next(iter(successors))]
@@ -158,7 +160,7 @@ class Assembly:
                 return np.asarray(moved + self._wall * norm(change / sheet.parallels.extent))
 
             spline = _spline_through(parameters, uv, error_of, _CURVE_ERROR * self._wall)
-            probes = np.interp(np.arange(0, len(uv) - 0.9, 0.25), range(len(uv)), parameters)
+            probes = np.interp(np.arange(0, len(uv) - 0.9, 0.125), range(len(uv)), parameters)
             miss = norm(on_surface(spline(probes)) - on_curve(probes)).max()
             is_plane = isinstance(surface, Plane)
             pcurve: PCurveRecord = NO_PCURVE if is_plane else BSplineCurve2d.of(*_fields_of(spline))
@@ -169,10 +171,19 @@ class Assembly:
         return Wire(tuple(coedges))
 
 
-def _is_collapsed(sheet: Sheet, start: Array, end: Array, wall: float) -> bool:
+def _nearer_to(point: Array, sheet: Sheet, uv: Array) -> Array:
+    """Returns parameters whose points on the sheet are much nearer to a vertex, if there are any."""
+    frames = sheet.offset(uv)
+    moved = uv + frames.step_to(point[None])
+    before, after = norm(frames.points - point), norm(sheet.offset(moved).points - point)
+    is_small = norm((moved - uv) / sheet.parallels.extent) < 0.05
+    return moved if ((after < 0.3 * before) & is_small).all() else uv
+
+
+def _is_collapsed(sheet: Sheet, ends: Array, wall: float) -> bool:
     """Tells whether distant parameters give one point, as at a pole or the end of a crease."""
-    frames = sheet.offset(np.array([start, end]))
-    distance = float(norm((end - start) / sheet.parallels.extent))
+    frames = sheet.offset(ends)
+    distance = float(norm((ends[1] - ends[0]) / sheet.parallels.extent))
     return distance > 1e-3 and norm(frames.points[1] - frames.points[0]) < 0.1 * wall * distance
 
 
@@ -229,13 +240,35 @@ def _spline_through(
     """Interpolates as few of the values as will bring the spline near all of them."""
     chosen = np.array([0, len(values) - 1])
     while True:
-        degree = min(3, len(chosen) - 1)
-        spline = scipy.interpolate.make_interp_spline(parameters[chosen], values[chosen], degree)
+        spline = _interpolant(parameters[chosen], values[chosen])
         wrong = np.setdiff1d(np.flatnonzero(error_of(spline(parameters) - values) > tolerance), chosen)
         if not len(wrong):
             return spline
         after = chosen.searchsorted(wrong)
         chosen = np.union1d(chosen, (chosen[after - 1] + chosen[after]) // 2)
+
+
+def _interpolant(parameters: Array, values: Array) -> scipy.interpolate.BSpline:
+    """Returns the spline through the values, but one that does not ring where they jump."""
+    degree = min(3, len(values) - 1)
+    spline = scipy.interpolate.make_interp_spline(parameters, values, degree)
+    spans = np.diff(parameters)[:, None]
+    chords, slopes = np.diff(values, axis=0) / spans, spline(parameters, 1)
+    scale = 1 / np.maximum(np.ptp(values, axis=0), 1e-9) if values.shape[1] == 2 else 1.0
+    before, after = np.vstack((chords[:1], chords)), np.vstack((chords, chords[-1:]))
+    calmer = np.where((norm(before * scale) < norm(after * scale))[:, None], before, after)
+    # Each coordinate's slope should lie near those of the chords on both sides.
+    low, high = np.minimum(before, after), np.maximum(before, after)
+    spare = 0.5 * np.minimum(np.abs(before), np.abs(after)) + 1e-3 * norm(calmer * scale)[:, None] / scale
+    steepest = 3 * np.minimum(np.abs(before), np.abs(after)) + spare
+    steepest = np.where(before * after > 0, steepest, np.inf)
+    tamed = np.clip(slopes, np.maximum(low - spare, -steepest), np.minimum(high + spare, steepest))
+    if degree < 3 or (tamed == slopes)[1:-1].all():
+        return spline
+    inner = np.stack((values[:-1] + spans * tamed[:-1] / 3, values[1:] - spans * tamed[1:] / 3), 1)
+    poles = np.vstack((values[:1], inner.reshape(-1, values.shape[1]), values[-1:]))
+    knots = np.concatenate((parameters[[0, 0]], parameters.repeat(2), parameters[[-1, -1]]))
+    return scipy.interpolate.BSpline(knots, poles, 3)
 
 
 def _fields_of(spline: scipy.interpolate.BSpline) -> tuple[int, Array, Array, list[int]]:

@@ -60,7 +60,7 @@ class Network:
             if not sheet.vanishes:
                 self._search(sheet)
         self._follow_open_ends()
-        return self._closed(self._vertices())
+        return self._joined(self._closed(self._vertices()))
 
     def _point(self, end: End) -> Array:
         return np.asarray(self.runs[end[0]].table[end[1], POINT])
@@ -198,6 +198,38 @@ class Network:
                     ends.remove((k, 0))
                     ends.remove((k, -1))
         return [ends for ends in vertices if ends]
+
+    def _joined(self, vertices: list[list[End]]) -> list[list[End]]:
+        """Makes one run of two between the same sheets, where no third one ends."""
+        at = {end: ends for ends in vertices for end in ends}
+        for ends in vertices:
+            if len(ends) != 2 or ends[0][0] == ends[1][0]:
+                continue
+            (k, end), (j, start) = ends
+            first = self.runs[k] if end else self.runs[k].reversed()
+            second = self.runs[j].reversed() if start else self.runs[j]
+            if first.pair != second.pair or _is_broken(first, second):
+                continue
+            ahead = unit(first.table[-1, POINT] - first.table[-2, POINT])
+            passed = np.cumsum((second.table[:, POINT] - first.table[-1, POINT]) @ ahead > 0) == 0
+            passed[-1] = False
+            self.runs[k] = Run(first.pair, np.vstack((first.table, second.table[~passed])))
+            far = [(k, -1 - end), (j, -1 - start)]
+            places = [(at[one], at[one].index(one)) for one in far]
+            for (holder, index), new in zip(places, ((k, 0), (k, -1)), strict=True):
+                holder[index], at[new] = new, holder
+            ends.clear()
+        return [ends for ends in vertices if ends]
+
+
+def _is_broken(first: Run, second: Run) -> bool:
+    """Tells whether the second run starts at other parameters, or in another direction."""
+    jumps = [
+        norm((first.table[-1, side] - second.table[0, side]) / sheet.parallels.extent)
+        for sheet, side in zip(first.pair, SIDES, strict=True)
+    ]
+    before, after = (np.diff(rows[:, POINT], axis=0)[0] for rows in (first.table[-2:], second.table[:2]))
+    return bool(max(jumps) > 0.2 or unit(before) @ unit(after) < 0.95)
 
 
 def network_of(scene: Scene, edges: Sequence[Border]) -> Network:

@@ -18,6 +18,7 @@ from ...vectors import cross, dot, norm, unit
 
 _MOST_POLES = 120_000  # This bounds the time that is spent on a surface that no spline follows.
 _FOOT_STEPS = 8
+_MOST_TURN = 0.15  # One step of Newton's method turns the normal by at most so many radians.
 
 
 class Frames(NamedTuple):
@@ -27,6 +28,7 @@ class Frames(NamedTuple):
     du: Array
     dv: Array
     normals: Array
+    turns: Array | None = None  # These are the normals' derivatives, where an offset may fold.
 
     def step_to(self, targets: Array) -> Array:
         """Returns the change of the parameters that leads nearest to the targets."""
@@ -37,7 +39,11 @@ class Frames(NamedTuple):
         e, g = e + damping, g + damping
         p, q = dot(away, self.du), dot(away, self.dv)
         determinant = np.maximum(e * g - f * f, 1e-200)
-        return np.stack((g * p - f * q, e * q - f * p), axis=-1) / determinant[:, None]
+        step = np.stack((g * p - f * q, e * q - f * p), axis=-1) / determinant[:, None]
+        if self.turns is not None:  # Near a centre of curvature, the full step is far too long.
+            angles = norm(step[:, :1] * self.turns[0] + step[:, 1:] * self.turns[1])
+            step *= (_MOST_TURN / np.maximum(angles, _MOST_TURN))[:, None]
+        return step
 
 
 class Parallels:
@@ -180,8 +186,9 @@ class SplineParallels(Parallels):
             return Frames(at, du, dv, normals)
         turns = np.array([cross(duu, dv) + cross(du, duv), cross(duv, dv) + cross(du, dvv)])
         turns -= dot(turns, normals)[..., None] * normals
-        turns *= (shift / np.maximum(norm(across), 1e-100))[:, None]
-        return Frames(at + shift * normals, du + turns[0], dv + turns[1], normals)
+        turns /= np.maximum(norm(across), 1e-100)[:, None]
+        du, dv = du + shift * turns[0], dv + shift * turns[1]
+        return Frames(at + shift * normals, du, dv, normals, turns)
 
     def feet(self, points: Array, near: Array | None = None) -> Array:
         uv = self._surface.project(points) if near is None else near.copy()

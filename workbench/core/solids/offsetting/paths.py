@@ -33,7 +33,7 @@ def meeting(pair: Pair, table: Array, tangents: Array, wall: float) -> Array:
     """Moves points onto both sheets by Newton's method, each in the plane square to its tangent."""
     table, anchors = table.copy(), table[:, POINT]
     at = np.arange(len(table))
-    for _ in range(14):
+    for _ in range(20):
         a, b = (sheet.offset(table[at, side]) for sheet, side in zip(pair, SIDES, strict=True))
         anchor, tangent = anchors[at], tangents[at]
         lack, other = dot(a.points - anchor, a.normals), dot(b.points - anchor, b.normals)
@@ -131,7 +131,11 @@ class EdgePath(Path):
         wall = self.scene.wall
         table = meeting(self.pair, table_of(points, uv[:, :2], uv[:, 2:]), tangents, wall)
         # Far from the mitre, Newton's method may have found another curve.
-        table[norm(table[:, POINT] - points) > 0.5 * norm(mitres) + 0.2 * wall, GAP] = np.inf
+        is_lost = norm(table[:, POINT] - points) > 0.5 * norm(mitres) + 0.2 * wall
+        # Where the offset turns away from the edge, the edge's parameter no longer suits it.
+        along = crease_tangents(self.pair, table)
+        is_lost |= (norm(along) > 0.3) & (np.abs(dot(unit(along), tangents)) < 0.85)
+        table[is_lost, GAP] = np.inf
         return table
 
     def may_run(self, first: float, last: float) -> bool:
@@ -225,7 +229,11 @@ class Crease(Path):
         known = np.hstack((self._table[:, :GAP], self._tangents))
         rows = np.column_stack([np.interp(parameters, self._lengths, one) for one in known.T])
         table = table_of(rows[:, POINT], rows[:, FIRST], rows[:, SECOND])
-        return meeting(self.pair, table, unit(rows[:, GAP:]), self.scene.wall)
+        table = meeting(self.pair, table, unit(rows[:, GAP:]), self.scene.wall)
+        # On one sheet, both feet may have slid to the same place.
+        along = self._sense * crease_tangents(self.pair, table)
+        table[dot(along, rows[:, GAP:]) < 0.5 * FLATTEST, GAP] = np.inf
+        return table
 
     def faults(self, table: Array) -> Array:
         return np.where(self._is_known(table), np.inf, super().faults(table))
@@ -236,6 +244,9 @@ class Run(NamedTuple):
 
     pair: Pair
     table: Array
+
+    def reversed(self) -> Run:
+        return Run(self.pair[::-1], self.table[::-1, [0, 1, 2, 5, 6, 3, 4, GAP]])
 
 
 def runs_of(path: Path) -> list[Run]:

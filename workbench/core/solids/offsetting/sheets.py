@@ -276,7 +276,8 @@ class Scene:
             room = np.maximum(-bends, 0) * sheet.depth / 2 - overhangs
             if (sharp := np.abs(bends) > _TANGENT).any():
                 room[sharp] = self._room(border, points[at[sharp]], segments[sharp])
-            allowed[at] &= room > -slack[at]
+            # The wall reaches right up to an open face.
+            allowed[at] &= room > -(slack[at] if border.twin.sheet.depth else np.abs(slack[at]))
         return np.asarray(allowed & (is_beyond | (slack > 0)))
 
     def _room(self, border: Border, points: Array, segments: Indices) -> Array:

@@ -1,10 +1,11 @@
-"""Runs the host's defeaturing in a second process, where it can be stopped.
+"""Runs the host's defeaturing and offsets in a second process, where they can be stopped.
 
-That call takes minutes on some small parts, looks for no Escape key, and may crash.
+Those calls take minutes on some small parts, look for no Escape key, and may crash.
 """
 
 from __future__ import annotations
 
+import json
 import os
 import shutil
 import subprocess
@@ -13,6 +14,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import FreeCAD
 
@@ -21,12 +23,14 @@ from ...meshing import Shape
 from .carriers import NotHealed
 
 _POLL = 0.02  # s
+_OFFSET_TOLERANCE = 1e-4  # mm
 _START = 60  # The program may take so many seconds to start.
 
-# Each line of input is a request: the indices of the faces. The answer is a file, which is empty
-# after a failure. The process ends with its input, so it does not outlive an idle FreeCAD.
+# Each line of input is a request: a method, the indices of its faces if it takes any, and its other
+# arguments. The answer is a file, which is empty after a failure. The process ends with its input,
+# so it does not outlive an idle FreeCAD.
 _PROGRAM = """
-import os, Part
+import json, os, Part
 folder = os.environ["FREECAD_USER_HOME"]
 def answer(text):
     with open(os.path.join(folder, "draft"), "w") as file:
@@ -38,9 +42,11 @@ try:
         solid = Part.Shape()
         with open(os.path.join(folder, "solid")) as file:
             solid.importBrepFromString(file.read(), False)
+        method, indices, arguments = json.loads(line)
         faces = solid.Faces
+        picked = [[faces[k] for k in indices]] if indices else []
         try:
-            made = solid.defeaturing([faces[int(k)] for k in line.split()])
+            made = getattr(solid, method)(*picked, *arguments)
             answer("" if made.isSame(solid) else made.exportBrepToString())
         except Exception:
             answer("")
@@ -72,14 +78,40 @@ class HostProcess:
 
     def defeaturing(self, solid: Shape, indices: Sequence[int], tick: Callable[[], None]) -> Shape:
         """Returns what the host makes without these faces. `tick` may raise, to cancel."""
+        return self._call(solid, "defeaturing", indices, (), tick)
+
+    def thickness(
+        self, solid: Shape, indices: Sequence[int], distance: float, join: int, tick: Callable[[], None]
+    ) -> Shape:
+        """Returns the host's wall, which is open at these faces and lies outside if positive."""
+        arguments = distance, _OFFSET_TOLERANCE, False, False, 0, join
+        return self._call(solid, "makeThickness", indices, arguments, tick)
+
+    def offset(
+        self, shape: Shape, distance: float, join: int, fills: bool, tick: Callable[[], None]
+    ) -> Shape:
+        """Returns the host's offset of a shape, or with `fills` the solid between the two."""
+        arguments = distance, _OFFSET_TOLERANCE, False, False, 0, join, fills
+        return self._call(shape, "makeOffsetShape", (), arguments, tick)
+
+    def _call(
+        self,
+        solid: Shape,
+        method: str,
+        indices: Sequence[int],
+        arguments: Sequence[Any],
+        tick: Callable[[], None],
+    ) -> Shape:
         if self._program and not self._process:
             self._start(self._program, tick)
         if not (self._process and self._process.stdin):
             faces = solid.Faces
-            return solid.defeaturing([faces[k] for k in indices])
+            picked = [[faces[k] for k in indices]] if indices else []
+            return getattr(solid, method)(*picked, *arguments)
         try:
             (self._folder / "solid").write_text(solid.exportBrepToString())
-            self._process.stdin.write(f"{' '.join(map(str, indices))}\n".encode())
+            request = json.dumps((method, list(map(int, indices)), arguments))
+            self._process.stdin.write(f"{request}\n".encode())
             self._process.stdin.flush()
             text = self._answer(self._seconds, tick)
         except OSError:
@@ -101,7 +133,7 @@ class HostProcess:
     def _start(self, program: str, tick: Callable[[], None]) -> None:
         try:
             self._folder = Path(tempfile.mkdtemp(prefix="keijo-")).absolute()
-            (macro := self._folder / "defeaturing.FCMacro").write_text(_PROGRAM)
+            (macro := self._folder / "requests.FCMacro").write_text(_PROGRAM)
             # In a home of its own, it loads no addon and touches none of the user's settings.
             homes = "FREECAD_USER_HOME", "FREECAD_USER_DATA", "FREECAD_USER_TEMP"
             self._process = subprocess.Popen(

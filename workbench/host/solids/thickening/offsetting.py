@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from itertools import chain
 
 import numpy as np
@@ -27,8 +27,6 @@ from ...brep.shapes import compound_of, faces_of
 from ...coedges import coedges_of
 from ...meshing import Shape
 from ...references import ShapeIndex
-from ...sewing import free_coedges, sewn_together
-from ..each_solid import one_shape
 
 _SAG = 5e-4  # Polylines follow the edges within this fraction of the wall.
 
@@ -117,53 +115,3 @@ def _parallels_of(face: Shape, record: SurfaceRecord, outline: Array, wall: floa
         u, v = (knots + shift for knots, shift in zip(spline.knots, shifts, strict=True))
         return SplineParallels(native().Surface(spline.degree, (u, v), spline.poles, spline.weights))
     return SplineParallels(to_surface(surface))
-
-
-def walled(outer: Sequence[Shape], lids: Sequence[Shape], inner: Sequence[Shape]) -> Shape:
-    """Returns the solid between two skins. Of the outer one's lids, the rims are left.
-
-    All faces are given as they bound the outer or the inner solid.
-    """
-    faces = [*outer, *(face.reversed() for face in inner)]
-    tolerance = 2 * max(face.getTolerance(1) for face in faces)
-    if lids:
-        faces += _rims(outer, lids, inner, tolerance)
-    together = sewn_together(Part.Compound(faces).copy().Faces, tolerance)
-    held = ShapeIndex([face for shell in together.Shells for face in shell.Faces])
-    shells = [*together.Shells, *(Part.Shell([f]) for f in together.Faces if held.find(f) is None)]
-    if not all(shell.isClosed() for shell in shells):
-        raise NoOffset
-    return solid_between(shells)
-
-
-def _rims(
-    outer: Sequence[Shape], lids: Sequence[Shape], inner: Sequence[Shape], tolerance: float
-) -> list[Shape]:
-    cuts = [edge for _, edge in free_coedges(inner)]
-    if not cuts:
-        return list(lids)
-    pieces = Part.Compound(list(lids)).generalFuse([Part.Compound(cuts)], tolerance)[0].Faces
-    skin = Part.Compound([edge for _, edge in free_coedges(outer)])
-
-    def is_on_skin(edge: Shape) -> bool:
-        middle = Part.Vertex(edge.valueAt(sum(edge.ParameterRange) / 2))
-        return bool(middle.distToShape(skin)[0] < tolerance)
-
-    return [one for one in pieces if any(is_on_skin(e) for e in one.Edges if not e.Degenerated)]
-
-
-def solid_between(shells: Sequence[Shape]) -> Shape:
-    """Returns the solid that closed shells bound. One that lies in another bounds a void."""
-    solids = [Part.Solid(shell) for shell in shells]
-    volumes = [solid.Volume for solid in solids]
-    solids = [s if v > 0 else s.reversed() for s, v in zip(solids, volumes, strict=True)]
-    order = np.argsort(-np.abs(volumes)).tolist()
-    groups: dict[int, list[Shape]] = {}
-    for place, k in enumerate(order):
-        point = solids[k].Vertexes[0].Point
-        around = [j for j in order[:place] if solids[j].isInside(point, 1e-7, False)]
-        if len(around) % 2:
-            groups[around[-1]].append(solids[k].Shells[0].reversed())
-        else:
-            groups[k] = [solids[k].Shells[0]]
-    return one_shape([Part.Solid(Part.Compound(own)) for own in groups.values()])

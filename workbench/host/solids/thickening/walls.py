@@ -1,0 +1,155 @@
+"""Tries the ways to make a wall, and returns the first result whose wall measures right."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import Part
+
+from ....core.solids.offsetting.sheets import NoOffset
+from ....errors import FitError, InputError
+from ....kernel.api import Array
+from ....text import format_point, tr
+from ...brep.conversion import without_names
+from ...failures import HostError
+from ...meshing import Shape
+from ...sewing import free_coedges
+from ..simplifying.carriers import NotHealed
+from ..simplifying.host_process import HostProcess
+from .gauge import Gauge, Wall
+from .offsetting import offset_faces
+from .rims import capped, solid_between, walled
+
+_ROUND, _SHARP = 0, 2  # These are the host's numbers for the joins of offset faces.
+# Where three walls just meet, the offset is ambiguous. One that is thicker by this factor is not.
+_NUDGE = 1.003
+# The host raises RuntimeError where it cannot evaluate a curve or a surface.
+_FAILURES = NotHealed, FitError, HostError, RuntimeError, np.linalg.LinAlgError
+
+
+class Walled(NamedTuple):
+    shape: Shape
+    wall: Wall
+    is_by_host: bool
+
+
+@dataclass
+class Job:
+    """Gives one solid or one open shell its wall."""
+
+    shape: Shape
+    opened: Collection[int]  # These are the indices of its faces that get no wall.
+    label: str
+    thickness: float  # mm
+    is_inwards: bool
+    tolerance: float  # The wall may be off by this fraction.
+    host: HostProcess
+    tick: Callable[[], None]  # It may raise, to cancel.
+
+    def __post_init__(self) -> None:
+        self.shape = without_names(self.shape)
+        self._faces = self.shape.Faces
+        self._kept = [face for k, face in enumerate(self._faces) if k not in self.opened]
+        self._lids = [self._faces[k] for k in self.opened]
+        self._is_solid = self.shape.ShapeType == "Solid"
+
+    def run(self) -> Walled:
+        """Raises InputError if no way gives a valid solid with the right wall."""
+        if not self._kept:
+            raise InputError(tr("All faces of {label} are open. Keep one.", label=self.label))
+        gauge = Gauge(self._kept, self._lids, self.thickness, self.is_inwards)
+        wrong: Wall | None = None
+        place: Array | None = None
+        for is_by_host, way in self._ways():
+            self.tick()
+            try:
+                made = way()
+                if not (made.Solids and made.isValid() and all(s.Volume > 0 for s in made.Solids)):
+                    continue
+                wall = gauge.measure(made)
+            except NoOffset as error:
+                place = error.point if place is None else place
+                continue
+            except _FAILURES:
+                continue
+            if wall.is_open and self._error_of(wall) <= self.tolerance:
+                return Walled(made, wall, is_by_host)
+            if wrong is None or self._error_of(wall) < self._error_of(wrong):
+                wrong = wall
+        raise InputError(self._refusal(gauge, wrong, place))
+
+    def _error_of(self, wall: Wall) -> float:
+        return max(abs(one.wall / self.thickness - 1) for one in (wall.least, wall.largest))
+
+    def _ways(self) -> Iterator[tuple[bool, Callable[[], Shape]]]:
+        own = False, partial(self._by_offset, self.thickness)
+        by_host = [(True, partial(self._by_host, join)) for join in (_SHARP, _ROUND)]
+        # Only the host ends the wall of an open shell square to it.
+        yield from [own, *by_host] if self._is_solid else [*by_host, own]
+        if self.tolerance > _NUDGE - 1:
+            yield False, partial(self._by_offset, _NUDGE * self.thickness)
+
+    def _by_offset(self, thickness: float) -> Shape:
+        solid, opened, is_inwards = self.shape, self.opened, self.is_inwards
+        if not self._is_solid:
+            solid, opened, is_turned = capped(self._kept)
+            is_inwards ^= is_turned
+        faces, (walls, lids) = solid.Faces, offset_faces(solid, opened, thickness, is_inwards, self.tick)
+        if not walls:
+            raise NoOffset
+        kept = [face for k, face in enumerate(faces) if k not in opened]
+        if is_inwards:
+            return walled(kept, [faces[k] for k in opened], walls)
+        return walled(walls, lids, kept)
+
+    def _by_host(self, join: int) -> Shape:
+        distance = -self.thickness if self.is_inwards else self.thickness
+        if self._is_solid and self.opened:
+            return self.host.thickness(self.shape, list(self.opened), distance, join, self.tick)
+        if self._is_solid:
+            other = self.host.offset(self.shape, distance, join, False, self.tick)
+            return solid_between([*self.shape.Shells, *other.Shells])
+        made = self.host.offset(Part.Shell(self._kept), distance, join, True, self.tick)
+        if free_coedges(made.Faces):
+            raise NoOffset
+        return solid_between(made.Shells)
+
+    def _refusal(self, gauge: Gauge, wrong: Wall | None, place: Array | None) -> str:
+        names = {"label": self.label, "thickness": self.thickness}
+        if not gauge.has_room and self.is_inwards and self._is_solid:
+            return tr(
+                "{label} has no room for a cavity within a wall of {thickness:.4g} mm. Lower "
+                "Thickness.",
+                **names,
+            )
+        if wrong and self._error_of(wrong) <= self.tolerance:
+            return tr(
+                "A wall of {thickness:.4g} mm closes all open faces of {label}. Lower Thickness, or "
+                "open a wider face.",
+                **names,
+            )
+        if wrong and 0 < wrong.least.wall < np.inf:
+            worst = max((wrong.least, wrong.largest), key=lambda one: abs(one.wall - self.thickness))
+            return tr(
+                "The wall of {label} would be {wall:.4g} mm thick at {point}, and not "
+                "{thickness:.4g} mm. Change Thickness, or simplify the shape there.",
+                wall=worst.wall,
+                point=format_point(worst.point),
+                **names,
+            )
+        if place is not None:
+            return tr(
+                "A wall of {thickness:.4g} mm on {label} does not close at {point}. Change "
+                "Thickness, or simplify the shape there.",
+                point=format_point(place),
+                **names,
+            )
+        return tr(
+            "A wall of {thickness:.4g} mm on {label} gives no valid solid. Change Thickness or the "
+            "open faces, or remove small features with Simplify.",
+            **names,
+        )
