@@ -24,6 +24,7 @@ from .paths import (
     Path,
     Run,
     crease_tangents,
+    feet_of,
     meeting,
     runs_of,
     table_of,
@@ -32,6 +33,7 @@ from .sheets import Border, Contact, NoOffset, Scene, Sheet, nearest_segments
 
 # These lengths are fractions of the wall.
 _SAME_VERTEX = 0.01
+_SAME_FOOT = 0.03
 _FIRST_STEPS = np.array([0.03, 0.1, 0.4])  # A crease is sought so far from a vertex.
 _WIDEST_GAP = 1.0  # Where a crease fades out, its end may be so far from the next edge's.
 _MOST_ROUNDS = 200
@@ -47,6 +49,8 @@ class Network:
         self.runs: list[Run] = []
         self._by_pair: dict[frozenset[Sheet], list[Run]] = {}
         self._tried: set[End] = set()
+        # Real solids need far fewer. The search must end even where the sheets coincide.
+        self._creases_left = 40 + 4 * len(scene.sheets)
 
     def add(self, path: Path) -> None:
         for run in runs_of(path):
@@ -104,9 +108,9 @@ class Network:
         contacts: list[Contact] = []
         feet: list[Array] = []
         for sheet, uv in self._contacts(ends):
-            foot = np.append(uv / sheet.parallels.extent, 0)
+            foot = uv / sheet.parallels.extent
             is_new = all(
-                one.sheet is not sheet or norm(foot - known) > 1e-3
+                one.sheet is not sheet or norm(foot - known) > 2e-4
                 for one, known in zip(contacts, feet, strict=True)
             )
             if is_new and not sheet.vanishes:
@@ -153,6 +157,9 @@ class Network:
         seeds = seeds[~self._is_known(pair, seeds, 3)]
         seeds = seeds[Path(self.scene, pair).faults(seeds) == 0]
         while len(seeds):
+            self._creases_left -= 1
+            if self._creases_left < 0:
+                raise NoOffset(seeds[0, POINT])
             self.add(Crease(self.scene, pair, seeds[0], partial(self._is_known, pair)))
             seeds = seeds[1:][~self._is_known(pair, seeds[1:], 3)]
 
@@ -160,7 +167,14 @@ class Network:
         known = np.zeros(len(table), bool)
         for run in self._by_pair.get(frozenset(pair), ()):
             distances = nearest_segments(run.table[:, POINT], table[:, POINT])[1]
-            known |= distances < 3 * widening * SHALLOW * self.scene.wall
+            near = distances < 3 * widening * SHALLOW * self.scene.wall
+            if near.any() and any(sheet.parallels.may_fold for sheet in pair):
+                # Two creases of one sheet may run side by side, with other feet.
+                feet = feet_of(pair, table[near])
+                turned = (one for one in (run, run.reversed()) if one.pair == pair)
+                apart = [nearest_segments(feet_of(*one), feet)[1] for one in turned]
+                near[near] = np.min(apart, axis=0) < _SAME_FOOT * self.scene.wall
+            known |= near
         return known
 
     def _strays(self, loose: Sequence[Sequence[End]]) -> set[int]:
@@ -190,6 +204,7 @@ class Network:
                 vertices = [ends for ends in vertices if ends[0][0] not in strays]
             else:
                 raise NoOffset(self._point(loose[i][0]))
+        self._merge_forks(vertices)
         for ends in vertices:
             spread = norm(np.ptp(list(map(self._point, ends)), axis=0))
             for k in [k for k, end in ends if end and (k, 0) in ends]:
@@ -198,6 +213,40 @@ class Network:
                     ends.remove((k, 0))
                     ends.remove((k, -1))
         return [ends for ends in vertices if ends]
+
+    def _mismatch(self, ends: Sequence[End]) -> float:
+        """Sums the angles between the normals of coedges that arrive and leave on folding sheets."""
+        normals: dict[Sheet, tuple[list[Array], list[Array]]] = {}
+        for k, end in ends:
+            pair, table = self.runs[k]
+            for is_second, sheet in enumerate(pair):
+                if sheet.parallels.may_fold:
+                    normal = sheet.offset(table[[end], SIDES[is_second]]).normals[0]
+                    normals.setdefault(sheet, ([], []))[bool(end) == is_second].append(normal)
+        total = 0.0
+        for arriving, leaving in normals.values():
+            angles = norm(np.array(arriving)[:, None] - np.array(leaving))
+            total += angles[scipy.optimize.linear_sum_assignment(angles)].sum()
+        return total
+
+    def _merge_forks(self, vertices: list[list[End]]) -> None:
+        """Merges the ends at which a sheet's own crease forks.
+
+        The branches are nearly parallel, so each is found to end at another place.
+        """
+        while True:
+            loose = [(ends, m) for ends in vertices if (m := self._mismatch(ends)) > FLATTEST / 2]
+            gaps = []
+            for (i, (a, own)), (j, (b, other)) in combinations(enumerate(loose), 2):
+                gap = min(float(norm(self._point(x) - self._point(y))) for x in a for y in b)
+                is_near = gap < _WIDEST_GAP * self.scene.wall
+                if is_near and self._mismatch(a + b) < own + other - FLATTEST:
+                    gaps.append((gap, i, j))
+            if not gaps:
+                return
+            _, i, j = min(gaps)
+            vertices.remove(loose[j][0])
+            loose[i][0].extend(loose[j][0])
 
     def _joined(self, vertices: list[list[End]]) -> list[list[End]]:
         """Makes one run of two between the same sheets, where no third one ends."""

@@ -69,6 +69,9 @@ class Parallels:
         """Returns a parallel surface that holds the loops of parameters, and its evaluation."""
         raise NotImplementedError
 
+    def widen(self, outline: Array, length: float) -> None:
+        """Makes `feet` search so far beyond a bound, in mm, if these parameters run along it."""
+
     def vanishes(self, shift: float) -> bool:
         """Tells whether the shift is known to reach the centres of curvature everywhere."""
         return False
@@ -162,7 +165,14 @@ class SplineParallels(Parallels):
     def __init__(self, surface: Surface) -> None:
         self._breaks = [np.array(own) for own, _ in surface.breaks]
         super().__init__(np.array([[own[k] for own in self._breaks] for k in (0, -1)]))
-        self._surface = surface
+        self._surface = self._widened = surface
+        self._widened_at: set[tuple[int, int]] = set()
+
+    def widen(self, outline: Array, length: float) -> None:
+        for axis, end in {(0, 0), (0, 1), (1, 0), (1, 1)} - self._widened_at:
+            if np.abs(outline[:, axis] - self.bounds[end, axis]).max() < 1e-6 * self.extent[axis]:
+                self._widened_at.add((axis, end))
+                self._widened = _continued(self._widened, axis, end, length)
 
     def _derivatives(self, uv: Array) -> Array:
         # Just inside the bounds, a pole has a normal.
@@ -191,8 +201,8 @@ class SplineParallels(Parallels):
         return Frames(at + shift * normals, du, dv, normals, turns)
 
     def feet(self, points: Array, near: Array | None = None) -> Array:
-        uv = self._surface.project(points) if near is None else near.copy()
-        gaps = np.abs(uv[:, None] - self.bounds) / self.extent
+        uv = self._widened.project(points) if near is None else near.copy()
+        gaps = (uv[:, None] - self.bounds) * np.array([[1], [-1]]) / self.extent
         moving = np.flatnonzero((gaps.min(axis=(1, 2)) < 1e-9) | (near is not None))
         for _ in range(_FOOT_STEPS):
             if not len(moving):
@@ -210,6 +220,21 @@ class SplineParallels(Parallels):
         self, shift: float, loops: Sequence[Array], tolerance: float
     ) -> tuple[surfaces.SurfaceRecord, Callable[[Array], Array]]:
         return _fitted_record(self, shift, loops, tolerance)
+
+
+def _continued(surface: Surface, axis: int, end: int, length: float) -> Surface:
+    """Adds a span along the tangents at the first or the last knot of an axis."""
+    order, degree = 1 if end else -1, surface.degree[axis]
+    poles, weights = (one.swapaxes(0, axis)[::order] for one in (surface.poles, surface.weights))
+    own, leg = surface.knots[axis][::order], poles[-1] - poles[-2]
+    legs = length / max(float(np.median(norm(leg))), 1e-3 * length)
+    more = poles[-1] + steps(0, legs, degree)[1:, None, None] * leg
+    last = own[-1] + legs / degree * (own[-1] - own[-degree - 2])
+    knots = list(surface.knots)
+    knots[axis] = np.concatenate((own[:-1], np.full(degree + 1, last)))[::order]
+    poles, weights = np.vstack((poles, more)), np.vstack((weights, *[weights[-1:]] * degree))
+    poles, weights = (one[::order].swapaxes(0, axis) for one in (poles, weights))
+    return native().Surface(surface.degree, (knots[0], knots[1]), poles, weights)
 
 
 def _fitted_record(
@@ -265,11 +290,12 @@ def fitted_surface(
         split = []
         for axis in (0, 1):
             # A Greville point may lie in the middle of a span, where the error is then 0.
-            probes = [breaks[0], breaks[1]]
+            probes = list(nodes)
             probes[axis] = breaks[axis][:-1] + 0.45 * np.diff(breaks[axis])
             errors = norm(made.evaluate_grid(probes[0], probes[1], False)[0] - on_grid(*probes))
-            errors = np.moveaxis(errors, axis, 0)
-            cells = np.moveaxis(np.maximum(errors[:, 1:], errors[:, :-1]), 0, axis)
+            # Across the axis, the spline is exact only at its nodes. Each cell takes the nearest.
+            nearest = np.abs(nodes[1 - axis] - middles[1 - axis][:, None]).argmin(axis=1)
+            cells = errors.take(nearest, axis=1 - axis)
             split.append(middles[axis][((cells > tolerance) & needed).any(axis=1 - axis)])
         breaks = [np.union1d(own, more) for own, more in zip(breaks, split, strict=True)]
         if not any(map(len, split)) or len(breaks[0]) * len(breaks[1]) > _MOST_POLES:

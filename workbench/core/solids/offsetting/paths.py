@@ -60,9 +60,14 @@ def table_of(points: Array, first: Array, second: Array) -> Array:
     return np.column_stack((points, first, second, np.full(len(points), np.inf)))
 
 
+def crease_normals(pair: Pair, table: Array) -> Array:
+    """Returns the normals of the first sheet and those of the second."""
+    return np.array([s.offset(table[:, side]).normals for s, side in zip(pair, SIDES, strict=True)])
+
+
 def crease_tangents(pair: Pair, table: Array) -> Array:
     """Returns vectors along a crease, whose lengths are the sines of its angles."""
-    return cross(*(s.offset(table[:, side]).normals for s, side in zip(pair, SIDES, strict=True)))
+    return cross(*crease_normals(pair, table))
 
 
 class Path:
@@ -72,6 +77,7 @@ class Path:
     """
 
     samples: Array
+    ripple = 0.0  # A fault that is no deeper, as a fraction of the wall, does not part the path.
     borders: tuple[Border | None, Border | None] = None, None
 
     def __init__(self, scene: Scene, pair: Pair) -> None:
@@ -102,6 +108,8 @@ class Path:
 
 class EdgePath(Path):
     """The offset of an edge of the solid, in that edge's parameter."""
+
+    ripple = SHALLOW
 
     def __init__(self, scene: Scene, border: Border, goes_on: tuple[bool, bool]) -> None:
         """`goes_on` tells at which ends it may be longer than the edge."""
@@ -199,7 +207,7 @@ class Crease(Path):
         wall, rows, checked = self.scene.wall, [seed], 1
         step, longest = 0.1 * wall, max(self.scene.size / 30, wall)
         tangent = first_tangent = sense * crease_tangents(self.pair, seed[None])[0]
-        is_closed = False
+        is_closed, normals, rate = False, crease_normals(self.pair, seed[None]), 0.0
         while not is_closed and step > _SHORTEST_STEP * wall and len(rows) < _MOST_STEPS:
             row, direction = rows[-1], unit(tangent)
             home = seed[POINT] - row[POINT]
@@ -209,14 +217,17 @@ class Crease(Path):
             guess[POINT] += (home @ direction if is_home else step) * direction
             guess[GAP] = np.inf
             new = meeting(self.pair, guess[None], direction[None], wall)
-            turned = sense * crease_tangents(self.pair, new)[0]
+            found = crease_normals(self.pair, new)
+            turned, turn = sense * cross(*found)[0], float(norm(found - normals).max())
             change = norm(turned - tangent) / norm(tangent)
             drift = norm(new[0, POINT] - guess[POINT]) / step
             is_sound = new[0, GAP] < 0.1 * _LOOSEST * wall and norm(turned) > FLATTEST
-            if not (is_sound and change < 0.25 and drift < 0.15):
+            # A sudden turn of a normal means that its foot has jumped to another crease.
+            if not (is_sound and change < 0.25 and drift < 0.15 and turn < 0.01 + 2 * rate * step):
                 step /= 3
                 continue
             rows.append(new[0])
+            normals, rate = found, turn / step
             tangent, is_closed = turned, is_home and norm(new[0, POINT] - seed[POINT]) < 1e-3 * wall
             step = min(step * (2.5 if max(change, 2 * drift) < 0.07 else 1), longest)
             if len(rows) - checked >= min(checked + 1, 8):
@@ -239,6 +250,12 @@ class Crease(Path):
         return np.where(self._is_known(table), np.inf, super().faults(table))
 
 
+def feet_of(pair: Pair, table: Array) -> Array:
+    """Returns the points of both faces that lie under each row, side by side."""
+    frames = (s.parallels.frames(table[:, side], 0) for s, side in zip(pair, SIDES, strict=True))
+    return np.hstack([one.points for one in frames])
+
+
 class Run(NamedTuple):
     """A stretch of a path that bounds the offset solid, as a table of closely spaced points."""
 
@@ -254,12 +271,11 @@ def runs_of(path: Path) -> list[Run]:
     samples, wall = path.samples, path.scene.wall
     if len(samples) < 2:
         return []
-    table = path.at(samples)
-    faults = path.faults(table)
+    faults = path.faults(path.at(samples))
     bounds = np.flatnonzero(np.diff(np.concatenate(([False], faults == 0, [False])))).reshape(-1, 2)
     spans: list[list[int]] = []
     for start, stop in bounds.tolist():
-        if spans and _is_ripple(path, table, faults, spans[-1][1], start):
+        if spans and faults[spans[-1][1] : start].max() < path.ripple * wall:
             spans[-1][1] = stop
         else:
             spans.append([start, stop])
@@ -271,28 +287,13 @@ def runs_of(path: Path) -> list[Run]:
     runs = []
     for (start, stop), (first, last) in zip(spans, ends, strict=True):
         margin = 1e-3 * (last - first)
-        inner = samples[start:stop][table[start:stop, GAP] < _LOOSEST * wall]
+        inner = samples[start:stop]
         inner = inner[(inner > first + margin) & (inner < last - margin)]
         if last > first and path.may_run(first, last):
-            rows = _refined(path, np.concatenate(([first], inner, [last])))
+            rows = refined(path, np.concatenate(([first], inner, [last])))
             if distances_along(rows[:, POINT])[-1] > 2 * SHALLOW * wall:
                 runs.append(Run(path.pair, rows))
     return runs
-
-
-def _is_ripple(path: Path, table: Array, faults: Array, start: int, stop: int) -> bool:
-    """Tells whether the faults between two good stretches are too slight to part them.
-
-    Where a foot passes a ripple of the curvature, it jumps, and Newton's method may not settle.
-    """
-    wall, own = path.scene.wall, faults[start:stop]
-    if own.max() < SHALLOW * wall:
-        return True
-    if not (isinstance(path, Crease) and any(sheet.parallels.may_fold for sheet in path.pair)):
-        return False
-    is_short = norm(table[stop, POINT] - table[start - 1, POINT]) < 4 * wall
-    depths = path.scene.intrusions(table[start:stop, POINT], np.zeros(stop - start))[0]
-    return bool(is_short and depths.max() < SHALLOW * wall)
 
 
 def _last_good(path: Path, good: Array, bad: Array) -> Array:
@@ -308,7 +309,7 @@ def _last_good(path: Path, good: Array, bad: Array) -> Array:
     return good
 
 
-def _refined(path: Path, parameters: Array) -> Array:
+def refined(path: Path, parameters: Array) -> Array:
     """Adds points until the chords between them are near the path."""
     table, wall = path.at(parameters), path.scene.wall
     for k in range(7):

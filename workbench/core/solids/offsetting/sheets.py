@@ -109,6 +109,11 @@ class Border:
         cosines = dot(self.normals, self.twin.normals)
         return np.asarray(np.arctan2(dot(into_twin, self.normals), cosines))
 
+    @property
+    def has_mitre(self) -> bool:
+        """Tells whether the sheet may have to go on beyond this edge."""
+        return bool(self.bends.min() < -_TANGENT) or self.twin.sheet.depth != self.sheet.depth
+
     @cached_property
     def mitres(self) -> Array:
         """Returns the vectors from the edge to where the offsets of its tangent planes meet."""
@@ -162,6 +167,8 @@ class Scene:
         self, sheets: Sequence[Sheet], wall: float, is_inwards: bool, tick: Callable[[], None]
     ) -> None:
         self.sheets, self.wall, self.is_inwards, self.tick = sheets, wall, is_inwards, tick
+        for border in (one for sheet in sheets for one in sheet.borders if one.has_mitre):
+            border.sheet.parallels.widen(border.uv, float(np.median(self.reach(border))))
         self._boxes = np.array(list(map(self._box_of, sheets)))
         self.size = float(norm(self._boxes[:, 1].max(axis=0) - self._boxes[:, 0].min(axis=0)))
 
@@ -171,7 +178,7 @@ class Scene:
         low, high = points.min(axis=0), points.max(axis=0)
         margin = 1.1 * self.wall + 0.01 * norm(high - low)
         for border in sheet.borders:
-            if border.bends.min() < -_TANGENT or border.twin.sheet.depth != sheet.depth:
+            if border.has_mitre:
                 margin = max(margin, self.reach(border).max())
         return np.array([low - margin, high + margin])
 

@@ -1,7 +1,7 @@
 """Measures the wall of a finished solid. It knows nothing of how that was made.
 
-Triangle meshes find the thinnest and the thickest places, and the host's exact distance gives the
-wall there.
+Distances are taken between points on the faces and their feet on the surfaces. A mesh that is fine
+enough for that takes ten times as long.
 """
 
 from __future__ import annotations
@@ -9,21 +9,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import FreeCAD
 import numpy as np
 import Part
 
-from ....core.mesh import Mesh, area_vectors, joined
-from ....core.vectors import norm, unit
+from ....core.mesh import Mesh
+from ....core.solids.offsetting.sheets import Sheet
+from ....core.vectors import SKEW, norm
 from ....kernel.api import Array
-from ...arrays import to_array
-from ...meshing import Shape, mesh_of, meshed
+from ...meshing import Shape
 from ...references import ShapeIndex
+from .offsetting import sheets_of
 
-_DEFLECTION = 0.004  # The meshes are so fine, as a fraction of the wall,
-_FINEST = 1e-5  # but no finer than this fraction of the solid's size.
-_SAMPLES = 12_000
-_EXACT = 4  # So many of the most extreme samples are measured exactly.
+# These lengths are fractions of the wall.
+_ON = 0.05  # A point counts as on a face if it is so near.
+_FARTHEST = 1.5  # Longer distances are not sought.
 
 
 class Reading(NamedTuple):
@@ -39,96 +38,107 @@ class Wall(NamedTuple):
     is_open: bool  # At least one of the open faces has an opening.
 
 
+class _Probe:
+    """One face, with points all over it."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        uv, inside = sheet.lattice
+        frames = sheet.parallels.frames(uv[inside], 0)
+        self.points, self.normals = frames.points, sheet.sense * frames.normals
+        self.edges = [sheet.parallels.frames(line, 0).points for line in sheet.outline]
+        self.all_points = np.concatenate((self.points, *self.edges))
+        low, high = self.all_points.min(axis=0), self.all_points.max(axis=0)
+        self.box = np.array([low, high]) + np.array([[-0.01], [0.01]]) * norm(high - low)
+
+
+class _Skin:
+    """Some faces, to which distances are measured."""
+
+    def __init__(self, probes: Sequence[_Probe], wall: float) -> None:
+        self.probes, self._wall = probes, wall
+        self.points = np.concatenate([probe.points for probe in probes])
+        lines = [line for probe in probes for line in probe.edges]
+        ends = np.cumsum(list(map(len, lines)))
+        starts = np.setdiff1d(np.arange(ends[-1]), ends - 1)
+        # The kernel's tree takes triangles, so each segment becomes a very thin one.
+        corners = np.concatenate(lines)
+        corners = np.concatenate((corners, corners + 1e-5 * wall * SKEW))
+        self._edges = Mesh(corners, starts[:, None] + np.array([0, 1, ends[-1]]))
+
+    def distances(self, points: Array, farthest: float = _FARTHEST) -> Array:
+        """Returns the distances, of which those beyond `farthest` walls may be too long."""
+        found = self._edges.bvh.distances(points)
+        for probe in self.probes:
+            sheet, (low, high) = probe.sheet, probe.box
+            margins = np.minimum(found, farthest * self._wall)[:, None]
+            at = np.flatnonzero(((points > low - margins) & (points < high + margins)).all(axis=1))
+            if len(at):
+                uv = sheet.parallels.feet(points[at])
+                own = norm(points[at] - sheet.parallels.frames(uv, 0).points)
+                inside = sheet.domain.contains(uv)
+                found[at[inside]] = np.minimum(found[at], own)[inside]
+        return found
+
+
 class Gauge:
     """Holds the faces that are to get a wall, and those that are to be open."""
 
     def __init__(
         self, kept: Sequence[Shape], opened: Sequence[Shape], wall: float, is_inwards: bool
     ) -> None:
-        self._skin, self._wall = Part.Compound(list(kept)), wall
-        self._error = max(_DEFLECTION * wall, _FINEST * self._skin.BoundBox.DiagonalLength)
-        self._mesh = joined([one for one in self._meshes(self._skin) if one])
-        lids = [one for one in self._meshes(Part.Compound(list(opened))) if one] if opened else []
-        self._lids = joined(lids) if lids else None
-        self._points, normals = _samples(self._mesh)
-        self._normals = -normals if is_inwards else normals
+        self._wall, self._is_inwards = wall, is_inwards
+        self._skin = _Skin(self._probes(kept), wall)
+        self._lids = _Skin(self._probes(opened), wall) if opened else None
+        points = self._skin.points
+        normals = np.concatenate([probe.normals for probe in self._skin.probes])
         # The wall must have its thickness wherever a slightly larger ball could touch the skin.
-        radius = 1.02 * wall + 6 * self._error
-        centres = self._points + radius * self._normals
-        self._has_room = self._mesh.bvh.distances(centres) > radius - 0.005 * wall - 3 * self._error
+        radius = 1.02 * wall
+        centres = points + radius * normals
+        has_room = self._skin.distances(centres) > radius - 2e-3 * wall
         if self._lids:
-            self._has_room &= self._lids.bvh.distances(centres) > radius
+            has_room &= self._lids.distances(centres) > radius
             if not is_inwards:
-                self._has_room &= self._lids.bvh.distances(self._points) > 3 * wall
+                has_room &= self._lids.distances(points, 3) > 3 * wall
+        self._points, self._normals = points[has_room], normals[has_room]
 
     @property
     def has_room(self) -> bool:
         """Tells whether the other side of the wall was found to have room anywhere."""
-        return bool(self._has_room.any())
+        return bool(len(self._points))
 
-    def _meshes(self, shape: Shape) -> list[Mesh | None]:
-        return list(map(mesh_of, meshed(shape, self._error, 0.35).Faces))
+    def _probes(self, faces: Sequence[Shape]) -> list[_Probe]:
+        sheets = sheets_of(Part.Compound(list(faces)), (), self._wall, self._is_inwards)
+        return list(map(_Probe, sheets))
 
     def measure(self, solid: Shape) -> Wall:
-        faces, near = solid.Faces, 0.05 * self._wall + 4 * self._error
-        meshes = {k: mesh for k, mesh in enumerate(self._meshes(solid)) if mesh}
-        outer = [k for k, mesh in meshes.items() if self._is_on_skin(mesh, near)]
+        faces, wall = solid.Faces, self._wall
+        probes = self._probes(faces)
+        some = [probe.all_points[:: 1 + len(probe.all_points) // 60] for probe in probes]
+        gaps = self._skin.distances(np.concatenate(some), _ON)
+        gaps = np.maximum.reduceat(gaps, np.cumsum([0, *map(len, some[:-1])]))
+        outer = np.flatnonzero(gaps < _ON * wall).tolist()
         edges = ShapeIndex([edge for k in outer for edge in faces[k].Edges])
         # A rim joins the two sides of the wall, and so touches the outer one.
-        inner = [k for k in meshes if all(edges.find(edge) is None for edge in faces[k].Edges)]
-        whole = joined(list(meshes.values()))
-        is_open = not self._lids or whole.bvh.distances(_samples(self._lids)[0]).max() > near
-        gaps = whole.bvh.distances(self._points)
-        if gaps.max() > near or not (outer and inner):
-            missing = Reading(0.0 if inner else np.inf, self._points[gaps.argmax()])
+        inner = [
+            probe
+            for face, probe in zip(faces, probes, strict=True)
+            if all(edges.find(edge) is None for edge in face.Edges)
+        ]
+        whole, lids = _Skin(probes, wall), self._lids
+        is_open = not lids or bool(whole.distances(lids.points, _ON).max(initial=0) > _ON * wall)
+        points = self._skin.points[::7]
+        gaps = _Skin([probes[k] for k in outer] or probes, wall).distances(points, _ON)
+        if gaps.max() > _ON * wall or not (outer and inner):
+            missing = Reading(0.0, points[gaps.argmax()])
             return Wall(missing, missing, is_open)
-        mesh, shape = joined([meshes[k] for k in inner]), Part.Compound([faces[k] for k in inner])
-        points = np.concatenate((mesh.vertices, _samples(mesh)[0]))
-        readings = _readings(points, self._mesh.bvh.distances(points), 1, shape, self._skin)
-        least = min(readings, key=lambda one: one.wall)
+        points = np.concatenate([probe.all_points for probe in inner])
+        walls = self._skin.distances(points)
+        least = Reading(float(walls.min()), points[walls.argmin()])
         if not self.has_room:
             return Wall(least, least, is_open)
-        points, normals = self._points[self._has_room], self._normals[self._has_room]
-        misses = mesh.bvh.distances(points + self._wall * normals)
-        if misses.max() > 0.5 * self._wall + near:  # The wall's other side is not behind the point.
-            worst = misses.argmax()
-            return Wall(least, Reading(self._wall + misses[worst], points[worst]), is_open)
-        readings = _readings(points, mesh.bvh.distances(points), -1, self._skin, shape)
-        return Wall(least, max([*readings, least], key=lambda one: one.wall), is_open)
-
-    def _is_on_skin(self, mesh: Mesh, near: float) -> bool:
-        corners = mesh.corners[:: 1 + len(mesh.triangles) // 500]
-        points = np.concatenate((corners.mean(axis=1), corners[:, 0]))
-        return bool(self._mesh.bvh.distances(points).max() < near)
-
-
-def _samples(mesh: Mesh) -> tuple[Array, Array]:
-    """Returns points with their normals: some spread by area, and some by triangle."""
-    corners, random = mesh.corners, np.random.default_rng(0)
-    vectors = area_vectors(corners)
-    areas = norm(vectors)
-    chosen = np.concatenate(
-        (
-            random.choice(len(areas), _SAMPLES, p=areas / areas.sum()),
-            np.flatnonzero(areas > 0)[:: 1 + len(areas) // _SAMPLES],
-        )
-    )
-    shares = random.dirichlet((1, 1, 1), len(chosen))
-    return np.einsum("ij,ijk->ik", shares, corners[chosen]), unit(vectors[chosen])
-
-
-def _readings(points: Array, walls: Array, sign: int, own: Shape, other: Shape) -> list[Reading]:
-    """Measures exactly from `own` to `other`, where `sign` times the rough wall is least."""
-    readings = []
-    for k in np.argsort(sign * walls)[:_EXACT]:
-        distance, point = _nearest(points[k], own)
-        point = point if distance < 0.2 * walls[k] else points[k]
-        # On a spline, the host may miss the nearest point altogether.
-        wall = _nearest(point, other)[0]
-        readings.append(Reading(wall if wall < 1.2 * walls[k] else float(walls[k]), point))
-    return readings
-
-
-def _nearest(point: Array, shape: Shape) -> tuple[float, Array]:
-    distance, pairs, _ = Part.Vertex(FreeCAD.Vector(*point)).distToShape(shape)
-    return distance, to_array([pairs[0][1]])[0]
+        misses = _Skin(inner, wall).distances(self._points + wall * self._normals)
+        # A miss on the near side is no thick place, and `least` has it.
+        is_thick = misses > 1.01 * (wall - least.wall)
+        walls = wall + misses * is_thick
+        return Wall(least, Reading(float(walls.max()), self._points[walls.argmax()]), is_open)

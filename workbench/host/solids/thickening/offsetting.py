@@ -10,6 +10,7 @@ import Part
 
 from ....core.brep.surfaces import AnalyticSurface, SurfaceRecord
 from ....core.solids.offsetting.assembly import Assembly
+from ....core.solids.offsetting.cuts import cut_from_slits
 from ....core.solids.offsetting.network import network_of
 from ....core.solids.offsetting.parallels import (
     AnalyticParallels,
@@ -38,10 +39,27 @@ def offset_faces(
 
     Raises NoOffset if they do not close up. There are none if the solid is too thin for a cavity.
     """
-    edges = solid.Edges
+    sheets = sheets_of(solid, opened, wall, is_inwards)
+    borders = [border for sheet in sheets for border in sheet.borders]
+    for border in (one for one in borders if not hasattr(one, "twin")):
+        raise NoOffset(border.frames.points[0])
+    scene = Scene(sheets, wall, is_inwards, tick)
+    network = network_of(scene, [border for border in borders if not border.backwards])
+    vertices = network.complete()
+    cut_from_slits(scene, network.runs, vertices)
+    made = Assembly(scene, network.runs, vertices).faces()
+    faces = list(zip(compound_of(list(made)).Faces, made.values(), strict=True))
+    return [f for f, sheet in faces if sheet.depth], [f for f, sheet in faces if not sheet.depth]
+
+
+def sheets_of(shape: Shape, opened: Collection[int], wall: float, is_inwards: bool) -> list[Sheet]:
+    """Returns a sheet for each face. The two borders of an edge know each other."""
+    edges = shape.Edges
     index, samples = ShapeIndex(edges), [_parameters_on(edge, _SAG * wall) for edge in edges]
     sheets, borders = [], [list[Border]() for _ in edges]
-    for k, (face, record) in enumerate(zip(solid.Faces, faces_of(solid), strict=True)):
+    if len(records := faces_of(shape)) != len(faces := shape.Faces):
+        raise NoOffset
+    for k, (face, record) in enumerate(zip(faces, records, strict=True)):
         coedges = [(index.of(edge), edge) for edge in coedges_of(face)]
         outline = [_pcurve_points(face, edge, samples[j]) for j, edge in coedges]
         parallels = _parallels_of(face, record.surface, np.concatenate(outline), wall)
@@ -50,16 +68,9 @@ def offset_faces(
         for (j, edge), uv in zip(coedges, outline, strict=True):
             if not edge.Degenerated:
                 borders[j].append(Border(sheets[k], samples[j], uv, edge.Orientation == "Reversed"))
-    pairs = [own for own in borders if own]
-    for own in pairs:
-        if len(own) != 2:
-            raise NoOffset(own[0].frames.points[0])
+    for own in (own for own in borders if len(own) == 2):
         own[0].twin, own[1].twin = own[::-1]
-    scene = Scene(sheets, wall, is_inwards, tick)
-    network = network_of(scene, [own[0] for own in pairs])
-    made = Assembly(scene, network.runs, network.complete()).faces()
-    faces = list(zip(compound_of(list(made)).Faces, made.values(), strict=True))
-    return [f for f, sheet in faces if sheet.depth], [f for f, sheet in faces if not sheet.depth]
+    return sheets
 
 
 def _parameters_on(edge: Shape, sag: float) -> Array:

@@ -132,7 +132,7 @@ class Job:
                 "open a wider face.",
                 **names,
             )
-        if wrong and 0 < wrong.least.wall < np.inf:
+        if wrong and wrong.least.wall > 0:
             worst = max((wrong.least, wrong.largest), key=lambda one: abs(one.wall - self.thickness))
             return tr(
                 "The wall of {label} would be {wall:.4g} mm thick at {point}, and not "
