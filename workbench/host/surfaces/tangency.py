@@ -23,10 +23,11 @@ from ...text import tr
 from ..arrays import to_array
 from ..coedges import coedges_of
 from ..references import Element
+from .nurbs import NurbsSurface
 from .probes import FaceProbe
 
-# It maps an edge's parameter to the face's (u, v).
-ToFaceParameters = Callable[[float], tuple[float, float]]
+# It maps an edge's parameters to rows of the face's (u, v).
+ToFaceParameters = Callable[[Array], Array]
 
 # The spline of a face's normals may take this share of the angle tolerance. The fit gets the rest.
 _NORMAL_ERROR = 0.03
@@ -58,6 +59,11 @@ class NeighbourFace:
     def _coedges(self) -> list[Part.Edge]:
         return coedges_of(self._face)
 
+    @cached_property
+    def _spline(self) -> NurbsSurface | None:
+        surface = self._face.Surface
+        return NurbsSurface.from_part(surface) if isinstance(surface, Part.BSplineSurface) else None
+
     def holds(self, edge: BoundaryEdge, tolerance: float) -> bool:
         """Returns whether the edge lies on the face, within `tolerance` mm."""
         points = _points(edge, edge.parameter_at(_PROBES * edge.length))
@@ -69,8 +75,7 @@ class NeighbourFace:
         first, last = edge.curve.first, edge.curve.last
 
         def normals(t: Array) -> Array:
-            inside = _off_the_ends(edge, t)
-            return (side or 1) * to_array(self._face.normalAt(*to_uv(x)) for x in inside.tolist())
+            return (side or 1) * self._normals(to_uv(_off_the_ends(edge, t)))
 
         allowed = _NORMAL_ERROR * math.radians(angle_tolerance)
         curve, error = approximate(normals, first, last, allowed, 2)
@@ -82,7 +87,7 @@ class NeighbourFace:
 
         def curvatures(t: Array) -> Array:
             inside = _off_the_ends(edge, t)
-            shape = probe.local_shape(np.array([to_uv(x) for x in inside.tolist()]))
+            shape = probe.local_shape(to_uv(inside))
             across = unit(cross(edge.curve.evaluate(inside, 1)[1], shape.normals))
             return shape.normal_curvature(across)[:, None] * shape.normals
 
@@ -116,14 +121,21 @@ class NeighbourFace:
         return float(self._face.distToShape(Part.Vertex(point))[0])
 
     def _projected(self, edge: BoundaryEdge) -> ToFaceParameters:
+        if spline := self._spline:  # The host takes milliseconds for each point on a spline.
+            return lambda t: spline.project(edge.curve.evaluate(t)[0])
         surface: Any = self._face.Surface
-        return lambda t: surface.parameter(_points(edge, np.array([t]))[0])
+        return lambda t: np.array(list(map(surface.parameter, _points(edge, t))))
+
+    def _normals(self, uv: Array) -> Array:
+        if self._spline and (normals := self._spline.normals(uv)).any(axis=1).all():
+            return -normals if self._face.Orientation == "Reversed" else normals
+        return to_array(self._face.normalAt(u, v) for u, v in uv.tolist())
 
     def _outer_side(self, edge: BoundaryEdge, to_uv: ToFaceParameters) -> int:
         """Returns 1 if tangent x normal leaves the face, -1 if the opposite does, else 0."""
         t = edge.parameter_at(0.47 * edge.length)
         point, derivative = edge.curve.evaluate([t], 1)[:, 0]
-        normal = to_array([self._face.normalAt(*to_uv(float(t)))])[0]
+        normal = self._normals(to_uv(np.array([t])))[0]
         step = max(1e-3 * edge.length, 10 * edge.tolerance)
         aside = step * unit(cross(derivative, normal))
         right, left = (self._distance(FreeCAD.Vector(*(point + s * aside))) for s in (1, -1))
@@ -192,8 +204,4 @@ def _points(edge: BoundaryEdge, t: Array) -> list[FreeCAD.Vector]:
 
 
 def _along(pcurve: Any) -> ToFaceParameters:
-    def to_uv(t: float) -> tuple[float, float]:
-        uv = pcurve.value(t)
-        return uv.x, uv.y
-
-    return to_uv
+    return lambda t: np.array([(uv.x, uv.y) for uv in map(pcurve.value, t.tolist())])
