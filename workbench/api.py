@@ -75,6 +75,7 @@ from .features.solids.fillet_surface import embed_fillet, make_fillet_surface
 from .features.solids.joining import join_loops, join_pieces, make_divide_and_join
 from .features.solids.rounding import make_rounding
 from .features.solids.simplifying import make_simplified
+from .features.solids.thickness import make_thickness
 from .features.surfaces.airfoil import make_airfoil
 from .features.surfaces.analysis import make_curvature_comb, make_curvature_map, make_zebra
 from .features.surfaces.continuity import make_continuity_report
