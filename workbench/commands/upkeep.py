@@ -20,6 +20,9 @@ EXAMPLES = tuple(
     Tool(f"Example_{script}", "upkeep.open_example", text, _TIP, picture, (script,))
     for script, picture, text in (
         ("hood", "Zebra", later("Surfaces: a hood, with its analysis")),
+        ("wing", "Airfoil", later("Surfaces: a hollow wing with a rounded tip")),
+        ("boat", "OffsetTable", later("Surfaces: a boat from its offsets")),
+        ("bottle", "Loft", later("Surfaces: a bottle in a Body")),
         ("bossed_cover", "DivideAndJoin", later("Solids: a rounded and joined cover")),
         ("pipe_flange", "Rounding", later("Solids: a flange in a Body")),
         ("bracket", "Merge", later("Versions: a bracket, merged and reverted")),
