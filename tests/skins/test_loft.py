@@ -1,6 +1,7 @@
 """Lofts against closed forms, and against the host's measures."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import Part
@@ -107,6 +108,11 @@ def blob(z, scale=1, count=12, origin=1):
     return show(curve.toShape())
 
 
+def slot(z):
+    ends = [arc((10 * s, 15 * s, z), (25 * s, 0, z), (10 * s, -15 * s, z)) for s in (1, -1)]
+    return ends + [line((-10, y, z), (10, y, z)) for y in (15, -15)]
+
+
 def test_closed_splines_are_aligned_at_their_seams():
     sections = [blob(0), blob(30, origin=6)]
     made = make_loft(sections, Solid=True)
@@ -124,6 +130,26 @@ def test_a_wing_of_unlike_airfoils(count):
     assert_holds(wing, sections[-2:], 9)
     assert len(wing.Shape.Faces) == 4 and volume(wing) > 0
     assert max(f.Surface.NbUPoles for f in wing.Shape.Faces[:2]) < 330
+
+
+@pytest.mark.parametrize("twist", [-6, 0, 5])
+def test_a_blunt_trailing_edge_goes_over_into_a_sharp_one(twist):
+    """The sharp one has a kink at its nose, so both have two corners."""
+    points = airfoil(200, 300, 20, twist)[0].discretize(61)
+    sharp = show([spline(points[:31]), spline([*points[30:-1], points[0]])])
+    sections = [show(airfoil(200, 0)), sharp, show(airfoil(200, 600, 40, -twist))]
+    area = Part.Face(Part.makePolygon([*points, points[0]])).Area
+    assert volume(make_loft(sections, Solid=True, Ruled=True)) == approx(600 * area, rel=0.03)
+
+
+@given(st.lists(st.tuples(st.integers(3, 8), st.sampled_from([0, 3, -7])), min_size=2, max_size=5))
+@settings(max_examples=25)
+def test_any_polygons_give_a_solid_without_slivers(shapes):
+    sections = [regular(count, 20, 40 * k, start) for k, (count, start) in enumerate(shapes)]
+    made = make_loft(sections, Solid=True, Ruled=True)
+    areas = [200 * count * math.sin(math.tau / count) for count, _ in shapes]
+    assert volume(made) == approx(sum(frustum(*pair, 40) for pair in pairwise(areas)), rel=0.15)
+    assert min(edge.Length for edge in made.Shape.Edges) > 0.01
 
 
 def test_points_at_the_ends():
@@ -267,11 +293,12 @@ def test_a_curved_end_is_capped():
     assert volume(make_loft([circle(20), saddle], Solid=True)) == approx(16000 * math.pi, rel=0.01)
 
 
-@pytest.mark.parametrize("shape", ["ellipses", "rounded", "splines", "three"])
+@pytest.mark.parametrize("shape", ["ellipses", "rounded", "slot", "splines", "three"])
 def test_the_host_weighs_hollows_rounds_cuts_and_exports_it(shape, tmp_path):
     sections = {
         "ellipses": lambda: [ellipse(40, 25), ellipse(30, 22, 80)],
         "rounded": lambda: [rounded_rectangle(30, 25, 10, 0), circle(15, 80)],
+        "slot": lambda: [rounded_rectangle(30, 25, 6, 0), show(slot(80))],
         "splines": lambda: [blob(0), blob(80, 1.2, 13)],
         "three": lambda: [circle(20), ellipse(35, 25, 40), circle(15, 80)],
     }[shape]()

@@ -63,8 +63,8 @@ def _sewn_solid(
     if len(shells) == 1:
         loose = shape_of(ShapeGroup("Shell", [*shells[0].faces, *flat])).Faces
         for end in curved:
-            loose += _curved_cap(shells[0].rim(end), skin.sections[-end].name, skin.tolerance).Faces
-        shell = one_shell(loose, 2 * skin.tolerance)
+            loose += _curved_cap(shells[0].rim(end), skin.sections[-end].name).Faces
+        shell = one_shell(loose)
         solid = Part.Solid(shell)
         if volume_of(solid) < 0:
             solid = Part.Solid(cast(Part.Shell, shell.reversed()))
@@ -78,10 +78,10 @@ def _sewn_solid(
     )
 
 
-def _curved_cap(rim: Sequence[Curve], name: str, tolerance: float) -> Part.Shape:
+def _curved_cap(rim: Sequence[Curve], name: str) -> Part.Shape:
     edges = [BoundaryEdge(name, curve, curve.poles[[0, -1]]) for curve in rim]
     try:
-        return make_shape(fill(edges, FillOptions(tolerance=tolerance)).patches)
+        return make_shape(fill(edges, FillOptions()).patches)
     except KeijoError as error:
         text = tr("{name} is not flat, and no cap fills it. Turn Solid off.", name=name)
         raise FitError(f"{text} {error}") from None

@@ -9,7 +9,8 @@ import numpy as np
 from ....packages import scipy
 from ...vectors import frame_around, norm
 from ..domain import Domain
-from .matching import least_rotation, runs_back
+from .alignment import least_rotation
+from .matching import runs_back
 from .path import Path
 
 

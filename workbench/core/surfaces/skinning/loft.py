@@ -22,7 +22,7 @@ from ...vectors import following, norm
 from .ends import EndField
 from .guides import Blending, find_crossings, guide_strip
 from .interpolants import Interpolant, spline_through
-from .matching import Match, match_sections
+from .matching import match_sections
 from .options import Condition, End, SkinOptions
 from .path import Path
 from .row_fit import Rows, exact_rows, fit_rows, rows_through

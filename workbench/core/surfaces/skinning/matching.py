@@ -17,16 +17,25 @@ import numpy as np
 from ....errors import InputError
 from ....kernel.api import Array
 from ....text import tr
-from ...vectors import dot, following, norm, unit
+from ...vectors import following, norm
 from ..edge import CurveForm
-from .path import SAMPLES, Path
+from .alignment import (
+    FULL_TURN,
+    REACH,
+    best_anchor,
+    best_offset,
+    best_shift,
+    least_rotation,
+    paired,
+)
+from .path import Path
 
 MAX_COLUMNS = 2000  # Each is a face.
 
-# Corners of unlike sections are matched up to this share of the length apart, and slight ones less.
-_REACH, _FULL_TURN = 0.15, math.radians(30)
 # Smooth joints are matched only in sections of up to so many, and if that twists by no more shares.
 _MOST_SMOOTH_JOINTS, _MOST_TWIST = 32, 0.06
+_MOST_SHIFT = 0.47  # Equally many sharp corners meet in order if none shifts by a larger share.
+_NARROW = 0.01  # No face is made for a smooth joint that would span a smaller share.
 _OWN_SEAM = 0.02  # A seam that is so near to a spline's own start goes there.
 
 Pins = Mapping[int, float]  # These are the shares at which numbered guides or matches hold a path.
@@ -102,6 +111,8 @@ def match_sections(
     if closed:
         table = table[:, :1] + (table - table[:, :1]) % 1
         table[:, -1] += 1
+    if not trims:
+        columns, table = _with_smooth_joints(sections, columns, table)
     rows = np.clip(np.arange(len(paths)) - real[0], 0, len(real) - 1)
     return Match(turned, columns, table[rows], closed)
 
@@ -125,16 +136,6 @@ def runs_back(first: Path, held: Pins, second: Path, pins: Pins) -> bool:
     return bool(norm(a - b[::-1]).sum() < norm(a - b).sum())
 
 
-def least_rotation(first: Path, second: Path) -> Array:
-    """Returns the least rotation that lays the second closed section as the first lies."""
-    if not first.closed:
-        return np.eye(3)
-    between = first.normal + second.normal
-    mirror = unit(between if between @ between > 1e-6 else second.centre - first.centre)
-    reflections = (np.eye(3) - 2 * np.outer(n, n) for n in (first.normal, mirror))
-    return np.asarray(np.matmul(*reflections))
-
-
 def _are_alike(sections: Sequence[Path]) -> bool:
     """Says whether all that have joints have equally many, and equally many corners."""
     kinds = {(len(s.joints), sum(j.turn > 0 for j in s.joints)) for s in sections if s.joints}
@@ -147,6 +148,40 @@ def _cut_open(columns: list[Column]) -> list[Column]:
     seam = max(range(len(kept)), key=lambda k: (kept[k].turn > 0, kept[k].is_border))
     kept[seam].is_border = True
     return [*kept[seam:], *kept[: seam + 1]]
+
+
+def _with_smooth_joints(
+    sections: Sequence[Path], columns: list[Column], table: Array
+) -> tuple[list[Column], Array]:
+    """Adds borders at smooth joints that are not matched, as far as they make no narrow faces.
+
+    Curvature jumps there, and the host's integrals would miss that within a face.
+    """
+    along = (table - table[:, :1]).mean(axis=0)
+    places = along.tolist()
+    for section, row in zip(sections, table, strict=True):
+        joints = section.joints if len(section.joints) <= _MOST_SMOOTH_JOINTS else []
+        shares = [row[0] + (joint.share - row[0]) % 1 for joint in joints if not joint.turn]
+        for place in np.interp(shares, row, along).tolist():
+            if min(abs(place - other) for other in places) > _NARROW:
+                places.append(place)
+    if len(places) == len(columns):
+        return columns, table
+    order = np.argsort(places).tolist()
+    added = [columns[n] if n < len(columns) else Column([], True) for n in order]
+    return added, np.array([np.interp(np.sort(places), along, row) for row in table])
+
+
+def _are_in_step(columns: Sequence[Column], places: Sequence[Column], shifts: Array) -> bool:
+    """Says whether equally many joints can meet in order, though that shifts them by these shares.
+
+    A long rectangle may become a high one, but no corner of a trailing edge may go to the nose.
+    """
+    turns = np.minimum([column.turn for column in columns], [place.turn for place in places])
+    is_far = np.abs(shifts) > np.where(turns > FULL_TURN, _MOST_SHIFT, 2 * REACH)
+    if (is_far & (turns == 0)).any():
+        raise _Unlike
+    return not is_far.any()
 
 
 class _Matcher:
@@ -237,19 +272,24 @@ class _Matcher:
         if old and len(old) == len(new):
             a = np.array([columns[n].shares[-1] for n in old])
             b = np.array([places[n].shares[0] for n in new])
-            shift = _best_shift(first, a, second, b, rotation)
+            shift = best_shift(first, a, second, b, rotation)
             if not all(places[n].turn for n in new):
-                twists = np.roll(b, -shift) - a - _best_offset(first, second, rotation)
+                twists = np.roll(b, -shift) - a - best_offset(first, second, rotation)
                 twists = (twists + 0.5) % 1 - 0.5
-                if abs(twists.mean()) > _MOST_TWIST or np.abs(twists).max() > _REACH:
+                if abs(twists.mean()) > _MOST_TWIST or np.abs(twists).max() > REACH:
                     raise _Unlike
-            return old[0], new[shift]
-        offset = _best_offset(first, second, rotation)
+            turned = [places[n] for n in new[shift:] + new[:shift]]
+            shifts = (np.roll(b, -shift) - b[shift]) % 1 - (a - a[0]) % 1
+            if _are_in_step([columns[n] for n in old], turned, shifts):
+                return old[0], new[shift]
+        offset = best_offset(first, second, rotation)
         if old and new:
-            gains = _gains([columns[n] for n in old], [places[n] for n in new], offset)
-            c, p = np.unravel_index(gains.argmax(), gains.shape)
-            if gains[c, p] > 0:
-                return old[c], new[p]
+            corners = [
+                np.array([(one[n].shares[-1], one[n].turn) for n in own])
+                for one, own in ((columns, old), (places, new))
+            ]
+            if anchor := best_anchor(*corners, offset):
+                return old[anchor[0]], new[anchor[1]]
         share = (columns[0].shares[-1] + offset) % 1
         is_conic = second.edges[0].form is CurveForm.ELLIPSE
         if not places and min(share, 1 - share) < (1e-9 if is_conic else _OWN_SEAM):
@@ -313,78 +353,12 @@ class _Matcher:
             ps = [n for n in range(p0 + 1, p1) if places[n].is_border]
             if cs and ps:
                 expected = np.interp(old[cs], old[[c0, c1]], new[[p0, p1]])
-                if len(cs) == len(ps):
-                    is_smooth = np.array([not places[n].turn for n in ps])
-                    if (np.abs(expected - new[ps])[is_smooth] > 2 * _REACH).any():
-                        raise _Unlike
+                both = [columns[n] for n in cs], [places[n] for n in ps]
+                if len(cs) == len(ps) and _are_in_step(*both, expected - new[ps]):
                     pairs += zip(cs, ps, strict=True)
                 else:
-                    moved = [
-                        Column([share], turn=columns[n].turn)
-                        for n, share in zip(cs, expected.tolist(), strict=True)
-                    ]
-                    gains = _gains(moved, [places[n] for n in ps], 0.0)
-                    pairs += [(cs[a], ps[b]) for a, b in _aligned(gains)]
+                    a = np.column_stack((expected, [column.turn for column in both[0]]))
+                    b = np.column_stack((new[ps], [place.turn for place in both[1]]))
+                    pairs += [(cs[i], ps[j]) for i, j in paired(a, b, new[p0], new[p1])]
             pairs.append((c1, p1))
         return pairs
-
-
-def _best_offset(first: Path, second: Path, rotation: Array) -> float:
-    """Returns the share to add on the second closed path: the peak of their cross-correlation."""
-    a = np.fft.rfft(first.samples - first.centre, axis=0)
-    b = np.fft.rfft((second.samples - second.centre) @ rotation.T, axis=0)
-    spectrum = (a.conj() * b).sum(axis=1)
-    rates = 2j * math.pi * np.arange(len(spectrum))
-    offset = int(np.fft.irfft(spectrum).argmax()) / SAMPLES
-    for _ in range(3):
-        terms = spectrum * np.exp(rates * offset) * rates
-        bend = min(float((terms @ rates).real), -1e-300)
-        offset -= min(max(float(terms.sum().real) / bend, -1 / SAMPLES), 1 / SAMPLES)
-    return offset
-
-
-def _best_shift(first: Path, a: Array, second: Path, b: Array, rotation: Array) -> int:
-    """Returns the joint of the second path that suits the first one's first joint best."""
-
-    def outline(path: Path, shares: Array) -> Array:
-        # The middles tell the two corners of a thin trailing edge apart.
-        gaps = 1 - (shares - following(shares)) % 1
-        return np.asarray(path.at(np.column_stack((shares, shares + gaps / 2)).ravel())[0])
-
-    old = outline(first, a) - first.centre
-    new = (outline(second, b) - second.centre) @ rotation.T
-    order = np.arange(len(new))
-    return int(dot(new[(order[::2, None] + order) % len(new)], old).sum(axis=1).argmax())
-
-
-def _gains(columns: Sequence[Column], places: Sequence[Column], offset: float) -> Array:
-    """Returns what each pairing of corners is worth. Sharp and near ones are worth most."""
-    (a, turns_a), (b, turns_b) = (
-        np.array([(one.shares[-1], one.turn) for one in side]).T for side in (columns, places)
-    )
-    sharpness = np.minimum(turns_a[:, None], turns_b) / _FULL_TURN
-    apart = np.abs((a[:, None] + offset - b + 0.5) % 1 - 0.5)
-    gains = _REACH * np.clip(sharpness, 0.1, 1) - apart
-    # A corner that lies midway between two others goes to neither, which keeps a symmetry.
-    is_tied = np.zeros(gains.shape, bool)
-    for axis in (0, 1):
-        is_best = gains >= gains.max(axis, keepdims=True) - apart / 5
-        is_tied |= is_best & (is_best.sum(axis, keepdims=True) > 1)
-    return np.where(is_tied & (apart > _OWN_SEAM), -1, gains)
-
-
-def _aligned(gains: Array) -> list[tuple[int, int]]:
-    """Returns the pairs in rising order with the largest total gain, by dynamic programming."""
-    best = np.zeros((gains.shape[0] + 1, gains.shape[1] + 1))
-    for row, gain in enumerate(gains):
-        best[row + 1, 1:] = np.maximum.accumulate(np.maximum(best[row, 1:], best[row, :-1] + gain))
-    pairs, (a, b) = [], gains.shape
-    while a and b:
-        if best[a, b] == best[a - 1, b]:
-            a -= 1
-        elif best[a, b] == best[a, b - 1]:
-            b -= 1
-        else:
-            a, b = a - 1, b - 1
-            pairs.append((a, b))
-    return pairs[::-1]
