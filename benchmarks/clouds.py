@@ -34,7 +34,7 @@ from .timing import (
 COUNT, LARGE_COUNT = 1_000_000, 10_000_000
 NET = 44  # poles in u and in v
 CASES = ("F1", 0.0, 3), ("F4", 0.01, 3), ("F3", 0.0, 5)  # Each has a function, noise and a degree.
-OVER_THE_PEERS = 10
+OVER_THE_PEERS = 15
 INNER_FIT_OVER_FITPACK = 100
 ERROR_RATIO = 1.05  # Keijo's error may be this multiple of the better peer's.
 MEGABYTES = 2000

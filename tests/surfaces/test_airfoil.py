@@ -1,6 +1,7 @@
 """Airfoils, against the closed form of NACA's four-digit sections."""
 
 import math
+import re
 
 import FreeCAD
 import numpy as np
@@ -76,8 +77,14 @@ def test_any_section_is_followed_in_a_like_parameter(thickness, camber, count, i
     fit = fit_airfoil(points, 1e-4)
     dense = fit.curve.evaluate(np.linspace(0, 1, 60_000))[0, :, :2]
     assert cKDTree(dense).query(points)[0].max() < fit.gap + 4e-5 < 1.4e-4
-    x = fit.curve.evaluate([0.125, 0.25, 0.5, 0.75, 0.875])[0, :, 0]
-    assert x == pytest.approx([0.55, 0.235, 0, 0.235, 0.55], abs=0.04)
+    assert dense[30_000, 0] < dense[:, 0].min() + 1e-4
+    for side in (dense[30_000::-1], dense[30_000:]):  # The arc grows like the parameter's square.
+        arc = np.cumsum(np.hypot(*np.diff(side, axis=0).T))
+        assert arc[[7500, 15_000, 22_500]] / arc[-1] == pytest.approx(
+            [1 / 16, 1 / 4, 9 / 16], abs=0.03
+        )
+    slopes = fit.curve.evaluate(np.linspace(0, 1, 2000), 1)[1]
+    assert (slopes[1:] * slopes[:-1]).sum(axis=1).min() > 0
     assert not (fit.curve.knots * 2**16 % 1).any()
 
 
@@ -110,6 +117,7 @@ LAYOUTS = {
     "percent": ["x y", *lines(100 * POINTS), "Made in 1932 at 30 m/s", "3 4"],
     "millimetres": ["X(mm),Y(mm)", *lines(250 * POINTS + (7, 3), "{:.6f},{:.6f},0")],
     "ordinates": lines(np.column_stack((UPPER, LOWER[:, 1])), "{}\t{}\t{}"),
+    "remarks": ["y,x,Remarks", *lines(POINTS, "{1},{0},as measured")],
     "grid box": ["Name", "-2.0 3.0 -2.5 3.5", *lines(POINTS)],
     "German": [line.replace(".", ",") for line in lines(POINTS, "{:.5f};{:.5f}")],
 }
@@ -126,6 +134,9 @@ def test_every_layout_gives_the_same_points(tmp_path, layout):
     ("rows", "message"),
     [
         (["Name"], "has 0 rows"),
+        (["x,y", "n/a,0.00126", *lines(POINTS[1:], "{},{}")], "line 2"),
+        ([re.sub(r"-([\d.]+)", r"(\1)", line) for line in lines(POINTS)], "line 10"),
+        (lines(np.insert(POINTS, 4, POINTS[4] - (0, 0.004), axis=0)), r"step at the point \(0.5,"),
         (lines(UPPER), "once along each side"),
         ([*lines(UPPER[::-1]), "0.01 -O.02", *lines(LOWER[1:])], 'line 10: "0.01 -O.02"'),
         ([*lines(UPPER[::-1]), "0.01", *lines(LOWER[1:])], "line 10"),

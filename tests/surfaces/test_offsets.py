@@ -76,6 +76,12 @@ WIGLEYS = {
     "turned": (text_of(turned([["", *Z], *MATRIX[1:]]), "\t"), {"unit": "m"}),
     "German": ("Aufmass (m)\n\n" + text_of(MATRIX, ";").replace(".", ","), {}),
     "blanks": ("Half-breadths in metres\n" + text_of([list(Z), *MATRIX[1:]], "  "), {}),
+    "remarks": (
+        text_of([["WL 0", "x", *(f"WL {z:g}" for z in Z[1:]), "Remarks"]])
+        + "\n"
+        + text_of([[y, x, *rest, "faired"] for x, y, *rest in MATRIX[1:]]),
+        {"unit": "m"},
+    ),
     "numbered": (text_of(NUMBERED), SPACINGS),
     "numbered, turned": (text_of(turned(NUMBERED)), SPACINGS),
     "numbered, blanks": (text_of(NUMBERED, " "), SPACINGS),
@@ -163,6 +169,7 @@ def test_a_batten_keeps_a_rising_run_monotone_and_a_breadth_positive(steps):
         ("(m)\n" + text_of(NUMBERED), "Set WaterlineSpacing"),
         (text_of([row[1:] for row in SKIFF_CELLS]), 'whether "Sheer" holds heights'),
         (text_of([row[1:] for row in MATRIX[1:]]), "begins with offsets"),
+        (text_of([*MATRIX, ["11", *["(0.1)"] * 5]]), "Row 11, column 2"),
         (text_of([*MATRIX[1:4], MATRIX[4][:3], *MATRIX[5:]], " "), "line 4"),
     ],
 )

@@ -25,7 +25,7 @@ _READ_ONLY_HIDDEN = 1 | 4
 
 def store_table(obj: DocumentObject, table: NumberTable) -> None:
     values = np.column_stack((table.values, table.lines)) if len(table.lines) else table.values
-    flat = values.reshape(-1)
+    flat = np.asarray(values, float).reshape(-1)
     parts = [flat[start : start + _PART] for start in range(0, len(flat), _PART)]
     for number in itertools.count():
         name = f"Table{number}"

@@ -9,12 +9,13 @@ All lengths here are shares of the chord.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...errors import FitError, InputError
 from ...kernel import native
-from ...kernel.api import Array
+from ...kernel.api import Array, Indices, Mask
 from ...kernel.api.splines import Curve
 from ...packages import scipy
 from ...text import tr
@@ -29,7 +30,8 @@ _PER_STEP = 16  # So many samples lie between two points at least, unless there 
 # Within about this distance from the nose the parameter grows like the arc length, and beyond it
 # like its root.
 _NOSE = 0.02
-_SLIDING = 0.03  # An error along the outline counts this much, against one across it.
+_HEADWAY = 0.5  # The curve's speed is at least this share of the samples' own.
+_SLIDING = 0.04  # An error along the outline counts this much, against one across it.
 _SAME = 1e-7  # Points that are nearer to each other are one point.
 _ROUNDING = 3e-5  # Files have five digits, so ends that are nearer were meant to meet.
 _WEDGE = 0.004  # The sides part at least at this slope, up to a thickness of _ROUNDING.
@@ -49,6 +51,7 @@ def fit_airfoil(
 ) -> AirfoilFit:
     """Fits points of the shape (n, 2), which run from the trailing edge round the nose and back."""
     points = _checked(points)
+    _refuse_jogs(points, tolerance)
     corner = _pointed_nose(points)
     dense, given = _interpolated(points, corner)
     nose = int(dense[:, 0].argmin()) if corner is None else int(given[corner])
@@ -57,7 +60,7 @@ def fit_airfoil(
     t = _parameter(dense, nose, corner is not None)
     clearance = _clearance(dense, nose)
     # Where the sides are near each other, each must keep to its own half of the room.
-    allowed = np.clip(clearance / 4, tolerance / 20, tolerance)
+    allowed = np.clip(clearance / 4, tolerance / 200, tolerance)
     parting = np.abs(dense - wanted)[given, 1]
     if parting.max() > 0.9 * tolerance:
         raise _crossing(dense[given[parting.argmax()], 0])
@@ -73,9 +76,9 @@ def fit_airfoil(
                 gap=gaps.max(),
             )
         )
-    outline = curve.evaluate(steps(0, 1, _SAMPLES // 2))[0, :, :2]
+    outline = curve.evaluate(t)[0, :, :2]
     _refuse_crossing(outline)
-    upper, lower = _sides_at(outline, len(outline) // 2, outline[:, 0])
+    upper, lower = _sides_at(outline, nose, outline[:, 0])
     return AirfoilFit(curve, float(gaps.max()), float(np.abs(upper - lower).max()))
 
 
@@ -124,7 +127,26 @@ def _lengths(points: Array) -> Array:
 def _turns(points: Array) -> Array:
     """Returns the angle by which the polygon turns at each inner point."""
     along = np.diff(points[:, 0] + 1j * points[:, 1])
-    return np.abs(np.angle(along[1:] / along[:-1]))
+    return np.asarray(np.abs(np.angle(along[1:] / along[:-1])))
+
+
+def _refuse_jogs(points: Array, tolerance: float) -> None:
+    """A short step across the outline, as from a misprint, would make a spline swing widely."""
+    along = np.diff(points[:, 0] + 1j * points[:, 1])
+    turns, lengths = np.angle(along[1:] / along[:-1]), np.abs(along)
+    around = np.minimum(lengths[:-2], lengths[2:])
+    is_jog = (turns[:-1] * turns[1:] < -0.5) & (
+        around > np.maximum(5 * lengths[1:-1], 50 * tolerance)
+    )
+    for x, y in points[1:-2][is_jog]:
+        raise InputError(
+            tr(
+                "The outline has a step at the point ({x:g}, {y:g}), which a smooth curve cannot "
+                "follow. Correct that point, or leave it out.",
+                x=x,
+                y=y,
+            )
+        )
 
 
 def _pointed_nose(points: Array) -> int | None:
@@ -139,14 +161,14 @@ def _parameter(points: Array, nose: int, is_pointed: bool) -> Array:
     s = np.append(0, np.cumsum(_lengths(points)))
     s -= s[nose]
     if is_pointed:
-        return np.interp(s, (s[0], 0, s[-1]), (0, 0.5, 1))
+        return np.asarray(np.interp(s, (s[0], 0, s[-1]), (0, 0.5, 1)))
     w = s / (s * s + _NOSE**2) ** 0.25
     # This projective map evens out the two sides, with no jump of the speed at the nose.
     before, after = (w - w[0]) * w[-1], (w - w[-1]) * w[0]
     return np.asarray(before / (before + after))
 
 
-def _interpolated(points: Array, corner: int | None) -> tuple[Array, Array]:
+def _interpolated(points: Array, corner: int | None) -> tuple[Array, Indices]:
     """Returns dense points of a spline through the given ones, and the indices of those."""
     t = _parameter(points, int(points[:, 0].argmin()), corner is not None)
     least = min(_PER_STEP, 4 * _SAMPLES // len(t) + 1)
@@ -163,7 +185,7 @@ def _sides_at(points: Array, nose: int, x: Array) -> tuple[Array, Array]:
     """Returns the ordinates of both sides. They are smooth in the root of x, also at the nose."""
 
     def root(values: Array) -> Array:
-        return np.sqrt(np.maximum(values - points[nose, 0], 0))
+        return np.asarray(np.sqrt(np.maximum(values - points[nose, 0], 0)))
 
     upper, lower = (
         np.interp(root(x), np.maximum.accumulate(root(side[:, 0])), side[:, 1])
@@ -210,15 +232,21 @@ def _fitted(points: Array, t: Array, nose: int, allowed: Array, is_pointed: bool
 
     Halving gives all airfoils their knots from one set, so that a loft through them stays light.
     """
-    tangents = np.gradient(points, t, axis=0)
-    tangents /= np.hypot(*tangents.T)[:, None]
+    slopes = np.gradient(points, t, axis=0)
+    speeds = np.hypot(*slopes.T)
+    tangents, sliding = slopes / speeds[:, None], _SLIDING
     weights = np.sqrt(np.gradient(t)) * allowed.max() / allowed
     breaks = steps(0, 1, 4)
     while True:
         inner = np.append(breaks, [0.5] * (_DEGREE - 1) * is_pointed)
         knots = clamped(_DEGREE, np.sort(inner))
-        poles = _least_squares(knots, points, t, tangents, weights, nose)
+        poles = _least_squares(knots, points, t, tangents, weights[:, None] * (1, sliding), nose)
         curve = native().Curve(_DEGREE, knots, np.pad(poles, ((0, 0), (0, 1))))
+        # A curve that slides freely may slow down, and then turn back on itself.
+        headway = (curve.evaluate(t, 1)[1, :, :2] * tangents).sum(axis=1) / speeds
+        if headway.min() < _HEADWAY and sliding < 1 and len(breaks) > 8:
+            sliding *= 3
+            continue
         errors = _distances(curve, points, t)
         worst = np.maximum.reduceat(errors / allowed, np.searchsorted(t, breaks[:-1]))
         middles = (breaks[1:] + breaks[:-1]) / 2
@@ -232,12 +260,15 @@ def _fitted(points: Array, t: Array, nose: int, allowed: Array, is_pointed: bool
 def _least_squares(
     knots: Array, points: Array, t: Array, tangents: Array, weights: Array, nose: int
 ) -> Array:
-    """Returns the poles that minimise the weighted errors, with the ends and the nose held."""
-    basis = scipy.sparse.csr_matrix(native().basis_matrix(_DEGREE, knots, t))
-    normals = tangents[:, ::-1] * (1, -1) * weights[:, None]
-    along = tangents * _SLIDING * weights[:, None]
+    """Returns the poles that minimise the weighted errors, with the ends and the nose held.
+
+    Each point has a weight for its error across the outline, and one for that along it.
+    """
+    basis: Any = scipy.sparse.csr_matrix(native().basis_matrix(_DEGREE, knots, t))
+    normals = tangents[:, ::-1] * (1, -1) * weights[:, :1]
+    along = tangents * weights[:, 1:]
     normals[nose], along[nose] = np.eye(2) * 1e3  # The other weights are below 1.
-    matrix = scipy.sparse.bmat(
+    matrix: Any = scipy.sparse.bmat(
         [[basis.multiply(way[:, [axis]]) for axis in (0, 1)] for way in (normals, along)], "csc"
     )
     poles = np.zeros((2, basis.shape[1]))
@@ -275,7 +306,7 @@ def _refuse_crossing(outline: Array) -> None:
     are_apart = (apart > 1) & (apart < len(z) - 1 - (z[0] == z[-1]))
     i, j = i[are_apart], j[are_apart]
 
-    def straddles(a: Array, b: Array) -> Array:
+    def straddles(a: Indices, b: Indices) -> Mask:
         ends = start[b] - start[a], np.roll(z, -1)[b] - start[a]
         first, second = ((end * along[a].conj()).imag for end in ends)
         return np.asarray(first * second < 0)

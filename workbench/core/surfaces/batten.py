@@ -7,6 +7,7 @@ Fritsch and Carlson, and the spline is only tangent-continuous at that point.
 from __future__ import annotations
 
 import itertools
+from typing import Any
 
 import numpy as np
 
@@ -45,7 +46,7 @@ def _slopes(t: Array, values: Array, is_breadth: bool) -> tuple[Array, list[int]
     while True:
         for first, last in itertools.pairwise(sorted({0, *held, len(t) - 1})):
             part = slice(first, last + 1)
-            ends = [(1, held[k]) if k in held else "not-a-knot" for k in (first, last)]
+            ends: Any = [(1, held[k]) if k in held else "not-a-knot" for k in (first, last)]
             slopes[part] = scipy.interpolate.CubicSpline(t[part], values[part], bc_type=ends)(
                 t[part], 1
             )

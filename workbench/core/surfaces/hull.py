@@ -14,13 +14,14 @@ from enum import Enum, auto
 import numpy as np
 
 from ...errors import InputError
-from ...kernel.api import Array, Indices
+from ...kernel.api import Array, Indices, Mask
 from ...kernel.api.splines import Curve
 from ...text import tr
 from ..splines import reverse, with_poles
 from .batten import batten
 
 _SAME = 1e-4  # mm. Offsets that are nearer to each other are one point.
+_FARTHEST = 1e7  # mm. No ship is 10 km long.
 _MIRROR = np.array([1, -1, 1])
 
 
@@ -115,6 +116,16 @@ def fair_hull(offsets: Offsets, style: SectionStyle) -> tuple[list[NamedCurve], 
 def _check(offsets: Offsets) -> None:
     if len(offsets.x) < 2:
         raise InputError(tr("The table has only one station. Give two or more."))
+    sizes = np.abs([offsets.x, *(row for line in offsets.lines for row in (line.y, line.z))])
+    if np.nanmax(sizes) > _FARTHEST:
+        raise InputError(
+            tr(
+                "An offset at the station {station} is {size:g} mm, and the limit is 10 km. "
+                "Correct it, or Unit or Scale.",
+                station=offsets.names[np.nanargmax(sizes) % len(offsets.x)],
+                size=np.nanmax(sizes),
+            )
+        )
     if (steps := np.diff(offsets.x)).min() < 10 * _SAME:
         k = int(steps.argmin())
         raise InputError(
@@ -175,7 +186,7 @@ def _order_at(points: Array, is_by_height: bool, style: SectionStyle) -> Indices
     return order
 
 
-def _section(name: str, points: Array, corners: Array, style: SectionStyle) -> NamedCurve:
+def _section(name: str, points: Array, corners: Mask, style: SectionStyle) -> NamedCurve:
     is_new = np.append(True, np.linalg.norm(np.diff(points, axis=0), axis=1) > _SAME)
     corners = np.logical_or.reduceat(corners, np.flatnonzero(is_new)) | (not style.is_smooth)
     points = points[is_new]

@@ -12,9 +12,10 @@ import Part
 from ...core.arguments import coordinates
 from ...core.splines import with_poles
 from ...core.surfaces.airfoil import fit_airfoil
+from ...errors import FitError
 from ...formats.surfaces.airfoils import AirfoilFile, read_airfoil
 from ...host.arrays import edge_of, to_array, to_vectors
-from ...text import later
+from ...text import later, tr
 from ..base import ShapeFeature
 from ..objects import ObjectOf, Self
 from ..properties import RESULT, Angle, Choice, Count, Length, Number, Text, Vectors
@@ -94,6 +95,15 @@ class Airfoil(ShapeFeature):
         edges, base = [edge_of(with_poles(fit.curve, poles))], math.dist(poles[0], poles[-1])
         if base:
             edges.append(Part.makeLine(*to_vectors(poles[[-1, 0]])))
+        wire = Part.Wire(edges)
+        if not Part.Face(wire).isValid():
+            raise FitError(
+                tr(
+                    "FreeCAD finds that the sides of the airfoil touch, at a chord of {chord:g} "
+                    "mm. Raise ThicknessScale or Chord, or give it a blunt trailing edge.",
+                    chord=chord,
+                )
+            )
         obj.Gap, obj.MaxThickness = fit.gap * chord, fit.thickness * chord
         obj.TrailingEdgeThickness, obj.PoleCount = base, len(poles)
-        return Part.Wire(edges)
+        return wire

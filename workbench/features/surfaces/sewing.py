@@ -72,7 +72,8 @@ class Sewing(ShapeFeature):
                     )
                 ) from None
             raise
-        shape, edges = made.shape, made.open_edges
+        shape: Part.Shape = made.shape
+        edges = made.open_edges
         widths = [edge.width if math.isfinite(edge.width) else -1.0 for edge in edges]
         obj.SolidCount, obj.ClosedGap = shape.countElement("Solid"), made.closed_gap
         obj.OpenEdgeCount, obj.OpenGap = len(edges), max([0.0, *widths])

@@ -25,9 +25,12 @@ from ..text_files import TextFile
 _END = 0.12  # A point within this share of the chord from an end counts as lying at that end.
 _UNIT_CHORD = 0.01  # An outline whose ends miss 0 and 1 by less than this share is not moved.
 _SLANT = 5e-4  # The two ends of an outline may differ in x by this share, as NACA's do.
-_BRACKETS = str.maketrans("()[]", "    ")  # Printed tables put them around estimated ordinates.
-_DOTS = re.compile(r"\.{3,}")  # They stand in such tables where a side has no ordinate.
-_LIKE_A_ROW = re.compile(r'[\s"]*[-+]?[.,]?\d[^a-z]*([a-z][^a-z]*){0,3}', re.IGNORECASE)
+_BRACKETS = str.maketrans("()[]", "    ")
+_ONE_IN_BRACKETS = re.compile(r"\([\d.]+\)")
+_ESTIMATES = 4  # A printed table has at most so many ordinates in brackets.
+_DOTS = re.compile(r"\.{3,}")  # They stand in printed tables where a side has no ordinate.
+_FIRST_NUMBER = re.compile(r'[\s"]*[-+]?[.,]?\d')
+_LIKE_A_ROW = re.compile(_FIRST_NUMBER.pattern + r"[^a-z]*([a-z][^a-z]*){0,3}", re.IGNORECASE)
 
 Row = tuple[int, list[float]]  # The line's number counts from 1.
 
@@ -48,8 +51,10 @@ def read_airfoil(
     check_decimal_mark(decimal)
     text = TextFile(path, encoding)
     lines = text.filled_lines(2 * MOST_POINTS)
-    body = [(k, line.translate(_BRACKETS)) for k, line in lines if not is_comment(line)]
-    dialect = sniff([line for line in body[:400] if _is_like_a_row(line[1])], decimal, text.name)
+    body = _without_brackets([one for one in lines if not is_comment(one[1])])
+    dialect = sniff(
+        [line for line in body[:400] if _FIRST_NUMBER.match(line[1])], decimal, text.name
+    )
     rows = _rows(body, dialect, text) if dialect else []
     if len(rows) < FEWEST_POINTS:
         raise InputError(
@@ -78,51 +83,72 @@ def _is_like_a_row(line: str) -> bool:
     return bool(_LIKE_A_ROW.fullmatch(line[:500]))
 
 
+def _without_brackets(lines: Sequence[Line]) -> list[Line]:
+    """Reports put brackets around an estimate. Around many numbers, they may stand for a minus."""
+    single = [line for _, line in lines if _ONE_IN_BRACKETS.search(line)]
+    if len(single) > _ESTIMATES:
+        return list(lines)
+    return [(number, line.translate(_BRACKETS)) for number, line in lines]
+
+
+def _numbers_in(line: str, dialect: Dialect) -> list[float | None]:
+    """Reads the filled cells. Where they have a separator, remarks after x and y are dropped."""
+    cells = list(filter(None, dialect.cells(line)))
+    row = list(map(dialect.number, cells))
+    while (
+        dialect.separator and len(row) > 2 and row[-1] is None and cells[len(row) - 1][0].isalpha()
+    ):
+        row.pop()
+    return row
+
+
 def _rows(lines: Sequence[Line], dialect: Dialect, text: TextFile) -> list[Row]:
     """Returns the rows of the first outline. Text may precede it, follow it or name its sides."""
-    cells = [list(filter(None, dialect.cells(line))) for _, line in lines]
-    read = [[dialect.number(cell) for cell in row] for row in cells]
+    read = [_numbers_in(line, dialect) for _, line in lines]
     widths = Counter(len(row) for row in read if len(row) > 1 and None not in row)
     width = max(widths, key=widths.__getitem__, default=2)
+    is_row = [len(row) == width and None not in row for row in read]
     rows: list[Row] = []
-    for (number, line), row in zip(lines, read, strict=True):
+    is_swapped = False
+    for k, ((number, line), row) in enumerate(zip(lines, read, strict=True)):
         values = [value for value in row if value is not None]
-        if len(values) == len(row) == width:
-            rows.append((number, values))
+        is_beside = any(is_row[max(k - 1, 0) : k + 2])
+        if is_row[k]:
+            rows.append((number, values[::-1] if is_swapped else values))
         elif _DOTS.search(line) and len(values) == 1:
             continue
-        elif _is_like_a_row(line) and _is_damaged(row, width, rows):
-            raise InputError(
-                tr(
-                    '{file}, line {line}: "{text}" is no row of {count} numbers. Correct it, or '
-                    "put # before it.",
-                    file=text.name,
-                    line=number,
-                    text=shortened(line),
-                    count=width,
-                )
-            )
+        elif (len(rows) > 1 and _is_like_a_row(line)) or (is_beside and _is_spoilt(row, width)):
+            raise _no_row(text.name, number, line, width)
         elif len(rows) < 2:
             rows = rows if rows and _are_counts(rows[0][1]) else []
+            is_swapped = [cell[:1].lower() for cell in dialect.cells(line)[:2]] == ["y", "x"]
         elif _has_both_sides(rows):
             text.notes.append(tr("The text from line {line} on is not read.", line=number))
             break
         elif values:
-            raise InputError(
-                tr(
-                    '{file}, line {line}: "{text}" stands among the points. Correct it, or put # '
-                    "before it.",
-                    file=text.name,
-                    line=number,
-                    text=shortened(line),
-                )
-            )
+            raise _no_row(text.name, number, line, width)
     return _without_counts(rows)
 
 
-def _is_damaged(row: Sequence[float | None], width: int, before: Sequence[Row]) -> bool:
-    """Tells a spoilt row from a title such as 4412, and from the box of an MSES file's grid."""
-    return len(before) > 1 or (len(row) == width and row.count(None) == 1 and row[0] in (0, 1))
+def _is_spoilt(row: Sequence[float | None], width: int) -> bool:
+    """Tells a first or last point that has lost a number from a title such as NACA 4412."""
+    values = [value for value in row if value is not None]
+    is_at_an_end = any(abs(value) < _END or abs(value - 1) < _UNIT_CHORD for value in values)
+    is_written_out = any(value % 1 for value in values) or row[:1] in ([0], [1])
+    return len(row) <= width and is_at_an_end and is_written_out
+
+
+def _no_row(file: str, number: int, line: str, width: int) -> InputError:
+    return InputError(
+        tr(
+            '{file}, line {line}: "{text}" is no row of {count} numbers. Correct it, or put # '
+            "before it.",
+            file=file,
+            line=number,
+            text=shortened(line),
+            count=width,
+        )
+    )
 
 
 def _are_counts(values: Sequence[float]) -> bool:

@@ -9,6 +9,7 @@ import FreeCAD
 import numpy as np
 import Part
 
+from ...core.splines import steps
 from ...core.vectors import dot, norm, unit
 from ...kernel.api import Array, Indices
 from ...packages import scipy
@@ -32,13 +33,13 @@ class EdgeGaps:
     def __init__(self, edges: Sequence[Shape]) -> None:
         self._edges = edges
         self._ranges = np.array([edge.ParameterRange for edge in edges])
-        self.size: float = Part.Compound(list(edges)).BoundBox.DiagonalLength
+        size = Part.Compound(list(edges)).BoundBox.DiagonalLength
         self._is_straight = np.array([_is_straight(edge) for edge in edges])
         least = np.where(self._is_straight, 1, _CURVED_STEPS)
         lengths = np.array([edge.Length for edge in edges])
-        step = max(self.size / _STEPS, lengths.sum() / 200_000)
+        step = max(size / _STEPS, lengths.sum() / 200_000)
         counts = np.maximum(np.ceil(lengths / step), least).astype(int)
-        runs = [np.linspace(*span, n + 1) for span, n in zip(self._ranges, counts, strict=True)]
+        runs = [steps(a, b, n) for (a, b), n in zip(self._ranges, counts, strict=True)]
         self.polylines = [_points(edge, t) for edge, t in zip(edges, runs, strict=True)]
         self._owners = np.arange(len(edges)).repeat(counts)
         self._starts = np.concatenate([points[:-1] for points in self.polylines])

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ....errors import InputError
 from ....text import tr
-from .headings import NUMBERING, STATION, WATERLINE, Axis, axis_of, names_a_line
+from .headings import NUMBERING, STATION, WATERLINE, Axis, axis_of, level_in, names_a_line
 from .lengths import offset_in
 
 _COMMENT = re.compile(r"#|//|%|!")
@@ -92,9 +92,13 @@ def _without_title(grid: Grid) -> tuple[list[str], Grid]:
             )
         )
     first, last = rows[0], rows[-1]
-    while last + 1 < len(grid) and counts[last + 1] and names_a_line(_text_of(grid[last + 1])):
-        last += 1
     width = _filled(grid[first])
+    while last + 1 < len(grid) and not _is_comment(row := grid[last + 1]):
+        # A row whose cells cannot be read must be reported, and not pass for a footer.
+        figures = sum(any(map(str.isdigit, cell.text)) for cell in row)
+        if 2 * figures <= max(width, 3) and not (_values(row) and names_a_line(_text_of(row))):
+            break
+        last += 1
     for k in range(first - 1, max(first - 4, -1), -1):
         is_block = any(names_a_line(cell.text) for cell in grid[k][2:])
         if 2 * _filled(grid[k]) <= max(width, 3) and not is_block:
@@ -181,13 +185,26 @@ def _has_lines_on_top(grid: Grid, turned: Grid) -> bool:
 
 def _series(grid: Grid) -> list[Series]:
     count = _heading_count(grid)
-    series = []
-    for row in grid:
+    # Remarks may fill a row or a column.
+    kept = [
+        k for k, cells in enumerate(zip(*grid, strict=True)) if k < count or _has_figures(cells)
+    ]
+    series: list[Series] = []
+    for row in ([row[k] for k in kept] for row in grid):
+        is_first = _filled(row) > 1 and not any(one.cells for one in series)
         if _filled(row) == 1 and not _values(row[count:]):
             series.append(Series([_text_of(row)], []))
-        elif _filled(row):
+        elif _has_figures(row[count:]) or names_a_line(_text_of(row[:count])) or is_first:
             series.append(Series([cell.text for cell in row[:count]], row[count:]))
+    first = next((one for one in series if one.cells), None)
+    places = [one for one in series if one.cells and axis_of(one.heading) is Axis.LENGTH]
+    if first and places and level_in(first.heading):  # The places come after a waterline.
+        return [places[0], *(one for one in series if one is not places[0])]
     return series
+
+
+def _has_figures(cells: Sequence[Cell]) -> bool:
+    return any(cell.text[:1].isdigit() or offset_in(cell.text) for cell in cells)
 
 
 def _from_list(grid: Grid) -> list[Series] | None:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -14,7 +15,7 @@ import numpy as np
 
 from ....core.surfaces.hull import HullLine, LineKind, Offsets
 from ....errors import InputError
-from ....kernel.api import Array
+from ....kernel.api import Array, Mask
 from ....text import some_of, tr
 from ...number_tables import shortened
 from . import headings
@@ -24,7 +25,6 @@ from .layouts import Cell, Series, arranged, is_empty
 from .lengths import UNITS, Offset, offset_in, units_in
 
 MOST_STATIONS, MOST_LINES = 500, 200
-_FARTHEST = 1e7  # mm. No ship is 10 km long.
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class _Reader:
         self._series, self._reading = series, reading
         self._notes: list[str] = []
         self._unused: list[str] = []
-        self._head = next(one for one in series if one.cells)
+        self._head = next((one for one in series if one.cells), Series([], []))
         if len(self._head.cells) > MOST_STATIONS or len(series) > 2 * MOST_LINES + 10:
             raise InputError(
                 tr(
@@ -71,9 +71,8 @@ class _Reader:
         named = set().union(*map(units_in, title)) or set().union(
             *(units_in(one.heading) for one in series)
         )
-        self._unit = (
-            reading.unit if reading.unit in UNITS else named.pop() * (not named) if named else ""
-        )
+        only = named.pop() if len(named) == 1 else ""
+        self._unit = reading.unit if reading.unit in UNITS else only
 
     def read(self, layout: str) -> tuple[Offsets, str]:
         places, found = self._rows()
@@ -82,7 +81,7 @@ class _Reader:
             lines = [line.upside_down() for line in lines]
             self._notes.append(tr("Heights are measured downwards."))
         names = [cell.text for cell in self._head.cells]
-        used = np.isfinite([line.y + line.z for line in lines]).any(axis=0)
+        used: Mask = np.asarray(np.isfinite([line.y + line.z for line in lines]).any(axis=0))
         self._unused += [
             name for name, is_used in zip(names, used, strict=True) if name and not is_used
         ]
@@ -164,7 +163,7 @@ class _Reader:
                     name=shortened(own),
                 )
             )
-        key = "".join(name.lower().split())
+        key = "".join(unicodedata.normalize("NFC", name).lower().split())
         line = lines.setdefault(key, _Line(name, own, unit=unit))
         if axis in line.values:
             raise InputError(
@@ -182,7 +181,7 @@ class _Reader:
         if is_empty(cell):
             return np.nan
         found = offset_in(cell.text)
-        if found is None or abs(found.value) > _FARTHEST:
+        if found is None:
             raise InputError(
                 tr(
                     'Row {row}, column {column} holds "{text}". Give a length such as 12.5, '
@@ -291,7 +290,7 @@ class _Reader:
         first_sum, last_sum = (float(np.nansum(np.abs(by_height[k].y))) for k in (0, -1))
         return first_sum > 1.5 * last_sum and by_height[0].kind is by_height[-1].kind
 
-    def _places(self, places: Series, used: Array, half_beam: float) -> Array:
+    def _places(self, places: Series, used: Mask, half_beam: float) -> Array:
         """Returns the x of the stations that are used."""
         cells = list(itertools.compress(places.cells, used))
         cells = [
@@ -313,7 +312,7 @@ class _Reader:
         has_units = any(one and one.has_unit for one in found)
         units, spacing = units_in(places.heading), self._reading.station_spacing
         if spacing and not has_units:
-            return numbers * spacing
+            return np.asarray(numbers * spacing)
         unit = min(units) if len(units) == 1 else ""
         is_place = has_units or unit or axis_of(places.heading) is Axis.LENGTH
         size = UNITS.get(self._unit, 0)
