@@ -5,24 +5,29 @@ from __future__ import annotations
 import numpy as np
 
 from ...kernel.api import Array
+from ...packages import scipy
 from ..vectors import cross, norm
 
-_PROBES = 1500
+_PROBES, _AROUND = 1500, 8
 # The rays run along the last of these axes, which no wall of a part is likely to follow.
 _FRAME = np.linalg.qr(np.array([[0.8, 0.3, -0.4], [-0.2, 0.9, 0.35], [0.45, -0.15, 0.85]]))[0]
 _FRAME *= np.sign(np.linalg.det(_FRAME))
 
 
-def misplaced_points(corners: Array) -> Array:
+def misplaced_points(corners: Array, around: Array | None = None) -> Array:
     """Returns centres of facets that have material in front of them, or none behind them.
 
-    `corners` has the shape (n, 3, 3), and the facets face outwards. Only a sample is probed.
+    `corners` has the shape (n, 3, 3), and the facets face outwards. Only a sample is probed: of
+    all facets, or of those that are nearest to the points `around`.
     """
     turned = (corners - corners.mean(axis=(0, 1))) @ _FRAME
     normals = cross(turned[:, 1] - turned[:, 0], turned[:, 2] - turned[:, 0])
     low, high = turned.min(axis=1).T.copy(), turned.max(axis=1).T.copy()
     steep = np.abs(normals[:, 2]) > 0.05 * norm(normals)
     probes = np.flatnonzero(steep)
+    if around is not None and len(probes):
+        tree = scipy.spatial.cKDTree(corners[probes].mean(axis=1))
+        probes = probes[np.unique(tree.query(around, min(_AROUND, len(probes)))[1])]
     probes = probes[:: len(probes) // _PROBES + 1]
     wrong = []
     for k in probes.tolist():

@@ -11,6 +11,7 @@ import Part
 
 from ...errors import FitError, InputError
 from ...host.arrays import to_vectors
+from ...host.failures import HostError
 from ...host.references import Element, Reference, ShapeIndex
 from ...host.surfaces.sewn_shape import sew
 from ...text import later, tr
@@ -62,7 +63,7 @@ class Sewing(ShapeFeature):
         faces = _faces_of(self.tracker(obj).elements("Faces"))
         try:
             made = sew([face.shape for face in faces], obj.Tolerance.Value, obj.Solid)
-        except FitError:
+        except (FitError, HostError):
             if spoilt := next((face for face in faces if not face.shape.isValid()), None):
                 raise InputError(
                     tr(

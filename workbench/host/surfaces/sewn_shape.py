@@ -182,10 +182,11 @@ def _checked(solid: Shape, closed_gap: float) -> Shape:
         )
     if volume < 0:
         solid = solid.reversed()
-    faces = meshed(solid, solid.BoundBox.DiagonalLength / 1000).Faces
-    meshes = [mesh.corners for mesh in map(mesh_of, faces) if mesh]
-    suspects = misplaced_points(np.concatenate(meshes)) if meshes else np.empty((0, 3))
-    # The facets of a thin wall may cross where its faces do not, so the host has the last word.
+    suspects = _misplaced(solid, 1e-3, None)
+    # The facets of a thin wall may cross where its faces do not. So a finer mesh must agree, and
+    # then the host.
+    if len(suspects):
+        suspects = _misplaced(solid, 5e-5, suspects)
     if len(suspects) and _crosses_itself(solid):
         raise JoinError(
             tr(
@@ -195,6 +196,12 @@ def _checked(solid: Shape, closed_gap: float) -> Shape:
             )
         )
     return solid
+
+
+def _misplaced(solid: Shape, fineness: float, around: Array | None) -> Array:
+    faces = meshed(solid, fineness * solid.BoundBox.DiagonalLength).Faces
+    meshes = [mesh.corners for mesh in map(mesh_of, faces) if mesh]
+    return misplaced_points(np.concatenate(meshes), around) if meshes else np.empty((0, 3))
 
 
 def _crosses_itself(solid: Shape) -> bool:
