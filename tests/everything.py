@@ -37,6 +37,9 @@ def add_surfaces():
     patches = [keijo.make_plane_patch(10, 10, Placement=at(x, -20, 0)) for x in (0, 10)]
     xy = np.random.default_rng(0).uniform(20, 40, (60, 2))
     keijo.make_point_surface(np.column_stack((xy, np.sin(xy[:, 0] / 8))))
+    keijo.make_airfoil(SAMPLES / "naca2412.dat", Chord=30, Placement=at(60, -20, 0))
+    keijo.import_offsets(SAMPLES / "skiff.csv", Scale=(0.01,) * 3, Placement=at(60, -40, 0))
+    keijo.make_sewing([show(Part.makeBox(9, 9, 9, V(100, -20, 0)).Faces[:5], "Sides")])
     keijo.make_zebra([lid], Detail=100)
     keijo.make_curvature_map([lid], Detail=100)
     keijo.make_curvature_comb([lid])

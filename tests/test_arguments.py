@@ -22,7 +22,7 @@ from keijo.features.base import change
 from keijo.features.kinds import all_kinds
 from tests.dies.scene import job_for
 from tests.everything import PROGRAM, SAMPLE, at, keijo_objects
-from tests.shapes import V
+from tests.shapes import SAMPLES, V
 
 CALLS = [name for name in keijo.__all__ if inspect.isfunction(getattr(keijo, name))]
 NAN = math.nan
@@ -68,13 +68,16 @@ def good_arguments(d):
         "find_interferences": ([pump, tank],),
         "footprints": (d.PlateDrawing,),
         "get_version": (d.Network, holed.StateName),
+        "hull_curves": (d.OffsetTable,),
         "import_equipment": ("units.csv",),
+        "import_offsets": (SAMPLES / "skiff.csv",),
         "insert_knots": (patch, [0.5]),
         "install_kernel": ("absent.whl",),
         "join_loops": (d.DivideAndJoin,),
         "join_pieces": (d.DivideAndJoin,),
         "keep_cooling_layout": (cooling,),
         "locate_points": (d.Box, [(0, 0, 0)]),
+        "make_airfoil": (SAMPLES / "naca2412.dat",),
         "make_assembly": ([pump],),
         "make_chamfer": (box, {"Edge1": 1}),
         "make_continuity_report": ([patch, d.NurbsPatch001],),
@@ -109,6 +112,7 @@ def good_arguments(d):
         "make_program_toolpaths": (d.DieProgram,),
         "make_rounding": (box, {"Edge1": 1}),
         "make_segment_body": (d.Shape007, [d.DiePatch001]),
+        "make_sewing": ([box],),
         "make_simplified": (box, (), Keywords(Size=1)),
         "make_thermal_analysis": ([pump],),
         "make_toolpath": (box, Keywords(StepOver=9)),

@@ -53,6 +53,27 @@ MAKING = (
         later("Surface from points"),
         later("Fits a surface to the selected Points or Mesh object, or else to a file."),
     ),
+    Command(
+        "Sewing",
+        "surfaces.sewing_panel.SewingPanel",
+        later("Sew"),
+        later(
+            "Sews the selected faces and shells, closes them into solids, and shows the edges "
+            "that stay open."
+        ),
+    ),
+    Command(
+        "Airfoil",
+        "surfaces.airfoil_panel.AirfoilPanel",
+        later("Airfoil"),
+        later("Makes a wing's section from the airfoil file that you select."),
+    ),
+    Command(
+        "OffsetTable",
+        "surfaces.offsets_panel.OffsetsPanel",
+        later("Table of offsets"),
+        later("Makes the stations and lines of a hull from the table of offsets that you select."),
+    ),
 )
 
 ANALYSING = (
