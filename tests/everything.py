@@ -9,7 +9,7 @@ from examples.hood import add_outlines
 from keijo.features.layout.primitives import PRIMITIVES
 from tests.shapes import SAMPLES, SKEW, V, arc, line, polygon, show
 
-SAMPLE = SAMPLES / "format-1-everything-2.FCStd"
+SAMPLE = SAMPLES / "format-1-everything-3.FCStd"
 PROGRAM = """START
 BEGIN CV1
   CR/O(0,0)/8LR
@@ -48,6 +48,14 @@ def add_surfaces():
     keijo.make_simplified(show(bored, "Bored"), ["Face7"], Size=1)
     rounded = keijo.make_rounding(show(Part.makeBox(20, 20, 10, V(0, 60, 0))), {"Edge1": 3})
     keijo.make_divide_and_join(rounded, show(Part.makeCylinder(3, 20, V(10, 70, 5))))
+
+
+def add_skins():
+    rungs = [show(line((x, 0, 50), (x, 9, 50)), "Rung") for x in (0, 20)]
+    bows = [show(arc((0, y, 50), (10, y, 54), (20, y, 50)), "Bow") for y in (0, 9)]
+    keijo.make_loft(rungs, bows[:1], StartStrength=2)
+    keijo.make_sweep(rungs[:1], bows, Placement=at(0, 0, 10))
+    keijo.make_gordon_surface(rungs + bows, Placement=at(0, 0, 20))
 
 
 def add_solids():
@@ -117,6 +125,6 @@ def add_layouts():
 
 
 def add_everything():
-    for add in (add_surfaces, add_versions, add_dies, add_layouts, add_solids):
+    for add in (add_surfaces, add_versions, add_dies, add_layouts, add_solids, add_skins):
         add()
     FreeCAD.ActiveDocument.recompute()

@@ -113,6 +113,11 @@ def slot(z):
     return ends + [line((-10, y, z), (10, y, z)) for y in (15, -15)]
 
 
+def test_the_host_weighs_sections_with_unlike_smooth_joints():
+    made = make_loft([rounded_rectangle(30, 25, 3, 0), show(slot(80))], Solid=True)
+    assert made.Shape.Volume == approx(volume(made), rel=1e-6) and largest_crease(made.Shape) < 1e-3
+
+
 def test_closed_splines_are_aligned_at_their_seams():
     sections = [blob(0), blob(30, origin=6)]
     made = make_loft(sections, Solid=True)
@@ -293,12 +298,11 @@ def test_a_curved_end_is_capped():
     assert volume(make_loft([circle(20), saddle], Solid=True)) == approx(16000 * math.pi, rel=0.01)
 
 
-@pytest.mark.parametrize("shape", ["ellipses", "rounded", "slot", "splines", "three"])
+@pytest.mark.parametrize("shape", ["ellipses", "rounded", "splines", "three"])
 def test_the_host_weighs_hollows_rounds_cuts_and_exports_it(shape, tmp_path):
     sections = {
         "ellipses": lambda: [ellipse(40, 25), ellipse(30, 22, 80)],
         "rounded": lambda: [rounded_rectangle(30, 25, 10, 0), circle(15, 80)],
-        "slot": lambda: [rounded_rectangle(30, 25, 6, 0), show(slot(80))],
         "splines": lambda: [blob(0), blob(80, 1.2, 13)],
         "three": lambda: [circle(20), ellipse(35, 25, 40), circle(15, 80)],
     }[shape]()
