@@ -51,14 +51,16 @@ class Assembly:
         self._wall = scene.wall
         self._vertices: dict[End, Vertex] = {}
         for ends in vertices:
-            point = np.mean([runs[k].table[end, POINT] for k, end in ends], axis=0)
+            point = _corner_of(runs, ends, scene.wall)
             self._vertices |= dict.fromkeys(ends, Vertex(tuple(point.tolist())))
         self._tables = {k: self._led_to_vertices(k, runs[k].table) for k, _ in self._vertices}
         sides: dict[Sheet, list[_Side]] = {sheet: [] for sheet in scene.sheets}
         for k, table in self._tables.items():
             for is_second, sheet in enumerate(runs[k].pair):
                 sides[sheet].append(_Side(k, bool(is_second), table))
-        self._loops = {sheet: self._loops_of(sheet, own) for sheet, own in sides.items() if own}
+        # Inwards, the open faces themselves give the rims.
+        wanted = (s for s, own in sides.items() if own and (s.depth or not scene.is_inwards))
+        self._loops = {sheet: self._loops_of(sheet, sides[sheet]) for sheet in wanted}
         self._edges = {k: self._edge_of(k, table) for k, table in self._tables.items()}
 
     def faces(self) -> dict[Face, Sheet]:
@@ -171,6 +173,19 @@ class Assembly:
         return Wire(tuple(coedges))
 
 
+def _corner_of(runs: Sequence[Run], ends: Sequence[End], wall: float) -> Array:
+    """Returns the point near the ends at which the sheets' tangent planes meet."""
+    mean = np.mean([runs[k].table[end, POINT] for k, end in ends], axis=0)
+    frames = [
+        sheet.offset(runs[k].table[[end], side])
+        for k, end in ends
+        for sheet, side in zip(runs[k].pair, SIDES, strict=True)
+    ]
+    points, normals = (np.vstack([one[k] for one in frames]) for k in (0, 3))
+    step = np.linalg.lstsq(normals, dot(points - mean, normals), rcond=0.03)[0]
+    return np.asarray(mean + step if norm(step) < 0.01 * wall else mean)
+
+
 def _nearer_to(point: Array, sheet: Sheet, uv: Array) -> Array:
     """Returns parameters whose points on the sheet are much nearer to a vertex, if there are any."""
     frames = sheet.offset(uv)
@@ -250,22 +265,18 @@ def _spline_through(
 
 def _interpolant(parameters: Array, values: Array) -> scipy.interpolate.BSpline:
     """Returns the spline through the values, but one that does not ring where they jump."""
-    degree = min(3, len(values) - 1)
-    spline = scipy.interpolate.make_interp_spline(parameters, values, degree)
     spans = np.diff(parameters)[:, None]
-    chords, slopes = np.diff(values, axis=0) / spans, spline(parameters, 1)
+    chords = np.diff(values, axis=0) / spans
     scale = 1 / np.maximum(np.ptp(values, axis=0), 1e-9) if values.shape[1] == 2 else 1.0
-    before, after = np.vstack((chords[:1], chords)), np.vstack((chords, chords[-1:]))
-    calmer = np.where((norm(before * scale) < norm(after * scale))[:, None], before, after)
-    # Each coordinate's slope should lie near those of the chords on both sides.
-    low, high = np.minimum(before, after), np.maximum(before, after)
-    spare = 0.5 * np.minimum(np.abs(before), np.abs(after)) + 1e-3 * norm(calmer * scale)[:, None] / scale
-    steepest = 3 * np.minimum(np.abs(before), np.abs(after)) + spare
-    steepest = np.where(before * after > 0, steepest, np.inf)
-    tamed = np.clip(slopes, np.maximum(low - spare, -steepest), np.minimum(high + spare, steepest))
-    if degree < 3 or (tamed == slopes)[1:-1].all():
-        return spline
-    inner = np.stack((values[:-1] + spans * tamed[:-1] / 3, values[1:] - spans * tamed[1:] / 3), 1)
+    before, after = chords[:-1], chords[1:]
+    slower = np.minimum(norm(before * scale), norm(after * scale))
+    jumps = norm((after - before) * scale) > 0.7 * slower
+    if len(values) < 4 or not jumps.any():
+        return scipy.interpolate.make_interp_spline(parameters, values, min(3, len(values) - 1))
+    # At a jump, the longer span decides, since an error of the slope grows with the span.
+    slopes = np.gradient(values, parameters, axis=0)
+    slopes[1:-1][jumps] = np.where(spans[:-1] > spans[1:], before, after)[jumps]
+    inner = np.stack((values[:-1] + spans * slopes[:-1] / 3, values[1:] - spans * slopes[1:] / 3), 1)
     poles = np.vstack((values[:1], inner.reshape(-1, values.shape[1]), values[-1:]))
     knots = np.concatenate((parameters[[0, 0]], parameters.repeat(2), parameters[[-1, -1]]))
     return scipy.interpolate.BSpline(knots, poles, 3)

@@ -6,19 +6,16 @@ checks, meshes and exports those badly.
 
 from __future__ import annotations
 
-from collections import Counter
-
 import numpy as np
 
 from ....kernel.api import Array
 from ...splines import steps
 from ...vectors import norm, unit
 from .network import End
-from .paths import FIRST, GAP, POINT, SECOND, SIDES, Path, Run, crease_tangents, refined, table_of
+from .paths import FIRST, GAP, POINT, SECOND, SIDES, Path, Run, refined, table_of
 from .sheets import NoOffset, Scene, Sheet
 
 _NARROW = 0.05  # The two feet at a crease's end are nearer than this fraction of the parameters.
-_FAINT = 0.12  # A slit that is flatter throughout, in radians, is left out.
 # The two sides of a cut are so far apart among the parameters, which says how the loops go on.
 _KERF = 1e-9
 
@@ -38,9 +35,6 @@ class _Cut(Path):
 def cut_from_slits(scene: Scene, runs: list[Run], vertices: list[list[End]]) -> None:
     """Adds the cuts to the runs and the vertices."""
     tips = [ends for ends in vertices if len(ends) == 1 and _is_tip(runs, ends[0])]
-    for k, count in Counter(ends[0][0] for ends in tips).items():
-        if count == 2 and norm(crease_tangents(*runs[k])).max() < _FAINT:
-            tips, vertices[:] = ([e for e in own if e[0][0] != k] for own in (tips, vertices))
     for ((k, end),) in tips:
         tip = runs[k].table[end]
         middle, kerf = (tip[FIRST] + tip[SECOND]) / 2, 1e3 * _KERF * (tip[FIRST] - tip[SECOND])

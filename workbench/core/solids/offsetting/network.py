@@ -35,8 +35,11 @@ from .sheets import Border, Contact, NoOffset, Scene, Sheet, nearest_segments
 _SAME_VERTEX = 0.01
 _SAME_FOOT = 0.03
 _FIRST_STEPS = np.array([0.03, 0.1, 0.4])  # A crease is sought so far from a vertex.
-_WIDEST_GAP = 1.0  # Where a crease fades out, its end may be so far from the next edge's.
+_WIDEST_GAP = 1.5  # Where a crease fades out, its end may be so far from the next edge's.
 _MOST_ROUNDS = 200
+# A sheet's own crease is left out if it is flatter throughout, in radians. Its fold is then about a
+# thousandth of the wall deep.
+_FAINT = 0.16
 
 End = tuple[int, int]  # It holds the index of a run, and 0 for its start or -1 for its end.
 
@@ -153,7 +156,8 @@ class Network:
 
     def _sow(self, pair: Pair, seeds: Array) -> None:
         """Marches from each of these points that bounds the offset solid, and is on no known run."""
-        seeds = seeds[norm(crease_tangents(pair, seeds)) > 1.2 * FLATTEST]
+        least = _FAINT if pair[0] is pair[1] else 1.2 * FLATTEST
+        seeds = seeds[norm(crease_tangents(pair, seeds)) > least]
         seeds = seeds[~self._is_known(pair, seeds, 3)]
         seeds = seeds[Path(self.scene, pair).faults(seeds) == 0]
         while len(seeds):

@@ -246,7 +246,8 @@ def _fitted_record(
         own, margin = parallels.breaks(axis), 1e-3 * (high - low)
         own = own[(own > low + margin) & (own < high - margin)]
         breaks.append(np.concatenate(([low], own, [high])))
-    rim = np.concatenate(loops)
+    # A long step among the parameters must not skip a cell.
+    rim = np.concatenate([np.linspace(loop[:-1], loop[1:], 6).reshape(-1, 2) for loop in loops])
 
     def are_needed(u: Array, v: Array) -> Mask:
         """Outside the loops the parallel may fold, and no spline need follow it there."""

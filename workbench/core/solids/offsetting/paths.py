@@ -21,6 +21,7 @@ SIDES = FIRST, SECOND
 _LOOSEST = 2e-3  # Sheets that stay farther apart do not meet.
 SHALLOW = 1e-3  # A fold of the offset that is no deeper is left as it is.
 _SHORTEST_STEP = 1e-3
+_SHORTEST_FOLD = 0.2
 # These angles between the sheets' normals are in radians.
 _FADING = 0.006  # Below it, the place of an edge is taken from the solid, since any would do.
 FLATTEST = 0.06  # A crease ends where it is flatter.
@@ -77,6 +78,7 @@ class Path:
     """
 
     samples: Array
+    is_mitre = False  # The sheets meet as at a concave edge.
     ripple = 0.0  # A fault that is no deeper, as a fraction of the wall, does not part the path.
     borders: tuple[Border | None, Border | None] = None, None
 
@@ -103,7 +105,18 @@ class Path:
                 at = at[scene.covers(contact, table[at, POINT], slack[at], border)]
         if len(at):
             faults[at] = scene.intrusions(table[at, POINT], slack[at])[0]
+        if self.is_mitre and len(at := np.flatnonzero(faults == 0)):
+            faults[at[self._borders_on_wall(table[at], slack[at])]] = np.inf
         return faults
+
+    def _borders_on_wall(self, table: Array, slack: Array) -> Mask:
+        """A mitre may run in the very surface of a third wall. Then one of its sheets is in that."""
+        is_deep, normals = np.zeros(len(table), bool), crease_normals(self.pair, table)
+        for own, other, sheet, side in zip(normals, normals[::-1], self.pair, SIDES, strict=True):
+            aside = unit(other - dot(other, own)[:, None] * own)
+            points = sheet.offset(table[:, side]).points - 5 * slack[:, None] * aside
+            is_deep |= self.scene.intrusions(points, slack)[0] > SHALLOW * self.scene.wall
+        return is_deep
 
 
 class EdgePath(Path):
@@ -116,7 +129,7 @@ class EdgePath(Path):
         first, second = (border.twin, border) if border.backwards else (border, border.twin)
         super().__init__(scene, (first.sheet, second.sheet))
         self.borders = first, second
-        self._is_mitre = border.bends.max() < -FLATTEST
+        self.is_mitre = border.bends.max() < -FLATTEST
         own, points = border.parameters, border.frames.points
         self._pcurves = scipy.interpolate.CubicSpline(own, np.hstack((first.uv, second.uv)))
         self._span, lengths = (own[0], own[-1]), distances_along(points)
@@ -149,20 +162,6 @@ class EdgePath(Path):
     def may_run(self, first: float, last: float) -> bool:
         return bool(first <= self._span[1] and last >= self._span[0])
 
-    def faults(self, table: Array) -> Array:
-        faults = super().faults(table)
-        if not (self._is_mitre and len(at := np.flatnonzero(faults == 0))):
-            return faults
-        # A mitre may run in the very surface of another face's wall. Then one of its sheets is in it.
-        slack = NOISE * self.scene.wall + 2 * table[at, GAP]
-        a, b = (s.offset(table[at, side]) for s, side in zip(self.pair, SIDES, strict=True))
-        for frames, other in ((a, b), (b, a)):
-            aside = other.normals - dot(other.normals, frames.normals)[:, None] * frames.normals
-            points = frames.points - 5 * slack[:, None] * unit(aside)
-            is_deep = self.scene.intrusions(points, slack)[0] > SHALLOW * self.scene.wall
-            faults[at[is_deep]] = np.inf
-        return faults
-
 
 def _subdivided(parameters: Array, lengths: Array, wall: float) -> Array:
     """Adds parameters, so that no other face's wall fits between two of them."""
@@ -183,7 +182,8 @@ class Crease(Path):
         super().__init__(scene, pair)
         self._is_known = is_known
         # The faces lie as the class promises along this multiple of the normals' cross product.
-        self._sense = (1 if scene.is_inwards else -1) * (1 if self._is_convex(seed) else -1)
+        self.is_mitre = not (self._goes_on(seed, 0) and self._goes_on(seed, 1))
+        self._sense = -1 if scene.is_inwards == self.is_mitre else 1
         ahead, is_closed = self._march(seed, self._sense)
         behind = [] if is_closed else self._march(seed, -self._sense)[0]
         self._table = np.array([*behind[::-1], seed, *ahead])
@@ -193,12 +193,12 @@ class Crease(Path):
         if len(self._table) > 1:
             self.samples = _subdivided(self._lengths, self._lengths, scene.wall)
 
-    def _is_convex(self, seed: Array) -> bool:
-        """Tells whether the first sheet goes on away from the second one's face."""
-        (sheet, other), wall = self.pair, self.scene.wall
-        frames, normal = sheet.offset(seed[None, FIRST]), other.offset(seed[None, SECOND]).normals
+    def _goes_on(self, seed: Array, side: int) -> bool:
+        """Tells whether one of the sheets goes on beyond the other's, away from that one's face."""
+        sheet, uv, wall = self.pair[side], seed[None, SIDES[side]], self.scene.wall
+        frames, normal = sheet.offset(uv), crease_normals(self.pair, seed[None])[1 - side]
         aside = unit(normal - dot(normal, frames.normals)[:, None] * frames.normals)
-        uv = seed[None, FIRST] + frames.step_to(frames.points + 0.005 * wall * aside)
+        uv = uv + frames.step_to(frames.points + 0.005 * wall * aside)
         slack = np.array([NOISE * wall])
         return bool(self.scene.covers(Contact(sheet, uv), sheet.offset(uv).points, slack, None)[0])
 
@@ -221,7 +221,7 @@ class Crease(Path):
             turned, turn = sense * cross(*found)[0], float(norm(found - normals).max())
             change = norm(turned - tangent) / norm(tangent)
             drift = norm(new[0, POINT] - guess[POINT]) / step
-            is_sound = new[0, GAP] < 0.1 * _LOOSEST * wall and norm(turned) > FLATTEST
+            is_sound = new[0, GAP] < NOISE * wall and norm(turned) > FLATTEST
             # A sudden turn of a normal means that its foot has jumped to another crease.
             if not (is_sound and change < 0.25 and drift < 0.15 and turn < 0.01 + 2 * rate * step):
                 step /= 3
@@ -291,7 +291,9 @@ def runs_of(path: Path) -> list[Run]:
         inner = inner[(inner > first + margin) & (inner < last - margin)]
         if last > first and path.may_run(first, last):
             rows = refined(path, np.concatenate(([first], inner, [last])))
-            if distances_along(rows[:, POINT])[-1] > 2 * SHALLOW * wall:
+            # Around a fork, a sheet's own crease breaks into bits, which a vertex takes in.
+            least = _SHORTEST_FOLD if path.pair[0] is path.pair[1] else 2 * SHALLOW
+            if distances_along(rows[:, POINT])[-1] > least * wall:
                 runs.append(Run(path.pair, rows))
     return runs
 

@@ -34,6 +34,10 @@ class NoOffset(Exception):
         self.point = point
 
 
+class TangentRim(NoOffset):
+    """An open face is tangent to one with a wall, whose offset therefore never reaches it."""
+
+
 @dataclass(eq=False)
 class Sheet:
     """The offset of one face. That of an open face has the depth 0."""
@@ -52,6 +56,12 @@ class Sheet:
     @cached_property
     def vanishes(self) -> bool:
         return bool(self.depth) and self.parallels.vanishes(self.sense * self.depth)
+
+    @cached_property
+    def seam_axes(self) -> set[int]:
+        """Returns the parameters in which the face closes smoothly on itself."""
+        seams = (b for b in self.borders if b.twin.sheet is self and abs(b.bends).max() < _TANGENT)
+        return {int(np.abs((b.uv[0] - b.twin.uv[0]) / self.parallels.extent).argmax()) for b in seams}
 
     def offset(self, uv: Array) -> Frames:
         """Evaluates the offset. Its normals point away from the face."""
@@ -168,6 +178,8 @@ class Scene:
     ) -> None:
         self.sheets, self.wall, self.is_inwards, self.tick = sheets, wall, is_inwards, tick
         for border in (one for sheet in sheets for one in sheet.borders if one.has_mitre):
+            if border.twin.sheet.depth != border.sheet.depth and abs(border.bends).max() < _TANGENT:
+                raise TangentRim(border.frames.points[len(border.uv) // 2])
             border.sheet.parallels.widen(border.uv, float(np.median(self.reach(border))))
         self._boxes = np.array(list(map(self._box_of, sheets)))
         self.size = float(norm(self._boxes[:, 1].max(axis=0) - self._boxes[:, 0].min(axis=0)))
@@ -224,7 +236,10 @@ class Scene:
         if not sheet.depth:
             return np.where(aside < 2e-3 * self.wall, -heights, 0)
         in_mitre = (heights > 0) & self._in_mitres(sheet, points, uv, nearest, -slack)
-        return np.asarray(sheet.depth - np.hypot(heights, aside * ~in_mitre))
+        # The first distance errs far from a curved face, and the second by the polylines' sag.
+        direct = np.min([border.nearest(points)[1] for border in sheet.borders], axis=0)
+        distances = np.maximum(np.hypot(heights, aside), direct - 1e-3 * self.wall)
+        return np.asarray(sheet.depth - np.where(in_mitre, heights, distances))
 
     def covers(self, contact: Contact, points: Array, slack: Array, own: Border | None) -> Mask:
         """Tells which points of a sheet's surface lie over its face or in one of its mitres.
@@ -267,6 +282,9 @@ class Scene:
             return np.ones(len(points), bool)
         least = np.min([distances for _, distances in found], axis=0)
         allowed, is_beyond = np.ones(len(points), bool), np.zeros(len(points), bool)
+        for axis in sheet.seam_axes:  # Beyond a seam lies the face itself, and no edge is near.
+            middle, extent = sheet.parallels.bounds[:, axis].mean(), sheet.parallels.extent[axis]
+            allowed &= np.abs(uv[:, axis] - middle) < (0.5 + 1e-4) * extent
         for border, (segments, distances) in zip(sheet.borders, found, strict=True):
             at = np.flatnonzero(distances < least + 1e-4 * self.wall)
             if not len(at):

@@ -15,7 +15,7 @@ import Part
 from ....core.mesh import Mesh
 from ....core.solids.offsetting.sheets import Sheet
 from ....core.vectors import SKEW, norm
-from ....kernel.api import Array
+from ....kernel.api import Array, Mask
 from ...meshing import Shape
 from ...references import ShapeIndex
 from .offsetting import sheets_of
@@ -100,12 +100,25 @@ class Gauge:
             has_room &= self._lids.distances(centres) > radius
             if not is_inwards:
                 has_room &= self._lids.distances(points, 3) > 3 * wall
+        has_room[has_room] = ~self._are_in_corners(centres[has_room])
         self._points, self._normals = points[has_room], normals[has_room]
 
     @property
     def has_room(self) -> bool:
         """Tells whether the other side of the wall was found to have room anywhere."""
         return bool(len(self._points))
+
+    def _are_in_corners(self, points: Array) -> Mask:
+        """Tells which points are so near to a concave edge that a sharp corner may hold them."""
+        found = np.zeros(len(points), bool)
+        for border in (one for probe in self._skin.probes for one in probe.sheet.borders):
+            if hasattr(border, "twin") and not border.backwards and border.has_mitre:
+                line, reach = border.frames.points, 1.3 * np.minimum(norm(border.mitres), 40 * self._wall)
+                low, high = line.min(axis=0) - reach.max(), line.max(axis=0) + reach.max()
+                at = np.flatnonzero(((points > low) & (points < high)).all(axis=1) & ~found)
+                segments, distances = border.nearest(points[at])
+                found[at] = distances < reach[segments]
+        return found
 
     def _probes(self, faces: Sequence[Shape]) -> list[_Probe]:
         sheets = sheets_of(Part.Compound(list(faces)), (), self._wall, self._is_inwards)

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import Part
 
-from ....core.solids.offsetting.sheets import NoOffset
+from ....core.solids.offsetting.sheets import NoOffset, TangentRim
 from ....errors import FitError, InputError
-from ....kernel.api import Array
 from ....text import format_point, tr
 from ...brep.conversion import without_names
 from ...failures import HostError
@@ -63,7 +62,7 @@ class Job:
             raise InputError(tr("All faces of {label} are open. Keep one.", label=self.label))
         gauge = Gauge(self._kept, self._lids, self.thickness, self.is_inwards)
         wrong: Wall | None = None
-        place: Array | None = None
+        fault = NoOffset()
         for is_by_host, way in self._ways():
             self.tick()
             try:
@@ -72,7 +71,7 @@ class Job:
                     continue
                 wall = gauge.measure(made)
             except NoOffset as error:
-                place = error.point if place is None else place
+                fault = error if fault.point is None else fault
                 continue
             except _FAILURES:
                 continue
@@ -80,7 +79,7 @@ class Job:
                 return Walled(made, wall, is_by_host)
             if wrong is None or self._error_of(wall) < self._error_of(wrong):
                 wrong = wall
-        raise InputError(self._refusal(gauge, wrong, place))
+        raise InputError(self._refusal(gauge, wrong, fault))
 
     def _error_of(self, wall: Wall) -> float:
         return max(abs(one.wall / self.thickness - 1) for one in (wall.least, wall.largest))
@@ -118,12 +117,19 @@ class Job:
             raise NoOffset
         return solid_between(made.Shells)
 
-    def _refusal(self, gauge: Gauge, wrong: Wall | None, place: Array | None) -> str:
+    def _refusal(self, gauge: Gauge, wrong: Wall | None, fault: NoOffset) -> str:
         names = {"label": self.label, "thickness": self.thickness}
         if not gauge.has_room and self.is_inwards and self._is_solid:
             return tr(
                 "{label} has no room for a cavity within a wall of {thickness:.4g} mm. Lower "
                 "Thickness.",
+                **names,
+            )
+        if isinstance(fault, TangentRim):
+            return tr(
+                "An open face of {label} is tangent to a closed one at {point}. Open that one too, "
+                "or round the edge afterwards.",
+                point=format_point(fault.point),
                 **names,
             )
         if wrong and self._error_of(wrong) <= self.tolerance:
@@ -141,11 +147,11 @@ class Job:
                 point=format_point(worst.point),
                 **names,
             )
-        if place is not None:
+        if fault.point is not None:
             return tr(
                 "A wall of {thickness:.4g} mm on {label} does not close at {point}. Change "
                 "Thickness, or simplify the shape there.",
-                point=format_point(place),
+                point=format_point(fault.point),
                 **names,
             )
         return tr(
