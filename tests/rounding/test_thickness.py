@@ -123,7 +123,8 @@ def naca(chord, z):
     """Returns a NACA 0012 section with its blunt end. Its nose radius is 1.59 % of the chord."""
     x = (1 - np.cos(np.linspace(0, PI, 25))) / 2
     y = 0.6 * (0.2969 * np.sqrt(x) + np.polyval([-0.1015, 0.2843, -0.3516, -0.126, 0], x))
-    points = [V(chord * (a - 0.3), chord * b, z) for a, b in [*zip(x, y)][::-1] + [*zip(x, -y)][1:]]
+    outline = np.vstack((np.c_[x, y][::-1], np.c_[x, -y][1:])) - (0.3, 0)
+    points = [V(a, b, z) for a, b in chord * outline]
     skin = Part.BSplineCurve()
     skin.interpolate(points)
     return Part.Wire([skin.toShape(), Part.makeLine(points[-1], points[0])])
@@ -145,6 +146,16 @@ def test_a_wing_with_a_tight_nose_and_a_thin_trailing_edge(document, tmp_path):
     assert back.isValid() and volume_of(back) == pytest.approx(volume_of(made.Shape), rel=1e-3)
 
 
+def test_a_trailing_crease_runs_into_the_pole_of_a_round_tip(document):
+    skin = keijo.make_loft([show(naca(200, 0)), outer := show(naca(160, 200))])
+    point = show(Part.Vertex(V(8, 0, 224)))
+    tip = keijo.make_loft([outer, point], tangent_to=[skin], EndCondition="Tangent")
+    wing = keijo.make_sewing([show(Part.Face(naca(200, 0))), skin, tip]).Shape
+    shape = hollow(wing, DOWN, Thickness=1.5).Shape
+    inside = [shape.isInside(V(8, 0, z), 1e-4, True) for z in (222.4, 222.6)]
+    assert inside == [False, True] and shape.getTolerance(1) < 0.05
+
+
 def test_a_hull_whose_bottom_vanishes_at_the_bow(document):
     def station(x, beam):
         half = [(0.3 * beam, 0), (0.9 * beam, 100), (beam, 300)]
@@ -160,7 +171,7 @@ def test_a_hull_whose_bottom_vanishes_at_the_bow(document):
     assert 0.95 < volume_of(made.Shape) / (9 * area) < 1
 
 
-@pytest.mark.parametrize("side, radius", [("Inwards", 8), ("Outwards", 12)])
+@pytest.mark.parametrize(("side", "radius"), [("Inwards", 8), ("Outwards", 12)])
 def test_a_face_is_thickened(document, side, radius):
     made = hollow(Part.makeCylinder(10, 30, V(), V(0, 0, 1), 90).Faces[0], Side=side)
     assert volume_of(made.Shape) == pytest.approx(PI / 4 * abs(100 - radius**2) * 30)
@@ -176,7 +187,7 @@ def no_offset(*_):
     raise NoOffset(np.array([1.0, 2.0, 3.0]))
 
 
-@pytest.mark.parametrize("directions, volume", [((UP,), 36 * 26 * 18), ((), 36 * 26 * 16)])
+@pytest.mark.parametrize(("directions", "volume"), [((UP,), 36 * 26 * 18), ((), 36 * 26 * 16)])
 def test_the_host_steps_in(document, monkeypatch, directions, volume):
     monkeypatch.setattr(walls, "offset_faces", no_offset)
     made = hollow(box(), *directions)
@@ -184,7 +195,7 @@ def test_the_host_steps_in(document, monkeypatch, directions, volume):
 
 
 @pytest.mark.parametrize(
-    "corner, size, least, largest",
+    ("corner", "size", "least", "largest"),
     [((2, 2, 2), (36.5, 26, 20), 1.5, 2), ((2, 2, 2.3), (36, 26, 20), 2, 2.3)],
 )
 def test_the_gauge_finds_a_wrong_wall(corner, size, least, largest):
@@ -204,7 +215,7 @@ def test_a_wrong_wall_is_refused_with_its_place(document, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "make, faces, wall, message",
+    ("make", "faces", "wall", "message"),
     [
         (box, [], 11, "no room for a cavity within a wall of 11 mm"),
         (box, [f"Face{k}" for k in range(1, 7)], 2, "All faces of Shape are open"),

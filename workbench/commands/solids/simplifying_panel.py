@@ -22,8 +22,8 @@ from ...text import tr
 from ...views.scene import Colour, Node, placed_at
 from ...views.tinting import CHANGED, GREY, REMOVED, tinted
 from ..selection import selected_links
-from ..widgets import Table
 from ..solid_panel import SolidPanel, faces_among
+from ..widgets import Table
 
 
 class SimplifyingPanel(SolidPanel):

@@ -47,7 +47,9 @@ class _Side:
 
 
 class Assembly:
-    def __init__(self, scene: Scene, runs: Sequence[Run], vertices: Sequence[Sequence[End]]):
+    def __init__(
+        self, scene: Scene, runs: Sequence[Run], vertices: Sequence[Sequence[End]]
+    ) -> None:
         self._wall = scene.wall
         self._vertices: dict[End, Vertex] = {}
         for ends in vertices:
@@ -98,7 +100,10 @@ class Assembly:
             if side not in successors and after not in taken:
                 successors[side] = after
                 taken.add(after)
-                ends, point = np.array([side.uv[-1], after.uv[0]]), self._vertices[side.ends[1]].point
+                ends, point = (
+                    np.array([side.uv[-1], after.uv[0]]),
+                    self._vertices[side.ends[1]].point,
+                )
                 if not _is_collapsed(sheet, ends, self._wall):
                     ends[:] = ends.mean(axis=0)
                 side.uv[-1], after.uv[0] = _nearer_to(np.array(point), sheet, ends)
@@ -187,7 +192,7 @@ def _corner_of(runs: Sequence[Run], ends: Sequence[End], wall: float) -> Array:
 
 
 def _nearer_to(point: Array, sheet: Sheet, uv: Array) -> Array:
-    """Returns parameters whose points on the sheet are much nearer to a vertex, if there are any."""
+    """Returns parameters whose points on the sheet are much nearer to a vertex, if any are."""
     frames = sheet.offset(uv)
     moved = uv + frames.step_to(point[None])
     before, after = norm(frames.points - point), norm(sheet.offset(moved).points - point)
@@ -256,7 +261,9 @@ def _spline_through(
     chosen = np.array([0, len(values) - 1])
     while True:
         spline = _interpolant(parameters[chosen], values[chosen])
-        wrong = np.setdiff1d(np.flatnonzero(error_of(spline(parameters) - values) > tolerance), chosen)
+        wrong = np.setdiff1d(
+            np.flatnonzero(error_of(spline(parameters) - values) > tolerance), chosen
+        )
         if not len(wrong):
             return spline
         after = chosen.searchsorted(wrong)
@@ -276,7 +283,9 @@ def _interpolant(parameters: Array, values: Array) -> scipy.interpolate.BSpline:
     # At a jump, the longer span decides, since an error of the slope grows with the span.
     slopes = np.gradient(values, parameters, axis=0)
     slopes[1:-1][jumps] = np.where(spans[:-1] > spans[1:], before, after)[jumps]
-    inner = np.stack((values[:-1] + spans * slopes[:-1] / 3, values[1:] - spans * slopes[1:] / 3), 1)
+    inner = np.stack(
+        (values[:-1] + spans * slopes[:-1] / 3, values[1:] - spans * slopes[1:] / 3), 1
+    )
     poles = np.vstack((values[:1], inner.reshape(-1, values.shape[1]), values[-1:]))
     knots = np.concatenate((parameters[[0, 0]], parameters.repeat(2), parameters[[-1, -1]]))
     return scipy.interpolate.BSpline(knots, poles, 3)

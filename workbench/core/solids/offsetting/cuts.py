@@ -6,6 +6,8 @@ checks, meshes and exports those badly.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ....kernel.api import Array
@@ -35,6 +37,8 @@ class _Cut(Path):
 def cut_from_slits(scene: Scene, runs: list[Run], vertices: list[list[End]]) -> None:
     """Adds the cuts to the runs and the vertices."""
     tips = [ends for ends in vertices if len(ends) == 1 and _is_tip(runs, ends[0])]
+    for ends in (ends for ends in vertices if len(ends) == 1 and ends not in tips):
+        _lead_to_pole(scene, runs, ends[0])
     for ((k, end),) in tips:
         tip = runs[k].table[end]
         middle, kerf = (tip[FIRST] + tip[SECOND]) / 2, 1e3 * _KERF * (tip[FIRST] - tip[SECOND])
@@ -65,6 +69,24 @@ def _is_tip(runs: list[Run], end: End) -> bool:
     return bool(norm((row[FIRST] - row[SECOND]) / sheet.parallels.extent) < _NARROW)
 
 
+def _lead_to_pole(scene: Scene, runs: list[Run], tip: End) -> None:
+    """Continues a crease that has faded out short of a pole, as on a wing's rounded tip."""
+    (sheet, _), table = runs[tip[0]]
+    row, (low, high) = table[tip[1]], sheet.parallels.bounds
+    feet = np.array([row[FIRST], row[SECOND]])
+    around = sheet.offset(np.linspace(*feet, 17)).points
+    if norm(around - row[POINT]).max() < 0.02 * scene.wall:
+        return
+    axis, poles = int(np.abs((feet[0] - feet[1]) / (high - low)).argmin()), feet.copy()
+    poles[:, axis] = min(low[axis], high[axis], key=lambda bound: abs(bound - feet[0, axis]))
+    if norm(np.diff(sheet.offset(poles).points, axis=0))[0] > 0.1 * scene.wall:
+        raise NoOffset(row[POINT])
+    first, second = np.linspace(feet, poles, 13)[1:].swapaxes(0, 1)
+    more = table_of((sheet.offset(first).points + sheet.offset(second).points) / 2, first, second)
+    table = np.vstack((table, more) if tip[1] else (more[::-1], table))
+    runs[tip[0]] = Run((sheet, sheet), table)
+
+
 def _sides_at(runs: list[Run], end: End) -> Array:
     """Returns the parameters on the left and on the right, seen along the run towards that end."""
     row = runs[end[0]].table[end[1]]
@@ -82,20 +104,31 @@ def _first_hit(runs: list[Run], vertices: list[list[End]], tip: End) -> tuple[in
     frames = sheet.parallels.frames(start[None], 0)
     cosines = unit(np.vstack((frames.du, frames.dv))) @ ahead
     axis = int(np.abs(cosines).argmax())
-    sign = np.sign(cosines[axis])
-    hits = []
+    onwards, aside = np.sign(cosines[axis]) * np.eye(2)[axis], np.eye(2)[1 - axis]
+    # Where that way leads to a pole, the cut turns aside, but stays clear of the crease.
+    for rays in ([onwards], [0.03 * onwards + aside, 0.03 * onwards - aside]):
+        hits = [hit for ray in rays for hit in _hits(runs, vertices, own, start, ray)]
+        if hits:
+            return min(hits)[1:]
+    raise NoOffset(table[-1, POINT])
+
+
+def _hits(
+    runs: list[Run], vertices: list[list[End]], own: int, start: Array, ray: Array
+) -> Iterator[tuple[float, int, int, int, float]]:
+    sheet = runs[own].pair[0]
     for k in {k for ends in vertices for k, _ in ends}:
         for is_second in (side for side in (0, 1) if runs[k].pair[side] is sheet):
-            uv = runs[k].table[:, SIDES[is_second]] - start
-            along, aside = sign * uv[:, axis], uv[:, 1 - axis]
+            uv = (runs[k].table[:, SIDES[is_second]] - start) / sheet.parallels.extent
+            along, aside = uv @ ray, uv @ (ray[1], -ray[0])
             for row in np.flatnonzero((aside[:-1] > 0) != (aside[1:] > 0)).tolist():
                 share = aside[row] / (aside[row] - aside[row + 1])
                 distance = along[row] + share * (along[row + 1] - along[row])
-                if distance > (1e-3 if k == own else 1e-9) * sheet.parallels.extent[axis]:
-                    hits.append((distance, k, is_second, row, share))
-    if not hits:
-        raise NoOffset(table[-1, POINT])
-    return min(hits)[1:]
+                is_own_tip = (
+                    k == own and row in (0, len(uv) - 2) and norm(uv[[row, row + 1]]).min() < 1e-6
+                )
+                if distance > 0 and not is_own_tip:
+                    yield distance, k, is_second, row, share
 
 
 def _split(

@@ -81,7 +81,7 @@ class Network:
         return connected(ends, ((ends[i], ends[j]) for i, j in sorted(pairs)))
 
     def _excess(self, ends: Sequence[End]) -> int:
-        """Counts the coedges that arrive at a vertex or leave it without a partner on their face."""
+        """Counts the coedges at a vertex that have no partner on their face."""
         balance = Counter[Sheet]()
         for k, end in ends:
             first, second = self.runs[k].pair
@@ -132,7 +132,9 @@ class Network:
         wall, probes = self.scene.wall, []
         for k, end in ends:
             pair, table = self.runs[k]
-            yield from (Contact(one, table[end, side]) for one, side in zip(pair, SIDES, strict=True))
+            yield from (
+                Contact(one, table[end, side]) for one, side in zip(pair, SIDES, strict=True)
+            )
             outwards = unit(table[end, POINT] - table[-2 if end else 1, POINT])
             probes.append(table[end, POINT] + 0.5 * _SAME_VERTEX * wall * outwards)
         points = np.array(probes)
@@ -155,7 +157,7 @@ class Network:
                 self._sow(pair, meeting(pair, table, unit(crease_tangents(pair, table)), wall))
 
     def _sow(self, pair: Pair, seeds: Array) -> None:
-        """Marches from each of these points that bounds the offset solid, and is on no known run."""
+        """Marches from each point that bounds the offset solid, and is on no known run."""
         least = _FAINT if pair[0] is pair[1] else 1.2 * FLATTEST
         seeds = seeds[norm(crease_tangents(pair, seeds)) > least]
         seeds = seeds[~self._is_known(pair, seeds, 3)]
@@ -188,7 +190,9 @@ class Network:
         numbers = np.array([ends[0][0] for ends in loose])
         gaps[numbers[:, None] == numbers] = np.inf
         is_alone = gaps.min(axis=1) > _WIDEST_GAP * self.scene.wall
-        alone = Counter(e[0][0] for e, yes in zip(loose, is_alone, strict=True) if yes and len(e) == 1)
+        alone = Counter(
+            e[0][0] for e, yes in zip(loose, is_alone, strict=True) if yes and len(e) == 1
+        )
         return {k for k, count in alone.items() if count == 2}
 
     def _closed(self, vertices: list[list[End]]) -> list[list[End]]:
@@ -219,7 +223,7 @@ class Network:
         return [ends for ends in vertices if ends]
 
     def _mismatch(self, ends: Sequence[End]) -> float:
-        """Sums the angles between the normals of coedges that arrive and leave on folding sheets."""
+        """Sums the angles between the normals that arrive and leave on sheets that may fold."""
         normals: dict[Sheet, tuple[list[Array], list[Array]]] = {}
         for k, end in ends:
             pair, table = self.runs[k]
@@ -281,7 +285,9 @@ def _is_broken(first: Run, second: Run) -> bool:
         norm((first.table[-1, side] - second.table[0, side]) / sheet.parallels.extent)
         for sheet, side in zip(first.pair, SIDES, strict=True)
     ]
-    before, after = (np.diff(rows[:, POINT], axis=0)[0] for rows in (first.table[-2:], second.table[:2]))
+    before, after = (
+        np.diff(rows[:, POINT], axis=0)[0] for rows in (first.table[-2:], second.table[:2])
+    )
     return bool(max(jumps) > 0.2 or unit(before) @ unit(after) < 0.95)
 
 

@@ -182,9 +182,9 @@ class SplineParallels(Parallels):
             a, b = beyond[:, :1], beyond[:, 1:]
             at, du, dv, duu, duv, dvv = found
             at += a * du + b * dv + a * b * duv
-            du += b * duv
-            dv += a * duv
             far = np.abs(beyond) > 2e-7 * self.extent
+            du += b * far[:, 1:] * duv
+            dv += a * far[:, :1] * duv
             duu[far[:, 0]], dvv[far[:, 1]] = 0, 0
         return found
 

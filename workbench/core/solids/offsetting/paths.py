@@ -13,7 +13,7 @@ from ...splines import steps
 from ...vectors import cross, distances_along, dot, norm, unit
 from .sheets import NOISE, Border, Contact, Scene, Sheet, mitre_vectors
 
-# Each row of `States.table` holds a point, its parameters on each sheet, and what is left of the gap.
+# Each row of a table holds a point, its parameters on each sheet, and what is left of the gap.
 POINT, FIRST, SECOND, GAP = slice(0, 3), slice(3, 5), slice(5, 7), 7
 SIDES = FIRST, SECOND
 
@@ -110,7 +110,7 @@ class Path:
         return faults
 
     def _borders_on_wall(self, table: Array, slack: Array) -> Mask:
-        """A mitre may run in the very surface of a third wall. Then one of its sheets is in that."""
+        """A mitre may run in the surface of a third wall. Then one of its sheets is in that."""
         is_deep, normals = np.zeros(len(table), bool), crease_normals(self.pair, table)
         for own, other, sheet, side in zip(normals, normals[::-1], self.pair, SIDES, strict=True):
             aside = unit(other - dot(other, own)[:, None] * own)

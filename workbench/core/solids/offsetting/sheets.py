@@ -61,7 +61,9 @@ class Sheet:
     def seam_axes(self) -> set[int]:
         """Returns the parameters in which the face closes smoothly on itself."""
         seams = (b for b in self.borders if b.twin.sheet is self and abs(b.bends).max() < _TANGENT)
-        return {int(np.abs((b.uv[0] - b.twin.uv[0]) / self.parallels.extent).argmax()) for b in seams}
+        return {
+            int(np.abs((b.uv[0] - b.twin.uv[0]) / self.parallels.extent).argmax()) for b in seams
+        }
 
     def offset(self, uv: Array) -> Frames:
         """Evaluates the offset. Its normals point away from the face."""
@@ -196,7 +198,9 @@ class Scene:
 
     def reach(self, border: Border) -> Array:
         """Returns how far from each point of an edge its mitre may have an effect."""
-        return np.asarray(np.minimum(2 * norm(border.mitres) + self.wall, _LONGEST_MITRE * self.wall))
+        return np.asarray(
+            np.minimum(2 * norm(border.mitres) + self.wall, _LONGEST_MITRE * self.wall)
+        )
 
     def near(self, points: Array) -> list[tuple[Sheet, Indices]]:
         """Returns the sheets that may matter to some of the points, each with those."""
@@ -227,7 +231,9 @@ class Scene:
             depths[own], feet[own], owners[own] = found[counts], uv[counts], sheet
         return depths, owners, feet
 
-    def _beside(self, sheet: Sheet, points: Array, uv: Array, heights: Array, slack: Array) -> Array:
+    def _beside(
+        self, sheet: Sheet, points: Array, uv: Array, heights: Array, slack: Array
+    ) -> Array:
         """Returns how deep points lie in the wall of a face, if their feet are beside it."""
         if not sheet.borders:
             return np.asarray(sheet.depth - np.abs(heights))

@@ -81,7 +81,12 @@ class HostProcess:
         return self._call(solid, "defeaturing", indices, (), tick)
 
     def thickness(
-        self, solid: Shape, indices: Sequence[int], distance: float, join: int, tick: Callable[[], None]
+        self,
+        solid: Shape,
+        indices: Sequence[int],
+        distance: float,
+        join: int,
+        tick: Callable[[], None],
     ) -> Shape:
         """Returns the host's wall, which is open at these faces and lies outside if positive."""
         arguments = distance, _OFFSET_TOLERANCE, False, False, 0, join

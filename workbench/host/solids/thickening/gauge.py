@@ -113,7 +113,10 @@ class Gauge:
         found = np.zeros(len(points), bool)
         for border in (one for probe in self._skin.probes for one in probe.sheet.borders):
             if hasattr(border, "twin") and not border.backwards and border.has_mitre:
-                line, reach = border.frames.points, 1.3 * np.minimum(norm(border.mitres), 40 * self._wall)
+                line, reach = (
+                    border.frames.points,
+                    1.3 * np.minimum(norm(border.mitres), 40 * self._wall),
+                )
                 low, high = line.min(axis=0) - reach.max(), line.max(axis=0) + reach.max()
                 at = np.flatnonzero(((points > low) & (points < high)).all(axis=1) & ~found)
                 segments, distances = border.nearest(points[at])

@@ -124,5 +124,7 @@ def _parallels_of(face: Shape, record: SurfaceRecord, outline: Array, wall: floa
         shifts = bounds[0] - surface.bounds()[::2]
         spline = to_surface(surface)
         u, v = (knots + shift for knots, shift in zip(spline.knots, shifts, strict=True))
-        return SplineParallels(native().Surface(spline.degree, (u, v), spline.poles, spline.weights))
+        return SplineParallels(
+            native().Surface(spline.degree, (u, v), spline.poles, spline.weights)
+        )
     return SplineParallels(to_surface(surface))

@@ -97,7 +97,10 @@ class Job:
         if not self._is_solid:
             solid, opened, is_turned = capped(self._kept)
             is_inwards ^= is_turned
-        faces, (walls, lids) = solid.Faces, offset_faces(solid, opened, thickness, is_inwards, self.tick)
+        faces, (walls, lids) = (
+            solid.Faces,
+            offset_faces(solid, opened, thickness, is_inwards, self.tick),
+        )
         if not walls:
             raise NoOffset
         kept = [face for k, face in enumerate(faces) if k not in opened]
@@ -134,12 +137,14 @@ class Job:
             )
         if wrong and self._error_of(wrong) <= self.tolerance:
             return tr(
-                "A wall of {thickness:.4g} mm closes all open faces of {label}. Lower Thickness, or "
-                "open a wider face.",
+                "A wall of {thickness:.4g} mm closes all open faces of {label}. Lower Thickness, "
+                "or open a wider face.",
                 **names,
             )
         if wrong and wrong.least.wall > 0:
-            worst = max((wrong.least, wrong.largest), key=lambda one: abs(one.wall - self.thickness))
+            worst = max(
+                (wrong.least, wrong.largest), key=lambda one: abs(one.wall - self.thickness)
+            )
             return tr(
                 "The wall of {label} would be {wall:.4g} mm thick at {point}, and not "
                 "{thickness:.4g} mm. Change Thickness, or simplify the shape there.",
