@@ -95,6 +95,34 @@ def test_tangency_per_side_and_cancel_of_an_edit(document):
     assert document.UndoNames == ["Edit CoonsSurface"]
 
 
+def test_curvature_inner_points_and_bulge_in_the_panel(document):
+    shell, peak = show(open_sphere(10, 30), "Ball"), show(Part.Vertex(V(2, 0, 11)), "Peak")
+    driver.select(shell)
+    driver.press_toolbar_button()
+    surface = document.CoonsSurface
+    driver.enter("Bulge", 3)
+    assert surface.Shape.distToShape(Part.Vertex(V(0, 0, 8)))[0] < 0.01
+    driver.enter("Bulge", 0)
+    driver.sides()[0].setCheckState(2, QtCore.Qt.Checked)
+    driver.settle()
+    assert "Curvature error" in driver.status()
+    assert driver.sides()[0].checkState(1) == QtCore.Qt.Checked
+    driver.push("pickInner")
+    driver.select(peak, "Vertex1")
+    ((name, gap),) = driver.rows("inner")
+    assert (name, float(gap.split()[0]) < 1e-3) == ("Peak.Vertex1", True)
+    driver.look_at_everything()
+    driver.keep_picture("coons-through")
+    driver.widget(QtGui.QTreeWidget, "inner").selectAll()
+    driver.push("removeInner")
+    assert surface.Through == []
+    driver.select(peak, "Vertex1")
+    driver.press("Ok")
+    document.undo()
+    document.redo()
+    assert document.CoonsSurface.Shape.distToShape(peak.Shape)[0] < 1e-3
+
+
 def test_faces_and_vertices_in_the_selection_and_the_method_box(document):
     ramp = show(Part.Face(Part.Wire(polygon([(0, 0, 0), (0, 10, 0), (-4, 10, -2), (-4, 0, -2)]))))
     far = show(line((10, 0, 0), (10, 10, 0)))

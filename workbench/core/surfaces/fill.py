@@ -164,6 +164,7 @@ def _fill_shaped(loop: BoundaryLoop, through: Sequence[BoundaryEdge], shaping: s
             )
         )
     loop.check_tangency()
+    loop.check_curvature()
     return fill_trimmed(loop, through)
 
 

@@ -16,11 +16,14 @@ from ...text import format_point, tr
 from ..splines import steps
 from ..vectors import SKEW, angle_between, cross, dot, norm, preceding, unit
 from .chains import EdgeChain
+from .curvature import curvature_vectors
 from .edge import BoundaryEdge
 from .options import FillOptions
 
 # A corner that the user picked has a name for messages, and a point.
 PickedCorner = tuple[str, Array]
+# A bend that is shorter than this share of an edge is a wrinkle.
+_BENDING_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -143,6 +146,49 @@ class BoundaryLoop:
                             angle=angle,
                         )
                     )
+
+    def check_curvature(self) -> None:
+        """Raises InputError if an edge leaves a corner with a curvature that a face forbids.
+
+        A fit would hide that in a wrinkle at the corner.
+        """
+        for before, after in zip([self.edges[-1], *self.edges], self.edges, strict=False):
+            for edge, end, other in ((before, 1, after), (after, 0, before)):
+                if not (edge.tangency and edge.tangency.curvatures):
+                    continue
+                # Within its tolerance, the surface may bend away from the other edge by so much.
+                gap = max(other.tolerance, self.options.tolerance)
+                slack = 2 * gap / (_BENDING_SHARE * other.length) ** 2
+                share = (_curvature_jump(edge, end, other) - slack) / edge.tangency.curvature_scale
+                if share > 2 * self.options.curvature_tolerance:
+                    raise InputError(
+                        tr(
+                            "The surface cannot have the curvature of {face} along {edge}: at the "
+                            "joint with {other} it would be off by {share:.3g} %. Leave that side "
+                            "merely tangent, or raise CurvatureTolerance.",
+                            face=edge.tangency.face,
+                            edge=edge.name,
+                            other=other.name,
+                            share=100 * share,
+                        )
+                    )
+
+
+def _curvature_jump(edge: BoundaryEdge, end: int, other: BoundaryEdge) -> float:
+    """Returns by how much the other edge bends unlike the face at one end of `edge`, in 1/mm."""
+    assert edge.tangency
+    assert edge.tangency.curvatures
+    t = edge.parameters[[-end]]
+    normal, turning = edge.tangency.normals.evaluate(t, 1)[:, 0]
+    derivative = edge.derivatives[-end]
+    _, first, second = other.curve.evaluate(other.parameters[[end - 1]], 2)
+    along, direction = unit(derivative), unit(first[0])
+    across = cross(along, normal)
+    a, b = direction @ along, direction @ across
+    # The turning of the normal gives the face's second fundamental form along the edge.
+    bending = -turning @ (a * a * along + 2 * a * b * across) / max(norm(derivative), 1e-100)
+    bending += b * b * (edge.tangency.curvatures.evaluate(t)[0, 0] @ normal)
+    return float(abs(curvature_vectors(first, second)[0] @ normal - bending)) * (abs(b) > 0.5)
 
 
 def turns_at_joints(edges: Sequence[BoundaryEdge]) -> Array:
