@@ -60,8 +60,14 @@ class Plate:
 
     def pass_through(self, inner: InnerCurves, chart: Surface) -> None:
         """Draws the plate to the inner curves, from their projections onto `chart`."""
-        self._tension, self._fairing = 0.0, _FAIRING / 10
-        weights = self._weights_of(inner.lengths)
+        # Across a narrow loop the plate must bend within its width, not within its size.
+        loop = self._loop
+        slimness = float(np.clip(5 * norm(loop.area_vector) / (loop.length * loop.size), 0.02, 1))
+        self._tension, self._fairing = 0.0, _FAIRING / 10 * slimness**2
+        self._weights, weights = (
+            self._weights_of(own) / slimness**1.5 for own in (loop.samples.lengths, inner.lengths)
+        )
+        self._conditions["edges"] = replace(self._conditions["edges"], weights=self._weights)
         for pull in _PULLS:
             uv = chart.project(inner.points)
             self._conditions["inner"] = self._through(uv, inner.points, pull * weights)

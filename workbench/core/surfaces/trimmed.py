@@ -9,10 +9,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
-from ...errors import FitError
+from ...errors import FitError, InputError
 from ...kernel import native
 from ...kernel.api import Array
 from ...kernel.api.splines import Curve, Surface
@@ -51,7 +52,13 @@ def fill_trimmed(loop: BoundaryLoop, through: Sequence[BoundaryEdge] = ()) -> Fi
     closed = close_joints(loop.edges, gaps, loop.limits)
     frame, inner = projection_frame(loop), InnerCurves(through, loop)
     if frame is not None:
-        return _fill_over_plane(loop, closed, frame, inner)
+        try:
+            return _fill_over_plane(loop, closed, frame, inner)
+        except FitError:
+            if inner:  # They may stand upright over the plane, as across a bent fillet.
+                with suppress(FitError, InputError):
+                    return _fill_unfolded(loop, closed, inner)
+            raise
     try:
         return _fill_unfolded(loop, closed, inner)
     except FitError:
