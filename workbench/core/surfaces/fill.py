@@ -288,7 +288,7 @@ def _are_sections(chains: Sequence[EdgeChain]) -> bool:
         return False
     ends = np.array([[point for _, point in chain.ends()] for chain in chains])
     middles = np.array([np.concatenate([e.points for e in c.edges]).mean(axis=0) for c in chains])
-    apart = scipy.spatial.cKDTree(middles).query(middles, k=2)[0][:, 1]
+    apart = np.asarray(scipy.spatial.cKDTree(middles).query(middles, k=2)[0])[:, 1]
     _, nearest = scipy.spatial.cKDTree(ends.reshape(-1, 3)).query(ends, k=3)
     gaps = norm(ends.reshape(-1, 3)[nearest] - ends[:, :, None])
     gaps[nearest // 2 == np.arange(len(chains))[:, None, None]] = np.inf

@@ -170,9 +170,9 @@ def _constraints(
             native().BoundaryConstraint(
                 edge.curve,
                 pcurve,
-                face and face.normals,
+                face.normals if face else None,
                 tolerance,
-                face and face.curvatures,
+                face.curvatures if face else None,
                 share * face.curvature_scale if face else 1.0,
             )
         )

@@ -185,10 +185,12 @@ def _curvature_jump(edge: BoundaryEdge, end: int, other: BoundaryEdge) -> float:
     along, direction = unit(derivative), unit(first[0])
     across = cross(along, normal)
     a, b = direction @ along, direction @ across
+    if abs(b) < 0.5:  # An edge that runs on almost in line says little about the bend across.
+        return 0.0
     # The turning of the normal gives the face's second fundamental form along the edge.
     bending = -turning @ (a * a * along + 2 * a * b * across) / max(norm(derivative), 1e-100)
     bending += b * b * (edge.tangency.curvatures.evaluate(t)[0, 0] @ normal)
-    return float(abs(curvature_vectors(first, second)[0] @ normal - bending)) * (abs(b) > 0.5)
+    return float(abs(curvature_vectors(first, second)[0] @ normal - bending))
 
 
 def turns_at_joints(edges: Sequence[BoundaryEdge]) -> Array:

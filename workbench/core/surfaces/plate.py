@@ -83,7 +83,9 @@ class Plate:
         uv, directions = along_pcurves(pcurves, samples.parameters)
         inward = unit(directions[:, ::-1] * [-1, 1])
         natural, flat = (_slopes(surface, uv, inward) for surface in (self.surface, self._base))
-        normals = unit(self._along_faces([e.tangency and e.tangency.normals for e in loop.edges]))
+        normals = unit(
+            self._along_faces([e.tangency.normals if e.tangency else None for e in loop.edges])
+        )
         either_side = np.repeat(
             [float(bool(e.tangency and e.tangency.either_side)) for e in loop.edges],
             [len(t) for t in samples.parameters],
@@ -106,9 +108,9 @@ class Plate:
     def match_curvature(self) -> None:
         """Fits a tangent plate anew, with its second derivatives changed along the normal."""
         loop, uv = self._loop, self._conditions["slopes"].uv
-        curves = [edge.tangency and edge.tangency.curvatures for edge in loop.edges]
+        curves = [edge.tangency.curvatures if edge.tangency else None for edge in loop.edges]
         wanted = self._along_faces(curves)
-        counts = np.repeat(list(map(bool, curves)), [len(t) for t in loop.samples.parameters])
+        is_matched = np.repeat(list(map(bool, curves)), [len(t) for t in loop.samples.parameters])
         for _ in range(2):
             _, du, dv, duu, duv, dvv = self.surface.evaluate(uv, 2)
             area = cross(du, dv)
@@ -120,7 +122,7 @@ class Plate:
             )
             second = u * u * duu + 2 * u * v * duv + v * v * dvv
             second += dot(wanted - second, normals)[:, None] * normals
-            weights = 10 * self._weights * counts * (loop.size / 30) ** 2
+            weights = 10 * self._weights * is_matched * (loop.size / 30) ** 2
             self._conditions["curvatures"] = _Conditions(
                 uv, np.hstack((u, v)), second, weights, are_second=True
             )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -51,6 +51,10 @@ class Surface(Protocol):
         """Returns each point's signed distance to the surface near `uv`, to five digits."""
 
 
+# Below, the constructors hide the classes of the same name.
+_Surface: TypeAlias = Surface
+
+
 class SplinesCalls(Protocol):
     def Curve(
         self, degree: int, knots: ArrayLike, poles: ArrayLike, weights: ArrayLike | None = None
@@ -62,7 +66,7 @@ class SplinesCalls(Protocol):
         poles: ArrayLike,
         weights: ArrayLike | None = None,
     ) -> Surface: ...
-    def find_fold(self, surface: Surface, outline: ArrayLike) -> tuple[float, float] | None: ...
+    def find_fold(self, surface: _Surface, outline: ArrayLike) -> tuple[float, float] | None: ...
     def greville_points(self, degree: int, knots: ArrayLike) -> Array: ...
     def basis_matrix(self, degree: int, knots: ArrayLike, t: ArrayLike) -> Array: ...
     def collocate(self, degree: int, knots: ArrayLike) -> Array:
