@@ -19,6 +19,8 @@ constexpr double kCoincident = 1e-9;
 constexpr double kSliver = 1e-9;
 // A cell that is undecided after so many halvings, in all or in a row, is as good as folded.
 constexpr int kMaxHalvings = 100'000, kMaxDepth = 90;
+// A block of so few cells is not halved again, but tested cell by cell.
+constexpr int kFewCells = 4;
 
 using Net = BernsteinNet<Vec3>;
 using Place = std::optional<Vec3>;
@@ -27,6 +29,11 @@ struct Rectangle {
   double low[2], high[2];
   Vec3 corner(int i, int j) const { return {i ? high[0] : low[0], j ? high[1] : low[1], 0}; }
   Vec3 centre() const { return 0.5 * (corner(0, 0) + corner(1, 1)); }
+};
+
+// These are the indices of the spans from `begin` up to `end`, for each axis.
+struct Block {
+  int begin[2], end[2];
 };
 
 struct Span {
@@ -105,29 +112,73 @@ class FoldFinder {
     for (const Vec4& pole : surface.poles()) box.include(pole.point());
     size_ = norm(box.high - box.low);
     noise_ = 1e-15 * std::max(norm(box.low), norm(box.high));
+    least_step_ = kCoincident + (size_ > 0 ? 1000 * noise_ / size_ : 0);
     for (int axis = 0; axis < 2; ++axis) spans_[axis] = spans_along(axis);
   }
 
   Place run() {
-    const int counts[2] = {static_cast<int>(spans_[0].size()), static_cast<int>(spans_[1].size())};
-    for (int i = 0; i < counts[0]; ++i) {
-      ProgressScope::checkpoint(static_cast<double>(i) / counts[0]);
-      for (int j = 0; j < counts[1]; ++j) {
-        const Span &u = spans_[0][i], &v = spans_[1][j];
-        const Rectangle box{{u.low, v.low}, {u.high, v.high}};
-        const BezierPatch patch = cell(u, v);
-        Place fold = in_cell(patch, box);
-        if (!fold && u.after_crease)
-          fold = on_crease(cell(spans_[0][(i ? i : counts[0]) - 1], v), patch, 0, box);
-        if (!fold && v.after_crease)
-          fold = on_crease(cell(u, spans_[1][(j ? j : counts[1]) - 1]), patch, 1, box);
-        if (fold) return fold;
-      }
-    }
-    return std::nullopt;
+    return in_block(
+        {{0, 0}, {static_cast<int>(spans_[0].size()), static_cast<int>(spans_[1].size())}});
   }
 
  private:
+  // Clears many cells at once where their net is regular. Only the creases before them remain.
+  Place in_block(const Block& block) {
+    const int sizes[2] = {block.end[0] - block.begin[0], block.end[1] - block.begin[1]};
+    const bool is_small = sizes[0] * sizes[1] <= kFewCells;
+    const bool regular = is_regular(poles_of(block), least_step_);
+    if (!regular && !is_small) {
+      const int axis = sizes[1] > sizes[0];
+      Block lower = block, upper = block;
+      lower.end[axis] = upper.begin[axis] = block.begin[axis] + sizes[axis] / 2;
+      const Place found = in_block(lower);
+      return found ? found : in_block(upper);
+    }
+    ProgressScope::checkpoint(done_ / static_cast<double>(spans_[0].size() * spans_[1].size()));
+    done_ += sizes[0] * sizes[1];
+    for (int i = block.begin[0]; i < block.end[0]; ++i)
+      for (int j = block.begin[1]; j < block.end[1]; ++j) {
+        const Span &u = spans_[0][i], &v = spans_[1][j];
+        const bool in_u = u.after_crease && (!regular || i == block.begin[0]);
+        const bool in_v = v.after_crease && (!regular || j == block.begin[1]);
+        if (regular && !in_u && !in_v) continue;
+        const Rectangle box{{u.low, v.low}, {u.high, v.high}};
+        const BezierPatch patch = cell(u, v);
+        Place fold = regular ? std::nullopt : in_cell(patch, box);
+        if (!fold && in_u)
+          fold = on_crease(cell(i ? spans_[0][i - 1] : spans_[0].back(), v), patch, 0, box);
+        if (!fold && in_v)
+          fold = on_crease(cell(u, j ? spans_[1][j - 1] : spans_[1].back()), patch, 1, box);
+        if (fold) return fold;
+      }
+    return std::nullopt;
+  }
+
+  // Returns the poles of some cells, moved to the origin and scaled so that no product overflows.
+  BezierPatch poles_of(int row, int column, int rows, int columns) const {
+    const Vec4& middle = surface_.pole(row + rows / 2, column + columns / 2);
+    const Vec3 origin = middle.point();
+    const double lighter = 1 / middle.weight(), smaller = size_ > 0 ? lighter / size_ : 0;
+    BezierPatch net(rows, columns);
+    for (int i = 0; i < rows; ++i)
+      for (int j = 0; j < columns; ++j) {
+        const Vec4& pole = surface_.pole(row + i, column + j);
+        const Vec3 head = smaller * (pole.head() - pole.weight() * origin);
+        net.at(i, j) = {{head.x, head.y, head.z, lighter * pole.weight()}};
+      }
+    return net;
+  }
+
+  BezierPatch poles_of(const Block& block) const {
+    int first[2], count[2];
+    for (int axis = 0; axis < 2; ++axis) {
+      first[axis] = spans_[axis][block.begin[axis]].first_pole;
+      const int last = spans_[axis][block.end[axis] - 1].first_pole + surface_.basis(axis).degree();
+      count[axis] = last + 1 - first[axis];
+    }
+    return poles_of(first[0], first[1], count[0], count[1]);
+  }
+
   std::vector<Span> spans_along(int axis) const {
     const Basis& basis = surface_.basis(axis);
     const int p = basis.degree(), last = basis.size() - 1;
@@ -163,20 +214,14 @@ class FoldFinder {
     return spans;
   }
 
-  // Returns the cell's patch, moved to the origin and scaled so that no product overflows.
   BezierPatch cell(const Span& u, const Span& v) const {
     const int rows = surface_.basis(0).degree() + 1, columns = surface_.basis(1).degree() + 1;
-    const Vec4& middle = surface_.pole(u.first_pole + rows / 2, v.first_pole + columns / 2);
-    const Vec3 origin = middle.point();
-    const double lighter = 1 / middle.weight(), smaller = size_ > 0 ? lighter / size_ : 0;
+    const BezierPatch net = poles_of(u.first_pole, v.first_pole, rows, columns);
     BezierPatch half(rows, columns), patch(rows, columns);
-    for (int i = 0; i < rows; ++i)
-      for (int j = 0; j < columns; ++j) {
-        const Vec4& pole = surface_.pole(u.first_pole + i, v.first_pole + j);
-        const Vec3 head = smaller * (pole.head() - pole.weight() * origin);
-        const Vec4 moved{{head.x, head.y, head.z, lighter * pole.weight()}};
-        for (int k = 0; k < rows; ++k) half.at(k, j).add(u.to_bezier[k * rows + i], moved);
-      }
+    for (int k = 0; k < rows; ++k)
+      for (int i = 0; i < rows; ++i)
+        for (int j = 0; j < columns; ++j)
+          half.at(k, j).add(u.to_bezier[k * rows + i], net.at(i, j));
     for (int i = 0; i < rows; ++i)
       for (int k = 0; k < columns; ++k)
         for (int j = 0; j < columns; ++j)
@@ -265,6 +310,7 @@ class FoldFinder {
   const std::vector<Vec3>& outline_;
   double size_ = 0, noise_ = 0;  // They are the net's diagonal and the rounding of a pole, in mm.
   std::vector<Span> spans_[2];
+  double least_step_ = 0, done_ = 0;  // They are a share of the size, and a number of cells.
   double floor_ = 0;
   int halvings_ = 0;
 };

@@ -65,6 +65,42 @@ bool is_rational(const BezierPatch& patch) {
   });
 }
 
+// Looks at a net in the plane of its two mean chords.
+struct Chart {
+  explicit Chart(const BezierPatch& given) : net(given) {
+    const int p = net.rows - 1, q = net.columns - 1;
+    const Vec3 diagonal = net.at(p, q).point() - net.at(0, 0).point();
+    const Vec3 other = net.at(p, 0).point() - net.at(0, q).point();
+    const Vec3 chords[2] = {diagonal + other, diagonal - other};
+    const Vec3 normal = unit(cross(chords[0], chords[1]));
+    duals[0] = unit(cross(chords[1], normal)), duals[1] = unit(cross(normal, chords[0]));
+    for (const Vec4& pole : net.values) {
+      lightest = std::min(lightest, pole.weight());
+      for (int k = 0; k < 2; ++k)
+        extents[k] = std::max(extents[k], std::abs(dot(duals[k], pole.head())));
+    }
+    for (double& extent : extents) extent /= lightest;
+  }
+
+  // Visits each coefficient of Pu and Pv, with the least progress along its own chord and the most
+  // along the other. The derivative times w is Pu - wu S, and S stays within the extents.
+  template <class Visit>
+  void for_each_step(const Visit& visit) const {
+    for (int axis = 0; axis < 2; ++axis)
+      for (int i = 0; i < net.rows - 1 + axis; ++i)
+        for (int j = 0; j < net.columns - axis; ++j) {
+          const Vec4 step = slope(net, axis, i, j);
+          const double drift = std::abs(step.weight());
+          visit(axis, step, dot(duals[axis], step.head()) - drift * extents[axis],
+                std::abs(dot(duals[1 - axis], step.head())) + drift * extents[1 - axis]);
+        }
+  }
+
+  const BezierPatch& net;
+  Vec3 duals[2];  // Each measures the progress along one chord, and none along the other.
+  double extents[2] = {0, 0}, lightest = kInfinity;
+};
+
 }  // namespace
 
 BernsteinNet<Vec3> jacobian(const BezierPatch& patch) {
@@ -86,36 +122,30 @@ BernsteinNet<Vec3> jacobian(const BezierPatch& patch) {
 }
 
 JacobianBounds::JacobianBounds(const BezierPatch& patch) {
-  const int p = patch.rows - 1, q = patch.columns - 1;
-  const Vec3 diagonal = patch.at(p, q).point() - patch.at(0, 0).point();
-  const Vec3 other = patch.at(p, 0).point() - patch.at(0, q).point();
-  const Vec3 chords[2] = {diagonal + other, diagonal - other};
-  const Vec3 normal = unit(cross(chords[0], chords[1]));
-  // Each of these measures the progress along one chord, and none along the other.
-  const Vec3 duals[2] = {unit(cross(chords[1], normal)), unit(cross(normal, chords[0]))};
-
-  double extents[2] = {0, 0}, lightest = kInfinity;
-  for (const Vec4& pole : patch.values) {
-    lightest = std::min(lightest, pole.weight());
-    for (int k = 0; k < 2; ++k)
-      extents[k] = std::max(extents[k], std::abs(dot(duals[k], pole.head())));
-  }
-  // The derivative times w is Pu - wu S, and the surface S stays within the extents.
+  const Chart chart(patch);
   double along[2] = {kInfinity, kInfinity}, across[2] = {0, 0};
-  for (int axis = 0; axis < 2; ++axis) {
-    for (int i = 0; i < p + axis; ++i)
-      for (int j = 0; j <= q - axis; ++j) {
-        const Vec4 step = slope(patch, axis, i, j);
-        const double drift = std::abs(step.weight()) / lightest;
-        along[axis] = std::min(along[axis], dot(duals[axis], step.head()) - drift * extents[axis]);
-        across[axis] = std::max(
-            across[axis], std::abs(dot(duals[1 - axis], step.head())) + drift * extents[1 - axis]);
-        speeds[axis] = std::max(speeds[axis], dot(step.head(), step.head()));
-      }
-    speeds[axis] = std::sqrt(speeds[axis]);
-  }
+  chart.for_each_step([&](int axis, const Vec4& step, double forward, double sideways) {
+    along[axis] = std::min(along[axis], forward);
+    across[axis] = std::max(across[axis], sideways);
+    speeds[axis] = std::max(speeds[axis], dot(step.head(), step.head()));
+  });
+  for (double& speed : speeds) speed = std::sqrt(speed);
   if (along[0] > 0 && along[1] > 0)
-    least = lightest * std::max(along[0] * along[1] - across[0] * across[1], 0.0);
+    least = chart.lightest * std::max(along[0] * along[1] - across[0] * across[1], 0.0);
+}
+
+bool is_regular(const BernsteinNet<Vec4>& net, double least_step) {
+  // Whatever the knots are, a derivative is a positive mix of the steps, and leans no farther.
+  const int degrees[2] = {net.rows - 1, net.columns - 1};
+  double leans[2] = {0, 0};
+  bool advances = true;
+  Chart(net).for_each_step([&](int axis, const Vec4&, double forward, double sideways) {
+    if (!(forward > least_step * degrees[axis]))
+      advances = false;
+    else if (sideways > leans[axis] * forward)
+      leans[axis] = sideways / forward;
+  });
+  return advances && leans[0] * leans[1] < 0.9;
 }
 
 }  // namespace keijo

@@ -35,4 +35,8 @@ struct JacobianBounds {
   double speeds[2] = {0, 0};  // These are the largest derivatives of the numerator in u and in v.
 };
 
+// Returns whether a part of a B-spline's net is so nearly a regular grid that the Jacobian cannot
+// vanish on it. Each step between two poles must advance by `least_step` at the weight 1.
+bool is_regular(const BernsteinNet<Vec4>& net, double least_step);
+
 }  // namespace keijo

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,9 +16,8 @@ from ...core.splines import reverse
 from ...core.surfaces.edge import BoundaryEdge, CurveForm
 from ...core.surfaces.options import Method
 from ...core.surfaces.patch import FilledFace, FittedPlane
-from ...core.vectors import norm, preceding, unit
+from ...core.vectors import norm, preceding
 from ...errors import FitError
-from ...kernel import native
 from ...kernel.api import Array
 from ...kernel.api.splines import Curve
 from ...text import tr
@@ -35,6 +35,8 @@ _MAX_CHECKED_SIZE = 100_000
 _MOST_GAUSS_POINTS = 61
 # A straight ruling is a line if its range is its length, within so many mm.
 _SAME_LENGTH = 1e-9
+# Two speeds within this share differ only by rounding.
+_SAME_SPEED = 1e-13
 
 
 def make_shape(patches: Sequence[FilledFace]) -> Part.Shape:
@@ -52,8 +54,8 @@ def suited_to_host(patch: FilledFace) -> FilledFace:
     surface = patch.surface
     if isinstance(surface, FittedPlane):
         return patch
-    if patch.method != Method.TRIMMED:
-        patch = patch.stretched([_stretch(patch.pcurves, axis) for axis in (0, 1)])
+    if patch.method != Method.TRIMMED and (factors := _stretches(patch.pcurves)) != [1, 1]:
+        patch = patch.stretched(factors)
     u, v = (
         min(2 * (degree + 1) * (len(knots) - 1), _MOST_GAUSS_POINTS)
         for degree, (knots, _) in zip(surface.degree, surface.breaks, strict=True)
@@ -61,12 +63,23 @@ def suited_to_host(patch: FilledFace) -> FilledFace:
     return patch.turned() if u > v else patch
 
 
-def _stretch(pcurves: Sequence[Curve], axis: int) -> float:
-    """Returns the factor that gives most of the even pcurves along an axis the speed 1."""
-    even = [curve for curve in pcurves if len(curve.poles) == 2 and np.ptp(curve.weights) == 0]
-    runs = [(curve.last - curve.first, np.ptp(curve.poles[:, axis])) for curve in even]
-    factors = [float(span / run) for span, run in runs if run > 0]
-    return max(factors, key=lambda a: sum(abs(a - b) < 1e-13 * a for b in factors), default=1.0)
+def _is_even(pcurve: Curve) -> bool:
+    """Returns whether the pcurve is one straight segment at a constant speed."""
+    weights = pcurve.weights.tolist() if pcurve.degree == 1 else []
+    return len(weights) == 2 and weights[0] == weights[1]
+
+
+def _stretches(pcurves: Sequence[Curve]) -> list[float]:
+    """Returns the factors on u and v that give most of the even pcurves the speed 1."""
+    wanted: list[list[float]] = [[], []]
+    for curve in filter(_is_even, pcurves):
+        for own, start, end in zip(wanted, *curve.poles.tolist(), strict=False):
+            if start != end:
+                own.append((curve.last - curve.first) / abs(end - start))
+    return [
+        max(own, key=lambda a: sum(abs(a - b) < _SAME_SPEED * a for b in own[:8]), default=1.0)
+        for own in wanted
+    ]
 
 
 def _make_face(patch: FilledFace) -> Part.Face:
@@ -125,13 +138,12 @@ def _wire(patch: FilledFace, edges: Sequence[BoundaryEdge], start: int) -> Wire:
 
 def _pcurve_record(curve: Curve) -> PCurveRecord:
     """Returns a line where the pcurve is one. The host extends only those rightly in an offset."""
-    poles = curve.poles[:, :2]
-    direction = unit(poles[-1] - poles[0])
-    origin = poles[0] - curve.first * direction
-    nodes = native().greville_points(curve.degree, curve.knots)
-    strays = np.abs(origin + nodes[:, None] * direction - poles).max()
-    if strays < 1e-13 * np.abs(poles).max() and np.ptp(curve.weights) == 0:
-        return Line2d.of(origin, direction)
+    if _is_even(curve):
+        (u, v, _), (last_u, last_v, _) = curve.poles.tolist()
+        span = curve.last - curve.first
+        du, dv = (last_u - u) / span, (last_v - v) / span
+        if abs(math.hypot(du, dv) - 1) < _SAME_SPEED:
+            return Line2d.of((u - curve.first * du, v - curve.first * dv), (du, dv))
     return BSplineCurve2d.from_spline(curve)
 
 
