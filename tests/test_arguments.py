@@ -117,6 +117,7 @@ def good_arguments(d):
         "make_sewing": ([box],),
         "make_simplified": (box, (), Keywords(Size=1)),
         "make_sweep": ([d.Rung], [d.Bow]),
+        "make_thickness": (box, ["Face6"], Keywords(Thickness=1)),
         "make_thermal_analysis": ([pump],),
         "make_toolpath": (box, Keywords(StepOver=9)),
         "make_unit": (box, Keywords(Mass=1)),

@@ -45,6 +45,14 @@ RESHAPING = (
         ),
     ),
     Command(
+        "Thickness",
+        "solids.thickness_panel.ThicknessPanel",
+        later("Thickness"),
+        later(
+            "Hollows a solid, which is open at the selected faces, or thickens a face or a shell."
+        ),
+    ),
+    Command(
         "DivideAndJoin",
         "solids.joining_panel.JoiningPanel",
         later("Divide and join"),
