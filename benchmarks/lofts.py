@@ -50,7 +50,9 @@ def naca(chord: float, z: float, thickness: float) -> Any:
 
 
 def rounded(a: float, b: float, radius: float, z: float) -> Any:
-    corners = [V(x * (a - radius), y * (b - radius), z) for x, y in ((1, 1), (-1, 1), (-1, -1), (1, -1))]
+    corners = [
+        V(x * (a - radius), y * (b - radius), z) for x, y in ((1, 1), (-1, 1), (-1, -1), (1, -1))
+    ]
     return Part.makePolygon([*corners, corners[0]]).makeOffset2D(radius)
 
 
@@ -114,7 +116,10 @@ def run_lofts() -> bool:
     for name, wires in LOFTS.items():
         sections = shown(curves := wires())
         is_solid = curves[0].isClosed()
-        jobs = partial(keijo.make_loft, sections, Solid=is_solid), partial(host_loft, sections, is_solid)
+        jobs = (
+            partial(keijo.make_loft, sections, Solid=is_solid),
+            partial(host_loft, sections, is_solid),
+        )
         ours, theirs = medians(jobs, 11)
         met.append(ours <= theirs)
         gaps = [scientific(gap(job().Shape, curves[:: 1 + len(curves) // 4])) for job in jobs]
@@ -144,7 +149,11 @@ def run_gordon() -> bool:
     for k, (name, seconds) in enumerate((("Keijo", ours), ("ocp-gordon", theirs))):
         surface = shapes[k].Surface
         row(
-            *(name, f"{1e3 * seconds:.1f}", "" if k else judged(significant(theirs / ours), met[0])),
+            *(
+                name,
+                f"{1e3 * seconds:.1f}",
+                "" if k else judged(significant(theirs / ours), met[0]),
+            ),
             *(judged(scientific(gaps[k]), k > 0 or met[1]), scientific(gap(shapes[k], between))),
             f"{surface.NbUPoles} x {surface.NbVPoles}",
         )

@@ -21,7 +21,9 @@ def add_bottle(document: FreeCAD.Document) -> Any:
         sketch = body.newObject("Sketcher::SketchObject", "Section")
         centre, axis = FreeCAD.Vector(), FreeCAD.Vector(0, 0, 1)
         is_round = wide == deep
-        sketch.addGeometry(Part.Circle(centre, axis, wide) if is_round else Part.Ellipse(centre, wide, deep))
+        sketch.addGeometry(
+            Part.Circle(centre, axis, wide) if is_round else Part.Ellipse(centre, wide, deep)
+        )
         sketch.Placement.Base.z, sketch.Visibility = height, False
         sketches.append(sketch)
     return keijo.make_loft(sketches, in_body=True, EndCondition="Normal")

@@ -29,7 +29,9 @@ def point(*xyz):
 
 def regular(count, radius, z, start=0, backwards=False):
     angles = np.radians(start) + (-1) ** backwards * np.arange(count) * math.tau / count
-    return show(polygon([(radius * math.cos(a), radius * math.sin(a), z) for a in angles]), "Polygon")
+    return show(
+        polygon([(radius * math.cos(a), radius * math.sin(a), z) for a in angles]), "Polygon"
+    )
 
 
 def rectangle(a, b, z):

@@ -7,7 +7,6 @@ import Part
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 
 from keijo import make_sweep
 from tests.shapes import arc, distance, line, on_grid, polygon, show, spline
@@ -29,7 +28,9 @@ def length_of(rail):
 
 def test_a_straight_rail_gives_an_exact_prism():
     made = make_sweep([rectangle(5, 3, 10)], [show(line((0, 0, 40), (0, 0, 0)))], Solid=True)
-    assert volume(made) == approx(2400) and {type(face.Surface) for face in made.Shape.Faces} == {Part.Plane}
+    assert volume(made) == pytest.approx(2400) and {
+        type(face.Surface) for face in made.Shape.Faces
+    } == {Part.Plane}
 
 
 @given(st.integers(0, 999), st.sampled_from([0, 0.4, 1]))
@@ -38,16 +39,24 @@ def test_a_tube_has_its_radius_all_along(seed, share):
     rng = np.random.default_rng(seed)
     rail = show(spline(np.outer(range(5), (40, 0, 0)) + rng.uniform(-12, 12, (5, 3))))
     tube = make_sweep([across(rail, 3, share)], [rail], Solid=True)
-    assert volume(tube) == approx(9 * math.pi * length_of(rail), rel=1e-5)
+    assert volume(tube) == pytest.approx(9 * math.pi * length_of(rail), rel=1e-5)
     for point in on_grid(tube.Shape.Faces[0], 4).reshape(-1, 3):
-        assert rail.Shape.distToShape(Part.Vertex(V(*point)))[0] == approx(3, abs=1e-5)
+        assert rail.Shape.distToShape(Part.Vertex(V(*point)))[0] == pytest.approx(3, abs=1e-5)
 
 
 def test_a_closed_rail_in_space_gives_a_ring_without_a_step():
     angles = np.arange(10) * math.tau / 10
-    rail = show(spline([(40 * math.cos(a), 30 * math.sin(a), 9 * math.sin(2 * a) + 5 * math.cos(3 * a)) for a in angles], True))
+    rail = show(
+        spline(
+            [
+                (40 * math.cos(a), 30 * math.sin(a), 9 * math.sin(2 * a) + 5 * math.cos(3 * a))
+                for a in angles
+            ],
+            True,
+        )
+    )
     ring = make_sweep([across(rail, 3, 0.3)], [rail], Solid=True)
-    assert volume(ring) == approx(9 * math.pi * length_of(rail), rel=1e-5)
+    assert volume(ring) == pytest.approx(9 * math.pi * length_of(rail), rel=1e-5)
     assert len(ring.Shape.Faces) == 1 and largest_crease(ring.Shape) < 0.01
 
 
@@ -56,15 +65,17 @@ def test_lines_and_bends_give_tangent_faces():
     bend = arc((0, 0, 30), (20 - r, 0, 30 + r), (20, 0, 50))
     rail = show([line((0, 0, 0), (0, 0, 30)), bend, line((20, 0, 50), (45, 0, 50))])
     pipe = make_sweep([circle(4, centre=(2, 0, 0))], [rail], Solid=True)
-    assert volume(pipe) == approx(16 * math.pi * (55 + 9 * math.pi), rel=1e-6)
+    assert volume(pipe) == pytest.approx(16 * math.pi * (55 + 9 * math.pi), rel=1e-6)
     assert len(pipe.Shape.Faces) == 5 and largest_crease(pipe.Shape) < 1e-3
-    assert pipe.Shape.makeThickness(pipe.Shape.Faces[-2:], -1, 1e-3).Volume == approx(7 * math.pi * (55 + 9 * math.pi), rel=1e-3)
+    assert pipe.Shape.makeThickness(pipe.Shape.Faces[-2:], -1, 1e-3).Volume == pytest.approx(
+        7 * math.pi * (55 + 9 * math.pi), rel=1e-3
+    )
 
 
 def test_corners_are_mitred():
     rail = show(Part.makePolygon([V(), V(0, 0, 30), V(40, 0, 30), V(40, 25, 45)]))
     made = make_sweep([rectangle(3, 2, 12)], [rail], Solid=True)
-    assert volume(made) == approx(24 * rail.Shape.Length) and len(made.Shape.Faces) == 14
+    assert volume(made) == pytest.approx(24 * rail.Shape.Length) and len(made.Shape.Faces) == 14
 
 
 @pytest.mark.parametrize("x", [0, 20])
@@ -72,7 +83,7 @@ def test_a_picture_frame(x):
     rail = show(polygon([(0, 0, 0), (60, 0, 0), (60, 40, 0), (0, 40, 0)]))
     profile = show(polygon([(x, 0, 0), (x, -5, 0), (x, -5, 3), (x, 0, 3)]))
     frame = make_sweep([profile], [rail], Solid=True)
-    assert volume(frame) == approx(3 * (70 * 50 - 60 * 40)) and frame.Gap.Value < 1e-6
+    assert volume(frame) == pytest.approx(3 * (70 * 50 - 60 * 40)) and frame.Gap.Value < 1e-6
 
 
 @pytest.mark.parametrize("orientation", ["Automatic", "Upright"])
@@ -80,34 +91,44 @@ def test_an_upright_section_makes_a_thread(orientation):
     rail = show(Part.makeHelix(8, 16, 20))
     profile = show(polygon([(19, 0, -2), (23, 0, 0), (19, 0, 2)]))
     thread = make_sweep([profile], [rail], Solid=True, Orientation=orientation)
-    assert volume(thread) == approx(8 * 2 * math.tau * (19 + 4 / 3), rel=1e-4)
+    assert volume(thread) == pytest.approx(8 * 2 * math.tau * (19 + 4 / 3), rel=1e-4)
     assert distance(thread.Shape.Shells[0], [(23, 0, 8), (-23, 0, 12)]) < 1e-3
 
 
 def test_a_rail_whose_tangents_are_slightly_off():
     rail = show([line((0, 0, 0), (0, 0, 30)), arc((0, 0, 30), (5.86, 0, 44.14), (20, 0, 50))])
-    assert volume(make_sweep([rectangle(9, 9, 0)], [rail], Solid=True)) == approx(324 * rail.Shape.Length, rel=1e-6)
+    assert volume(make_sweep([rectangle(9, 9, 0)], [rail], Solid=True)) == pytest.approx(
+        324 * rail.Shape.Length, rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("axis", [(1, 0, 0), (0, 1, 0)])
 def test_a_section_at_the_only_corner_of_a_loop(axis):
     far = 10 + 10 / math.sqrt(2)
-    rail = show([line((0, 10, 0), (0, 0, 0)), line((0, 0, 0), (10, 0, 0)), arc((10, 0, 0), (far, far, 0), (0, 10, 0))])
+    rail = show(
+        [
+            line((0, 10, 0), (0, 0, 0)),
+            line((0, 0, 0), (10, 0, 0)),
+            arc((10, 0, 0), (far, far, 0), (0, 10, 0)),
+        ]
+    )
     made = make_sweep([circle(2, axis=axis)], [rail], Solid=True)
-    assert volume(made) == approx(4 * math.pi * (20 + 15 * math.pi), rel=1e-6)
+    assert volume(made) == pytest.approx(4 * math.pi * (20 + 15 * math.pi), rel=1e-6)
 
 
 @pytest.mark.parametrize("angle", [90, 360])
 def test_a_section_with_a_hole_makes_a_pipe(angle):
     rings = show([Part.makeCircle(r, V(30, 0, 0), V(0, 1, 0)) for r in (4, 5)])
     pipe = make_sweep([rings], [show(Part.makeCircle(30, V(), V(0, 0, 1), 0, angle))], Solid=True)
-    assert volume(pipe) == approx(9 * math.pi * 30 * math.radians(angle), rel=1e-5)
+    assert volume(pipe) == pytest.approx(9 * math.pi * 30 * math.radians(angle), rel=1e-5)
     assert len(pipe.Shape.Shells) == 1 + (angle == 360)
 
 
 def test_a_parallel_section_only_moves():
     rail = show(arc((0, 0, 0), (9, 0, 25), (0, 0, 50)))
-    assert volume(make_sweep([circle(5)], [rail], Solid=True, Orientation="Parallel")) == approx(1250 * math.pi, rel=1e-6)
+    assert volume(
+        make_sweep([circle(5)], [rail], Solid=True, Orientation="Parallel")
+    ) == pytest.approx(1250 * math.pi, rel=1e-6)
 
 
 def test_sections_in_any_order_blend_along_a_bend():
@@ -115,7 +136,7 @@ def test_sections_in_any_order_blend_along_a_bend():
     sections = [across(rail, radius, share) for radius, share in ((6, 0.5), (9, 1), (3, 0))]
     horn = make_sweep(sections, [rail], Solid=True)
     assert_holds(horn, sections)
-    assert volume(horn) == approx(75 * math.pi * math.pi * (9 + 27 + 81) / 3, rel=1e-5)
+    assert volume(horn) == pytest.approx(75 * math.pi * math.pi * (9 + 27 + 81) / 3, rel=1e-5)
 
 
 def rails_closing_in(end):
@@ -125,13 +146,15 @@ def rails_closing_in(end):
 @pytest.mark.parametrize("end", [10, 0])
 def test_two_rails_scale_the_section(end):
     made = make_sweep([circle(20, axis=(1, 0, 0))], rails_closing_in(end), Solid=True)
-    assert volume(made) == approx(100 * math.pi * (400 + 20 * end + end**2) / 3, rel=1e-7)
+    assert volume(made) == pytest.approx(100 * math.pi * (400 + 20 * end + end**2) / 3, rel=1e-7)
     assert len(made.Gaps) == 3 and made.Gap.Value < 1e-6
 
 
 def test_two_rails_may_keep_the_height():
-    made = make_sweep([circle(20, axis=(1, 0, 0))], rails_closing_in(10), Solid=True, KeepHeight=True)
-    assert volume(made) == approx(100 * math.pi * 20 * 15, rel=1e-7)
+    made = make_sweep(
+        [circle(20, axis=(1, 0, 0))], rails_closing_in(10), Solid=True, KeepHeight=True
+    )
+    assert volume(made) == pytest.approx(100 * math.pi * 20 * 15, rel=1e-7)
 
 
 def test_a_canoe_between_rails_that_meet_at_both_ends():
@@ -162,7 +185,10 @@ def test_two_closed_rails():
 
 
 def test_two_rails_with_corners():
-    rails = [show(Part.makePolygon([V(0, s * 9, 0), V(40, s * 14, 10), V(90, s * 9, 0)])) for s in (1, -1)]
+    rails = [
+        show(Part.makePolygon([V(0, s * 9, 0), V(40, s * 14, 10), V(90, s * 9, 0)]))
+        for s in (1, -1)
+    ]
     made = make_sweep([show(arc((0, -9, 0), (0, 0, 6), (0, 9, 0)))], rails)
     assert_holds(made, rails)
     assert len(made.Shape.Faces) == 2

@@ -206,7 +206,10 @@ def smooth_parts(degree: int, knots: Array) -> list[tuple[slice, Array]]:
     inner = knots[1:-1]
     stops = np.flatnonzero(inner[: len(inner) - degree + 1] == inner[degree - 1 :]).tolist()
     return [
-        (slice(a, b + 1), np.concatenate((inner[a : a + 1], inner[a : b + degree], inner[b : b + 1])))
+        (
+            slice(a, b + 1),
+            np.concatenate((inner[a : a + 1], inner[a : b + degree], inner[b : b + 1])),
+        )
         for a, b in pairwise(stops)
     ]
 

@@ -97,7 +97,10 @@ class DerivedFeature(ShapeFeature, abstract=True):
                 raise InputError(
                     tr("In a Body, Base and Placement follow the chain. Give neither.")
                 )
-            for name in values.keys() & {*cls._names_of(properties.Link), *cls._names_of(References)}:
+            for name in values.keys() & {
+                *cls._names_of(properties.Link),
+                *cls._names_of(References),
+            }:
                 for source in objects_from(values[name], name, base.Document):
                     bodies.check_usable_after(base, source)
             with bodies.kept_on_failure(bodies.body_of(base)):

@@ -17,8 +17,8 @@ from ...host.solids.edge_faces import edges_of
 from ...text import format_point, tr
 from ..fields import NumberBox
 from ..selection import selected_links
-from ..widgets import button
 from ..solid_panel import SolidPanel
+from ..widgets import button
 
 # A row of the list holds an edge, and its entries in the two lists of sizes.
 Row = tuple[Link, float, float]

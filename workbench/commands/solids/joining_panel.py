@@ -21,8 +21,8 @@ from ...host.user_units import heading, preferred, shown
 from ...text import format_point, tr
 from ...views.scene import beside_the_model, group, node, placed_at
 from ...views.tinting import ADDED, NEAR, outlined, tinted
-from ..widgets import fit_columns
 from ..solid_panel import SolidPanel, two_objects
+from ..widgets import fit_columns
 
 _DROPPED = (0.75, 0.75, 0.75)
 

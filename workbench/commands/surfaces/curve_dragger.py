@@ -75,7 +75,11 @@ class CurveDragger:
 
 
 def _placing_property(obj: DocumentObject) -> str:
-    return "Placement" if getattr(obj, "MapMode", "Deactivated") == "Deactivated" else "AttachmentOffset"
+    return (
+        "Placement"
+        if getattr(obj, "MapMode", "Deactivated") == "Deactivated"
+        else "AttachmentOffset"
+    )
 
 
 def _is_free(obj: DocumentObject) -> bool:

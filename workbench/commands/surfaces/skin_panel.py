@@ -34,7 +34,7 @@ class _Row(NamedTuple):
 
 
 def paths_at(document: FreeCAD.Document, links: list[Link]) -> list[PickedPath]:
-    """Returns the curves of a selection, or none if they cannot be read. The panel then says why."""
+    """Returns the curves of a selection, or none if they are faulty. The panel then says why."""
     try:
         return picked_paths(elements_now(links, "", document), SkinFeature.JoinTolerance.default)
     except KeijoError:
@@ -141,7 +141,9 @@ class SkinPanel(SolidPanel):
         links = links_in(obj, name)
         for source, sub in picked:
             if source is obj or source in obj.InListRecursive:
-                text = tr("{label} depends on this surface. Pick from another object.", label=source.Label)
+                text = tr(
+                    "{label} depends on this surface. Pick from another object.", label=source.Label
+                )
                 self.status.say(text, is_error=True)
                 return
             link = (source, sub) if name in ("Match", "TangentTo") else whole_curve((source, sub))
@@ -157,7 +159,9 @@ class SkinPanel(SolidPanel):
         if curves is not None:
             return [_Row(one.name, [e.link for e in one.elements], one) for one in curves]
         links = links_in(obj, name)
-        return [_Row(f"{one.Label}.{sub}" if sub else one.Label, [(one, sub)]) for one, sub in links]
+        return [
+            _Row(f"{one.Label}.{sub}" if sub else one.Label, [(one, sub)]) for one, sub in links
+        ]
 
     def _show_rows(self) -> None:
         obj, current = self.obj, self._current
@@ -225,7 +229,7 @@ class SkinPanel(SolidPanel):
 
 
 def whole_curve(link: Link) -> Link:
-    """Returns the object for a clicked edge of it, if it is one chain. So a click picks a sketch."""
+    """Returns the object of a clicked edge, if it is one chain. So a click picks a sketch."""
     source, sub = link
     shape = getattr(source, "Shape", None)
     if not sub.startswith("Edge") or shape is None or shape.countElement("Face"):

@@ -44,11 +44,15 @@ class Loft(SkinFeature):
     Guides = References(later("Curves that cross every section, and that the surface follows"))
     Ruled = Flag(later("Join each section to the next by straight lines"), False)
     Closed = Flag(later("Lead the last section back to the first"), False)
-    Match = References(later("Vertices that correspond: the first on each section, then the second"))
+    Match = References(
+        later("Vertices that correspond: the first on each section, then the second")
+    )
     Flipped = Counts(later("Numbers of the sections that run against the direction that is found"))
 
     TangentTo = References(later("Faces that the ends continue smoothly"), group="Ends")
-    StartCondition = Choice(later("How it leaves the first section"), group="Ends", choices=_CONDITIONS)
+    StartCondition = Choice(
+        later("How it leaves the first section"), group="Ends", choices=_CONDITIONS
+    )
     StartStrength = Number(later("How far the condition at the first section carries"), **_STRENGTH)
     EndCondition = Choice(later("How it meets the last section"), group="Ends", choices=_CONDITIONS)
     EndStrength = Number(later("How far the condition at the last section carries"), **_STRENGTH)

@@ -88,11 +88,13 @@ class SkinFeature(DerivedFeature, abstract=True):
             return obj
         base = values.pop("Base", None)
         if base is None:
-            links = (links_from(values.get(n), n, active_document()) for n in cls._names_of(References))
+            links = (
+                links_from(values.get(n), n, active_document()) for n in cls._names_of(References)
+            )
             base = bodies.holder_of(source for some in links for source, _ in some)
             if base is None:
                 raise InputError(
-                    tr("None of the curves is in a Body. Give the Body as Base, or leave out in_body.")
+                    tr("No curve is in a Body. Give the Body as Base, or leave out in_body.")
                 )
         if not bodies.is_empty_body(base := base_for(base, False)):
             base = bodies.feature_to_follow(base)

@@ -42,15 +42,21 @@ class Sweep(SkinFeature):
     )
     Up = Vector(later("Direction to which an Upright section keeps its attitude"), (0, 0, 1))
     KeepHeight = Flag(later("Between two rails, scale only the section's width"), False)
-    Match = References(later("Vertices that correspond: the first on each section, then the second"))
+    Match = References(
+        later("Vertices that correspond: the first on each section, then the second")
+    )
     Flipped = Counts(later("Numbers of the sections that run against the direction that is found"))
 
     def skins(self, obj: ObjectOf[Self]) -> list[Skin]:
         if not obj.Up.Length:
             raise InputError(tr("Up has no length. Give a direction, such as (0, 0, 1)."))
-        sections, *holes = ([one.path() for one in row] for row in layers_of(self.curves(obj, "Sections")))
+        sections, *holes = (
+            [one.path() for one in row] for row in layers_of(self.curves(obj, "Sections"))
+        )
         rails = self.paths(obj, "Rails")
         matches = match_points(self.tracker(obj).elements("Match"))
-        travel = Travel(Orientation(obj.Orientation), (obj.Up.x, obj.Up.y, obj.Up.z), obj.KeepHeight)
+        travel = Travel(
+            Orientation(obj.Orientation), (obj.Up.x, obj.Up.y, obj.Up.z), obj.KeepHeight
+        )
         options = self.options(obj, flipped=flipped_sections(obj.Flipped, len(sections)))
         return sweep(sections, rails, matches, travel, options, holes)

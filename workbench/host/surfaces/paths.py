@@ -70,7 +70,9 @@ def picked_sections(picked: Sequence[Element], join_tolerance: float) -> list[Pi
             continue
         parts = picked_paths(group, join_tolerance)
         if len(parts) > 1 and not whole.element and whole.shape.findPlane():
-            parts = [_with_holes(whole, _nested(whole.name, [one.chain for one in parts if one.chain]))]
+            parts = [
+                _with_holes(whole, _nested(whole.name, [one.chain for one in parts if one.chain]))
+            ]
         found += parts
     return _told_apart(found)
 
@@ -86,8 +88,8 @@ def layers_of(sections: Sequence[PickedPath]) -> list[list[PickedPath]]:
             other = next(one for one in sections if len(one.holes) != len(first.holes))
             raise InputError(
                 tr(
-                    "{first} has {count} holes, and {second} has {other}. Give all sections equally "
-                    "many, or pick the edges of the outlines.",
+                    "{first} has {count} holes, and {second} has {other}. Give all sections "
+                    "equally many, or pick the edges of the outlines.",
                     first=first.name,
                     count=len(first.holes),
                     second=other.name,
@@ -119,7 +121,7 @@ def _with_holes(whole: Element, chains: Sequence[EdgeChain]) -> PickedPath:
 
 
 def picked_net(picked: Sequence[Element], join_tolerance: float) -> list[PickedPath]:
-    """Returns the curves of a net, which end on each other. So only wires and tangents join edges."""
+    """Returns the curves of a net, which end on each other. Only wires and tangents join them."""
     found = []
     for group in _groups(picked):
         first = group[0]
@@ -177,7 +179,11 @@ def _edges(group: Sequence[Element]) -> list[BoundaryEdge]:
 
 def _read(edges: Sequence[Element]) -> list[BoundaryEdge]:
     check_edge_count(len(edges))
-    return [read_edge(edge.name, edge.shape, _SPAN_ANGLE) for edge in edges if not edge.shape.Degenerated]
+    return [
+        read_edge(edge.name, edge.shape, _SPAN_ANGLE)
+        for edge in edges
+        if not edge.shape.Degenerated
+    ]
 
 
 def _chains(edges: Sequence[BoundaryEdge], join_tolerance: float) -> list[EdgeChain]:
@@ -218,7 +224,9 @@ def _named(group: Sequence[Element], chains: Sequence[EdgeChain]) -> list[Picked
     for chain in chains:
         names = {edge.name for edge in chain.edges}
         own = [element for element in group if element.name in names] or group
-        found.append(PickedPath(own[0].name if own is not group else chain.edges[0].name, chain, own))
+        found.append(
+            PickedPath(own[0].name if own is not group else chain.edges[0].name, chain, own)
+        )
     return found
 
 

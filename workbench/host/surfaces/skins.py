@@ -24,7 +24,7 @@ from .faces import make_shape
 
 
 def skin_shape(skins: Sequence[Skin], is_solid: bool) -> Part.Shape:
-    """Returns a face or shells, or a solid whose open ends are capped. The first skin is outside."""
+    """Returns a face or shells, or a solid with capped ends. The first skin is the outer one."""
     if len(skins) > 1:
         check_crossing(skins, tr("Keep the holes apart from each other and from the outline."))
     shells = list(map(Shell, skins))

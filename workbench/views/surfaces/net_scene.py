@@ -11,17 +11,12 @@ from pivy import coin
 from ...host.arrays import to_array
 from ...kernel.api import Array, Mask
 from ..scene import (
-    Colour,
-    Node,
     Overlay,
     beside_the_model,
     dots,
     group,
     lines,
-    node,
     on_screen,
-    painted,
-    unlit,
     unpickable,
 )
 from .arrows import Arrows
@@ -36,7 +31,9 @@ class NetScene:
         self._placement, self.arrows = coin.SoTransform(), Arrows(view)
         self._net, self._band = coin.SoSeparator(), coin.SoSeparator()
         self._overlay = Overlay(view)
-        self._overlay.show(beside_the_model(self._placement, self._net, self.arrows.node), self._band)
+        self._overlay.show(
+            beside_the_model(self._placement, self._net, self.arrows.node), self._band
+        )
 
     def close(self) -> None:
         self._overlay.close()
@@ -64,6 +61,7 @@ class NetScene:
             outline = np.array([(a, b, 0), (c, b, 0), (c, d, 0), (a, d, 0), (a, b, 0)])
             self._band.addChild(on_screen(lines(outline, [5], _CHOSEN, 1.5)))
 
+
 def on_view(view: Any, points: Array, size: Array) -> tuple[Array, Array]:
     """Returns the pixels of points in space, from the lower left, and their depths."""
     volume = view.getCameraNode().getViewVolume(float(size[0] / size[1]))
@@ -73,5 +71,3 @@ def on_view(view: Any, points: Array, size: Array) -> tuple[Array, Array]:
     projected = points @ matrix[:3] + matrix[3]
     in_front = np.where(projected[..., 3:] > 0, projected[..., 3:], np.nan)
     return (projected[..., :2] / in_front + 1) / 2 * size, projected[..., 2] / in_front[..., 0]
-
-

@@ -153,7 +153,9 @@ class EndField:
         return field / size if dot(vectors, away).min() > 0.2 * size else None
 
     def _basis(self, points: Array) -> Array:
-        return np.column_stack((np.ones(len(points)), (points - self.path.centre) / self.path.radius))
+        return np.column_stack(
+            (np.ones(len(points)), (points - self.path.centre) / self.path.radius)
+        )
 
     def _directions(self, near: _Neighbour) -> Array:
         if self.path.is_point:
@@ -233,7 +235,10 @@ def _tensors(edge: BoundaryEdge, t: Array) -> Array:
     normals, turning = edge.tangency.normals.evaluate(t, 1)
     along, across = unit(first), unit(cross(first, normals))
     twist = -dot(turning, across) / norm(first)
-    bends = dot(second, normals) / dot(first, first), dot(edge.tangency.curvatures.evaluate(t)[0], normals)
+    bends = (
+        dot(second, normals) / dot(first, first),
+        dot(edge.tangency.curvatures.evaluate(t)[0], normals),
+    )
     forms = np.stack((bends[0], twist, twist, bends[1]), axis=1).reshape(-1, 2, 2)
     frames = np.stack((along, across), axis=1)
     return np.asarray(frames.swapaxes(1, 2) @ forms @ frames)

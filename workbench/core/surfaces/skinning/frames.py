@@ -75,7 +75,9 @@ class Track:
         found = self.rails[rail].at(self.shares(np.concatenate((v, inside)))[:, rail])
         return found[0, : len(v)], found[1, len(v) :]
 
-    def _evened(self, headings: Callable[[Array, int], Array], v: Array, run: int, keeps_corners: bool) -> Array:
+    def _evened(
+        self, headings: Callable[[Array, int], Array], v: Array, run: int, keeps_corners: bool
+    ) -> Array:
         """Returns headings along a run that turn to meet those of its neighbours halfway."""
         low, high = self.stops[run : run + 2].tolist()
         found = headings(np.concatenate((v, (low, high))), run)
@@ -130,7 +132,11 @@ class OneRail(Track):
 
     def mitre(self, run: int, end: int) -> Array | None:
         other = self.beyond(run, end)
-        if other is None or not self.corners[run + end] or self._orientation is Orientation.PARALLEL:
+        if (
+            other is None
+            or not self.corners[run + end]
+            or self._orientation is Orientation.PARALLEL
+        ):
             return None
         own = self.frames(self.stops[[run + end]], run).axes[0]
         theirs = self.frames(self.stops[[other + 1 - end]], other).axes[0]
@@ -155,7 +161,9 @@ class OneRail(Track):
         """Returns the direction to which the rail keeps one slope, if it winds round that."""
         if any(self.corners) or norm(np.diff(self._tangents, axis=0)).sum() < math.pi / 2:
             return None
-        axis = np.linalg.svd(self._tangents - self._tangents.mean(axis=0), full_matrices=False)[2][2]
+        axis = np.linalg.svd(self._tangents - self._tangents.mean(axis=0), full_matrices=False)[2][
+            2
+        ]
         slopes = np.abs(self._tangents @ axis)
         is_helix = np.ptp(slopes) < _EVEN_SLOPE * slopes.mean() and slopes.max() < 0.999
         return axis if is_helix and slopes.min() > 1e-4 else None

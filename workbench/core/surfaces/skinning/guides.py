@@ -36,7 +36,9 @@ class Crossings(NamedTuple):
 
 def find_crossings(sections: Sequence[Path], guides: Sequence[Path], max_miss: float) -> Crossings:
     """Raises InputError if a guide passes a section by more than `max_miss` mm."""
-    found = np.array([[section.arc.approach(guide.arc) for guide in guides] for section in sections])
+    found = np.array(
+        [[section.arc.approach(guide.arc) for guide in guides] for section in sections]
+    )
     crossings = Crossings(*found.reshape(len(sections), len(guides), 3).transpose(2, 0, 1))
     if (far := crossings.misses > max_miss).any():
         i, j = np.unravel_index(crossings.misses.argmax(), far.shape)
@@ -56,7 +58,7 @@ def find_crossings(sections: Sequence[Path], guides: Sequence[Path], max_miss: f
 def guide_strip(
     sections: Sequence[Path], guides: Sequence[Path], on_guides: Array, options: SkinOptions
 ) -> tuple[list[Path], Strip, set[int]]:
-    """Returns the guides, run from the first section on, their strip, and the sections with creases.
+    """Returns the guides as they run from the first section, their strip, and creased sections.
 
     The strip's stations are the sections' parameters across the loft.
     """
@@ -84,7 +86,7 @@ def guide_strip(
 def along_guide(
     guide: Path, shares: Array, sections: Sequence[Path], is_closed: bool, may_turn: bool = True
 ) -> tuple[Path, Array]:
-    """Returns the guide and its crossings' shares so that these rise. Raises InputError if none do."""
+    """Returns the guide and its crossings' shares so that these rise, or raises InputError."""
     if guide.is_point:
         return guide, np.linspace(0, 1, len(sections) + is_closed)
     if is_closed and not guide.closed:
@@ -123,7 +125,7 @@ class Blending:
     """
 
     def __init__(self, match: Match, nodes: Array, columns: Sequence[int], points: Array) -> None:
-        """`columns` has each guide's column, and `points` are the guides' on the `model` section."""
+        """Takes each guide's column, and its point on the `model` section."""
         self._centre, count = points.mean(axis=0), len(columns)
         left, sizes, right = np.linalg.svd(points - self._centre, full_matrices=False)
         radius = match.paths[self.model(match)].radius

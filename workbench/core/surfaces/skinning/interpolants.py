@@ -91,10 +91,14 @@ def _piece(
             system.append(basis(nodes[[index]], order))
             right.append(value[None])
     poles = np.linalg.solve(np.concatenate(system), np.concatenate(right))
-    return Interpolant(Rows(degree, knots, poles).at, degree, [(t, degree - 1) for t in inner.tolist()])
+    return Interpolant(
+        Rows(degree, knots, poles).at, degree, [(t, degree - 1) for t in inner.tolist()]
+    )
 
 
-def rising_through(nodes: Array, values: Array, creases: Collection[int], closed: bool) -> Interpolant:
+def rising_through(
+    nodes: Array, values: Array, creases: Collection[int], closed: bool
+) -> Interpolant:
     """Interpolates columns of rising values so that they rise everywhere.
 
     If closed, the last values are the first plus 1. It is a spline where that rises briskly enough,

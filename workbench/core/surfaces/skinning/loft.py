@@ -48,7 +48,7 @@ def loft(
     """Returns the skin through sections in their order. `matches` are points that correspond.
 
     In a net the guides count as much as the sections: the outer ones trim those, and a miss is
-    shared between both. Raises InputError for curves that allow no loft, and FitError for a bad one.
+    shared between both. Raises InputError for unsuitable curves, and FitError for a bad skin.
     """
     if len(sections) < 2 + options.is_closed:
         raise InputError(
@@ -76,8 +76,10 @@ def loft_of_hole(sections: Sequence[Path], options: SkinOptions) -> Skin:
     return loft(sections, (), (), replace(options, ends=(first, last)))
 
 
-def match_pins(sections: Sequence[Path], matches: Sequence[Path], first: int) -> list[dict[int, float]]:
-    """Gives each point to its nearest section. The k-th points of all correspond, as pin first + k."""
+def match_pins(
+    sections: Sequence[Path], matches: Sequence[Path], first: int
+) -> list[dict[int, float]]:
+    """Gives each point to its nearest section. The k-th points of all are pin first + k."""
     pins: list[dict[int, float]] = [{} for _ in sections]
     for point in matches:
         found = [section.arc.approach(point.arc) for section in sections]
@@ -100,7 +102,10 @@ class _Loft:
         is_net: bool,
     ) -> None:
         self._options, self._is_net = options, is_net
-        self._ends = [_resolved(end, sections[k], options) for end, k in zip(options.ends, (0, -1), strict=True)]
+        self._ends = [
+            _resolved(end, sections[k], options)
+            for end, k in zip(options.ends, (0, -1), strict=True)
+        ]
         pins = match_pins(sections, matches, len(guides))
         self._guides: Sequence[Path] = ()
         self._guide_strip: Strip | None = None
@@ -126,7 +131,11 @@ class _Loft:
         match, options, count = self._match, self._options, len(self._match.paths)
         across = self._cardinal()
         guides = self._fitted_guides(across)
-        degree, knots = guides[:2] if guides else (across.degree, knots_through(across.degree, 1.0, across.breaks, 1))
+        degree, knots = (
+            guides[:2]
+            if guides
+            else (across.degree, knots_through(across.degree, 1.0, across.breaks, 1))
+        )
         mixing = exact_rows(across.at, degree, knots).poles
         fields = self._end_fields(guides)
         blending = self._blending() if guides else None
@@ -193,7 +202,9 @@ class _Loft:
         # The last end's derivatives point back into the loft.
         at_last = [sign * row for sign, row in zip((-1, 1), units[count + first :], strict=False)]
         ends = list(units[count : count + first]), at_last
-        return spline_through(self._nodes, units[:count], self._creases, self._options.is_closed, ends)
+        return spline_through(
+            self._nodes, units[:count], self._creases, self._options.is_closed, ends
+        )
 
     def _fitted_guides(self, across: Interpolant) -> Rows | None:
         if (strip := self._guide_strip) is None:
@@ -245,7 +256,9 @@ class _Loft:
             tolerances += [share * field.size for share in shares[: field.order]]
             names += [tr("the end at {name}", name=field.path.name)] * field.order
         function = partial(self._rows_with_ends, face, fields)
-        return fit_rows(function, degree, knots, np.array(tolerances), names, not (fields or blending))
+        return fit_rows(
+            function, degree, knots, np.array(tolerances), names, not (fields or blending)
+        )
 
     def _rows_with_ends(self, face: int, fields: Sequence[EndField], u: Array) -> Array:
         rows = [self._strips[face].rows(u)]
@@ -255,7 +268,12 @@ class _Loft:
         return np.concatenate(rows, axis=1)
 
     def _follow(
-        self, guides: Rows, blending: Blending, faces: Sequence[Rows], mixing: Array, nets: list[Array]
+        self,
+        guides: Rows,
+        blending: Blending,
+        faces: Sequence[Rows],
+        mixing: Array,
+        nets: list[Array],
     ) -> None:
         """Moves the poles so that the loft holds the guides, and closes the misses."""
         paths, model = self._match.paths, [Blending.model(self._match)]
@@ -314,7 +332,7 @@ _ORDERS = {Condition.FREE: 0, Condition.NORMAL: 1, Condition.TANGENT: 1, Conditi
 
 
 def _resolved(end: End, section: Path, options: SkinOptions) -> End:
-    """Returns the end with a definite condition. Raises InputError if the section cannot have it."""
+    """Returns the end with a definite condition, or raises InputError if it cannot have that."""
     condition, bare = end.condition, [edge for edge in section.edges if not edge.tangency]
     if condition is Condition.AUTOMATIC:
         condition = Condition.FREE if len(bare) == len(section.edges) else Condition.TANGENT
@@ -330,8 +348,8 @@ def _resolved(end: End, section: Path, options: SkinOptions) -> End:
     if bare and not section.is_point and condition in (Condition.TANGENT, Condition.CURVATURE):
         raise InputError(
             tr(
-                "No face of TangentTo holds {edge} of {name}, so that end cannot be {condition}. Add "
-                "the face, or set the end to Free.",
+                "No face of TangentTo holds {edge} of {name}, so that end cannot be {condition}. "
+                "Add the face, or set the end to Free.",
                 edge=bare[0].name,
                 **names,
             )

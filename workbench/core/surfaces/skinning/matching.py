@@ -334,7 +334,9 @@ class _Matcher:
     ) -> list[tuple[int, int]]:
         """Returns the indices of the columns and places that correspond, in rising order."""
         holders = {pin: n for n, place in enumerate(places) for pin in place.pins}
-        forced = {(n, holders[pin]) for n, c in enumerate(columns) for pin in c.pins & holders.keys()}
+        forced = {
+            (n, holders[pin]) for n, c in enumerate(columns) for pin in c.pins & holders.keys()
+        }
         anchors = sorted(forced | {(0, 0), (len(old) - 1, len(new) - 1)})
         pairs = anchors[:1]
         for (c0, p0), (c1, p1) in pairwise(anchors):

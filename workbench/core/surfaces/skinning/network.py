@@ -75,8 +75,8 @@ def _families(curves: Sequence[Path], max_miss: float) -> tuple[list[Path], list
     if len(curves) < 3:
         raise InputError(
             tr(
-                "A Gordon surface needs at least two curves that cross two others, and has {count}. "
-                "Pick more.",
+                "A Gordon surface needs at least two curves that cross two others, and has "
+                "{count}. Pick more.",
                 count=len(curves),
             )
         )
@@ -107,8 +107,8 @@ def _most_central(curves: Sequence[Path], index: int, max_miss: float) -> int:
     if distances.min() > 0.2 * curves[index].length + max_miss:
         raise InputError(
             tr(
-                "{name} crosses no other curve; {other} is {distance:.3g} mm away. Leave it out, or "
-                "use Loft for sections that nothing crosses.",
+                "{name} crosses no other curve; {other} is {distance:.3g} mm away. Leave it out, "
+                "or use Loft for sections that nothing crosses.",
                 name=curves[index].name,
                 other=curves[int(distances.argmin())].name,
                 distance=distances.min(),

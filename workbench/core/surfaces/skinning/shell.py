@@ -44,7 +44,9 @@ class Shell:
             for j, patch in enumerate(row):
                 self._add_borders(patch, i, j)
         self._edges = self._edges_of_curves()
-        self.faces = [self._face(patch, i, j) for i, row in enumerate(patches) for j, patch in enumerate(row)]
+        self.faces = [
+            self._face(patch, i, j) for i, row in enumerate(patches) for j, patch in enumerate(row)
+        ]
 
     @property
     def open_ends(self) -> list[int]:
@@ -92,7 +94,9 @@ class Shell:
                 tr("The surface lies in the plane of {name}. Turn Solid off.", name=name)
             )
         tolerance = max(LEAST_TOLERANCE, 1.1 * gap)
-        wire = Wire(tuple(CoEdge(self._edges[k], False, NO_PCURVE, tolerance) for k in self._rim_keys(end)))
+        wire = Wire(
+            tuple(CoEdge(self._edges[k], False, NO_PCURVE, tolerance) for k in self._rim_keys(end))
+        )
         face = Face(Plane.of(centre, frame[2], frame[0], frame[1]), False, (wire,))
         return face if end else face.turned()
 
@@ -134,7 +138,9 @@ class Shell:
         for key, row in zip(self._sides(i, j), rows, strict=True):
             if key not in self._curves:
                 axis = key[0]
-                self._curves[key] = native().Curve(patch.degree[axis], knots[axis], poles[row], weights[row])
+                self._curves[key] = native().Curve(
+                    patch.degree[axis], knots[axis], poles[row], weights[row]
+                )
 
     def _edges_of_curves(self) -> dict[tuple[int, Corner], Edge]:
         ends, points, collapsed, poles = {}, {}, set(), {}
@@ -168,7 +174,8 @@ class Shell:
         lines = ((0, v[0]), (1, 0)), ((u[1], 0), (0, 1)), ((0, v[1]), (1, 0)), ((u[0], 0), (0, 1))
         creases = np.array(skin.creases)
         is_smooth_in_v = [
-            (skin.closed[1] or 0 < t < 1) and not (np.abs((creases - t + 0.5) % 1 - 0.5) < 1e-9).any()
+            (skin.closed[1] or 0 < t < 1)
+            and not (np.abs((creases - t + 0.5) % 1 - 0.5) < 1e-9).any()
             for t in v
         ]
         is_smooth = (

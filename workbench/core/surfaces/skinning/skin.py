@@ -71,7 +71,9 @@ class Skin:
         for surface in self.surfaces:
             if (uv := find_fold(surface)) is not None:
                 k = int(np.clip(self.nodes.searchsorted(uv[1]), 1, len(self.nodes)))
-                names = dict.fromkeys(self.sections[n % len(self.sections)].name for n in (k - 1, k))
+                names = dict.fromkeys(
+                    self.sections[n % len(self.sections)].name for n in (k - 1, k)
+                )
                 text = tr(
                     "The surface folds over near {point}, by {sections}.",
                     point=format_point(surface.evaluate(uv[None])[0, 0]),

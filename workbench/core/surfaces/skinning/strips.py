@@ -185,7 +185,10 @@ def _join_smoothly(left: Strip, right: Strip, real: list[int], ratio: float | No
     step = 1e-5
     before, after = (
         np.tensordot([-3, 4, -1], strip.rows(np.array(t), real), 1) * sign
-        for strip, t, sign in ((left, [1, 1 - step, 1 - 2 * step], -1), (right, [0, step, 2 * step], 1))
+        for strip, t, sign in (
+            (left, [1, 1 - step, 1 - 2 * step], -1),
+            (right, [0, step, 2 * step], 1),
+        )
     )
     ratio = ratio or float(np.linalg.norm(after) / np.linalg.norm(before))
     # A weight's derivative is judged by how it moves a point of the section.
@@ -217,7 +220,10 @@ def exact_strip(
         if len(own) > 2 and piece.weights:
             stations[-1] = inverse(piece.to_own, own[1:-1])
     common = np.mean(stations, axis=0)
-    if len(common) and np.abs(stations - common).max() * max(p.length for p in paths) > tolerance / 4:
+    if (
+        len(common)
+        and np.abs(stations - common).max() * max(p.length for p in paths) > tolerance / 4
+    ):
         return None
     curves = [piece.curve for piece in pieces.values()]
     breaks = _common_breaks(curves)

@@ -136,7 +136,10 @@ def _track(
         table = np.hstack([0 * table] * int(before) + [table] + [0 * table + 1] * int(after))
         if table.shape[1] == 1:
             raise InputError(
-                tr("The rails run off {name} to opposite sides. Reverse or trim one.", name=sections[0].name)
+                tr(
+                    "The rails run off {name} to opposite sides. Reverse or trim one.",
+                    name=sections[0].name,
+                )
             )
     nodes = np.array([rail.length for rail in rails]) @ (table - table[:, :1])
     nodes /= nodes[-1]
@@ -163,14 +166,18 @@ def _track(
     is_corner[0] = is_corner[-1] = closed and is_seam_sharp
     track: Track
     if len(rails) == 1:
-        track = OneRail(rails, warp.at, stops, is_corner).prepare(travel.orientation, np.array(travel.up))
+        track = OneRail(rails, warp.at, stops, is_corner).prepare(
+            travel.orientation, np.array(travel.up)
+        )
     else:
         track = TwoRails(rails, warp.at, stops, is_corner).prepare(travel.keeps_height)
     own = nodes[int(before) : int(before) + len(sections)]
     return track, own, distinct_breaks(breaks + [(v, 0) for v in stops.tolist()], nodes)
 
 
-def _stations(sections: Sequence[Path], rails: list[Path], places: Array) -> tuple[list[Path], Array]:
+def _stations(
+    sections: Sequence[Path], rails: list[Path], places: Array
+) -> tuple[list[Path], Array]:
     """Returns rails that run the same way, and for each a rising row of the sections' shares."""
     closed, rows = rails[0].closed, []
     for k, (rail, shares) in enumerate(zip(list(rails), places.T, strict=True)):
@@ -224,7 +231,9 @@ class _Sweep:
         self._match: Match = match_sections(stack, pins, names, options.max_miss, options.flipped)
         self._sections = [
             path.moved(axes.T, origin - lift @ axes)
-            for path, lift, (origin, axes) in zip(self._match.paths, self._lifts, frames, strict=True)
+            for path, lift, (origin, axes) in zip(
+                self._match.paths, self._lifts, frames, strict=True
+            )
         ]
         self._strips = strips_of(self._match, False, options.tolerance / 2)[0]
         self._faces = list(map(self._local_rows, range(len(self._strips))))
@@ -235,9 +244,14 @@ class _Sweep:
     def run(self, breaks: Breaks) -> Skin:
         track, match = self._track, self._match
         across = self._traces(breaks + self._blend.breaks)
-        nets = np.split(across.poles.swapaxes(0, 1), np.cumsum([len(f.poles) for f in self._faces])[:-1])
+        nets = np.split(
+            across.poles.swapaxes(0, 1), np.cumsum([len(f.poles) for f in self._faces])[:-1]
+        )
         skin = Skin(
-            [surface_of(rows, *across[:2], net) for rows, net in zip(self._faces, nets, strict=True)],
+            [
+                surface_of(rows, *across[:2], net)
+                for rows, net in zip(self._faces, nets, strict=True)
+            ],
             (match.closed, track.closed),
             [not column.turn for column in match.columns[:-1] if column.is_border],
             list(map(self._mitred, range(len(self._sections)))),
@@ -285,7 +299,9 @@ class _Sweep:
         if len(self._nodes) == 1:
             return Interpolant(lambda v: np.ones((len(v), 1)), 1, [])
         closed = self._track.closed
-        return spline_through(np.append(self._nodes, [1] * closed), np.eye(len(self._nodes)), (), closed)
+        return spline_through(
+            np.append(self._nodes, [1] * closed), np.eye(len(self._nodes)), (), closed
+        )
 
     def _local(self, v: Array) -> Array:
         return np.tensordot(self._blend.at(v), self._poles, 1)
@@ -311,10 +327,14 @@ class _Sweep:
 
     def _traces(self, breaks: Breaks) -> Rows:
         track, tolerance = self._track, self._options.tolerance / 2
-        self._mitres = [[track.mitre(run, end) for end in (0, 1)] for run in range(len(track.stops) - 1)]
+        self._mitres = [
+            [track.mitre(run, end) for end in (0, 1)] for run in range(len(track.stops) - 1)
+        ]
         if all(edge.curve.degree == 1 for rail in track.rails for edge in rail.edges):
             straight = exact_rows(self._placed, 1, knots_through(1, 1.0, breaks, 1))
-            v = (straight.knots[1:-2, None] + np.diff(straight.knots[1:-1])[:, None] * (0.3, 0.7)).ravel()
+            v = (
+                straight.knots[1:-2, None] + np.diff(straight.knots[1:-1])[:, None] * (0.3, 0.7)
+            ).ravel()
             if np.abs(straight.at(v) - self._placed(v)).max() < tolerance / 10:
                 return straight
         count = self._poles.shape[1]
