@@ -1,7 +1,5 @@
 #include "blend/blend.hpp"
 
-#include <map>
-
 #include "bindings/records.hpp"
 #include "support/text.hpp"
 
@@ -210,13 +208,7 @@ void bind(py::module_& module) {
              return most;
            })
       .def("picked", &with_picks)
-      .def("chains",
-           [](const Shell& shell) {
-             std::map<int, int> sources;
-             for (std::size_t k = 0; k < shell.edges.size(); ++k)
-               if (shell.edges[k].pick) sources[int(k)] = shell.edges[k].pick->source;
-             return py::make_tuple(sources, to_boxes(boxes_of_picks(shell)));
-           })
+      .def("boxes_of_picks", [](const Shell& shell) { return to_boxes(boxes_of_picks(shell)); })
       .def("blend",
            [](const Shell& shell, const std::vector<std::int64_t>& spine, bool caps_anywhere) {
              need_faces(shell);

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "blend/faithful.hpp"
 #include "blend/new_edges.hpp"
 #include "blend/new_faces.hpp"
 #include "blend/refusal.hpp"
@@ -11,8 +12,6 @@ namespace {
 
 // A choice that turns out unsound is made dearer, and the search is run again, so many times.
 constexpr int kMostChoices = 5;
-
-using Parts = std::map<int, std::vector<int>>;  // Each replaced face has the faces made of it.
 
 Parts replace_faces(const Scene& scene, Rewired& rewired) {
   Shell& shell = rewired.shell;
@@ -242,6 +241,7 @@ Embedding choose(const Scene& scene, const Arrangement& arrangement, const Embed
       const Parts parts = replace_faces(scene, rewired);
       Checker(scene, rewired.shell, parts).check(arrangement, candidates, chosen);
       check_overlaps(scene, arrangement, candidates, chosen, parts);
+      check_faithful(scene, rewired.shell, parts);
       return {std::move(rewired.shell), remains_of(scene, arrangement, candidates, chosen)};
     } catch (const Refusal& refusal) {
       if (!first) {

@@ -153,6 +153,7 @@ std::array<int, 2> add_track(Sheet& sheet, const SectionSolver& solver, const Tr
     std::copy_n(sections[0].supports, 2, patch.supports);
     patch.sense = run.sense(), patch.size = track.size, patch.run = run_index;
     patch.source = run.links()[sections[sections.size() / 2].station.link].pick.source;
+    patch.radius = run.is_chamfer() ? 0 : sections[0].radius, patch.is_carried = stretch.is_carried;
     patch.hull = hull_of(sections, track.size);
     if (!is_resting) set_core(patch, run, sections, shape->parameters);
     for (int side = 0; side < 2; ++side) {

@@ -12,9 +12,9 @@ double Patch::clearance(Vec3 p) const {
 
 Box Patch::box() const {
   Box box;
-  double radius = 0;
-  for (const Ball& ball : hull) box.include(ball.centre), radius = std::max(radius, ball.radius);
-  return widened(box, radius);
+  double widest = 0;
+  for (const Ball& ball : hull) box.include(ball.centre), widest = std::max(widest, ball.radius);
+  return widened(box, widest);
 }
 
 bool Patch::holds(const Foot& foot, double tolerance) const {

@@ -23,6 +23,8 @@ struct Patch {
   std::vector<int> faces;            // The contacts pass over these.
   int sense = 1;
   double size = 0;
+  double radius = 0;  // This is the ball's, in mm. It is 0 unless a marched ball has swept it.
+  bool is_carried = false;  // It goes straight on beyond a dead end of the march.
   // The wedge lies within the convex hulls of consecutive balls.
   std::vector<Ball> hull;
   int run = kNone, source = 0;  // A patch at a corner has no run. The source is a pick of the run.

@@ -81,10 +81,9 @@ class RollingBall:
         packed = self._near.packed
         return packed.shell.sharpness(packed.edge_numbers[self._edges[pick]])
 
-    def chains(self) -> dict[Edge, Pick]:
-        """Returns the edges that are blended, each with the pick that has spread to it."""
-        sources = self._picked({}).chains()[0]
-        return {self._near.packed.edges[edge]: self._picks[k] for edge, k in sources.items()}
+    def spreads(self) -> bool:
+        """Tells whether edges are blended that only continue the picked ones."""
+        return len(self._picked({}).boxes_of_picks()) > len(self._picks)
 
     def blended(self, fractions: Mapping[Pick, float], caps: bool = False) -> RoundingResult:
         """Returns the solid with the blends, or raises NoRoom.
@@ -114,7 +113,7 @@ class RollingBall:
             packed = self._near.packed
             numbers = np.array([packed.edge_numbers[e] for e in self._edges.values()], np.int64)
             shell = packed.shell.picked(numbers, sizes, self._propagate)
-            boxes = shell.chains()[1]
+            boxes = shell.boxes_of_picks()
             if len(boxes) == len(numbers) or not self._near.grow(boxes):
                 return shell
 

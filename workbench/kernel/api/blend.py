@@ -44,8 +44,8 @@ class BlendShell(Protocol):
         its left and right face and its angle. Unused ones are 0.
         """
 
-    def chains(self) -> tuple[dict[int, int], Array]:
-        """Returns the pick that each picked edge has, and boxes around those edges."""
+    def boxes_of_picks(self) -> Array:
+        """Returns a box around each edge that has a pick, with room for its blend."""
 
     def blend(self, spine: Sequence[int], caps_anywhere: bool) -> Outcome:
         """Makes the blends and embeds them. Their sections stand square to any `spine` of edges."""
