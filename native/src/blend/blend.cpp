@@ -7,6 +7,7 @@
 #include "blend/corners.hpp"
 #include "blend/effort.hpp"
 #include "blend/embed.hpp"
+#include "blend/faithful.hpp"
 #include "blend/given_sheet.hpp"
 #include "blend/stages.hpp"
 #include "support/errors.hpp"
@@ -100,14 +101,6 @@ std::optional<Shell> straightened(const Shell& shell) {
   return found;
 }
 
-// Tells whether the middle of an edge lies beside a picked one, and is parallel to it.
-bool runs_beside(const Edge& edge, const Edge& picked) {
-  const double t = edge.span.within(0.5), reach = 2 * picked.pick->size();
-  const Nearest near = picked.span.nearest(edge.span.point(t), reach);
-  return near.distance < reach && near.t > picked.range[0] && near.t < picked.range[1] &&
-         std::abs(dot(picked.span.tangent(near.t), edge.span.tangent(t))) > 0.99;
-}
-
 class Blender {
  public:
   Blender(const Shell& shell, const Spine& spine, bool caps_anywhere)
@@ -133,7 +126,8 @@ class Blender {
           shell = std::move(next);
         }
         if (staging != Staging::kByCorners) check_shared_faces(shell);
-        check_edges_gone(shell), check_caps(shell), check_no_crease(shell);
+        check_edges_gone(shell), check_caps(shell), check_no_crease(given_, shell),
+            check_no_stray_cap(given_, shell);
         outcome_.shell = std::move(shell);
         outcome_.overflows.assign(overflows_.begin(), overflows_.end());
         return std::move(outcome_);
@@ -177,6 +171,8 @@ class Blender {
                                 {stage, attempt.sheet.march.margin + 2, attempt.snap,
                                  most_tolerance_, attempt.rounds_with_new_edges});
         check_contacts(runs, sheet, found);
+        for (std::size_t k = 0; k < sheet.patches.size() && stage > 0; ++k)
+          if (found.remains[k].is_left) check_supports(given_, shell, sheet.patches[k]);
         if (!runs[0].is_chamfer()) check_tangents(sheet, found);
         for (std::size_t k = 0; k < sheet.patches.size(); ++k)
           if (found.remains[k].is_left && sheet.patches[k].sharp_corner)
@@ -195,16 +191,14 @@ class Blender {
     throw *first;
   }
 
-  // A cap stands for a given corner that is left sharp. Without that, it is only a stray face.
+  // A cap stands for a corner that is left sharp. Without that corner, it is only a stray face.
   void check_caps(const Shell& made) const {
     for (const Vec3 corner : outcome_.caps) {
       const auto is_there = [&](const Vertex& vertex) {
         return !vertex.edges.empty() &&
                distance(vertex.point, corner) <= kMostTolerance + vertex.tolerance;
       };
-      // The given vertices come first.
-      if (std::none_of(made.vertices.begin(), made.vertices.begin() + given_.vertices.size(),
-                       is_there))
+      if (std::none_of(made.vertices.begin(), made.vertices.end(), is_there))
         throw Refusal{Reason::kNoClosure, corner};
     }
   }
@@ -226,32 +220,6 @@ class Blender {
                                         made.foot(*edge, 1, near.t).normal) < std::abs(angle) / 4)
           throw Refusal{Reason::kNoClosure, middle, old.pick->source};
       }
-    }
-  }
-
-  // A ball that has rolled on to other faces may stand out of a face of its own edge. Its blend
-  // then touches one face of that edge, and leaves a crease on the other.
-  void check_no_crease(const Shell& made) const {
-    for (const Face& blend : made.faces) {
-      if (blend.sense == 0) continue;
-      std::set<int> touched;
-      std::vector<std::pair<const Edge*, int>> creases;
-      for (const Wire& wire : blend.wires)
-        for (const CoEdge coedge : wire) {
-          const Edge& edge = made.edges[coedge.edge];
-          if (edge.is_degenerate() || !edge.is_between_faces()) continue;
-          const int other = made.faces[edge.faces[1 - coedge.side]].origin;
-          if (std::abs(made.dihedral(edge, edge.span.within(0.5))) < 10 * kSmooth)
-            touched.insert(other);
-          else
-            creases.emplace_back(&edge, other);
-        }
-      for (const auto& [crease, face] : creases)
-        for (const Edge& old : given_.edges)
-          for (int side = 0; side < 2 && old.pick; ++side)
-            if (old.faces[side] == face && !touched.count(face) &&
-                touched.count(old.faces[1 - side]) && runs_beside(*crease, old))
-              throw Refusal{Reason::kNoClosure, crease->span.points()[0], old.pick->source};
     }
   }
 

@@ -241,7 +241,7 @@ Embedding choose(const Scene& scene, const Arrangement& arrangement, const Embed
       const Parts parts = replace_faces(scene, rewired);
       Checker(scene, rewired.shell, parts).check(arrangement, candidates, chosen);
       check_overlaps(scene, arrangement, candidates, chosen, parts);
-      check_faithful(scene, rewired.shell, parts);
+      check_parts(scene, rewired.shell, parts);
       return {std::move(rewired.shell), remains_of(scene, arrangement, candidates, chosen)};
     } catch (const Refusal& refusal) {
       if (!first) {

@@ -1,5 +1,7 @@
 #include "blend/faithful.hpp"
 
+#include <set>
+
 #include "blend/refusal.hpp"
 
 namespace keijo::blend {
@@ -28,6 +30,10 @@ std::optional<Vec3> point_where(const std::vector<const Edge*>& edges, const Tes
 
 Vec3 middle_of(const Edge& edge) { return edge.span.point(edge.span.within(0.5)); }
 
+bool is_smooth(const Shell& shell, const Edge& edge) {
+  return std::abs(shell.dihedral(edge, edge.span.within(0.5))) < 10 * kSmooth;
+}
+
 // A patch is carried straight on only so that a mitre is found. What stays must be on the ball.
 void check_on_ball(const Scene& scene, const Patch& patch, const std::vector<const Edge*>& edges) {
   const double offset = patch.sense * patch.radius;
@@ -43,13 +49,11 @@ void check_on_ball(const Scene& scene, const Patch& patch, const std::vector<con
 // A scrap is cut off on all sides, and lies beyond the edges.
 void check_no_scrap(const Shell& result, const Patch& patch,
                     const std::vector<const Edge*>& edges) {
-  const auto is_smooth = [&](const Edge* edge) {
-    return std::abs(result.dihedral(*edge, edge->span.within(0.5))) < 10 * kSmooth;
-  };
+  const auto is_tangent = [&](const Edge* edge) { return is_smooth(result, *edge); };
   const auto is_beside = [&](const Edge* edge) {
     return patch.is_beside_edges(patch.carrier->foot(middle_of(*edge)));
   };
-  if (std::none_of(edges.begin(), edges.end(), is_smooth) &&
+  if (std::none_of(edges.begin(), edges.end(), is_tangent) &&
       std::none_of(edges.begin(), edges.end(), is_beside))
     throw Refusal{Reason::kNoClosure, middle_of(*edges[0])};
 }
@@ -62,9 +66,31 @@ void check_not_invented(const Scene& scene, int face, const std::vector<const Ed
   if (!point_where(edges, was_there)) throw Refusal{Reason::kNoClosure, middle_of(*edges[0])};
 }
 
+// Tells whether the middle of an edge lies beside a picked one, and is parallel to it.
+bool runs_beside(const Edge& edge, const Edge& picked) {
+  const double t = edge.span.within(0.5), reach = 2 * picked.pick->size();
+  const Nearest near = picked.span.nearest(edge.span.point(t), reach);
+  return near.distance < reach && near.t > picked.range[0] && near.t < picked.range[1] &&
+         std::abs(dot(picked.span.tangent(near.t), edge.span.tangent(t))) > 0.99;
+}
+
+// Returns the face, and all that a contact can reach from it across smooth edges.
+std::set<int> smooth_reach(const Shell& shell, int start) {
+  std::set<int> reached{start};
+  for (std::vector<int> open{start}; !open.empty();) {
+    const std::vector<const Edge*> edges = edges_of(shell, open.back());
+    open.pop_back();
+    for (const Edge* edge : edges)
+      if (edge->is_between_faces() && is_smooth(shell, *edge))
+        for (const int face : edge->faces)
+          if (reached.insert(face).second) open.push_back(face);
+  }
+  return reached;
+}
+
 }  // namespace
 
-void check_faithful(const Scene& scene, const Shell& result, const Parts& parts) {
+void check_parts(const Scene& scene, const Shell& result, const Parts& parts) {
   for (const auto& [face, made] : parts)
     for (const int part : made) {
       const std::vector<const Edge*> edges = edges_of(result, part);
@@ -74,6 +100,57 @@ void check_faithful(const Scene& scene, const Shell& result, const Parts& parts)
       if (patch->is_carried) check_on_ball(scene, *patch, edges);
       check_no_scrap(result, *patch, edges);
     }
+}
+
+void check_supports(const Shell& given, const Shell& staged, const Patch& patch) {
+  if (patch.radius == 0) return;
+  std::set<int> sides[2];
+  for (int k = 0; k < 2; ++k) {
+    const int origin = staged.faces[patch.supports[k]].origin;
+    if (origin == kNone) return;
+    sides[k] = smooth_reach(given, origin);
+  }
+  for (const Edge& edge : given.edges)
+    for (int k = 0; k < 2 && edge.pick; ++k)
+      if (sides[0].count(edge.faces[k]) && sides[1].count(edge.faces[1 - k])) return;
+  throw Refusal{Reason::kNoClosure, patch.hull[0].centre, patch.source};
+}
+
+void check_no_crease(const Shell& given, const Shell& made) {
+  for (const Face& blend : made.faces) {
+    if (blend.sense == 0) continue;
+    std::set<int> touched;
+    std::vector<std::pair<const Edge*, int>> creases;
+    for (const Wire& wire : blend.wires)
+      for (const CoEdge coedge : wire) {
+        const Edge& edge = made.edges[coedge.edge];
+        if (edge.is_degenerate() || !edge.is_between_faces()) continue;
+        const int other = made.faces[edge.faces[1 - coedge.side]].origin;
+        if (is_smooth(made, edge))
+          touched.insert(other);
+        else
+          creases.emplace_back(&edge, other);
+      }
+    for (const auto& [crease, face] : creases)
+      for (const Edge& old : given.edges)
+        for (int side = 0; side < 2 && old.pick; ++side)
+          if (old.faces[side] == face && !touched.count(face) &&
+              touched.count(old.faces[1 - side]) && runs_beside(*crease, old))
+            throw Refusal{Reason::kNoClosure, crease->span.points()[0], old.pick->source};
+  }
+}
+
+void check_no_stray_cap(const Shell& given, const Shell& made) {
+  // The given vertices come first.
+  const auto has_given_end = [&](const Edge* edge) {
+    return std::min(edge->ends[0], edge->ends[1]) < static_cast<int>(given.vertices.size());
+  };
+  for (int face = 0; face < static_cast<int>(made.faces.size()); ++face) {
+    if (made.faces[face].origin != kNone || made.faces[face].sense != 0) continue;
+    const std::vector<const Edge*> edges = edges_of(made, face);
+    if (!edges.empty() && std::none_of(edges.begin(), edges.end(), has_given_end))
+      throw Refusal{Reason::kNoClosure, middle_of(*edges[0])};
+  }
 }
 
 }  // namespace keijo::blend
