@@ -21,7 +21,7 @@ import FreeCAD
 import numpy as np
 import Part
 
-from ..kernel.api import Array
+from .brep.measures import box_of
 from .failures import HostError
 from .meshing import Shape
 from .references import DocumentObject, Owner, ShapeIndex
@@ -181,9 +181,9 @@ def _origins_of_faces(made: _Topology, sources: Sequence[_Input]) -> dict[int, _
     if not changed:
         return found
     faces = [sources[number].faces[k] for number, k in changed]
-    boxes = np.array(list(map(_box_of, faces)))
+    boxes = np.array(list(map(box_of, faces)))
     for k in (k for k in range(len(made.faces)) if k not in found):
-        face, box = made.faces[k], _box_of(made.faces[k])
+        face, box = made.faces[k], box_of(made.faces[k])
         # A face that was extended to close a gap still meets the old one.
         meet = np.maximum(boxes[:, 0] - box[1], box[0] - boxes[:, 1]).max(axis=1) <= _ON_SURFACE
         near = sorted(np.flatnonzero(meet), key=lambda old: np.abs(boxes[old] - box).sum())
@@ -261,8 +261,8 @@ def _nearest(edges: Sequence[Shape], element: Shape) -> int:
     """Returns the index of the edge whose box is most like the element's."""
     if len(edges) == 1:
         return 0
-    box = _box_of(element)
-    return int(np.argmin([np.abs(_box_of(edge) - box).sum() for edge in edges]))
+    box = box_of(element)
+    return int(np.argmin([np.abs(box_of(edge) - box).sum() for edge in edges]))
 
 
 def _distinct(keys: list[str], elements: Sequence[Shape]) -> list[str]:
@@ -276,11 +276,6 @@ def _distinct(keys: list[str], elements: Sequence[Shape]) -> list[str]:
             for rank, k in enumerate(group[1:]):
                 keys[k] = _digest(key, str(rank))
     return keys
-
-
-def _box_of(element: Shape) -> Array:
-    box = element.BoundBox
-    return np.array([(box.XMin, box.YMin, box.ZMin), (box.XMax, box.YMax, box.ZMax)])
 
 
 def _digest(*texts: str) -> str:

@@ -262,3 +262,6 @@ class OffsetSurface(SurfaceRecord):
     @cached_property
     def basis(self) -> SurfaceRecord:
         return SurfaceRecord.read(self._after(1))
+
+
+XY_PLANE = Plane.of((0, 0, 0), (0, 0, 1), (1, 0, 0), (0, 1, 0))

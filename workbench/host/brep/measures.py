@@ -26,7 +26,6 @@ from .conversion import shape_of
 # Edges are sampled at these fractions of their span. They are symmetric, so that a reversed edge
 # has the same points.
 FRACTIONS = np.array([0, 0.21, 0.5, 0.79, 1])
-_ANY_PLANE = surfaces.Plane.of((0, 0, 0), (0, 0, 1), (1, 0, 0), (0, 1, 0))
 # A face on a ruled surface lies within the box of its edges.
 _RULED = (
     surfaces.Plane,
@@ -109,7 +108,7 @@ def _safe_box(shape: Part.Shape, record: GeometryRecord) -> Array:
 def host_edges(edges: Sequence[Edge]) -> list[Part.Edge]:
     """Returns the host's edge for each of these edges, which must all be different."""
     wire = Wire(tuple(CoEdge(edge, False, NO_PCURVE, LEAST_TOLERANCE) for edge in edges))
-    return shape_of(Face(_ANY_PLANE, False, (wire,))).Edges if edges else []
+    return shape_of(Face(surfaces.XY_PLANE, False, (wire,))).Edges if edges else []
 
 
 def circle_frames(circles: Sequence[Edge]) -> tuple[Array, Array, Array]:

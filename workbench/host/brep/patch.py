@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import Part
 
-from ...core.brep.surfaces import Plane
+from ...core.brep.surfaces import XY_PLANE
 from ...core.brep.topology import Edge, Face, Faces, Vertex, Wire, edges_of, wires_of
 from ...formats.brep.writing import ShapeGroup
 from ..meshing import Shape
@@ -15,7 +15,6 @@ from .conversion import edges_in, shape_of, without_names
 
 Substitute = tuple[Shape, Shape]  # The second shape is to stand wherever the first does.
 
-_ANY_PLANE = Plane.of((0, 0, 0), (0, 0, 1), (1, 0, 0), (0, 1, 0))
 _ENDS = Part.Edge.firstVertex, Part.Edge.lastVertex
 # FreeCAD 1.1 takes far longer to look the property up on an edge than to read it.
 _orientation_of = cast(Any, Part.Shape).Orientation.__get__
@@ -91,7 +90,7 @@ def solid_from(shells: Sequence[Sequence[Shape]], substitutes: Sequence[Substitu
     The host's own constructors would check every face and integrate the volume. So the faces take
     the place of stand-ins, one in each shell of an empty solid.
     """
-    stand_ins = [ShapeGroup("ClosedShell", [Face(_ANY_PLANE, False, ())]) for _ in shells]
+    stand_ins = [ShapeGroup("ClosedShell", [Face(XY_PLANE, False, ())]) for _ in shells]
     frame: Shape = shape_of(ShapeGroup("Solid", stand_ins))
     members = zip(frame.Faces, map(Part.Compound, shells), strict=True)
     return without_names(frame.replaceShape([*members, *substitutes]).Solids[0], for_good=False)

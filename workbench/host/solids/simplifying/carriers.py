@@ -10,7 +10,7 @@ import numpy as np
 import Part
 
 from ....core.brep.curves import NO_CURVE
-from ....core.brep.surfaces import Plane, SurfaceRecord
+from ....core.brep.surfaces import XY_PLANE, Plane, SurfaceRecord
 from ....core.brep.topology import LEAST_TOLERANCE, CoEdge, Edge, Face, Wire
 from ....core.caches import cached
 from ....core.splines import steps
@@ -22,7 +22,6 @@ from ...arrays import to_array, to_surface
 from ...brep.conversion import shape_of
 from ...failures import HostError
 
-_PARAMETER_PLANE = Plane.of((0, 0, 0), (0, 0, 1), (1, 0, 0), (0, 1, 0))
 _FEWEST_SEEDS, _MOST_SEEDS = 16, 200  # A spline is sampled so many times in each direction.
 _ITERATIONS = 12
 
@@ -125,6 +124,6 @@ def pcurve_ends(coedges: Sequence[CoEdge]) -> Array:
     bare = [Edge(NO_CURVE, one.edge.span, one.edge.ends, (0, 0)) for one in coedges]
     pairs = zip(bare, coedges, strict=True)
     wire = Wire(tuple(CoEdge(edge, False, one.pcurve, LEAST_TOLERANCE) for edge, one in pairs))
-    made = shape_of(Face(_PARAMETER_PLANE, False, (wire,))).Edges
+    made = shape_of(Face(XY_PLANE, False, (wire,))).Edges
     points = (shape.valueAt(t) for shape, edge in zip(made, bare, strict=True) for t in edge.span)
     return to_array(points).reshape(-1, 2, 3)[..., :2]
