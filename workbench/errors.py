@@ -63,6 +63,10 @@ class EdgeError(InputError):
         self.edges = list(edges)
 
 
+class SizeError(EdgeError, FitError):
+    """No rounding or chamfer of that size was found. Macros catch it as either of its bases."""
+
+
 class MergeConflict(KeijoError):
     """Changes meet. Each of `conflicts` has a `point`, and shapes `first` and `second`."""
 

@@ -7,6 +7,7 @@ import pytest
 
 import keijo
 from benchmarks.polyhedra import extruded
+from keijo.host.solids import size_search
 from tests.rounding.bodies import TURNED, face_at
 from tests.rounding.test_rounding import edge_at, exactly
 from tests.shapes import V, reopened, show
@@ -114,7 +115,7 @@ def test_undo_and_an_expression(document):
         ({}, {}, "Edges holds 0 edges"),
         (["Edge10"], {"SecondDistance": 2, "Angle": 30}, "Set one to 0"),
         (["Edge10"], {"SecondDistance": 1e-5}, "SecondDistance is 1e-05 mm"),
-        (["Edge10"], {"Angle": 95}, "at an Angle of 95"),
+        (["Edge10"], {"Angle": 95}, "at an Angle of 95°. Give less than 90°"),
         (["Edge10"], {"Angle": 180}, "Angle is 180"),
     ],
 )
@@ -130,3 +131,10 @@ def test_a_seam_is_refused_and_shown(document):
     with pytest.raises(keijo.EdgeError, match="Edge2 is no edge between two faces") as caught:
         keijo.make_chamfer(solid, ["Edge2"])
     assert [edge.Length for edge in caught.value.edges] == [20]
+
+
+def test_a_fair_angle_is_not_blamed_when_no_distance_fits(document, monkeypatch):
+    monkeypatch.setattr(size_search, "_FRACTIONS", (0.9, 0.8))
+    solid, _ = block(document)
+    with pytest.raises(keijo.SizeError, match="fits no distance of the 3 that were tried"):
+        keijo.make_chamfer(solid, {"Edge10": 500}, Angle=45)

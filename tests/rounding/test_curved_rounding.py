@@ -14,8 +14,7 @@ from benchmarks.boundary import Boundary
 from benchmarks.fillet_check import FilletCheck, raises_tolerance
 from keijo.host.integrals import volume_of
 from keijo.host.solids import size_search
-from keijo.host.solids.blending import fillet_faces
-from keijo.host.solids.host_blends import check_depths
+from keijo.host.solids.host_blends import checked
 from keijo.host.solids.picks import NoRoom, PickedEdge
 from tests.rounding.test_joining import through_step
 from tests.rounding.test_rounding import SPANDREL, edge_at, exactly, kinds_of, kinks_of, largest_in
@@ -260,11 +259,10 @@ def test_a_closed_blend_suits_the_host_s_strict_check_and_its_volume(document, b
 def test_a_solid_of_the_host_s_is_taken_only_if_it_lies_on_the_ball(document):
     pin = cylinder(10, 20)
     picks = [PickedEdge("Edge1", pin.Edge1, (2, 2))]
-    blends = fillet_faces(pin, picks)
-    check_depths(pin.makeFillet(2, [pin.Edge1]), pin, picks, blends)
+    assert checked(pin.makeFillet(2, [pin.Edge1]), pin, picks).ShapeType == "Solid"
     for wrong in (pin.makeFillet(2.1, [pin.Edge1]), pin.makeChamfer(1.17, [pin.Edge1])):
         with pytest.raises(NoRoom):
-            check_depths(wrong, pin, picks, blends)
+            checked(wrong, pin, picks)
 
 
 def test_the_refusal_names_only_the_thin_pin(document):

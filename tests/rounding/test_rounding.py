@@ -15,6 +15,7 @@ from benchmarks.fillet_check import FilletCheck
 from benchmarks.polyhedra import case, extruded, fitting_radius, hull_of
 from benchmarks.rolling_ball import RollingBall, faults_of
 from keijo.host.integrals import integrate, volume_of
+from keijo.host.solids import size_search
 from tests.rounding.test_joining import through_step
 from tests.shapes import SAMPLES, V, around, reopened, show
 
@@ -422,3 +423,20 @@ def test_too_many_edges_are_refused_after_one_reading_of_the_solid(document, mon
     with pytest.raises(keijo.InputError, match="holds 2002 edges"):
         keijo.make_rounding(prism, [f"Edge{k + 1}" for k in range(2002)])
     assert len(readings) == 1
+
+
+@pytest.mark.parametrize("kind", [keijo.InputError, keijo.FitError, keijo.EdgeError])
+@pytest.mark.parametrize("words", ["largest that fits", "fits no radius", "No smaller", "invalid"])
+def test_a_radius_that_does_not_fit_is_caught_as_in_the_first_release(
+    document, monkeypatch, kind, words
+):
+    """It raised InputError if a smaller radius fitted, and else FitError."""
+    solid = Part.makeBox(10, 10, 10)
+    if words == "fits no radius":
+        monkeypatch.setattr(size_search, "_FRACTIONS", (0.9, 0.8))
+    if words == "No smaller":
+        monkeypatch.setattr(size_search, "SECONDS", 1e-9)
+    if words == "invalid":
+        solid = Part.Solid(Part.Shell(solid.Faces[:1] + solid.Faces[2:]))
+    with pytest.raises(kind, match=words):
+        rounding(solid, {(5, 0, 10): 50})

@@ -24,7 +24,7 @@ def make_rounding(
     `radii` maps names of edges or faces to a radius in mm, to a pair for the edge's start and end,
     or to None for `Radius`. A list of names takes `Radius` too. With `in_body`, `solid` is a Body
     or one of its features, and the Rounding becomes the next. A radius that does not fit raises
-    EdgeError, which names the edge.
+    SizeError, which names the edge, and is both an InputError and a FitError.
     """
     base = base_for(solid, in_body)
     values = radius_values(base, radii) | with_links(properties, "Priority", base)

@@ -12,7 +12,7 @@ from ...text import tr
 from ..brep.neighbourhood import Neighbourhood
 from ..meshing import Shape
 from . import host_blends
-from .picks import NoRoom, Pick, PickedChamfer, PickedEdge, Reason, RoundingResult
+from .picks import NoRoom, Pick, PickedChamfer, PickedEdge, RoundingResult
 from .polyhedral import PolyhedralRounding
 from .rolling import RollingBall
 
@@ -48,7 +48,7 @@ class BlendJob:
     def __init__(self, solid: Shape, picks: Sequence[Pick], propagate: bool) -> None:
         self._solid, self._picks, self._propagate = solid, picks, propagate
         self._near = Neighbourhood(solid)
-        self._ball = rolling_ball(self._near, picks, propagate)
+        self.ball = rolling_ball(self._near, picks, propagate)
         self._roundings = [pick for pick in picks if isinstance(pick, PickedEdge)]
 
     def result(self, fractions: Fractions, asks_host: bool = True) -> RoundingResult:
@@ -58,7 +58,7 @@ class BlendJob:
         rolling ball's NoRoom. The host's tools cannot be cancelled, and caps are a last resort, so
         a search for a smaller size does without both.
         """
-        own, asks_host = partial(self._ball.blended, fractions), asks_host and not fractions
+        own, asks_host = partial(self.ball.blended, fractions), asks_host and not fractions
         sharp: list[RoundingResult] = []
         refusal = NoRoom([])
         for method in self._methods(own, fractions, asks_host):
@@ -77,26 +77,27 @@ class BlendJob:
     def _methods(self, own: Method, fractions: Fractions, asks_host: bool) -> Iterator[Method]:
         in_parts: Method = partial(self._in_parts, fractions, asks_host)
         by_host: list[Method] = [self._by_host] if asks_host else []
-        if self._roundings and (self._has_steps or self._polyhedral.has_free_corners):
+        if self._roundings and (self._radii_differ or self._polyhedral.has_free_corners):
             yield from (in_parts, own, *by_host)
         else:
             yield own
             yield from (in_parts, *by_host) if self._roundings else by_host
         if not fractions:
-            yield partial(self._ball.blended, fractions, caps=True)
+            yield partial(self.ball.blended, fractions, caps=True)
 
     @cached_property
     def _polyhedral(self) -> PolyhedralRounding:
         return PolyhedralRounding(self._near, self._roundings)
 
     @cached_property
-    def _has_steps(self) -> bool:
+    def _radii_differ(self) -> bool:
         """Tells whether edges at curved faces meet with different constant radii."""
-        radii: dict[Vertex, set[float]] = {}
-        for pick in set(self._roundings).difference(self._polyhedral.picks):
+        at_curved = set(self._roundings).difference(self._polyhedral.picks)
+        radii_at: dict[Vertex, set[float]] = {}
+        for pick in (one for one in at_curved if one.is_constant):
             for vertex in self._near.edge_of(pick.edge).ends:
-                radii.setdefault(vertex, set()).update({pick.size} & {min(pick.radii)})
-        return any(len(some) > 1 for some in radii.values())
+                radii_at.setdefault(vertex, set()).add(pick.size)
+        return any(len(radii) > 1 for radii in radii_at.values())
 
     def _in_parts(self, fractions: Fractions, asks_host: bool) -> RoundingResult:
         """Rounds the polyhedral edges by their own method, and then the others."""
@@ -106,7 +107,7 @@ class BlendJob:
             found = self._polyhedral.rounded({pick: scaled.pop(pick).radii for pick in first})
         if not scaled:
             return found
-        if asks_host and self._has_steps:
+        if asks_host and self._radii_differ:
             self._need_whole_chains()
             made = host_blends.filleted(found.solid, list(scaled.values()))
             return replace(found, solid=made, by_host=[pick.name for pick in scaled])
@@ -129,23 +130,9 @@ class BlendJob:
         else:
             chamfers = [pick for pick in self._picks if isinstance(pick, PickedChamfer)]
             made = host_blends.chamfered(self._solid, chamfers)
-        try:
-            blends = self._ball.faces({})
-        except NoRoom as fault:
-            if fault.reason == Reason.NO_SECTION:
-                raise
-            blends = None
-        # The host has a law of its own for a radius that varies.
-        if blends is not None:
-            constant = [
-                p for p in self._picks if isinstance(p, PickedChamfer) or min(p.radii) == p.size
-            ]
-            host_blends.check_depths(made, self._solid, constant, blends)
         return RoundingResult(made, by_host=[pick.name for pick in self._picks])
 
     def _need_whole_chains(self) -> None:
         """Raises NoRoom if the host would take along edges that the user has left out."""
-        if not self._propagate:
-            chains = RollingBall(self._near, self._picks, propagate=True).chains()
-            if len(chains) > len(self._picks):
-                raise NoRoom([])
+        if not self._propagate and RollingBall(self._near, self._picks, propagate=True).spreads():
+            raise NoRoom([])

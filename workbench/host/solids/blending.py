@@ -21,7 +21,7 @@ def blended(solid: Shape, picks: Sequence[Pick], propagate: bool = True) -> Roun
         return job.result({})
     except NoRoom as fault:
         search = SizeSearch(picks, job.result, solid.BoundBox.DiagonalLength)
-        raise search.error(fault.picks) from None
+        raise search.error(fault.picks, job.ball.sharpness) from None
 
 
 def fillet_faces(
@@ -33,7 +33,7 @@ def fillet_faces(
         return ball.faces({})
     except NoRoom as fault:
         search = SizeSearch(picks, ball.faces, solid.BoundBox.DiagonalLength)
-        raise search.error(fault.picks) from None
+        raise search.error(fault.picks, ball.sharpness) from None
 
 
 def embedded(solid: Shape, faces: Shape) -> Shape:

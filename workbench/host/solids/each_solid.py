@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import Part
 
-from ...errors import EdgeError, InputError
+from ...errors import EdgeError, InputError, SizeError
 from ...text import tr
 from ..meshing import Shape
 from ..references import Owner, ShapeIndex
@@ -69,12 +69,14 @@ def attempted(
     """Calls the operation. Only if it refuses is the whole solid examined for the cause."""
     try:
         return operation(solid, given)
-    except InputError:
+    except InputError as error:
         if solid.Volume < 0:
             return operation(solid.reversed(), given)
         if solid.isValid():
             raise
-    raise InputError(
+        # A macro that catches a FitError must get one, whatever the cause.
+        kind = SizeError if isinstance(error, SizeError) else InputError
+    raise kind(
         tr(
             "{label} is an invalid solid. Look at it with Part's Check geometry.",
             label=owner.label,

@@ -24,6 +24,10 @@ class PickedEdge:
     def size(self) -> float:
         return max(self.radii)
 
+    @property
+    def is_constant(self) -> bool:
+        return self.radii[0] == self.radii[1]
+
     def scaled(self, fraction: float) -> PickedEdge:
         return replace(self, radii=(fraction * self.radii[0], fraction * self.radii[1]))
 

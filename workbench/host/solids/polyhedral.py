@@ -47,7 +47,7 @@ class PolyhedralRounding:
     @cached_property
     def has_free_corners(self) -> bool:
         """Tells whether the picks' own radii give another shape than a plain rolling ball does."""
-        if any(pick.has_priority or pick.radii[0] != pick.radii[1] for pick in self.picks):
+        if any(pick.has_priority or not pick.is_constant for pick in self.picks):
             return True
         radii = {edge: pick.radii for edge, pick in self._own.items()}
         try:

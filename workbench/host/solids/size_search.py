@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
 from ... import kernel
-from ...errors import EdgeError
+from ...errors import SizeError
 from ...text import tr
 from .picks import NoRoom, Pick, PickedChamfer, PickedEdge
 
@@ -35,8 +35,11 @@ class SizeSearch:
         self._deadline = time.monotonic() + SECONDS
         self._misfits: set[float] = set()
 
-    def error(self, blamed: Sequence[Pick]) -> EdgeError:
-        """Returns the error. Edges of one size shrink together, as the user would change them."""
+    def error(self, blamed: Sequence[Pick], sharpness: Callable[[Pick], float]) -> SizeError:
+        """Returns the error. Edges of one size shrink together, as the user would change them.
+
+        `sharpness` gives the largest angle between the normals at a pick's edge, in radians.
+        """
         pick = max(blamed or self._picks, key=lambda one: one.size)
         alike = [one for one in self._picks if _sizes(one) == _sizes(pick)]
         kind = tr("radius") if isinstance(pick, PickedEdge) else tr("distance")
@@ -49,12 +52,15 @@ class SizeSearch:
                     found = tr("{text}, with all other sizes smaller in proportion", text=found)
                 elif len(group) > 1:
                     found = tr("{text}, on all the edges of that {kind}", text=found, kind=kind)
-                return EdgeError(f"{text} {found}.", [pick.edge])
-        if len(self._misfits) >= len(_FRACTIONS) and isinstance(pick, PickedChamfer) and pick.angle:
+                return SizeError(f"{text} {found}.", [pick.edge])
+        # A chamfer that is as steep as the other face never meets it.
+        steepest = round(math.degrees(sharpness(pick)), 3)
+        if isinstance(pick, PickedChamfer) and pick.angle >= steepest:
             text = tr(
-                "{name} fits no distance at an Angle of {angle:g}°. Give a smaller one.",
+                "{name} fits no distance at an Angle of {angle:g}°. Give less than {most:g}°.",
                 name=pick.name,
                 angle=pick.angle,
+                most=steepest,
             )
         elif len(self._misfits) >= len(_FRACTIONS):
             text = tr(
@@ -70,7 +76,7 @@ class SizeSearch:
                 text=text,
                 seconds=SECONDS,
             )
-        return EdgeError(text, [pick.edge])
+        return SizeError(text, [pick.edge])
 
     def _largest(self, group: Sequence[Pick], size: float) -> float | None:
         """Returns the largest size of four digits that was tried and fits."""
@@ -90,7 +96,7 @@ class SizeSearch:
         return best
 
     def _fits(self, group: Sequence[Pick], size: float, guess: float) -> bool:
-        kernel.native().checkpoint(1 - (self._deadline - time.monotonic()) / SECONDS)
+        kernel.native().checkpoint(1 - max(self._deadline - time.monotonic(), 0) / SECONDS)
         try:
             self._attempt(dict.fromkeys(group, guess / size))
         except NoRoom:
