@@ -229,6 +229,11 @@ class Boundary:
         close = (foot for foot in feet if (foot.point - point).Length <= tolerance)
         return [foot for foot in close if foot.face.contains(foot, tolerance)]
 
+    def crosses(self, centre: Vector, radius: float) -> bool:
+        """Tells whether any face reaches into the ball."""
+        faces = self.near(centre, radius)
+        return any((face.nearest(centre) - centre).Length < radius for face in faces)
+
     def continuations(self, edge: Edge, end: int, bend: float = SMOOTH) -> list[Edge]:
         """Returns the sharp edges that go on from an end, where edge and faces bend by less."""
         inside = abs(end - 1e-6)

@@ -230,6 +230,10 @@ class FilletCheck:
     def _arc_faults(self, new: Boundary, ball: Ball, edge: Edge, station: Vector) -> Iterator[str]:
         if not all(foot.is_on_face for foot in ball.contacts):
             return
+        # A ball on two neighbours may belong to another place, where it does not even fit.
+        has_left = not any(foot.face in edge.faces for foot in ball.contacts)
+        if has_left and self._old.crosses(ball.centre, self._radius - self._gap):
+            return
         # Where a convex and a concave blend overlap, one rolls on the other.
         if self._is_mixed and any(self._is_covered(foot.point, edge) for foot in ball.contacts):
             return
@@ -238,6 +242,7 @@ class FilletCheck:
                 any(self._fits(ball, foot) for foot in new.feet(point, self._gap))
                 or self._is_covered(point, edge)
                 or self._is_cut_off(ball, station, point)
+                or self._is_beyond_stop(edge, station, point)
             ):
                 yield f"the arc of {edge.name} is absent at {_place(point)}"
 
@@ -249,6 +254,17 @@ class FilletCheck:
             face.shape.distToShape(line)[0] < self._gap
             for face in self._old.near(station, line.Length + self._gap)
             if face not in supports
+        )
+
+    def _is_beyond_stop(self, edge: Edge, station: Vector, point: Vector) -> bool:
+        """Tells whether the plane of a face at which the chain ends passes between the points."""
+        ends = (end for end in (0, 1) if not self._old.continuations(edge, end, _TAKEN_ALONG))
+        there = (one for end in ends for one, _ in self._old.ends[edge.vertices[end]])
+        stops = {face for one in there for face in one.faces}.difference(edge.faces)
+        feet = (face.foot(point) for face in stops if isinstance(face.surface, Part.Plane))
+        return any(
+            (station - foot.point).dot(foot.normal) * (point - foot.point).dot(foot.normal) < 0
+            for foot in feet
         )
 
     def _fits(self, ball: Ball, foot: Foot, scale: float = 1) -> bool:
@@ -271,11 +287,28 @@ class FilletCheck:
         if any(ball and self._fits(ball, foot) for ball in tried):
             return True
         _, edge, share = self._nearest(foot.point)[0]
+        if self._rolls_straight_on(edge, share, foot):
+            return True
         ball = ball_at(self._old, edge, share, self._radius, foot.point)
         if not ball or all(one.is_on_face for one in ball.contacts):
             return False
         scale = _EXTRAPOLATED if any(one.is_extrapolated for one in ball.contacts) else 1
         return self._fits(ball, foot, scale) or self._rolls_on_rim(ball, foot)
+
+    def _rolls_straight_on(self, edge: Edge, share: float, on_blend: Foot) -> bool:
+        """Tells whether a ball beyond the end of a spline touches the tangent planes there."""
+        offset = -self._radius if edge.is_convex(share) else self._radius
+        centre = on_blend.point + on_blend.normal * offset
+        end = min((0, 1), key=lambda one: (edge.point(one) - centre).Length)
+        return (
+            any(face.is_free_form for face in edge.faces)
+            and not self._old.continuations(edge, end, _TAKEN_ALONG)
+            and (centre - edge.point(end)).dot(edge.leaving(end)) < 0
+            and all(
+                abs((centre - foot.point).dot(foot.normal) - offset) <= self._gap
+                for foot in (edge.foot(face, end) for face in edge.faces)
+            )
+        )
 
     def _rolls_on_rim(self, ball: Ball, foot: Foot) -> bool:
         """Tells whether the ball, lifted from the face that it has left, rests on that face's rim.
