@@ -59,11 +59,16 @@ void check_no_scrap(const Shell& result, const Patch& patch,
 }
 
 // A face may grow, but no part of it may arise apart from where it was.
-void check_not_invented(const Scene& scene, int face, const std::vector<const Edge*>& edges) {
-  const auto was_there = [&](Vec3 point) {
-    return scene.region(face).place(point, kMostTolerance) != Place::kOutside;
+void check_not_invented(const Scene& scene, int face, const Shell& result, int part) {
+  const auto meets = [](const Region& region, const std::vector<const Edge*>& edges) {
+    return point_where(
+        edges, [&](Vec3 point) { return region.place(point, kMostTolerance) != Place::kOutside; });
   };
-  if (!point_where(edges, was_there)) throw Refusal{Reason::kNoClosure, middle_of(*edges[0])};
+  const std::vector<const Edge*> edges = edges_of(result, part);
+  // The second test is for a face that has grown on all sides.
+  if (!meets(scene.region(face), edges) &&
+      !meets(Region(result, result.faces[part]), edges_of(scene.shell, face)))
+    throw Refusal{Reason::kNoClosure, middle_of(*edges[0])};
 }
 
 // Tells whether the middle of an edge lies beside a picked one, and is parallel to it.
@@ -95,7 +100,7 @@ void check_parts(const Scene& scene, const Shell& result, const Parts& parts) {
     for (const int part : made) {
       const std::vector<const Edge*> edges = edges_of(result, part);
       const Patch* patch = scene.patch(face);
-      if (!patch) check_not_invented(scene, face, edges);
+      if (!patch) check_not_invented(scene, face, result, part);
       if (!patch || patch->radius == 0) continue;
       if (patch->is_carried) check_on_ball(scene, *patch, edges);
       check_no_scrap(result, *patch, edges);
