@@ -127,6 +127,9 @@ class BlendJob:
         self._need_whole_chains()
         if self._roundings:
             made = host_blends.filleted(self._solid, self._roundings)
+            # Blends that cross must not pass as one that rolls on the other.
+            if len({pick.radii for pick in self._roundings}) > 1:
+                host_blends.check_on_ball(made, self._solid, self._roundings)
         else:
             chamfers = [pick for pick in self._picks if isinstance(pick, PickedChamfer)]
             made = host_blends.chamfered(self._solid, chamfers)

@@ -89,17 +89,23 @@ def checked(made: Shape, solid: Shape, picks: Sequence[Pick]) -> Shape:
         raise NoRoom(picks)
     if isinstance(picks[0], PickedEdge) and _has_kink(new, solid, picks):
         raise NoRoom(picks)
+    check_on_ball(made, solid, picks)
+    return made.Solids[0]
+
+
+def check_on_ball(made: Shape, solid: Shape, picks: Sequence[Pick]) -> None:
+    """Raises NoRoom if the result differs from the blends that Keijo's ball sweeps."""
     try:
         blends = RollingBall(Neighbourhood(solid), picks, propagate=True).faces({})
     except NoRoom as fault:
         if fault.reason == Reason.NO_SECTION:
             raise
-        return made.Solids[0]
+        return
     # The host has a law of its own for a radius that varies.
-    if all(isinstance(pick, PickedChamfer) or pick.is_constant for pick in picks):
-        _check_depths(Part.Compound(new), blends, picks)
-        _check_curved_faces(new, Part.Compound([blends, *old]), picks)
-    return made.Solids[0]
+    if constant := [one for one in picks if isinstance(one, PickedChamfer) or one.is_constant]:
+        new = _others(made, solid)
+        _check_depths(Part.Compound(new), blends, constant)
+        _check_curved_faces(new, Part.Compound([blends, *_others(solid, made)]), constant)
 
 
 def _check_depths(changed: Shape, blends: Shape, picks: Sequence[Pick]) -> None:
