@@ -16,6 +16,7 @@ from .errors import (
     MergeConflict,
     MissingPackage,
     ProgramError,
+    SizeError,
 )
 from .features.cooling.analysis import (
     keep_cooling_layout,
