@@ -147,7 +147,7 @@ def run_gordon() -> bool:
     gaps = [gap(shape, curves) for shape in shapes]
     met = theirs >= GORDON_TARGET * ours, gaps[0] <= gaps[1]
     for k, (name, seconds) in enumerate((("Keijo", ours), ("ocp-gordon", theirs))):
-        surface = shapes[k].Surface
+        surface: Any = shapes[k].Surface
         row(
             *(
                 name,

@@ -10,8 +10,11 @@ import Part
 import pytest
 
 import keijo
+from examples import boat, bottle, wing
 from examples.refill_face import refill, run
 from keijo import read_shape, write_shape
+from keijo.host.integrals import area_of, volume_of
+from keijo.packages import scipy
 from keijo.paths import ADDON
 from tests.manual import run_code_of
 from tests.shapes import V
@@ -142,6 +145,58 @@ def test_the_bracket_macro(document):
     merged, reverted = (keijo.get_version(document.Network, name) for name in ("A1,4", "A1,5"))
     assert merged.Shape.Volume == pytest.approx(base - holes + boss - rounding)
     assert reverted.Shape.Volume == pytest.approx(base + boss - rounding)
+
+
+def wall_of(hollow):
+    assert hollow.Shape.isValid() and len(hollow.Shape.Solids) == 1
+    assert hollow.LeastWall.Value == pytest.approx(hollow.Thickness.Value, rel=0.01)
+    return volume_of(hollow.Shape)
+
+
+@pytest.mark.parametrize("is_clark_y", [False, True])
+def test_the_wing_follows_its_airfoils_and_is_hollowed(document, request, tmp_path, is_clark_y):
+    path = wing.write_naca_2412(tmp_path / "naca.dat")
+    solid = wing.add_wing(
+        request.getfixturevalue("data") / "clarky_selig.dat" if is_clark_y else path
+    )
+    document.Airfoil001.Placement.Base.z = 500
+    document.recompute()
+    assert solid.SolidCount == 1 and solid.Shape.optimalBoundingBox().ZMax == pytest.approx(
+        524, abs=0.1
+    )
+    area = area_of(Part.Face(document.Airfoil.Shape))
+    straight = area * 500 * (1 + 0.64 + 0.64**2) / 3
+    assert 0.4 < (volume_of(solid.Shape) - straight) / (area * 0.64**2 * 24) < 0.75
+    if is_clark_y:
+        assert wall_of(wing.hollow(solid)) == pytest.approx(
+            1.5 * (area_of(solid.Shape) - area), rel=0.1
+        )
+
+
+def test_the_boat_follows_its_table_and_is_hollowed(document, data):
+    solid = boat.add_boat(data / "cartopper_offsets.csv")
+    stations = [Part.Face(Part.Wire(one.Shape.Edges)) for one, _ in solid.Sections]
+    places = [station.BoundBox.XMin for station in stations]
+    simpson = abs(scipy.integrate.simpson([station.Area for station in stations], x=places))
+    assert volume_of(solid.Shape) == pytest.approx(simpson, rel=2e-3)
+    document.OffsetTable.Scale = (1, 1.1, 1)
+    document.recompute()
+    assert volume_of(solid.Shape) == pytest.approx(1.1 * simpson, rel=2e-3)
+    hull = boat.hollow(solid)
+    deck = solid.Shape.getElement(hull.OpenFaces[0][1][0])
+    assert wall_of(hull) == pytest.approx(9 * (solid.Shape.Area - deck.Area), rel=0.04)
+
+
+def test_the_bottle_follows_its_sketches(document):
+    loft = bottle.add_bottle(document)
+    hollow = bottle.hollow(loft)
+    document.Section004.Placement.Base.z = 195
+    document.recompute()
+    assert (
+        document.Bottle.Tip == hollow
+        and hollow.Shape.optimalBoundingBox().ZMax == pytest.approx(195)
+    )
+    assert wall_of(hollow) == pytest.approx(1.2 * (loft.Shape.Area - 169 * math.pi), rel=0.04)
 
 
 PAGES = [ADDON / "README.md", *sorted((ADDON / "docs").rglob("*.md"))]

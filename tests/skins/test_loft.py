@@ -43,7 +43,7 @@ def test_circles_give_an_exact_cone_wherever_they_start(start, is_back, is_down)
     assert volume(cone) == pytest.approx(frustum(400, 100, 50) * math.pi, rel=1e-8)
     x, y, z = on_grid(cone.Shape.Faces[0]).T
     assert np.abs(np.hypot(x, y) - 20 + z / 5).max() < 1e-9
-    assert cone.Shape.Faces[0].Surface.NbUPoles == 7
+    assert np.size(cone.Shape.Faces[0].Surface.getWeights()) == 14
 
 
 @given(st.integers(3, 7), st.integers(0, 6), st.booleans())
@@ -220,7 +220,8 @@ def test_strength_scales_the_end_tangent():
         made = make_loft(
             [circle(20), circle(10, 50)], StartCondition="Normal", StartStrength=strength
         )
-        return tuple(made.Shape.Surface.getDN(0.3, 0, 0, 1))
+        face, (u, v) = next(along_rim(made.Shape, 0))
+        return tuple(face.Surface.getDN(u, v, u == 0, v == 0))
 
     assert lead(1) == pytest.approx((0, 0, 50), abs=1e-5) and lead(0.4) == pytest.approx(
         (0, 0, 20), abs=1e-5

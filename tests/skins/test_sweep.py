@@ -139,6 +139,14 @@ def test_sections_in_any_order_blend_along_a_bend():
     assert volume(horn) == pytest.approx(75 * math.pi * math.pi * (9 + 27 + 81) / 3, rel=1e-5)
 
 
+def test_the_user_twists_the_match():
+    low, high = rectangle(10, 10, 0), rectangle(10, 10, 60)
+    places = [(low, ["Vertex1"]), (high, ["Vertex3"])]
+    assert (high.Shape.Vertexes[2].Point - V(-10, 10, 60)).Length < 1e-9
+    rail = show(line((0, 0, 0), (0, 0, 60)))
+    assert volume(make_sweep([high, low], [rail], Solid=True, Match=places)) == pytest.approx(16000)
+
+
 def rails_closing_in(end):
     return [show(line((0, -20, 0), (100, -end, 0))), show(line((100, end, 0), (0, 20, 0)))]
 

@@ -28,6 +28,8 @@ APPROXIMATION_DEGREE = 7
 _MAX_SPANS = 8192
 # Up to so many spans, a stored inverse is quicker than a banded solve.
 _FEW_SPANS = 48
+# The host integrates across a face with at most so many points.
+_MOST_GAUSS_POINTS = 61
 
 
 def steps(first: float, last: float, count: int) -> Array:
@@ -219,6 +221,18 @@ def with_ends_moved(curve: Curve, at_start: Array, at_end: Array) -> Curve:
     nodes = native().greville_points(curve.degree, curve.knots)
     share = ((nodes - curve.first) / (curve.last - curve.first))[:, None]
     return with_poles(curve, curve.poles + (1 - share) * at_start + share * at_end)
+
+
+def is_richer_in_u(surface: Surface) -> bool:
+    """Says whether the host would weigh the surface better with u and v exchanged.
+
+    It takes the number of Gauss points for both directions from the degree and the spans in v.
+    """
+    u, v = (
+        min(2 * (degree + 1) * (len(knots) - 1), _MOST_GAUSS_POINTS)
+        for degree, (knots, _) in zip(surface.degree, surface.breaks, strict=True)
+    )
+    return u > v
 
 
 def grid(u: Array, v: Array) -> Array:

@@ -41,7 +41,7 @@ def holder_of(objects: Iterable[DocumentObject]) -> DocumentObject | None:
 
 
 def is_empty_body(obj: DocumentObject) -> bool:
-    return body_of(obj) is obj and obj.Tip is None
+    return bool(obj.isDerivedFrom("PartDesign::Body")) and obj.Tip is None
 
 
 def feature_to_follow(obj: DocumentObject) -> DocumentObject:

@@ -175,30 +175,38 @@ void ArcPath::descend(Range own, const ArcPath& other, Range theirs, Approach& b
     if (bounds[k] < best.distance) descend(halves[k].first, other, halves[k].second, best);
 }
 
-// Each round finds the nearest points of the two tangents, within the chords.
+// Newton's method on the squared distance, within the chords. A step that does not help is halved.
 void ArcPath::refine(const Chord& own, const ArcPath& other, const Chord& theirs,
                      Approach& best) const {
-  double s = (own.first + own.last) / 2, t = (theirs.first + theirs.last) / 2;
-  double least = best.distance, best_s = s, best_t = t;
-  for (int round = 0; round < 24; ++round) {
-    const CurvePoint p = curves_[own.curve].on_span<1>(own.span, s);
-    const CurvePoint q = other.curves_[theirs.curve].on_span<1>(theirs.span, t);
+  double s = (own.first + own.last) / 2, t = (theirs.first + theirs.last) / 2, ds = 0, dt = 0;
+  double least = kInfinity;
+  for (int round = 0; round < 40; ++round) {
+    const CurvePoint p = curves_[own.curve].on_span<2>(own.span, s + ds);
+    const CurvePoint q = other.curves_[theirs.curve].on_span<2>(theirs.span, t + dt);
     const Vec3 gap = q.point - p.point, a = p.first, b = q.first;
-    if (norm(gap) < least) least = norm(gap), best_s = s, best_t = t;
-    const double aa = dot(a, a), bb = dot(b, b), ab = dot(a, b), area = aa * bb - ab * ab;
-    const auto on_own = [&](double step) { return std::clamp(step, own.first - s, own.last - s); };
-    double ds = area > 1e-14 * aa * bb ? on_own((dot(gap, a) * bb - dot(gap, b) * ab) / area) : 0;
-    const double dt =
-        bb > 0 ? std::clamp((ds * ab - dot(gap, b)) / bb, theirs.first - t, theirs.last - t) : 0;
-    ds = aa > 0 ? on_own((dot(gap, a) + dt * ab) / aa) : 0;
-    const double moved = norm(ds * a) + norm(dt * b);
-    if (moved <= 1e-13 * (length_ + other.length_)) break;
-    // The curves leave their tangents by less than this, so these chords cannot win.
-    if (norm(gap + dt * b - ds * a) - kMostTurn * (own.length + theirs.length) > best.distance)
-      break;
-    s += ds, t += dt;
+    if (norm(gap) < least) {
+      least = norm(gap), s += ds, t += dt;
+      const double ab = dot(a, b);
+      double aa = dot(a, a) - dot(gap, p.second), bb = dot(b, b) + dot(gap, q.second);
+      // The first round only takes the tangents, and so does one where the distance is not convex.
+      if (!round || aa <= 0 || aa * bb <= ab * ab) aa = dot(a, a), bb = dot(b, b);
+      const double area = aa * bb - ab * ab;
+      const auto on_own = [&](double step) {
+        return std::clamp(step, own.first - s, own.last - s);
+      };
+      ds = area > 1e-14 * aa * bb ? on_own((dot(gap, a) * bb - dot(gap, b) * ab) / area) : 0;
+      dt = bb > 0 ? std::clamp((ds * ab - dot(gap, b)) / bb, theirs.first - t, theirs.last - t) : 0;
+      ds = aa > 0 ? on_own((dot(gap, a) + dt * ab) / aa) : 0;
+      // The curves leave their tangents by less than this, so these chords cannot win.
+      const double sag = kMostTurn * (own.length + theirs.length) / 2;
+      if (!round && norm(gap + dt * b - ds * a) - sag > best.distance) break;
+    } else {
+      ds /= 2, dt /= 2;
+    }
+    // Where the curves miss each other, rounding hides the last digits of the place.
+    if (norm(ds * a) + norm(dt * b) <= 1e-14 * (length_ + other.length_) + 1e-8 * least) break;
   }
-  if (least < best.distance) best = {share_at(own, best_s), other.share_at(theirs, best_t), least};
+  if (least < best.distance) best = {share_at(own, s), other.share_at(theirs, t), least};
 }
 
 double ArcPath::distance_from(const Chord& chord, Vec3 point) const {

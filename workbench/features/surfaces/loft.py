@@ -14,7 +14,7 @@ from ...host.surfaces.paths import layers_of, with_neighbours
 from ...text import later
 from ..objects import ObjectOf, Self
 from ..properties import RESULT, Angle, Choice, Counts, Flag, Measure, Number, References
-from .skins import SkinFeature, each_once, flipped_sections, match_points
+from .skins import SkinFeature, each_once, flipped_sections, picked_points
 
 _CONDITIONS = [condition.value for condition in Condition]
 _STRENGTH: dict[str, Any] = {"default": 1.0, "group": "Ends", "least": 0.01, "most": 10}
@@ -91,7 +91,7 @@ class Loft(SkinFeature):
             ends=ends,
         )
         guides = self.paths(obj, "Guides")
-        matches = match_points(self.tracker(obj).elements("Match"))
+        matches = picked_points(self.tracker(obj).elements("Match"))
         skins = [loft([one.path() for one in sections], guides, matches, options)]
         skins += [loft_of_hole([one.path() for one in hole], options) for hole in holes]
         obj.TangentError = max(skin.tangent_error for skin in skins)

@@ -133,7 +133,7 @@ class SkinFeature(DerivedFeature, abstract=True):
         return [curve.path() for curve in self.curves(obj, name)]
 
 
-def match_points(picked: Sequence[Element]) -> list[Path]:
+def picked_points(picked: Sequence[Element]) -> list[Path]:
     vertices = [vertex for element in picked for vertex in element.parts("Vertex")]
     points = to_array(vertex.shape.Point for vertex in vertices)
     return [Path.point(vertex.name, point) for vertex, point in zip(vertices, points, strict=True)]

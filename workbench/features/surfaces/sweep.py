@@ -14,7 +14,7 @@ from ...host.surfaces.paths import layers_of
 from ...text import later, tr
 from ..objects import ObjectOf, Self
 from ..properties import Choice, Counts, Flag, References, Vector
-from .skins import SkinFeature, each_once, flipped_sections, match_points
+from .skins import SkinFeature, each_once, flipped_sections, picked_points
 
 
 def make_sweep(
@@ -54,7 +54,7 @@ class Sweep(SkinFeature):
             [one.path() for one in row] for row in layers_of(self.curves(obj, "Sections"))
         )
         rails = self.paths(obj, "Rails")
-        matches = match_points(self.tracker(obj).elements("Match"))
+        matches = picked_points(self.tracker(obj).elements("Match"))
         travel = Travel(
             Orientation(obj.Orientation), (obj.Up.x, obj.Up.y, obj.Up.z), obj.KeepHeight
         )

@@ -12,7 +12,7 @@ from ...core.brep import surfaces, topology
 from ...core.brep.curves import NO_CURVE, BSplineCurve, CurveRecord, Line
 from ...core.brep.pcurves import NO_PCURVE, BSplineCurve2d, Line2d, PCurveRecord
 from ...core.brep.topology import LEAST_TOLERANCE, CoEdge, Face, Vertex, Wire
-from ...core.splines import reverse
+from ...core.splines import is_richer_in_u, reverse
 from ...core.surfaces.edge import BoundaryEdge, CurveForm
 from ...core.surfaces.options import Method
 from ...core.surfaces.patch import FilledFace, FittedPlane
@@ -31,8 +31,6 @@ _MARGIN = 1.1
 # The host's check copies the surface once for each edge, and compares all pairs of edges. Beyond
 # this many poles or pairs it would take longer than the fill, whose checks cover the same ground.
 _MAX_CHECKED_SIZE = 100_000
-# The host integrates across a face with at most so many points.
-_MOST_GAUSS_POINTS = 61
 # A straight ruling is a line if its range is its length, within so many mm.
 _SAME_LENGTH = 1e-9
 # Two speeds within this share differ only by rounding.
@@ -56,11 +54,7 @@ def suited_to_host(patch: FilledFace) -> FilledFace:
         return patch
     if patch.method != Method.TRIMMED and (factors := _stretches(patch.pcurves)) != [1, 1]:
         patch = patch.stretched(factors)
-    u, v = (
-        min(2 * (degree + 1) * (len(knots) - 1), _MOST_GAUSS_POINTS)
-        for degree, (knots, _) in zip(surface.degree, surface.breaks, strict=True)
-    )
-    return patch.turned() if u > v else patch
+    return patch.turned() if is_richer_in_u(surface) else patch
 
 
 def _is_even(pcurve: Curve) -> bool:

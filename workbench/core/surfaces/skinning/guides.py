@@ -41,7 +41,7 @@ def find_crossings(sections: Sequence[Path], guides: Sequence[Path], max_miss: f
     )
     crossings = Crossings(*found.reshape(len(sections), len(guides), 3).transpose(2, 0, 1))
     if (far := crossings.misses > max_miss).any():
-        i, j = np.unravel_index(crossings.misses.argmax(), far.shape)
+        i, j = divmod(int(crossings.misses.argmax()), len(guides))
         text = tr(
             "{guide} misses {section} by {distance:.3g} mm.",
             guide=guides[j].name,

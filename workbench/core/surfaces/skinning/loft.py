@@ -22,7 +22,7 @@ from ...vectors import following, norm
 from .ends import EndField
 from .guides import Blending, find_crossings, guide_strip
 from .interpolants import Interpolant, spline_through
-from .matching import match_sections
+from .matching import match_names, match_points, match_sections
 from .options import Condition, End, SkinOptions
 from .path import Path
 from .row_fit import Rows, exact_rows, fit_rows, rows_through
@@ -76,22 +76,6 @@ def loft_of_hole(sections: Sequence[Path], options: SkinOptions) -> Skin:
     return loft(sections, (), (), replace(options, ends=(first, last)))
 
 
-def match_pins(
-    sections: Sequence[Path], matches: Sequence[Path], first: int
-) -> list[dict[int, float]]:
-    """Gives each point to its nearest section. The k-th points of all are pin first + k."""
-    pins: list[dict[int, float]] = [{} for _ in sections]
-    for point in matches:
-        found = [section.arc.approach(point.arc) for section in sections]
-        k = min(range(len(sections)), key=lambda n: found[n][2])
-        pins[k][first + len(pins[k])] = found[k][0]
-    return pins
-
-
-def match_names(matches: Sequence[Path]) -> list[str]:
-    return [tr("Match {number}", number=k + 1) for k in range(len(matches))]
-
-
 class _Loft:
     def __init__(
         self,
@@ -106,7 +90,12 @@ class _Loft:
             _resolved(end, sections[k], options)
             for end, k in zip(options.ends, (0, -1), strict=True)
         ]
-        pins = match_pins(sections, matches, len(guides))
+        pins = [
+            {pin: section.arc.approach(point.arc)[0] for pin, point in held.items()}
+            for section, held in zip(
+                sections, match_points(sections, matches, len(guides)), strict=True
+            )
+        ]
         self._guides: Sequence[Path] = ()
         self._guide_strip: Strip | None = None
         self._misses: list[Miss] = []

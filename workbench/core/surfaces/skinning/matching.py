@@ -90,7 +90,7 @@ def match_sections(
     for before, k in zip([-1, *real], real, strict=False):
         if before < 0:
             onward = paths[min(k + 1, len(paths) - 1)].centre - paths[max(k - 1, 0)].centre
-            is_back = paths[k].closed and paths[k].normal @ onward < 0
+            is_back = paths[k].closed and float(paths[k].normal @ onward) < 0
         else:
             is_back = runs_back(turned[before], held[before], paths[k], pins[k])
         if is_back != (k in flipped):
@@ -115,6 +115,21 @@ def match_sections(
         columns, table = _with_smooth_joints(sections, columns, table)
     rows = np.clip(np.arange(len(paths)) - real[0], 0, len(real) - 1)
     return Match(turned, columns, table[rows], closed)
+
+
+def match_points(
+    sections: Sequence[Path], points: Sequence[Path], first: int
+) -> list[dict[int, Path]]:
+    """Gives each point to its nearest section. The k-th points of all are pin first + k."""
+    held: list[dict[int, Path]] = [{} for _ in sections]
+    for point in points:
+        k = int(np.argmin([section.arc.approach(point.arc)[2] for section in sections]))
+        held[k][first + len(held[k])] = point
+    return held
+
+
+def match_names(points: Sequence[Path]) -> list[str]:
+    return [tr("Match {number}", number=k + 1) for k in range(len(points))]
 
 
 def runs_back(first: Path, held: Pins, second: Path, pins: Pins) -> bool:
@@ -284,11 +299,11 @@ class _Matcher:
                 return old[0], new[shift]
         offset = best_offset(first, second, rotation)
         if old and new:
-            corners = [
+            a, b = [
                 np.array([(one[n].shares[-1], one[n].turn) for n in own])
                 for one, own in ((columns, old), (places, new))
             ]
-            if anchor := best_anchor(*corners, offset):
+            if anchor := best_anchor(a, b, offset):
                 return old[anchor[0]], new[anchor[1]]
         share = (columns[0].shares[-1] + offset) % 1
         is_conic = second.edges[0].form is CurveForm.ELLIPSE

@@ -35,7 +35,8 @@ def gordon_surface(curves: Sequence[Path], options: SkinOptions) -> Skin:
     sections, guides = sorted(_families(curves, options.max_miss), key=_claim, reverse=True)
     check_count(len(sections))
     crossings = find_crossings(sections, guides, options.max_miss)
-    ordered, repeats = [], {}
+    ordered = []
+    repeats: dict[str, tuple[str, float]] = {}
     for family, others, shares in (
         (sections, guides, crossings.on_guides),
         (guides, sections, crossings.on_sections.T),

@@ -7,6 +7,7 @@ approximated, and the host gets the same faces that it would make from the surfa
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from ...brep.curves import NO_CURVE, BSplineCurve, Line
 from ...brep.pcurves import NO_PCURVE, Line2d
 from ...brep.surfaces import BSplineSurface, Plane
 from ...brep.topology import LEAST_TOLERANCE, CoEdge, Edge, Face, Vertex, Wire, connected
-from ...splines import steps
+from ...splines import is_richer_in_u, steps
 from ...vectors import cross, following, frame_around, unit
 from ..domain import Domain
 from .skin import Skin
@@ -134,7 +135,7 @@ class Shell:
         poles, weights, knots = patch.poles, patch.weights, patch.knots
         self._planes[i, j] = _plane_of(patch)
         self._curved.update(() if self._planes[i, j] else self._sides(i, j))
-        rows = np.s_[:, 0], np.s_[-1], np.s_[:, -1], np.s_[0]
+        rows: tuple[Any, ...] = np.s_[:, 0], np.s_[-1], np.s_[:, -1], np.s_[0]
         for key, row in zip(self._sides(i, j), rows, strict=True):
             if key not in self._curves:
                 axis = key[0]
@@ -143,7 +144,8 @@ class Shell:
                 )
 
     def _edges_of_curves(self) -> dict[tuple[int, Corner], Edge]:
-        ends, points, collapsed, poles = {}, {}, set(), {}
+        points: dict[Corner, list[float]] = {}
+        ends, collapsed, poles = {}, set(), {}
         for key, curve in self._curves.items():
             axis, (i, j) = key
             ends[key], poles[key] = ((i, j), self._wrapped(i + 1 - axis, j + axis)), curve.poles
@@ -185,7 +187,7 @@ class Shell:
             skin.smooth[i],
         )
         plane, coedges = self._planes[i, j], []
-        order = -1 if (is_swapped := not plane and _is_richer_in_u(patch)) else 1
+        order = -1 if (is_swapped := not plane and is_richer_in_u(patch)) else 1
         for k, (key, (start, direction)) in enumerate(zip(self._sides(i, j), lines, strict=True)):
             edge = self._edges[key]
             pcurve = NO_PCURVE if plane else Line2d.of(start[::order], direction[::order])
@@ -196,16 +198,6 @@ class Shell:
             poles, weights = patch.poles.swapaxes(0, 1), patch.weights.T
             patch = native().Surface(patch.degree[::-1], patch.knots[::-1], poles, weights)
         return Face(plane or BSplineSurface.from_spline(patch), is_swapped, (Wire(tuple(coedges)),))
-
-
-def _is_richer_in_u(patch: Surface) -> bool:
-    """Says whether the host would weigh the patch better with u and v exchanged.
-
-    It takes the number of Gauss points for both directions from the degree and the spans in v.
-    """
-    spans = [len(knots) - 1 for knots, _ in patch.breaks]
-    in_u, in_v = (count * (degree + 1) for count, degree in zip(spans, patch.degree, strict=True))
-    return spans[0] > 1 and in_u > in_v
 
 
 def _plane_of(patch: Surface) -> Plane | None:

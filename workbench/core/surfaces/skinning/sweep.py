@@ -19,8 +19,7 @@ from ...vectors import norm
 from .frames import OneRail, Orientation, Track, TwoRails
 from .guides import along_guide, find_crossings
 from .interpolants import Breaks, Interpolant, rising_through, spline_through
-from .loft import match_names, match_pins
-from .matching import Match, match_sections
+from .matching import Match, match_names, match_points, match_sections
 from .options import SkinOptions
 from .path import Path
 from .row_fit import FIT_DEGREE, Rows, exact_rows, fit_rows
@@ -195,6 +194,11 @@ def _stations(
     return rails, np.array(rows)
 
 
+def _in_frame(path: Path, frame: tuple[Array, Array]) -> Path:
+    inverse = np.asarray(np.linalg.inv(frame[1].T))
+    return path.moved(inverse, -inverse @ frame[0])
+
+
 class _Sweep:
     def __init__(
         self,
@@ -208,25 +212,22 @@ class _Sweep:
         """`rails` are those of the track that the sections touch."""
         self._track, self._nodes, self._options, self._rails = track, nodes, options, rails
         frames = [self._frame_of(*pair) for pair in zip(sections, nodes.tolist(), strict=True)]
-        inverses = [np.linalg.inv(axes.T) for _, axes in frames]
-        local = [
-            section.moved(inverse, -inverse @ origin)
-            for section, inverse, (origin, _) in zip(sections, inverses, frames, strict=True)
-        ]
+        local = [_in_frame(path, frame) for path, frame in zip(sections, frames, strict=True)]
         # Stacked far apart, the sections are matched as those of a straight loft are.
         pitch = 4 * max(path.radius + float(norm(path.centre)) for path in local)
         self._lifts = np.outer(np.arange(len(local)) * pitch, (0, 0, 1))
         stack = [path.moved(np.eye(3), lift) for path, lift in zip(local, self._lifts, strict=True)]
-        points = []
-        for point in matches:
-            k = int(np.argmin([section.arc.approach(point.arc)[2] for section in sections]))
-            points.append(point.moved(inverses[k], self._lifts[k] - inverses[k] @ frames[k][0]))
-        pins = match_pins(stack, points, len(rails))
-        for k, held in enumerate(pins):
-            for j, rail in enumerate(rails):
-                on_rail = Path.point("", rail.at(track.shares(nodes[[k]])[:, j])[0, 0])
-                moved = on_rail.moved(inverses[k], self._lifts[k] - inverses[k] @ frames[k][0])
-                held[j] = stack[k].arc.approach(moved.arc)[0]
+
+        def share_on(k: int, point: Path) -> float:
+            return local[k].arc.approach(_in_frame(point, frames[k]).arc)[0]
+
+        pins = [
+            {pin: share_on(k, point) for pin, point in held.items()}
+            for k, held in enumerate(match_points(sections, matches, len(rails)))
+        ]
+        for j, rail in enumerate(rails):
+            for k, point in enumerate(rail.at(track.shares(nodes)[:, j])[0]):
+                pins[k][j] = share_on(k, Path.point("", point))
         names = [rail.name for rail in rails] + match_names(matches)
         self._match: Match = match_sections(stack, pins, names, options.max_miss, options.flipped)
         self._sections = [
