@@ -153,8 +153,14 @@ Box ArcPath::enclose(Range range) {
 
 ArcPath::Approach ArcPath::approach(const ArcPath& other, double within) const {
   Approach best{0, 0, within};
-  if (distance_between(boxes_[1], other.boxes_[1]) < within)
-    descend({1, 0, chords_.size()}, other, {1, 0, other.chords_.size()}, best);
+  if (distance_between(boxes_[1], other.boxes_[1]) >= within) return best;
+  // Paths often leave a common end along one tangent, where Newton's method is slow.
+  for (const double own : {0.0, 1.0})
+    for (const double theirs : {0.0, 1.0}) {
+      const double distance = norm(at(own).point - other.at(theirs).point);
+      if (distance < best.distance) best = {own, theirs, distance};
+    }
+  descend({1, 0, chords_.size()}, other, {1, 0, other.chords_.size()}, best);
   return best;
 }
 
