@@ -40,6 +40,11 @@ def cut_from_slits(scene: Scene, runs: list[Run], vertices: list[list[End]]) -> 
     for ends in (ends for ends in vertices if len(ends) == 1 and ends not in tips):
         _lead_to_pole(scene, runs, ends[0])
     for ((k, end),) in tips:
+        # The two feet need some length to come together.
+        pair, table = runs[k]
+        is_kept = norm(table[:, POINT] - table[end, POINT]) > 0.4 * scene.wall
+        is_kept[[0, -1]] = True
+        runs[k] = Run(pair, table[is_kept])
         tip = runs[k].table[end]
         middle, kerf = (tip[FIRST] + tip[SECOND]) / 2, 1e3 * _KERF * (tip[FIRST] - tip[SECOND])
         tip[FIRST], tip[SECOND] = middle + kerf, middle - kerf
