@@ -223,6 +223,7 @@ def test_a_wrong_wall_is_refused_with_its_place(document, monkeypatch):
         (box, [], 0, "Thickness"),
         (lambda: Part.makeLine(V(), V(1, 0, 0)), [], 2, "Shape has 0 faces"),
         (lambda: Part.makeCone(15, 0.5, 20), ["Face2"], 2, "closes all open faces"),
+        (lambda: rounded(3), outermost(rounded(3), UP), 2, "tangent to a closed one at"),
     ],
 )
 def test_what_cannot_be_done_is_refused(document, make, faces, wall, message):

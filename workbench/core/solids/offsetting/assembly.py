@@ -186,9 +186,10 @@ def _corner_of(runs: Sequence[Run], ends: Sequence[End], wall: float) -> Array:
         for k, end in ends
         for sheet, side in zip(runs[k].pair, SIDES, strict=True)
     ]
-    points, normals = (np.vstack([one[k] for one in frames]) for k in (0, 3))
+    points = np.vstack([one.points for one in frames])
+    normals = np.vstack([one.normals for one in frames])
     step = np.linalg.lstsq(normals, dot(points - mean, normals), rcond=0.03)[0]
-    return np.asarray(mean + step if norm(step) < 0.01 * wall else mean)
+    return np.asarray(mean + step if np.linalg.norm(step) < 0.01 * wall else mean)
 
 
 def _nearer_to(point: Array, sheet: Sheet, uv: Array) -> Array:
@@ -204,7 +205,8 @@ def _is_collapsed(sheet: Sheet, ends: Array, wall: float) -> bool:
     """Tells whether distant parameters give one point, as at a pole or the end of a crease."""
     frames = sheet.offset(ends)
     distance = float(norm((ends[1] - ends[0]) / sheet.parallels.extent))
-    return distance > 1e-3 and norm(frames.points[1] - frames.points[0]) < 0.1 * wall * distance
+    apart = float(norm(frames.points[1] - frames.points[0]))
+    return distance > 1e-3 and apart < 0.1 * wall * distance
 
 
 def _degenerate(vertex: Vertex, start: Array, end: Array, on_surface: Function) -> CoEdge:

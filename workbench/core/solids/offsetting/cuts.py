@@ -79,7 +79,7 @@ def _lead_to_pole(scene: Scene, runs: list[Run], tip: End) -> None:
     (sheet, _), table = runs[tip[0]]
     row, (low, high) = table[tip[1]], sheet.parallels.bounds
     feet = np.array([row[FIRST], row[SECOND]])
-    around = sheet.offset(np.linspace(*feet, 17)).points
+    around = sheet.offset(np.linspace(feet[0], feet[1], 17)).points
     if norm(around - row[POINT]).max() < 0.02 * scene.wall:
         return
     axis, poles = int(np.abs((feet[0] - feet[1]) / (high - low)).argmin()), feet.copy()

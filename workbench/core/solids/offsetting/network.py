@@ -214,7 +214,7 @@ class Network:
                 raise NoOffset(self._point(loose[i][0]))
         self._merge_forks(vertices)
         for ends in vertices:
-            spread = norm(np.ptp(list(map(self._point, ends)), axis=0))
+            spread = float(norm(np.ptp(list(map(self._point, ends)), axis=0)))
             for k in [k for k, end in ends if end and (k, 0) in ends]:
                 length = distances_along(self.runs[k].table[:, POINT])[-1]
                 if length < 2 * max(spread, _SAME_VERTEX * wall):

@@ -78,7 +78,7 @@ class Parallels:
 
     def breaks(self, axis: int) -> Array:
         """Returns parameters between which the surface is smooth and turns little."""
-        return steps(*self.bounds[:, axis], 12)
+        return steps(self.bounds[0, axis], self.bounds[1, axis], 12)
 
 
 class AnalyticParallels(Parallels):
@@ -253,13 +253,13 @@ def _fitted_record(
         """Outside the loops the parallel may fold, and no spline need follow it there."""
         middles = grid((u[1:] + u[:-1]) / 2, (v[1:] + v[:-1]) / 2)
         inside = domain.contains(middles.reshape(-1, 2)).reshape(middles.shape[:2])
-        return np.asarray(inside | (np.histogram2d(*rim.T, (u, v))[0] > 0))
+        return np.asarray(inside | (np.histogram2d(rim[:, 0], rim[:, 1], (u, v))[0] > 0))
 
     def points_at(uv: Array) -> Array:
         return parallels.frames(uv, shift).points
 
     made = fitted_surface(points_at, breaks, tolerance, 3, are_needed)
-    knots, repeats = zip(*made.breaks, strict=True)
+    knots, repeats = [own for own, _ in made.breaks], [own for _, own in made.breaks]
     record = surfaces.BSplineSurface.of(made.degree, made.poles, knots, repeats)
     return record, lambda uv: made.evaluate(np.clip(uv, domain.low, domain.high))[0]
 

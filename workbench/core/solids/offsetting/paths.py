@@ -211,8 +211,8 @@ class Crease(Path):
         while not is_closed and step > _SHORTEST_STEP * wall and len(rows) < _MOST_STEPS:
             row, direction = rows[-1], unit(tangent)
             home = seed[POINT] - row[POINT]
-            is_home = len(rows) > 8 and norm(home) < 1.5 * step and tangent @ first_tangent > 0
-            is_home = is_home and unit(home) @ direction > 0.95
+            is_near = len(rows) > 8 and norm(home) < 1.5 * step and tangent @ first_tangent > 0
+            is_home = bool(is_near and unit(home) @ direction > 0.95)
             guess = row.copy()
             guess[POINT] += (home @ direction if is_home else step) * direction
             guess[GAP] = np.inf
@@ -228,7 +228,10 @@ class Crease(Path):
                 continue
             rows.append(new[0])
             normals, rate = found, turn / step
-            tangent, is_closed = turned, is_home and norm(new[0, POINT] - seed[POINT]) < 1e-3 * wall
+            tangent, is_closed = (
+                turned,
+                is_home and float(norm(new[0, POINT] - seed[POINT])) < 1e-3 * wall,
+            )
             step = min(step * (2.5 if max(change, 2 * drift) < 0.07 else 1), longest)
             if len(rows) - checked >= min(checked + 1, 8):
                 if len(bad := np.flatnonzero(self.faults(np.array(rows[checked:])))):

@@ -205,8 +205,11 @@ class Scene:
     def near(self, points: Array) -> list[tuple[Sheet, Indices]]:
         """Returns the sheets that may matter to some of the points, each with those."""
         low, high = self._boxes[:, None, 0], self._boxes[:, None, 1]
-        within = ((points >= low) & (points <= high)).all(axis=2)
-        return [(self.sheets[k], np.flatnonzero(within[k])) for k in np.flatnonzero(within.any(1))]
+        within = np.asarray(((points >= low) & (points <= high)).all(axis=2))
+        return [
+            (self.sheets[k], np.flatnonzero(within[k]))
+            for k in np.flatnonzero(within.any(1)).tolist()
+        ]
 
     def intrusions(self, points: Array, slack: Array) -> tuple[Array, NDArray[Any], Array]:
         """Returns how deep each point lies in the wall, and the sheet and foot that say so."""

@@ -48,7 +48,7 @@ def _rims(
 
 def solid_between(shells: Sequence[Shape]) -> Shape:
     """Returns the solid that closed shells bound. One that lies in another bounds a void."""
-    solids = [Part.Solid(shell) for shell in shells]
+    solids: list[Shape] = [Part.Solid(shell) for shell in shells]
     volumes = [solid.Volume for solid in solids]
     solids = [s if v > 0 else s.reversed() for s, v in zip(solids, volumes, strict=True)]
     order = np.argsort(-np.abs(volumes)).tolist()
@@ -74,7 +74,7 @@ def capped(faces: Sequence[Shape]) -> tuple[Shape, list[int], bool]:
     shells = sewn([*faces, *caps], tolerance)
     if len(shells) != 1 or not shells[0].isClosed():
         raise NoOffset
-    solid = Part.Solid(shells[0])
+    solid: Shape = Part.Solid(shells[0])
     solid = solid if volume_of(solid) > 0 else solid.reversed()
 
     def twin_of(face: Shape) -> int:

@@ -7,12 +7,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
 import Part
 
 from ....core.solids.offsetting.sheets import NoOffset, TangentRim
 from ....errors import FitError, InputError
-from ....text import format_point, tr
+from ....text import format_point, later, tr
 from ...brep.conversion import without_names
 from ...failures import HostError
 from ...meshing import Shape
@@ -23,11 +22,13 @@ from .gauge import Gauge, Wall
 from .offsetting import offset_faces
 from .rims import capped, solid_between, walled
 
+_UNSOUND = later("{label} has an invalid face or edge. Look at it with Part's Check geometry.")
 _ROUND, _SHARP = 0, 2  # These are the host's numbers for the joins of offset faces.
 # Where three walls just meet, the offset is ambiguous. One that is thicker by this factor is not.
 _NUDGE = 1.003
-# The host raises RuntimeError where it cannot evaluate a curve or a surface.
-_FAILURES = NotHealed, FitError, HostError, RuntimeError, np.linalg.LinAlgError
+# The host raises RuntimeError where it cannot evaluate a curve or a surface. The kernel and scipy
+# raise ValueError for a spline that has no length or no finite points.
+_FAILURES = NotHealed, FitError, HostError, RuntimeError, ValueError
 
 
 class Walled(NamedTuple):
@@ -60,7 +61,10 @@ class Job:
         """Raises InputError if no way gives a valid solid with the right wall."""
         if not self._kept:
             raise InputError(tr("All faces of {label} are open. Keep one.", label=self.label))
-        gauge = Gauge(self._kept, self._lids, self.thickness, self.is_inwards)
+        try:
+            gauge = Gauge(self._kept, self._lids, self.thickness, self.is_inwards)
+        except (NoOffset, *_FAILURES):
+            raise InputError(tr(_UNSOUND, label=self.label)) from None
         wrong: Wall | None = None
         fault = NoOffset()
         for is_by_host, way in self._ways():
@@ -122,6 +126,8 @@ class Job:
 
     def _refusal(self, gauge: Gauge, wrong: Wall | None, fault: NoOffset) -> str:
         names = {"label": self.label, "thickness": self.thickness}
+        if not self.shape.isValid():
+            return tr(_UNSOUND, label=self.label)
         if not gauge.has_room and self.is_inwards and self._is_solid:
             return tr(
                 "{label} has no room for a cavity within a wall of {thickness:.4g} mm. Lower "
