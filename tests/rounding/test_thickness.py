@@ -72,6 +72,11 @@ CAVITIES = {
     "concave edge": (angle, (UP,), (36 * 26 - 20 * 15) * 18),
     "fillets below the wall": (lambda: rounded(1), (DOWN,), 36 * 26 * 18),
     "fillets equal to the wall": (lambda: rounded(2), (DOWN,), 36 * 26 * 18),
+    "square boss": (
+        lambda: box().fuse(Part.makeBox(25, 22, 5, V(5, 4, 20))).removeSplitter(),
+        (DOWN,),
+        36 * 26 * 18 + 21 * 18 * 5,
+    ),
     "ball": (lambda: Part.makeSphere(10), (), 4 / 3 * PI * 8**3),
     "ring": (lambda: Part.makeTorus(20, 5), (), 2 * PI**2 * 20 * 9),
     "cone": (lambda: Part.makeCone(15, 0, 20), (DOWN,), PI / 3 * 12.5**2 * 50 / 3),

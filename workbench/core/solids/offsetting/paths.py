@@ -165,11 +165,14 @@ class EdgePath(Path):
 
 def _subdivided(parameters: Array, lengths: Array, wall: float) -> Array:
     """Adds parameters, so that no other face's wall fits between two of them."""
-    count = int(np.clip(lengths[-1] / wall, 8, 500))
-    even = np.interp(steps(0, lengths[-1], count), lengths, parameters)[1:-1]
+    count = int(np.clip(1.3 * lengths[-1] / wall, 8, 500))
+    # Most faults begin near an end, also on an edge that is too long for such steps.
+    ends = np.clip([0.4 * wall, lengths[-1] - 0.4 * wall], 0, lengths[-1])
+    even = np.interp([*steps(0, lengths[-1], count)[1:-1], *ends], lengths, parameters)
     index = parameters.searchsorted(even).clip(1, len(parameters) - 1)
     shares = (even - parameters[index - 1]) / (parameters[index] - parameters[index - 1])
-    return np.union1d(parameters, even[np.abs(shares - 0.5) < 0.49])
+    found = np.union1d(parameters, even[np.abs(shares - 0.5) < 0.49])
+    return found[np.append(np.diff(found) > 1e-9 * np.ptp(found), True)]
 
 
 class Crease(Path):

@@ -244,7 +244,7 @@ class Scene:
         aside = np.min([distances for _, distances in nearest], axis=0)
         if not sheet.depth:
             return np.where(aside < 2e-3 * self.wall, -heights, 0)
-        in_mitre = (heights > 0) & self._in_mitres(sheet, points, uv, nearest, -slack)
+        in_mitre = (heights > -slack) & self._in_mitres(sheet, points, uv, nearest, -slack)
         # The first distance errs far from a curved face, and the second by the polylines' sag.
         direct = np.min([border.nearest(points)[1] for border in sheet.borders], axis=0)
         distances = np.maximum(np.hypot(heights, aside), direct - 1e-3 * self.wall)
