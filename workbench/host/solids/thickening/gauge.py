@@ -153,8 +153,12 @@ class Gauge:
         least = Reading(float(walls.min()), points[walls.argmin()])
         if not self.has_room:
             return Wall(least, least, is_open)
-        misses = _Skin(inner, wall).distances(self._points + wall * self._normals)
+        other = _Skin(inner, wall)
+        misses = other.distances(self._points + wall * self._normals)
         # A miss on the near side is no thick place, and `least` has it.
         is_thick = misses > 1.01 * (wall - least.wall)
         walls = wall + misses * is_thick
+        # Beside an edge, a small miss may lie along the wall and not across it.
+        at = np.flatnonzero(is_thick & (misses < 0.2 * wall))
+        walls[at] = np.clip(other.distances(self._points[at]), wall, walls[at])
         return Wall(least, Reading(float(walls.max()), self._points[walls.argmax()]), is_open)
