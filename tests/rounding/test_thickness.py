@@ -108,6 +108,7 @@ def test_a_thin_part_stays_solid_and_parts_the_cavity(document):
 def test_a_wall_outwards(document):
     made = hollow(angle(), UP, Side="Outwards")
     assert volume_of(made.Shape) == pytest.approx((44 * 34 - 300) * 22 - 900 * 20, rel=1e-6)
+    assert not made.ByHost
 
 
 @settings(max_examples=4)

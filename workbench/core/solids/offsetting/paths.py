@@ -113,6 +113,8 @@ class Path:
         """A mitre may run in the surface of a third wall. Then one of its sheets is in that."""
         is_deep, normals = np.zeros(len(table), bool), crease_normals(self.pair, table)
         for own, other, sheet, side in zip(normals, normals[::-1], self.pair, SIDES, strict=True):
+            if not sheet.depth:  # An open face ends the walls, and so lies in them anyway.
+                continue
             aside = unit(other - dot(other, own)[:, None] * own)
             points = sheet.offset(table[:, side]).points - 5 * slack[:, None] * aside
             is_deep |= self.scene.intrusions(points, slack)[0] > SHALLOW * self.scene.wall
