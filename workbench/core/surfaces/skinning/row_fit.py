@@ -96,7 +96,7 @@ def fit_rows(
             return rows
         added = _new_knots(knots, degree, probes, worst)
         if len(nodes) + len(added) > MAX_POLES or gaps.min() < 1e-10:
-            probe, row = np.unravel_index(excess.argmax(), excess.shape)
+            probe, row = divmod(int(excess.argmax()), excess.shape[1])
             raise FitError(
                 tr(
                     "No spline of up to {limit} poles follows {name} near {point}. Raise "
