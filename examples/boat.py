@@ -28,7 +28,9 @@ Half-breadths, Sheer,    1-0-0, 1-8-0, 1-11-6, 1-11-0, 1-8-0
 
 def add_boat(path: Path) -> Any:
     """Returns the solid, which follows the table."""
-    _, stations, _ = keijo.import_offsets(path, BothSides=True, Closed=True)
+    _, stations, lines = keijo.import_offsets(path, BothSides=True, Closed=True)
+    for curve in (*stations, *lines):
+        curve.Visibility = False
     return keijo.make_loft(stations, Solid=True, Label="Boat")
 
 

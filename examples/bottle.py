@@ -1,4 +1,4 @@
-"""A bottle in a Body: a loft through five sketches, with a wall of 1.2 mm."""
+"""A bottle in a Body: a loft through five sketches, with a rounded foot and a wall of 1.2 mm."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ SECTIONS = (0, 38, 24), (50, 42, 27), (110, 36, 24), (150, 17, 16), (185, 13, 13
 
 
 def add_bottle(document: FreeCAD.Document) -> Any:
-    """Returns the loft, which is the first feature of a new Body."""
+    """Returns the Tip of a new Body, whose first feature is the loft."""
     body: Any = document.addObject("PartDesign::Body", "Bottle")
     sketches = []
     for height, wide, deep in SECTIONS:
@@ -26,13 +26,15 @@ def add_bottle(document: FreeCAD.Document) -> Any:
         )
         sketch.Placement.Base.z, sketch.Visibility = height, False
         sketches.append(sketch)
-    return keijo.make_loft(sketches, in_body=True, EndCondition="Normal")
+    loft = keijo.make_loft(sketches, in_body=True, EndCondition="Normal")
+    foot = [f"Edge{k}" for k, edge in enumerate(loft.Shape.Edges, 1) if edge.BoundBox.ZMax < 1]
+    return keijo.make_rounding(loft, dict.fromkeys(foot, 5), in_body=True)
 
 
-def hollow(loft: Any) -> Any:
-    faces = loft.Shape.Faces
+def hollow(solid: Any) -> Any:
+    faces = solid.Shape.Faces
     mouth = max(range(len(faces)), key=lambda k: faces[k].BoundBox.ZMin)
-    return keijo.make_thickness(loft, [f"Face{mouth + 1}"], in_body=True, Thickness=1.2)
+    return keijo.make_thickness(solid, [f"Face{mouth + 1}"], in_body=True, Thickness=1.2)
 
 
 if __name__ == "__main__":

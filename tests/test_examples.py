@@ -188,15 +188,15 @@ def test_the_boat_follows_its_table_and_is_hollowed(document, data):
 
 
 def test_the_bottle_follows_its_sketches(document):
-    loft = bottle.add_bottle(document)
-    hollow = bottle.hollow(loft)
+    solid = bottle.add_bottle(document)
+    hollow = bottle.hollow(solid)
     document.Section004.Placement.Base.z = 195
     document.recompute()
     assert (
         document.Bottle.Tip == hollow
         and hollow.Shape.optimalBoundingBox().ZMax == pytest.approx(195)
     )
-    assert wall_of(hollow) == pytest.approx(1.2 * (loft.Shape.Area - 169 * math.pi), rel=0.04)
+    assert wall_of(hollow) == pytest.approx(1.2 * (solid.Shape.Area - 169 * math.pi), rel=0.04)
 
 
 PAGES = [ADDON / "README.md", *sorted((ADDON / "docs").rglob("*.md"))]

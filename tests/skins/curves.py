@@ -83,8 +83,9 @@ def largest_crease(shape):
             u, v = u0 + t * (u1 - u0), v0 + t * (v1 - v0)
             for uv in ((u0, v), (u1, v), (u, v0), (u, v1)):
                 key = tuple(round(x + 1e-5 / 3, 4) for x in face.valueAt(*uv))
-                sides.setdefault(key, []).append(face.normalAt(*uv))
-    return max(math.degrees(pair[0].getAngle(pair[1])) for pair in sides.values() if len(pair) == 2)
+                sides.setdefault(key, []).append((face, uv))
+    pairs = ([face.normalAt(*uv) for face, uv in pair] for pair in sides.values() if len(pair) == 2)
+    return max(math.degrees(first.getAngle(second)) for first, second in pairs)
 
 
 def refusal(call, *arguments, **properties):

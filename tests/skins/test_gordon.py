@@ -178,6 +178,14 @@ def test_the_airfoils_of_a_net_keep_their_noses():
     assert made.Gap.Value < 1e-5 and y.max() < 32.5 and y.min() > -17.5
 
 
+@pytest.mark.parametrize("twice", range(7))
+def test_any_curve_may_be_given_twice(twice):
+    edges = grid_of_lines()
+    assert make_gordon_surface(shuffled([*edges, edges[twice]], twice)).Shape.Area == pytest.approx(
+        600
+    )
+
+
 def test_one_object_may_hold_all_curves():
     assert make_gordon_surface([show(grid_of_lines())]).Shape.Area == pytest.approx(600)
 

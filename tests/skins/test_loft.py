@@ -201,6 +201,31 @@ def test_a_rounded_tip_continues_a_swept_and_tapered_wing(twist):
         assert math.degrees(angle) < 0.05
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_round_tip_leaves_the_rest_of_a_loft_alone(order):
+    sections = [circle(10), circle(10, 200), point(0, 0, 210)][::order]
+    rod = make_loft(
+        sections, Solid=True, **{"EndCondition" if order > 0 else "StartCondition": "Tangent"}
+    )
+    assert volume(rod) == pytest.approx(math.pi * (20000 + 2000 / 3), rel=1e-4)
+    assert largest_crease(rod.Shape) < 1e-4
+
+
+def test_a_short_neck_does_not_swell_a_long_body():
+    made = make_loft([circle(8, -10), circle(20), circle(20, 300), circle(8, 310)], Solid=True)
+    assert made.Shape.optimalBoundingBox().XLength == pytest.approx(40, abs=1e-3)
+    assert volume(made) > 0 and largest_crease(made.Shape) < 1e-4
+
+
+@pytest.mark.parametrize("angle", [120, 180])
+def test_a_duct_continues_the_walls_of_whole_solids(angle):
+    first, second = (Part.makeCylinder(8, 20, V(40, 0, 0), V(0, side, 0)) for side in (-1, 1))
+    second.rotate(V(), V(0, 0, 1), angle)
+    ends = [show(one.Faces[2].OuterWire) for one in (first, second)]
+    duct = make_loft(ends, tangent_to=[show(first), show(second)], Solid=True)
+    assert volume(duct) == pytest.approx(64 * math.pi * 40 * math.radians(angle), rel=0.02)
+
+
 def test_tangent_ends_on_a_box_and_a_cone():
     box = show(Part.makeBox(40, 30, 10, V(-20, -15, -10)))
     cone = show(Part.makeCone(8, 12, 20, V(0, 0, 50)))
@@ -420,7 +445,7 @@ def test_it_follows_its_inputs_through_undo_and_a_file(document, tmp_path):
 
 
 REFUSED = {
-    "needs 2": lambda: make_loft([circle(10)]),
+    "needs 2 sections": lambda: make_loft([circle(10)]),
     "Circle and Circle001 coincide": lambda: make_loft([circle(10), circle(10, start=50)]),
     "Circle and Circle002 coincide": lambda: make_loft([circle(10), circle(20, 9), circle(10)]),
     "Circle stands twice": lambda: make_loft([a := circle(10), circle(20, 9), a]),
@@ -429,7 +454,7 @@ REFUSED = {
     "Circle is closed, but Shape is open by 10": lambda: make_loft(
         [circle(9), show(line((0, 0, 9), (10, 0, 9)))]
     ),
-    "Point is a point, and only an end": lambda: make_loft(
+    "Point is a point, and only the first": lambda: make_loft(
         [circle(9), point(0, 0, 5), circle(9, 9)]
     ),
     "only points": lambda: make_loft([point(0, 0, 0), point(0, 0, 5)]),

@@ -10,7 +10,16 @@ from hypothesis import strategies as st
 
 from keijo import make_sweep
 from tests.shapes import arc, distance, line, on_grid, polygon, show, spline
-from tests.skins.curves import V, assert_holds, circle, largest_crease, rectangle, refusal, volume
+from tests.skins.curves import (
+    V,
+    assert_holds,
+    circle,
+    largest_crease,
+    point,
+    rectangle,
+    refusal,
+    volume,
+)
 
 pytestmark = pytest.mark.usefixtures("document")
 
@@ -202,12 +211,21 @@ def test_two_rails_with_corners():
     assert len(made.Shape.Faces) == 2
 
 
+def test_a_horn_ends_in_a_point():
+    rail = show(Part.makeCircle(50, V(), V(0, 0, 1), 0, 90))
+    horn = make_sweep([point(0, 50, 0), across(rail, 6)], [rail], Solid=True)
+    assert volume(horn) == pytest.approx(12 * math.pi * 25 * math.pi, rel=1e-5)
+
+
 def test_refusals():
+    broken = show([line((0, 0, 0), (0, 0, 20)), line((0, 0, 20.01), (0, 0, 40))], "Rail")
+    assert "Rail.Edge2 are 0.01 mm apart" in refusal(make_sweep, [circle(2)], [broken])
+    assert "Rail stands twice in Rails" in refusal(make_sweep, [circle(2)], [broken, broken])
     bend = show(arc((0, 0, 0), (5, 0, 5), (10, 0, 0)), "Bend")
     assert "folds over" in refusal(make_sweep, [circle(8)], [bend])
     coil = show(Part.makeHelix(3, 7, 20))
     assert "passes through itself" in refusal(make_sweep, [across(coil, 2)], [coil])
-    assert "0 rails" in refusal(make_sweep, [circle(2)], [])
+    assert "It has 1 and 0" in refusal(make_sweep, [circle(2)], [])
     assert "Bend runs along Up" in refusal(make_sweep, [circle(2)], [bend], Orientation="Upright")
     assert "by 4.98 mm" in refusal(make_sweep, [circle(15, axis=(1, 0, 0))], rails_closing_in(10))
     assert "cross" in refusal(make_sweep, [circle(20, axis=(1, 0, 0))], rails_closing_in(-10))

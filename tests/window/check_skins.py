@@ -2,12 +2,13 @@
 
 import math
 
+import FreeCADGui
 import Part
 import pytest
 from PySide import QtGui
 
 from tests.shapes import V, arc, line, reopened, show
-from tests.skins.curves import circle, point, rectangle, volume
+from tests.skins.curves import along_rim, circle, point, rectangle, volume
 from tests.skins.test_gordon import grid_of_lines, hull_curves
 from tests.skins.test_in_body import sketch
 from tests.window import driver
@@ -82,9 +83,21 @@ def test_the_panel_follows_a_dragged_sketch(document, tmp_path):
     driver.push("flip")
     assert listed() == ["Sketch, flipped", "Sketch001"]
     driver.push("remove")
-    assert "needs 2" in driver.status()
+    assert "needs 2 sections" in driver.status()
     driver.press("Cancel")
     assert volume(document.Body) == pytest.approx(14000 * math.pi)
+
+
+def test_with_nothing_selected_it_goes_into_the_active_body(document):
+    body = document.addObject("PartDesign::Body", "Body")
+    sketch(body, 20, 0), sketch(body, 10, 30)
+    FreeCADGui.activeView().setActiveObject("pdbody", body)
+    driver.look_at_everything()
+    driver.press_toolbar_button("Loft")
+    driver.click(V(0, -20, 0))
+    driver.click(V(0, -10, 30))
+    driver.press("Ok")
+    assert body.Tip == document.Loft and volume(body) == pytest.approx(7000 * math.pi)
 
 
 def test_a_tip_continues_a_face_that_is_clicked(document):
@@ -96,7 +109,8 @@ def test_a_tip_continues_a_face_that_is_clicked(document):
     driver.choose("role", "Faces to continue")
     driver.click(V(6, -8, 10))
     driver.choose("EndCondition", "Tangent")
-    assert listed(2) == ["Rod.Face1"] and document.Loft.Shape.normalAt(0.3, 0).z < 1e-4
+    assert listed(2) == ["Rod.Face1"] and document.Loft.TangentError.Value < 1e-3
+    assert max(abs(face.normalAt(*uv).z) for face, uv in along_rim(document.Loft.Shape, 20)) < 1e-4
     driver.screenshot("loft-tip")
     driver.press("Ok")
 

@@ -32,6 +32,7 @@ class PreviewPanel:
         self.status = Status()
         self.layout.addRow(self.status)
         self._computed, self._was_visible = False, obj.Visibility
+        self._shown_before: dict[DocumentObject, bool] = {}
 
     def result_text(self) -> str:
         raise NotImplementedError
@@ -47,6 +48,10 @@ class PreviewPanel:
     def add_properties(self, labels: Mapping[str, str]) -> None:
         for name, label in labels.items():
             self.layout.addRow(label, property_box(self.obj, name, self.set))
+
+    def show_while_open(self, obj: DocumentObject, is_visible: bool) -> None:
+        self._shown_before.setdefault(obj, obj.Visibility)
+        obj.Visibility = is_visible
 
     def set(self, name: str, value: Any) -> None:
         if self.is_open:
@@ -92,6 +97,7 @@ class PreviewPanel:
         gui_document.resetEdit()
         FreeCADGui.Control.closeDialog()
         document.recompute()
+        self._show_as_before()
         return True
 
     def release(self) -> None:
@@ -100,3 +106,9 @@ class PreviewPanel:
             self.is_open = False
             self.cleanup.close()
             self.obj.Visibility = self._was_visible
+            self._show_as_before()
+
+    def _show_as_before(self) -> None:
+        for obj, is_visible in self._shown_before.items():
+            if obj.Visibility != is_visible:
+                obj.Visibility = is_visible

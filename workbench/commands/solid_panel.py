@@ -43,7 +43,6 @@ class SolidPanel(PreviewPanel):
         super().__init__(obj, title)
         self._faults: Sequence[Any] = ()
         self._fault_overlay = self.add_overlay()
-        self._shown_before: dict[DocumentObject, bool] = {}
         self._body = bodies.body_of(obj)
         if self._body is not None:  # A later feature would cover the preview.
             for other in filter(bodies.is_body_feature, self._body.Group):
@@ -55,10 +54,6 @@ class SolidPanel(PreviewPanel):
         overlay = Overlay(FreeCADGui.activeView())
         self.cleanup.callback(overlay.close)
         return overlay
-
-    def show_while_open(self, obj: DocumentObject, is_visible: bool) -> None:
-        self._shown_before.setdefault(obj, obj.Visibility)
-        obj.Visibility = is_visible
 
     def show_base_as_glass(self) -> None:
         """Shows the solid over the preview, so that its edges and faces can be clicked."""
@@ -89,23 +84,8 @@ class SolidPanel(PreviewPanel):
             beside_the_model(unpickable(), outlined(self._faults, OVERLAP, 6)),
         )
 
-    def release(self) -> None:
-        if self.is_open:
-            super().release()
-            self._put_back()
-
     def accept(self) -> bool:
         if self._computed and isinstance(self.obj.Proxy, DerivedFeature) and not is_working():
             self.release()
             self.obj.Proxy.take_place(self.obj)
         return super().accept()
-
-    def reject(self) -> bool:
-        if done := super().reject():
-            self._put_back()  # Undoing the panel's transaction may give values from in between.
-        return done
-
-    def _put_back(self) -> None:
-        for obj, is_visible in self._shown_before.items():
-            if obj.Visibility != is_visible:
-                obj.Visibility = is_visible

@@ -14,6 +14,7 @@ from ...features.surfaces.offsets import (
     curves_by_name,
 )
 from ...formats.surfaces.offsets.grid import cells_of, read_offset_rows, row_of
+from ...host.progress import is_working
 from ...host.references import Link
 from ...host.user_units import shown
 from ...text import tr
@@ -43,8 +44,7 @@ class OffsetsPanel(PreviewPanel):
         super().__init__(obj, tr("Table of offsets"))
         self._known = set(curve_names(obj))  # One of these that has no object was deleted.
         for curve in curves_by_name(obj).values():
-            self.cleanup.callback(setattr, curve, "Visibility", curve.Visibility)
-            curve.Visibility = False
+            self.show_while_open(curve, False)
         self.layout.addRow(self._grid())
         self.add_properties(
             {
@@ -73,8 +73,8 @@ class OffsetsPanel(PreviewPanel):
 
     def accept(self) -> bool:
         """Adds the new curves, and deletes those that are gone unless something uses them."""
-        if self._computed:
-            self.cleanup.close()
+        if self._computed and not is_working():
+            self.release()
             names = set(curve_names(self.obj))
             for name, curve in curves_by_name(self.obj).items():
                 users = [one for one in curve.InList if not one.hasExtension("App::GroupExtension")]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, cast
 
 import FreeCAD
 import FreeCADGui
@@ -44,10 +44,17 @@ def paths_at(document: FreeCAD.Document, links: list[Link]) -> list[PickedPath]:
 def added_for(
     kind: type[SkinFeature], document: FreeCAD.Document, sections: list[Link]
 ) -> ObjectOf[Any]:
-    """Adds an object for a command. Closed sections in a Body make it that Body's next feature."""
+    """Adds an object for a command. Closed sections in a Body make it that Body's next feature.
+
+    With nothing selected, it goes into the active Body, if there is one.
+    """
     body, paths = bodies.holder_of(obj for obj, _ in sections), paths_at(document, sections)
     chains = [path.chain for path in paths if path.chain]
-    if body is None or not chains or not all(chain.closed for chain in chains):
+    if not sections:
+        body = cast(Any, FreeCADGui.activeView()).getActiveObject("pdbody")
+    elif not chains or not all(chain.closed for chain in chains):
+        body = None
+    if body is None:
         return kind.add_to(document)
     obj = kind.add_on(body.Tip or body, True)
     obj.Solid = True

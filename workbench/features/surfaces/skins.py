@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
 import Part
@@ -152,30 +152,31 @@ def flipped_sections(numbers: Sequence[int], count: int) -> set[int]:
     return {number - 1 for number in numbers}
 
 
-def each_once(sections: Any) -> Any:
-    """Returns a macro's sections as a list. Raises InputError if one of them stands twice."""
-    if not isinstance(sections, Iterable) or isinstance(sections, str | tuple):
-        return sections
-    sections, seen = list(sections), set()
-    for entry in sections if len(links_from(sections, "Sections", active_document())) else ():
-        if isinstance(entry, str) or not (links := _links_of(entry)):
-            break
-        if links in seen:
+def each_once(references: Any, name: str = "Sections") -> Any:
+    """Returns a macro's references, and raises InputError if one of them stands twice.
+
+    The property would silently keep it once.
+    """
+    if isinstance(references, Iterator):
+        references = list(references)
+    links_from(references, name, document := active_document())
+    seen = set()
+    for entry in references if isinstance(references, list | tuple) else ():
+        if isinstance(entry, str) or (
+            isinstance(entry, list | tuple) and all(isinstance(x, str) for x in entry)
+        ):
+            break  # It is a lone reference with the names of its elements.
+        if (links := frozenset(links_from([entry], name, document))) in seen:
             raise InputError(
                 tr(
-                    "{name} stands twice among the sections, and would coincide with itself. Give "
-                    "it once; a loft that returns to its start is made with Closed.",
-                    name=next(iter(links))[0].Label,
+                    "{label} stands twice in {name}, and would coincide with itself. Give it once; "
+                    "a loft that returns to its start is made with Closed.",
+                    label=next(iter(links))[0].Label,
+                    name=name,
                 )
             )
         seen.add(links)
-    return sections
-
-
-def _links_of(entry: Any) -> frozenset[Any]:
-    if isinstance(entry, list | tuple) and all(isinstance(name, str) for name in entry):
-        return frozenset()  # These are the names in a lone reference.
-    return frozenset(links_from([entry], "Sections", active_document()))
+    return references
 
 
 def _combined(obj: ObjectOf[SkinFeature], tool: Part.Shape) -> Part.Shape:

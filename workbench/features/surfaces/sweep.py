@@ -28,7 +28,9 @@ def make_sweep(
     With `in_body`, the solid becomes the next feature of the sections' Body. Keywords set the
     properties of `Sweep`. Raises InputError or FitError, and then leaves the document as it was.
     """
-    return Sweep.make_from({"Sections": each_once(sections), "Rails": rails} | properties, in_body)
+    return Sweep.make_from(
+        {"Sections": each_once(sections), "Rails": each_once(rails, "Rails")} | properties, in_body
+    )
 
 
 class Sweep(SkinFeature):

@@ -10,11 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.surfaces.chains import EdgeChain, check_edge_count, find_chains, gap_text
-from ...core.surfaces.edge import BoundaryEdge
+from ...core.surfaces.chains import (
+    EdgeChain,
+    check_edge_count,
+    find_chains,
+    gap_text,
+    nearest_free_ends,
+)
+from ...core.surfaces.edge import BoundaryEdge, Tangency
 from ...core.surfaces.options import FillOptions
 from ...core.surfaces.skinning.holes import hole_orders, outline_among
 from ...core.surfaces.skinning.path import SMOOTH, Path
+from ...core.surfaces.tangency import leading_inwards
 from ...core.vectors import angle_between
 from ...errors import InputError
 from ...text import tr
@@ -26,6 +33,9 @@ from .tangency import with_tangency
 
 # Conics are read in spans of this angle, which leaves about 1e-11 of their radius.
 _SPAN_ANGLE = math.radians(12)
+_FLAT = math.cos(math.radians(1))
+# Two chains of one object were meant to meet if their ends are within this share of their lengths.
+_SLIP = 5e-3
 
 
 class PickedPath(NamedTuple):
@@ -155,7 +165,19 @@ def with_neighbours(
     # A face knows its edge only in the edge's own direction.
     edges = [e.reversed() if e.backwards else e for _, _, chain in ends for e in chain.edges]
     wanted = np.flatnonzero([curved[k] for _, k, chain in ends for _ in chain.edges]).tolist()
-    held = iter(with_tangency(edges, [False] * len(edges), faces, options, wanted))
+    planes = [
+        normal for row, k, chain in ends for normal in [row[k].path().normal] * len(chain.edges)
+    ]
+    normals = dict(zip(edges, planes, strict=True))
+
+    def wall(
+        edge: BoundaryEdge, choices: Sequence[Tangency], boundary: Sequence[BoundaryEdge]
+    ) -> Tangency:
+        """A face in the section's own plane caps a solid's end, and counts only if it is alone."""
+        walls = [c for c in choices if np.abs(c.normals.poles @ normals[edge]).min() < _FLAT]
+        return leading_inwards(edge, walls or choices, boundary)
+
+    held = iter(with_tangency(edges, [False] * len(edges), faces, options, wanted, wall))
     for row, k, chain in ends:
         own = [next(held).reversed() if edge.backwards else next(held) for edge in chain.edges]
         row[k] = row[k]._replace(chain=EdgeChain(own, chain.closed))
@@ -192,6 +214,19 @@ def _chains(edges: Sequence[BoundaryEdge], join_tolerance: float) -> list[EdgeCh
         return [EdgeChain(edges, _meet(edges[0], edges[0], join_tolerance))]
     ranks = {edge.name: k for k, edge in enumerate(edges)}
     chains = find_chains(edges, join_tolerance)
+    lengths = [sum(edge.length for edge in chain.edges) for chain in chains if not chain.closed]
+    if len(lengths) > 1:
+        first, second, distance = nearest_free_ends(chains)
+        if distance < _SLIP * min(lengths) and first is not second:
+            raise InputError(
+                tr(
+                    "{first} and {second} are {distance:.3g} mm apart. Close that gap, or raise "
+                    "JoinTolerance.",
+                    first=first.name,
+                    second=second.name,
+                    distance=distance,
+                )
+            )
     return sorted(chains, key=lambda chain: min(ranks[edge.name] for edge in chain.edges))
 
 

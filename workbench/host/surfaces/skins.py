@@ -37,7 +37,11 @@ def skin_shape(skins: Sequence[Skin], is_solid: bool) -> Part.Shape:
     if not skin.closed[0]:
         name = next(path.name for path in skin.sections if not path.is_point)
         raise InputError(
-            tr("{name} is open, so no solid can be made. Close it, or turn Solid off.", name=name)
+            tr(
+                "{name} is open, so no solid can be made. Close it, or make a surface: with Solid "
+                "off, and outside a Body.",
+                name=name,
+            )
         )
     caps = [{end: shell.flat_cap(end) for end in shell.open_ends} for shell in shells]
     if curved := [end for own in caps for end, cap in own.items() if cap is None]:

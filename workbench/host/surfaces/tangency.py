@@ -28,6 +28,7 @@ from .probes import FaceProbe
 
 # It maps an edge's parameters to rows of the face's (u, v).
 ToFaceParameters = Callable[[Array], Array]
+FaceChoice = Callable[[BoundaryEdge, Sequence[Tangency], Sequence[BoundaryEdge]], Tangency]
 
 # The spline of a face's normals may take this share of the angle tolerance. The fit gets the rest.
 _NORMAL_ERROR = 0.03
@@ -148,10 +149,12 @@ def with_tangency(
     picked: Sequence[Element],
     options: FillOptions,
     curved: Collection[int] = (),
+    choose: FaceChoice = leading_inwards,
 ) -> list[BoundaryEdge]:
     """Makes each edge that is not sharp tangent to the first picked face that holds it.
 
-    The edges with the indices `curved` get that face's curvature too.
+    The edges with the indices `curved` get that face's curvature too. Where several faces of one
+    element hold an edge, `choose` decides.
     """
     edges = list(edges)
     for element in picked:
@@ -168,7 +171,7 @@ def with_tangency(
         for i, (edge, found) in enumerate(zip(edges, holders, strict=True)):
             if found and not edge.tangency and not sharp[i]:
                 tangencies = [n.tangency(edge, options.angle_tolerance) for n in found]
-                tangency = leading_inwards(edge, tangencies, edges)
+                tangency = choose(edge, tangencies, edges)
                 if i in curved:
                     face = next(n for n in found if n.name == tangency.face)
                     tangency = face.with_curvature(edge, tangency, options.curvature_tolerance)

@@ -174,7 +174,7 @@ def _subdivided(parameters: Array, lengths: Array, wall: float) -> Array:
     index = parameters.searchsorted(even).clip(1, len(parameters) - 1)
     shares = (even - parameters[index - 1]) / (parameters[index] - parameters[index - 1])
     found = np.union1d(parameters, even[np.abs(shares - 0.5) < 0.49])
-    return found[np.append(np.diff(found) > 1e-9 * np.ptp(found), True)]
+    return np.asarray(found[np.append(np.diff(found) > 1e-9 * np.ptp(found), True)])
 
 
 class Crease(Path):

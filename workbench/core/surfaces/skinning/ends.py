@@ -24,7 +24,7 @@ from .options import Condition, End
 from .strips import Strip
 
 # With end tangents of so many semi-axes, a cubic follows a quarter of an ellipse.
-_QUARTER = 4 * (math.sqrt(2) - 1)
+QUARTER = 4 * (math.sqrt(2) - 1)
 _MAX_BOOST = 4  # This is the lengthening that suits a turn of 120°.
 _FIRMNESS = 300  # The smooth field weighs its tangency so many times its direction.
 _PARALLEL = 2e-3  # Faces whose normals differ by fewer radians share one tangent plane.
@@ -69,7 +69,7 @@ class EndField:
         survey = _Neighbour(*map(np.concatenate, zip(*surveys, strict=True)))
         self._scale = end.strength / step
         if self.path.is_point:
-            self._scale *= _QUARTER
+            self._scale *= QUARTER
         else:
             self._field = self._smooth_field(survey)
             self._scale *= self._reach(survey, following.is_point)
@@ -172,7 +172,7 @@ class EndField:
             turn = float(angle_between(directions, survey.natural).mean())
             chord = rulings
         elif is_to_point:
-            return _QUARTER * chord
+            return QUARTER * chord
         else:
             turn = float(angle_between(directions.mean(axis=0), self._chord))
             # The outside of a bend needs longer tangents than its inside.

@@ -53,8 +53,12 @@ def spline_through(
     for a, b in pairwise(stops):
         given = ends[0] if a == 0 else (), ends[1] if b == count - 1 else ()
         pieces.append(_piece(nodes[a : b + 1], values[a : b + 1], given))
-    starts = nodes[stops[:-1]]
-    breaks = [(start, 0) for start in starts.tolist()]
+    return pieced(nodes[stops[:-1]], pieces, closed)
+
+
+def pieced(starts: Array, pieces: Sequence[Interpolant], closed: bool) -> Interpolant:
+    """Joins pieces that begin at these parameters. If closed, the last runs on past 1."""
+    breaks = [(start, 0) for start in starts[not closed :].tolist()]
     for piece in pieces:
         breaks += [(knot % 1, piece.degree - 1) for knot, _ in piece.breaks]
     breaks = [(t, continuity) for t, continuity in breaks if 1e-12 < t < 1 - 1e-12]
@@ -64,7 +68,7 @@ def spline_through(
     def at(t: Array) -> Array:
         t = np.where(t < starts[0], t + 1, t) if closed else t
         holders = starts[1:].searchsorted(t)
-        found = np.empty((len(t), *values.shape[1:]))
+        found = np.empty((len(t), *pieces[0].at(starts[:1]).shape[1:]))
         for k in dict.fromkeys(holders.tolist()):
             found[holders == k] = pieces[k].at(t[holders == k])
         return found

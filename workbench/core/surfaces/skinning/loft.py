@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from ....kernel.api import Array
 from ....text import format_point, later, tr
 from ...splines import knots_through, steps
 from ...vectors import following, norm
+from .easing import eased_spline
 from .ends import EndField
 from .guides import Blending, find_crossings, guide_strip
 from .interpolants import Interpolant, spline_through
@@ -31,8 +32,10 @@ from .skin import Miss, Skin, probes, surface_of
 from .strips import ExactStrip, Strip, station_of, strips_of
 
 _CURE = later(
-    "Check the order of the sections, and their Match. Lower a strength, or add a section there."
+    "Check the order of the sections and their Match, and move curves that cross them to Guides. "
+    "Or lower a strength, or add a section there."
 )
+_SPLIT = later("Split a curve that runs round a corner of the net.")
 _NET_CURE = later("Check that no two curves of one family cross, or add a curve there.")
 # The fit of an end may take this share of the angle tolerance, and of a curvature across the loft.
 _ANGLE_SHARE, _BEND_SHARE = 0.1, 1e-3
@@ -53,14 +56,14 @@ def loft(
     if len(sections) < 2 + options.is_closed:
         raise InputError(
             tr(
-                "The loft has {count} sections, and needs {least}. Add one.",
+                "The loft needs {least} sections, and has {count}. Add one.",
                 count=len(sections),
                 least=2 + options.is_closed,
             )
         )
     check_kinds(sections, not options.is_closed)
     check_count(len(guides))
-    check_apart(sections, options.is_closed)
+    check_apart(sections, options.is_closed, tr(_SPLIT) if is_net else "")
     tolerance = max(options.tolerance, *(path.tolerance for path in (*sections, *guides)))
     made = _Loft(sections, guides, matches, replace(options, tolerance=tolerance), is_net).run()
     made.check(tr(_NET_CURE if is_net else _CURE))
@@ -167,18 +170,18 @@ class _Loft:
     def _station(self, column: int) -> tuple[int, Array]:
         return station_of(self._match, self._strips, column)
 
+    @cached_property
+    def _points(self) -> Array:
+        """Returns some places that correspond on all sections, in the shape (sections, n, 3)."""
+        even, match = steps(0, 1, 48)[1::2], self._match
+        pairs = zip(match.paths, match.shares, strict=True)
+        return np.array([path.at(np.interp(even, self._along, own))[0] for path, own in pairs])
+
     def _spacing(self) -> Array:
         """Returns the sections' v, by the mean lengths of the rulings between them."""
-        match = self._match
-        if len(match.paths) == 2:
+        if len(self._match.paths) == 2:
             return np.array([0.0, 1.0])
-        even = steps(0, 1, 48)[1::2]
-        points = np.array(
-            [
-                path.at(np.interp(even, self._along, shares))[0]
-                for path, shares in zip(match.paths, match.shares, strict=True)
-            ]
-        )
+        points = self._points
         lengths = norm(following(points) - points).sum(axis=1)
         nodes = np.cumsum([0, *(lengths if self._options.is_closed else lengths[:-1])])
         return np.asarray(nodes / nodes[-1])
@@ -191,6 +194,10 @@ class _Loft:
         # The last end's derivatives point back into the loft.
         at_last = [sign * row for sign, row in zip((-1, 1), units[count + first :], strict=False)]
         ends = list(units[count : count + first]), at_last
+        if count > 2 and not (self._guides or self._creases or self._options.is_closed):
+            tips = self._match.paths[0], self._match.paths[-1]
+            is_round = [tip.is_point and bool(end) for tip, end in zip(tips, ends, strict=True)]
+            return eased_spline(self._nodes, units[:count], ends, self._points, is_round)
         return spline_through(
             self._nodes, units[:count], self._creases, self._options.is_closed, ends
         )
@@ -308,8 +315,9 @@ class _Loft:
                 point = surface.evaluate([(u[angles.argmax()], -field.index)])[0, 0]
                 raise FitError(
                     tr(
-                        "The loft leaves {name} {angle:.3g} degrees off tangent near {point}. Make "
-                        "the guides tangent there, free that end, or raise AngleTolerance.",
+                        "The loft leaves {name} {angle:.3g} degrees off tangent near {point}. "
+                        "Check TangentTo and any guide there, free that end, or raise "
+                        "AngleTolerance.",
                         name=field.path.name,
                         angle=skin.tangent_error,
                         point=format_point(point),

@@ -76,8 +76,8 @@ def _families(curves: Sequence[Path], max_miss: float) -> tuple[list[Path], list
     if len(curves) < 3:
         raise InputError(
             tr(
-                "A Gordon surface needs at least two curves that cross two others, and has "
-                "{count}. Pick more.",
+                "A Gordon surface needs two families of crossing curves, and has {count} in all. "
+                "Pick more.",
                 count=len(curves),
             )
         )
@@ -92,19 +92,26 @@ def _families(curves: Sequence[Path], max_miss: float) -> tuple[list[Path], list
     )
 
 
-def _approaches(curves: Sequence[Path], index: int) -> tuple[Array, Array, Array]:
+def _approaches(curves: Sequence[Path], index: int, max_miss: float) -> tuple[Array, Array, Array]:
     """Returns how deep within one curve and within each other they come nearest, and how near."""
     found = np.array([curves[index].arc.approach(curve.arc) for curve in curves])
-    found[index, 2] = np.inf
+    for k in np.flatnonzero(found[:, 2] <= max_miss).tolist():
+        if k == index or _coincide(curves[index], curves[k], max_miss):
+            found[k, 2] = np.inf
     depths = np.minimum(found[:, :2], 1 - found[:, :2])
     depths[:, 0] += curves[index].closed
     depths[:, 1] += [curve.closed for curve in curves]
     return depths[:, 0], depths[:, 1], found[:, 2]
 
 
+def _coincide(first: Path, second: Path, max_miss: float) -> bool:
+    near = first.reach(max_miss) * first.length
+    return abs(first.length - second.length) <= near and first.arc.farthest(second.samples) <= near
+
+
 def _most_central(curves: Sequence[Path], index: int, max_miss: float) -> int:
     """Returns the curve that crosses this one nearest to its middle."""
-    own, theirs, distances = _approaches(curves, index)
+    own, theirs, distances = _approaches(curves, index, max_miss)
     if distances.min() > 0.2 * curves[index].length + max_miss:
         raise InputError(
             tr(
@@ -121,7 +128,7 @@ def _most_central(curves: Sequence[Path], index: int, max_miss: float) -> int:
 
 def _remoteness(curves: Sequence[Path], index: int, max_miss: float) -> Array:
     """Returns each curve's distance from this one. A meeting of two ends counts as a near miss."""
-    own, theirs, distances = _approaches(curves, index)
+    own, theirs, distances = _approaches(curves, index, max_miss)
     penalty = 0.1 * curves[index].length * (np.maximum(own, theirs) < _AT_END)
     return np.asarray(np.maximum(distances, max_miss) + penalty)
 

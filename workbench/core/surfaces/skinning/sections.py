@@ -20,7 +20,7 @@ _COINCIDE = later(
     "{first} and {second} coincide. Leave one of them out; a loft that returns to its start is "
     "made with Closed."
 )
-_CROSS = later("{first} and {second} cross or touch near {point}. Move them apart.")
+_CROSS = later("{first} and {second} cross or touch near {point}.")
 
 
 def check_count(count: int) -> None:
@@ -42,7 +42,7 @@ def check_kinds(sections: Sequence[Path], may_end_in_points: bool) -> None:
         if path.is_point:
             raise InputError(
                 tr(
-                    "{name} is a point, and only an end of an open loft can be one. Leave it out.",
+                    "{name} is a point, and only the first or the last section can be one. Leave it out.",
                     name=path.name,
                 )
             )
@@ -63,14 +63,17 @@ def check_kinds(sections: Sequence[Path], may_end_in_points: bool) -> None:
             )
 
 
-def check_apart(sections: Sequence[Path], is_closed: bool, may_pierce: bool = False) -> None:
+def check_apart(
+    sections: Sequence[Path], is_closed: bool, cure: str = "", may_pierce: bool = False
+) -> None:
     """Raises InputError where neighbours meet. Open ones may share their ends, as in a fan."""
     for first, second in pairwise([*sections, *sections[:is_closed]]):
         if (point := _meeting(first, second)) is None and not may_pierce:
             point = _piercing(first, second)
         if point is not None:
             names = {"first": first.name, "second": second.name}
-            raise InputError(tr(_CROSS, point=format_point(point), **names))
+            text = tr(_CROSS, point=format_point(point), **names)
+            raise InputError(f"{text} {cure or tr('Move them apart.')}")
     if len(sections) > 2:
         _meeting(sections[0], sections[-1])
 

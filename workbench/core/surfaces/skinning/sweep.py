@@ -23,7 +23,7 @@ from .matching import Match, match_names, match_points, match_sections
 from .options import SkinOptions
 from .path import Path
 from .row_fit import FIT_DEGREE, Rows, exact_rows, fit_rows
-from .sections import check_apart, check_kinds
+from .sections import check_apart, check_count, check_kinds
 from .skin import Miss, Skin, probes, surface_of
 from .strips import ExactStrip, breaks_at, distinct_breaks, station_of, strips_of
 
@@ -66,6 +66,7 @@ def sweep(
         places = find_crossings(sections, rails, options.max_miss).on_guides
     order = np.argsort(places[:, 0], kind="stable").tolist()
     sections, places = [sections[k] for k in order], places[order]
+    check_kinds(sections, not rails[0].closed)
     check_apart(sections, False)
     options = replace(options, flipped=[order.index(k) for k in options.flipped])
     track, nodes, breaks = _track(sections, rails, places, travel)
@@ -82,13 +83,12 @@ def _check_inputs(sections: Sequence[Path], rails: Sequence[Path]) -> None:
     if not sections or len(rails) not in (1, 2):
         raise InputError(
             tr(
-                "The sweep has {sections} sections and {rails} rails. Give at least one section, "
-                "and one rail or two.",
+                "A sweep needs a section or more, and one rail or two. It has {sections} and {rails}.",
                 sections=len(sections),
                 rails=len(rails),
             )
         )
-    check_kinds(sections, False)
+    check_count(len(sections))
     for rail in (rail for rail in rails if rail.is_point):
         raise InputError(tr("{name} is a point. Pick only curves.", name=rail.name))
     if len(rails) == 2:
