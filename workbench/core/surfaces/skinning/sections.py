@@ -42,7 +42,8 @@ def check_kinds(sections: Sequence[Path], may_end_in_points: bool) -> None:
         if path.is_point:
             raise InputError(
                 tr(
-                    "{name} is a point, and only the first or the last section can be one. Leave it out.",
+                    "{name} is a point, and only the first or the last section can be one. Leave "
+                    "it out.",
                     name=path.name,
                 )
             )

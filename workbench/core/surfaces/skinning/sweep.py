@@ -83,7 +83,8 @@ def _check_inputs(sections: Sequence[Path], rails: Sequence[Path]) -> None:
     if not sections or len(rails) not in (1, 2):
         raise InputError(
             tr(
-                "A sweep needs a section or more, and one rail or two. It has {sections} and {rails}.",
+                "A sweep needs a section or more, and one rail or two. It has {sections} and "
+                "{rails}.",
                 sections=len(sections),
                 rails=len(rails),
             )
