@@ -49,8 +49,8 @@ def test_a_tube_has_its_radius_all_along(seed, share):
     rail = show(spline(np.outer(range(5), (40, 0, 0)) + rng.uniform(-12, 12, (5, 3))))
     tube = make_sweep([across(rail, 3, share)], [rail], Solid=True)
     assert volume(tube) == pytest.approx(9 * math.pi * length_of(rail), rel=1e-5)
-    for point in on_grid(tube.Shape.Faces[0], 4).reshape(-1, 3):
-        assert rail.Shape.distToShape(Part.Vertex(V(*point)))[0] == pytest.approx(3, abs=1e-5)
+    for place in on_grid(tube.Shape.Faces[0], 4).reshape(-1, 3):
+        assert rail.Shape.distToShape(Part.Vertex(V(*place)))[0] == pytest.approx(3, abs=1e-5)
 
 
 def test_a_closed_rail_in_space_gives_a_ring_without_a_step():
