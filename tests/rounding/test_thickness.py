@@ -99,6 +99,93 @@ def test_a_larger_fillet_stays_round_inside(document):
     assert cavity_of(made) == pytest.approx(volume, rel=1e-6)
 
 
+def pebble(radius):
+    """Returns the box with all edges rounded."""
+    block = box()
+    return block.makeFillet(radius, block.Edges)
+
+
+def lipped(shape, radius):
+    """Rounds the upper edge of a cylinder or a cone."""
+    return shape.makeFillet(radius, [max(shape.Edges, key=lambda edge: edge.BoundBox.ZMin)])
+
+
+def grown(sides, radius):
+    """Returns the volume within a radius of a box, by Steiner's formula."""
+    a, b, c = sides
+    flat = a * b * c + 2 * radius * (a * b + b * c + c * a)
+    return flat + PI * radius**2 * (a + b + c) + 4 / 3 * PI * radius**3
+
+
+def capsule():
+    dome = Part.makeSphere(10, V(0, 0, 30), V(0, 0, 1), 0, 90)
+    return Part.makeCylinder(10, 30).fuse(dome).Solids[0]
+
+
+def frustum(low, high, height):
+    return PI / 3 * height * (low**2 + low * high + high**2)
+
+
+# The cone's side leans by 1 in 6, so a wall of 2 mm takes this much of its radius.
+SLANT = 2 * math.hypot(1, 1 / 6)
+# By Pappus's rule, a fillet of 3 mm takes this volume from a cylinder of radius 8.
+LIP = 2 * PI * (9 * 6.5 - 9 * PI / 4 * (5 + 4 / PI))
+
+TANGENT_OPENINGS = {
+    "fillets above the wall": (lambda: pebble(5), (UP,), grown((30, 20, 10), 3) + 30 * 20 * 2),
+    "fillets equal to the wall": (lambda: pebble(2), (UP,), 36 * 26 * 18),
+    "fillets below the wall": (lambda: pebble(1), (UP,), 36 * 26 * 18),
+    "wide lip": (
+        lambda: lipped(Part.makeCylinder(10, 30), 5),
+        (UP,),
+        PI * 64 * 26 - LIP + PI * 25 * 2,
+    ),
+    "lip and a sharp opening": (
+        lambda: lipped(Part.makeCylinder(10, 30), 5),
+        (UP, DOWN),
+        PI * 64 * 28 - LIP + PI * 25 * 2,
+    ),
+    "narrow lip on a slope": (
+        lambda: lipped(Part.makeCone(15, 10, 30), 1),
+        (UP,),
+        frustum(15 - 2 / 6 - SLANT, 10 - SLANT, 28),
+    ),
+    "one tangent edge": (
+        lambda: (block := box()).makeFillet(5, [block.Edges[1]]),
+        (UP,),
+        26 * (36 * 16 - 9 * (1 - PI / 4) + 33 * 2),
+    ),
+    "dome": (capsule, (UP,), PI * 64 * 28 + 2 / 3 * PI * 1000),
+}
+
+
+@pytest.mark.parametrize("name", TANGENT_OPENINGS)
+def test_an_open_face_may_be_tangent_to_closed_ones(document, name):
+    make, directions, volume = TANGENT_OPENINGS[name]
+    made = hollow(make(), *directions)
+    assert cavity_of(made) == pytest.approx(volume, rel=1e-6) and not made.ByHost
+    assert len(made.Shape.Shells) == 1
+
+
+def test_a_wall_outwards_ends_square_at_a_tangent_edge(document):
+    made = hollow(lipped(Part.makeCylinder(10, 30), 3), UP, Side="Outwards")
+    # The wall is a bottom, a tube and a quarter ring, whose volume follows from Pappus's rule.
+    ring = 2 * PI * (7 * PI / 4 * (5**2 - 3**2) + (5**3 - 3**3) / 3)
+    assert volume_of(made.Shape) == pytest.approx(PI * (144 * 2 + 44 * 27) + ring, rel=1e-6)
+
+
+def test_a_wall_outwards_with_two_open_faces_that_meet(document):
+    made = hollow(box(), UP, (1, 0, 0), Side="Outwards")
+    assert volume_of(made.Shape) == pytest.approx(42 * 34 * 22 - 24000) and not made.ByHost
+
+
+def test_the_gauge_finds_a_thin_wall_beside_a_tangent_opening(document, monkeypatch):
+    wrong = pebble(1).cut(Part.makeBox(36.5, 26, 20, V(2, 2, 2)))
+    monkeypatch.setattr(walls.Job, "_ways", lambda _: [(True, lambda: wrong)])
+    with pytest.raises(keijo.InputError, match=r"would be 1.5 mm thick at \(38.5, "):
+        hollow(pebble(1), UP)
+
+
 def test_a_thin_part_stays_solid_and_parts_the_cavity(document):
     made = hollow(dumbbell())
     assert len(made.Shape.Solids) == 1 and len(made.Shape.Shells) == 3
@@ -229,7 +316,7 @@ def test_a_wrong_wall_is_refused_with_its_place(document, monkeypatch):
         (box, [], 0, "Thickness"),
         (lambda: Part.makeLine(V(), V(1, 0, 0)), [], 2, "Shape has 0 faces"),
         (lambda: Part.makeCone(15, 0.5, 20), ["Face2"], 2, "closes all open faces"),
-        (lambda: rounded(3), outermost(rounded(3), UP), 2, "tangent to a closed one at"),
+        (lambda: rounded(1), outermost(rounded(1), (1, 0, 2)), 2, "closes all open faces"),
     ],
 )
 def test_what_cannot_be_done_is_refused(document, make, faces, wall, message):

@@ -67,6 +67,9 @@ class Network:
             if not sheet.vanishes:
                 self._search(sheet)
         self._follow_open_ends()
+        for sheet in self.scene.sheets:
+            if sheet.vanishes:
+                self._bridge(sheet)
         return self._joined(self._closed(self._vertices()))
 
     def _point(self, end: End) -> Array:
@@ -155,6 +158,23 @@ class Network:
                 own, pair = is_fringe & (owners == other), (sheet, other)
                 table = table_of(points[own], uv[inside][own], feet[own])
                 self._sow(pair, meeting(pair, table, unit(crease_tangents(pair, table)), wall))
+
+    def _bridge(self, fillet: Sheet) -> None:
+        """Finds the creases across a vanishing fillet, where one of its neighbours has no edge yet.
+
+        The grid misses them if the fillet is about as large as the wall.
+        """
+        beside = [border.twin for border in fillet.borders if not border.twin.sheet.vanishes]
+        for border, other in combinations(beside, 2):
+            pair = border.sheet, other.sheet
+            if pair[0] is pair[1] or all(any(s in known for known in self._by_pair) for s in pair):
+                continue
+            points = border.sheet.offset(uv := border.uv[1:-1:3]).points
+            table = table_of(points, uv, other.sheet.parallels.feet(points))
+            tangents, count = unit(crease_tangents(pair, table)), len(self.runs)
+            self._sow(pair, meeting(pair, table, tangents, self.scene.wall))
+            if len(self.runs) > count:
+                self._follow_open_ends()
 
     def _sow(self, pair: Pair, seeds: Array) -> None:
         """Marches from each point that bounds the offset solid, and is on no known run."""

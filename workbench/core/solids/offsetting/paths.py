@@ -81,6 +81,7 @@ class Path:
     is_mitre = False  # The sheets meet as at a concave edge.
     ripple = 0.0  # A fault that is no deeper, as a fraction of the wall, does not part the path.
     borders: tuple[Border | None, Border | None] = None, None
+    flanked: frozenset[Sheet] = frozenset()  # These sheets put none of its points at fault.
 
     def __init__(self, scene: Scene, pair: Pair) -> None:
         self.scene, self.pair = scene, pair
@@ -104,7 +105,8 @@ class Path:
                 contact = Contact(sheet, table[at, side])
                 at = at[scene.covers(contact, table[at, POINT], slack[at], border)]
         if len(at):
-            faults[at] = scene.intrusions(table[at, POINT], slack[at])[0]
+            depths, owners, _ = scene.intrusions(table[at, POINT], slack[at])
+            faults[at] = depths * [owner not in self.flanked for owner in owners]
         if self.is_mitre and len(at := np.flatnonzero(faults == 0)):
             faults[at[self._borders_on_wall(table[at], slack[at])]] = np.inf
         return faults
@@ -132,6 +134,11 @@ class EdgePath(Path):
         super().__init__(scene, (first.sheet, second.sheet))
         self.borders = first, second
         self.is_mitre = border.bends.max() < -FLATTEST
+        if not (scene.is_inwards or first.sheet.depth or second.sheet.depth):
+            # An edge between open faces goes on through the walls that make these larger.
+            around = (one for sheet in self.pair for one in sheet.borders if one.bends.max() < 0)
+            opened = (sheet for sheet in scene.sheets if not sheet.depth)
+            self.flanked = frozenset((*opened, *(one.twin.sheet for one in around)))
         own, points = border.parameters, border.frames.points
         self._pcurves = scipy.interpolate.CubicSpline(own, np.hstack((first.uv, second.uv)))
         self._span, lengths = (own[0], own[-1]), distances_along(points)
@@ -238,7 +245,8 @@ class Crease(Path):
                 is_home and float(norm(new[0, POINT] - seed[POINT])) < 1e-3 * wall,
             )
             step = min(step * (2.5 if max(change, 2 * drift) < 0.07 else 1), longest)
-            if len(rows) - checked >= min(checked + 1, 8):
+            # A loop that has crossed a seam is not closed, and must be marched the other way too.
+            if is_closed or len(rows) - checked >= min(checked + 1, 8):
                 if len(bad := np.flatnonzero(self.faults(np.array(rows[checked:])))):
                     return rows[1 : checked + bad[0] + 1], False
                 checked = len(rows)

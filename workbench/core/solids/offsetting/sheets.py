@@ -34,10 +34,6 @@ class NoOffset(Exception):
         self.point = point
 
 
-class TangentRim(NoOffset):
-    """An open face is tangent to one with a wall, whose offset therefore never reaches it."""
-
-
 @dataclass(eq=False)
 class Sheet:
     """The offset of one face. That of an open face has the depth 0."""
@@ -126,6 +122,11 @@ class Border:
         """Tells whether the sheet may have to go on beyond this edge."""
         return bool(self.bends.min() < -_TANGENT) or self.twin.sheet.depth != self.sheet.depth
 
+    @property
+    def is_tangent(self) -> bool:
+        """Tells whether the two faces are tangent anywhere along this edge."""
+        return bool(np.abs(self.bends).min() < _TANGENT)
+
     @cached_property
     def mitres(self) -> Array:
         """Returns the vectors from the edge to where the offsets of its tangent planes meet."""
@@ -181,7 +182,7 @@ class Scene:
         self.sheets, self.wall, self.is_inwards, self.tick = sheets, wall, is_inwards, tick
         for border in (one for sheet in sheets for one in sheet.borders if one.has_mitre):
             if border.twin.sheet.depth != border.sheet.depth and abs(border.bends).max() < _TANGENT:
-                raise TangentRim(border.frames.points[len(border.uv) // 2])
+                raise NoOffset  # The wall runs parallel to the open face, and never reaches it.
             border.sheet.parallels.widen(border.uv, float(np.median(self.reach(border))))
         self._boxes = np.array(list(map(self._box_of, sheets)))
         self.size = float(norm(self._boxes[:, 1].max(axis=0) - self._boxes[:, 0].min(axis=0)))
@@ -299,7 +300,8 @@ class Scene:
             if not len(at):
                 continue
             segments = segments[at]
-            allowed[at] &= distances[at] < self.reach(border)[segments]
+            if sheet.depth or border.twin.sheet.depth:  # Other edges leave that to the walls.
+                allowed[at] &= distances[at] < self.reach(border)[segments]
             overhangs = border.overhangs(uv[at], segments)
             beyond = overhangs > 0
             is_beyond[at] |= beyond

@@ -15,7 +15,7 @@ import Part
 from ....core.mesh import Mesh
 from ....core.solids.offsetting.sheets import Sheet
 from ....core.vectors import SKEW, norm
-from ....kernel.api import Array, Mask
+from ....kernel.api import Array, Indices, Mask
 from ...meshing import Shape
 from ...references import ShapeIndex
 from .offsetting import sheets_of
@@ -23,6 +23,7 @@ from .offsetting import sheets_of
 # These lengths are fractions of the wall.
 _ON = 0.05  # A point counts as on a face if it is so near.
 _FARTHEST = 1.5  # Longer distances are not sought.
+_SAME = 2e-3  # Two distances are one if they differ by less. The polylines sag a quarter of it.
 
 
 class Reading(NamedTuple):
@@ -52,23 +53,37 @@ class _Probe:
         self.box = np.array([low, high]) + np.array([[-0.01], [0.01]]) * norm(high - low)
 
 
+def _mesh_of(lines: Sequence[Array], wall: float) -> Mesh:
+    """The kernel's tree takes triangles, so each segment of the polylines becomes a thin one."""
+    ends = np.cumsum(list(map(len, lines)))
+    starts = np.setdiff1d(np.arange(ends[-1]), ends - 1)
+    corners = np.concatenate(lines)
+    corners = np.concatenate((corners, corners + 1e-5 * wall * SKEW))
+    return Mesh(corners, starts[:, None] + np.array([0, 1, ends[-1]]))
+
+
 class _Skin:
     """Some faces, to which distances are measured."""
 
     def __init__(self, probes: Sequence[_Probe], wall: float) -> None:
         self.probes, self._wall = probes, wall
         self.points = np.concatenate([probe.points for probe in probes])
-        lines = [line for probe in probes for line in probe.edges]
-        ends = np.cumsum(list(map(len, lines)))
-        starts = np.setdiff1d(np.arange(ends[-1]), ends - 1)
-        # The kernel's tree takes triangles, so each segment becomes a very thin one.
-        corners = np.concatenate(lines)
-        corners = np.concatenate((corners, corners + 1e-5 * wall * SKEW))
-        self._edges = Mesh(corners, starts[:, None] + np.array([0, 1, ends[-1]]))
+        self._edges = _mesh_of([line for probe in probes for line in probe.edges], wall)
 
-    def distances(self, points: Array, farthest: float = _FARTHEST) -> Array:
-        """Returns the distances, of which those beyond `farthest` walls may be too long."""
-        found = self._edges.bvh.distances(points)
+    def distances(
+        self, points: Array, farthest: float = _FARTHEST, ends: Mesh | None = None
+    ) -> Array:
+        """Returns the distances, of which those beyond `farthest` walls may be too long.
+
+        The wall ends square at the edges `ends`, so a shorter way to them is no thin wall.
+        """
+        to_ends = ends.bvh.distances(points) if ends else np.full(len(points), np.inf)
+
+        def counted(distances: Array, at: Indices | slice) -> Array:
+            is_to_end = np.abs(distances - to_ends[at]) < _SAME * self._wall
+            return np.where(is_to_end, np.maximum(distances, self._wall), distances)
+
+        found = counted(self._edges.bvh.distances(points), slice(None))
         for probe in self.probes:
             sheet, (low, high) = probe.sheet, probe.box
             margins = np.minimum(found, farthest * self._wall)[:, None]
@@ -77,7 +92,7 @@ class _Skin:
                 uv = sheet.parallels.feet(points[at])
                 own = norm(points[at] - sheet.parallels.frames(uv, 0).points)
                 inside = sheet.domain.contains(uv)
-                found[at[inside]] = np.minimum(found[at], own)[inside]
+                found[at[inside]] = np.minimum(found[at], counted(own, at))[inside]
         return found
 
 
@@ -85,8 +100,14 @@ class Gauge:
     """Holds the faces that are to get a wall, and those that are to be open."""
 
     def __init__(
-        self, kept: Sequence[Shape], opened: Sequence[Shape], wall: float, is_inwards: bool
+        self,
+        kept: Sequence[Shape],
+        opened: Sequence[Shape],
+        wall: float,
+        is_inwards: bool,
+        tangent_rims: Sequence[Array] = (),
     ) -> None:
+        self._ends = _mesh_of(tangent_rims, wall) if tangent_rims else None
         self._wall, self._is_inwards = wall, is_inwards
         self._skin = _Skin(self._probes(kept), wall)
         self._lids = _Skin(self._probes(opened), wall) if opened else None
@@ -149,7 +170,7 @@ class Gauge:
             missing = Reading(0.0, points[gaps.argmax()])
             return Wall(missing, missing, is_open)
         points = np.concatenate([probe.all_points for probe in inner])
-        walls = self._skin.distances(points)
+        walls = self._skin.distances(points, ends=self._ends)
         least = Reading(float(walls.min()), points[walls.argmin()])
         if not self.has_room:
             return Wall(least, least, is_open)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import Part
@@ -32,10 +33,22 @@ from ...references import ShapeIndex
 _SAG = 5e-4  # Polylines follow the edges within this fraction of the wall.
 
 
+class Offset(NamedTuple):
+    """The faces of an offset solid."""
+
+    faces: list[Shape]
+    sources: list[int]  # Each face is the offset of the given face with this index.
+
+    def parted(self, indices: Collection[int]) -> tuple[list[Shape], list[Shape]]:
+        """Returns the faces that do not come from these given ones, and then those that do."""
+        pairs = list(zip(self.faces, self.sources, strict=True))
+        return [f for f, k in pairs if k not in indices], [f for f, k in pairs if k in indices]
+
+
 def offset_faces(
     solid: Shape, opened: Collection[int], wall: float, is_inwards: bool, tick: Callable[[], None]
-) -> tuple[list[Shape], list[Shape]]:
-    """Returns the faces of the offset solid: those of the wall, and those in the open faces.
+) -> Offset:
+    """Returns the faces of the offset solid. Those in the open faces are made only outwards.
 
     Raises NoOffset if they do not close up. There are none if the solid is too thin for a cavity.
     """
@@ -48,8 +61,7 @@ def offset_faces(
     vertices = network.complete()
     cut_from_slits(scene, network.runs, vertices)
     made = Assembly(scene, network.runs, vertices).faces()
-    faces = list(zip(compound_of(list(made)).Faces, made.values(), strict=True))
-    return [f for f, sheet in faces if sheet.depth], [f for f, sheet in faces if not sheet.depth]
+    return Offset(compound_of(list(made)).Faces, list(map(sheets.index, made.values())))
 
 
 def sheets_of(shape: Shape, opened: Collection[int], wall: float, is_inwards: bool) -> list[Sheet]:

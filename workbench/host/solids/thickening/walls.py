@@ -9,17 +9,20 @@ from typing import NamedTuple
 
 import Part
 
-from ....core.solids.offsetting.sheets import NoOffset, TangentRim
+from ....core.solids.offsetting.sheets import NoOffset
 from ....errors import FitError, InputError
+from ....kernel.api import Array
 from ....text import format_point, later, tr
 from ...brep.conversion import without_names
 from ...failures import HostError
 from ...meshing import Shape
 from ...sewing import free_coedges
+from ..each_solid import one_shape
 from ..simplifying.carriers import NotHealed
 from ..simplifying.host_process import HostProcess
 from .gauge import Gauge, Wall
-from .offsetting import offset_faces
+from .lids import extended, plug_on, tangent_lids, tangent_rims
+from .offsetting import Offset, offset_faces, sheets_of
 from .rims import capped, solid_between, walled
 
 _UNSOUND = later("{label} has an invalid face or edge. Look at it with Part's Check geometry.")
@@ -35,6 +38,17 @@ class Walled(NamedTuple):
     shape: Shape
     wall: Wall
     is_by_host: bool
+
+
+def _between(solid: Shape, offset: Offset, opened: Collection[int], is_inwards: bool) -> Shape:
+    """Returns the wall between a solid and its offset."""
+    faces, (walls, lids) = solid.Faces, offset.parted(opened)
+    if not walls:
+        raise NoOffset
+    kept = [face for k, face in enumerate(faces) if k not in opened]
+    if is_inwards:
+        return walled(kept, [faces[k] for k in opened], walls)
+    return walled(walls, lids, kept)
 
 
 @dataclass
@@ -56,13 +70,19 @@ class Job:
         self._kept = [face for k, face in enumerate(self._faces) if k not in self.opened]
         self._lids = [self._faces[k] for k in self.opened]
         self._is_solid = self.shape.ShapeType == "Solid"
+        self._tangent: set[int] = set()
+        self._offsets: dict[tuple[frozenset[int], float], Offset | NoOffset] = {}
 
     def run(self) -> Walled:
         """Raises InputError if no way gives a valid solid with the right wall."""
         if not self._kept:
             raise InputError(tr("All faces of {label} are open. Keep one.", label=self.label))
         try:
-            gauge = Gauge(self._kept, self._lids, self.thickness, self.is_inwards)
+            rims: list[Array] = []
+            if self._is_solid and self.opened:
+                sheets = sheets_of(self.shape, self.opened, self.thickness, self.is_inwards)
+                self._tangent, rims = tangent_lids(sheets), tangent_rims(sheets)
+            gauge = Gauge(self._kept, self._lids, self.thickness, self.is_inwards, rims)
         except (NoOffset, *_FAILURES):
             raise InputError(tr(_UNSOUND, label=self.label)) from None
         wrong: Wall | None = None
@@ -89,28 +109,66 @@ class Job:
         return max(abs(one.wall / self.thickness - 1) for one in (wall.least, wall.largest))
 
     def _ways(self) -> Iterator[tuple[bool, Callable[[], Shape]]]:
-        own = False, partial(self._by_offset, self.thickness)
+        own = [(False, way) for way in self._own_ways(self.thickness)]
         by_host = [(True, partial(self._by_host, join)) for join in (_SHARP, _ROUND)]
         # Only the host ends the wall of an open shell square to it.
-        yield from [own, *by_host] if self._is_solid else [*by_host, own]
+        yield from [*own, *by_host] if self._is_solid else [*by_host, *own]
         if self.tolerance > _NUDGE - 1:
-            yield False, partial(self._by_offset, _NUDGE * self.thickness)
+            yield from ((False, way) for way in self._own_ways(_NUDGE * self.thickness))
+
+    def _own_ways(self, thickness: float) -> Iterator[Callable[[], Shape]]:
+        yield partial(self._by_offset, thickness)
+        if self._tangent and self.is_inwards:
+            yield partial(self._by_extension, thickness)
+        if self._tangent:
+            yield partial(self._by_plugs, thickness)
 
     def _by_offset(self, thickness: float) -> Shape:
         solid, opened, is_inwards = self.shape, self.opened, self.is_inwards
         if not self._is_solid:
             solid, opened, is_turned = capped(self._kept)
             is_inwards ^= is_turned
-        faces, (walls, lids) = (
-            solid.Faces,
-            offset_faces(solid, opened, thickness, is_inwards, self.tick),
-        )
-        if not walls:
+        offset = offset_faces(solid, opened, thickness, is_inwards, self.tick)
+        return _between(solid, offset, opened, is_inwards)
+
+    def _offset(self, opened: Collection[int], thickness: float) -> Offset:
+        """Remembers each offset and each failure, since two ways may start from the same."""
+        if (key := (frozenset(opened), thickness)) not in self._offsets:
+            try:
+                found = offset_faces(self.shape, opened, thickness, self.is_inwards, self.tick)
+                self._offsets[key] = found
+            except NoOffset as error:
+                self._offsets[key] = error
+        if isinstance(known := self._offsets[key], NoOffset):
+            raise known
+        return known
+
+    def _by_extension(self, thickness: float) -> Shape:
+        """Serves where the fillets around the open faces vanish inside."""
+        cavity = self._offset((), thickness)
+        if not all(cavity.parted(self.opened)):
             raise NoOffset
-        kept = [face for k, face in enumerate(faces) if k not in opened]
-        if is_inwards:
-            return walled(kept, [faces[k] for k in opened], walls)
-        return walled(walls, lids, kept)
+        try:
+            sides = extended(cavity, self.opened, thickness, self.tick)
+        except NoOffset:
+            raise NoOffset from None  # The plugs may yet do, so this place is not to blame.
+        return walled(self._kept, self._lids, sides)
+
+    def _by_plugs(self, thickness: float) -> Shape:
+        """Gives the tangent open faces a wall too, and cuts that out along their normals."""
+        opened = set(self.opened) - self._tangent
+        offset = self._offset(opened, thickness)
+        made = _between(self.shape, offset, opened, self.is_inwards)
+
+        def thicken(face: Shape, height: float) -> Shape:
+            shells = self.host.offset(face, height, _ROUND, True, self.tick).Shells
+            return solid_between(shells)
+
+        height = thickness if self.is_inwards else -thickness
+        plugs = [plug_on(face, height, thicken) for face in offset.parted(self._tangent)[1]]
+        if not plugs:
+            return made
+        return one_shape(made.cut(plugs, made.getTolerance(1)).Solids)
 
     def _by_host(self, join: int) -> Shape:
         distance = -self.thickness if self.is_inwards else self.thickness
@@ -132,13 +190,6 @@ class Job:
             return tr(
                 "{label} has no room for a cavity within a wall of {thickness:.4g} mm. Lower "
                 "Thickness.",
-                **names,
-            )
-        if isinstance(fault, TangentRim):
-            return tr(
-                "An open face of {label} is tangent to a closed one at {point}. Open that one too, "
-                "or round the edge afterwards.",
-                point=format_point(fault.point),
                 **names,
             )
         if wrong and self._error_of(wrong) <= self.tolerance:
