@@ -155,6 +155,12 @@ TANGENT_OPENINGS = {
         (UP,),
         26 * (36 * 16 - 9 * (1 - PI / 4) + 33 * 2),
     ),
+    "lip and a countersink": (
+        lambda: lipped(Part.makeCylinder(10, 30), 5).cut(Part.makeCone(0, 1, 1, V(0, 0, 29))),
+        (UP,),
+        # The sink's wall is a cone, whose tip lies 2 sqrt(2) mm lower.
+        PI * 64 * 26 - LIP + PI * 25 * 2 - PI / 3 * ((1 + 8**0.5) ** 3),
+    ),
     "dome": (capsule, (UP,), PI * 64 * 28 + 2 / 3 * PI * 1000),
 }
 
@@ -164,7 +170,7 @@ def test_an_open_face_may_be_tangent_to_closed_ones(document, name):
     make, directions, volume = TANGENT_OPENINGS[name]
     made = hollow(make(), *directions)
     assert cavity_of(made) == pytest.approx(volume, rel=1e-6) and not made.ByHost
-    assert len(made.Shape.Shells) == 1
+    assert len(made.Shape.Shells) == len(made.Shape.Solids)  # No cavity is closed.
 
 
 def test_a_wall_outwards_ends_square_at_a_tangent_edge(document):

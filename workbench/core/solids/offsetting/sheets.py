@@ -24,7 +24,7 @@ from .parallels import Frames, Parallels
 NOISE = 1e-5  # A point may be so much nearer to a face than the wall is thick.
 _LONGEST_MITRE = 40
 # Faces count as tangent where their normals differ by less, in radians.
-_TANGENT = 0.05
+TANGENT = 0.05
 
 
 class NoOffset(Exception):
@@ -56,7 +56,7 @@ class Sheet:
     @cached_property
     def seam_axes(self) -> set[int]:
         """Returns the parameters in which the face closes smoothly on itself."""
-        seams = (b for b in self.borders if b.twin.sheet is self and abs(b.bends).max() < _TANGENT)
+        seams = (b for b in self.borders if b.twin.sheet is self and abs(b.bends).max() < TANGENT)
         return {
             int(np.abs((b.uv[0] - b.twin.uv[0]) / self.parallels.extent).argmax()) for b in seams
         }
@@ -120,12 +120,12 @@ class Border:
     @property
     def has_mitre(self) -> bool:
         """Tells whether the sheet may have to go on beyond this edge."""
-        return bool(self.bends.min() < -_TANGENT) or self.twin.sheet.depth != self.sheet.depth
+        return bool(self.bends.min() < -TANGENT) or self.twin.sheet.depth != self.sheet.depth
 
     @property
     def is_tangent(self) -> bool:
         """Tells whether the two faces are tangent anywhere along this edge."""
-        return bool(np.abs(self.bends).min() < _TANGENT)
+        return bool(np.abs(self.bends).min() < TANGENT)
 
     @cached_property
     def mitres(self) -> Array:
@@ -181,7 +181,7 @@ class Scene:
     ) -> None:
         self.sheets, self.wall, self.is_inwards, self.tick = sheets, wall, is_inwards, tick
         for border in (one for sheet in sheets for one in sheet.borders if one.has_mitre):
-            if border.twin.sheet.depth != border.sheet.depth and abs(border.bends).max() < _TANGENT:
+            if border.twin.sheet.depth != border.sheet.depth and abs(border.bends).max() < TANGENT:
                 raise NoOffset  # The wall runs parallel to the open face, and never reaches it.
             border.sheet.parallels.widen(border.uv, float(np.median(self.reach(border))))
         self._boxes = np.array(list(map(self._box_of, sheets)))
@@ -310,7 +310,7 @@ class Scene:
             at, segments, overhangs = at[beyond], segments[beyond], overhangs[beyond]
             bends = border.bends[segments]
             room = np.maximum(-bends, 0) * sheet.depth / 2 - overhangs
-            if (sharp := np.abs(bends) > _TANGENT).any():
+            if (sharp := np.abs(bends) > TANGENT).any():
                 room[sharp] = self._room(border, points[at[sharp]], segments[sharp])
             # The wall reaches right up to an open face.
             allowed[at] &= room > -(slack[at] if border.twin.sheet.depth else np.abs(slack[at]))

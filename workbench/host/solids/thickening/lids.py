@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Sequence
 
+import FreeCAD
 import Part
 
-from ....core.solids.offsetting.sheets import Sheet
+from ....core.solids.offsetting.sheets import TANGENT, Sheet
 from ....kernel.api import Array
 from ...meshing import Shape
 from .offsetting import Offset, offset_faces
@@ -43,8 +45,43 @@ def extended(
     return offset_faces(Part.Compound(cavity.faces), fixed, wall, False, tick).parted(fixed)[1]
 
 
-def plug_on(face: Shape, height: float, thicken: Callable[[Shape, float], Shape]) -> Shape:
-    """Returns the solid that a face sweeps along its normals. `thicken` takes the curved ones."""
-    if isinstance(face.Surface, Part.Plane):
-        return face.copy().extrude(face.normalAt(0, 0) * height)
-    return thicken(face, height)
+def plug_under(face: Shape, height: float, offset: Offset) -> Shape:
+    """Returns the solid that a flat face of the offset sweeps along its normal.
+
+    The walls of sloping neighbours reach into that, and are spared.
+    """
+    rise = face.normalAt(0, 0) * height
+    plug: Shape = face.copy().extrude(rise)
+    whole = Part.Compound(offset.faces)
+    wedges = [
+        wedge
+        for edge in face.Edges
+        for other in whole.ancestorsOfType(edge, Part.Face)
+        if (wedge := _wedge_along(edge, other, rise, plug))
+    ]
+    return plug.cut(wedges) if wedges else plug
+
+
+def _wedge_along(edge: Shape, face: Shape, rise: FreeCAD.Vector, plug: Shape) -> Shape | None:
+    """Returns the part of a plug that a face cuts off, if it goes on beyond a line or an arc."""
+
+    def section_at(parameter: float) -> list[FreeCAD.Vector]:
+        point = edge.valueAt(parameter)
+        normal = face.normalAt(*face.Surface.parameter(point))
+        if not TANGENT < normal.getAngle(rise) < math.pi - TANGENT:
+            return []
+        slope = rise - normal * normal.dot(rise)
+        top = point + slope * (rise.dot(rise) / slope.dot(rise))
+        is_square = top.distanceToPoint(point + rise) < 1e-3 * rise.Length
+        return [] if is_square else [point, point + rise, top]
+
+    curve, (first, last) = edge.Curve, edge.ParameterRange
+    if not isinstance(curve, Part.Line | Part.Circle):
+        return None
+    start, middle = section_at(first), section_at((first + last) / 2)
+    if not (start and middle and plug.isInside(sum(middle[1:], middle[0]) / 3, 1e-7, False)):
+        return None
+    section = Part.Face(Part.makePolygon([*start, start[0]]))
+    if isinstance(curve, Part.Line):
+        return section.extrude(edge.valueAt(last) - start[0])
+    return section.revolve(curve.Center, curve.Axis, math.degrees(last - first))

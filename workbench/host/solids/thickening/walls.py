@@ -21,7 +21,7 @@ from ..each_solid import one_shape
 from ..simplifying.carriers import NotHealed
 from ..simplifying.host_process import HostProcess
 from .gauge import Gauge, Wall
-from .lids import extended, plug_on, tangent_lids, tangent_rims
+from .lids import extended, plug_under, tangent_lids, tangent_rims
 from .offsetting import Offset, offset_faces, sheets_of
 from .rims import capped, solid_between, walled
 
@@ -110,6 +110,7 @@ class Job:
 
     def _ways(self) -> Iterator[tuple[bool, Callable[[], Shape]]]:
         own = [(False, way) for way in self._own_ways(self.thickness)]
+        by_host: list[tuple[bool, Callable[[], Shape]]]
         by_host = [(True, partial(self._by_host, join)) for join in (_SHARP, _ROUND)]
         # Only the host ends the wall of an open shell square to it.
         yield from [*own, *by_host] if self._is_solid else [*by_host, *own]
@@ -159,13 +160,13 @@ class Job:
         opened = set(self.opened) - self._tangent
         offset = self._offset(opened, thickness)
         made = _between(self.shape, offset, opened, self.is_inwards)
-
-        def thicken(face: Shape, height: float) -> Shape:
-            shells = self.host.offset(face, height, _ROUND, True, self.tick).Shells
-            return solid_between(shells)
-
         height = thickness if self.is_inwards else -thickness
-        plugs = [plug_on(face, height, thicken) for face in offset.parted(self._tangent)[1]]
+        plugs = [
+            plug_under(face, height, offset)
+            if isinstance(face.Surface, Part.Plane)
+            else solid_between(self.host.offset(face, height, _ROUND, True, self.tick).Shells)
+            for face in offset.parted(self._tangent)[1]
+        ]
         if not plugs:
             return made
         return one_shape(made.cut(plugs, made.getTolerance(1)).Solids)
