@@ -220,8 +220,12 @@ class RollingBall:
         return removed, doubt
 
     def sharp_corners(self, shape: Any) -> list[Array]:
-        """Returns the ends of rounded edges at which a curved face still comes to the corner."""
-        curved = (face for face in shape.Faces if not isinstance(face.Surface, Part.Plane))
+        """Returns the ends of rounded edges at which a curved face or a cap meets the corner."""
+        curved = (
+            face
+            for face in shape.Faces
+            if not isinstance(face.Surface, Part.Plane) or self._is_cap(face)
+        )
         vertices = np.array([tuple(v.Point) for face in curved for v in face.Vertexes]).reshape(
             -1, 3
         )
@@ -231,6 +235,17 @@ class RollingBall:
             if np.linalg.norm(vertices - junction.point, axis=1).min(initial=math.inf)
             < 0.01 * min(spine.setback for spine in junction.rounded)
         ]
+
+    def _is_cap(self, face: Any) -> bool:
+        """Says whether a flat face ends a blend at its corner, square to the edge."""
+        points = np.array([tuple(vertex.Point) for vertex in face.Vertexes])
+        return any(
+            np.linalg.norm(points - junction.point, axis=1).min() < 1e-7
+            and np.abs(spine.stations(points)).max() < 1e-7
+            and np.linalg.norm(points - junction.point, axis=1).max() < 1.01 * spine.setback
+            for junction in self.junctions
+            for spine in junction.rounded
+        )
 
     def faults(self, shape: Any, accuracy: float = ACCURACY, any_law: bool = False) -> list[str]:
         """Returns what shows that a valid shape is not this rounding.
@@ -257,7 +272,7 @@ class RollingBall:
         for k, face in enumerate(shape.Faces, 1):
             if isinstance(face.Surface, Part.Plane):
                 point, normal = face.Surface.Position, face.normalAt(0, 0)
-                if not any(
+                if not self._is_cap(face) and not any(
                     n.isEqual(normal, 1e-9) and abs(n.dot(point - p)) < 1e-7 for p, n in planes
                 ):
                     faults.append(f"Face{k} lies in no plane of the solid")

@@ -74,7 +74,6 @@ I1, I2, I3: {principal}</source><translation type="unfinished"/></message>
 <message><source>An edge of {face} has no curve on its surface. Repair the shape with Part's Refine, or export and import it.</source><translation type="unfinished"/></message>
 <message><source>An empty input</source><translation type="unfinished"/></message>
 <message><source>An offset at the station {station} is {size:g} mm, and the limit is 10 km. Correct it, or Unit or Scale.</source><translation type="unfinished"/></message>
-<message><source>An open face of {label} is tangent to a closed one at {point}. Open that one too, or round the edge afterwards.</source><translation type="unfinished"/></message>
 <message><source>An open shell.</source><translation type="unfinished"/></message>
 <message><source>An orbit takes {period:.1f} min, of which {eclipse:.1f} min are in eclipse.</source><translation type="unfinished"/></message>
 <message><source>And all below</source><translation type="unfinished"/></message>

@@ -263,6 +263,7 @@ def test_one_radius_on_convex_edges_agrees_with_the_host(document, seed):
 @example(seed=122)
 @example(seed=145)
 @example(seed=314)
+@example(seed=1336)
 def test_any_polyhedron_is_what_the_rolling_ball_leaves(document, seed):
     _, solid, radii = case(seed)
     made, ball = rounding(solid, radii), RollingBall(solid, radii)

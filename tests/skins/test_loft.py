@@ -226,6 +226,13 @@ def test_a_duct_continues_the_walls_of_whole_solids(angle):
     assert volume(duct) == pytest.approx(64 * math.pi * 40 * math.radians(angle), rel=0.02)
 
 
+def test_an_edge_may_run_over_several_faces_that_it_continues():
+    neck = circle(10, 60, 20)
+    duct = make_loft([rectangle(20, 20, 0), neck], Solid=True, EndCondition="Normal")
+    dome = make_loft([neck, point(0, 0, 70)], tangent_to=[duct], EndCondition="Tangent", Solid=True)
+    assert volume(dome) == pytest.approx(2000 * math.pi / 3, rel=1e-3)
+
+
 def test_tangent_ends_on_a_box_and_a_cone():
     box = show(Part.makeBox(40, 30, 10, V(-20, -15, -10)))
     cone = show(Part.makeCone(8, 12, 20, V(0, 0, 50)))

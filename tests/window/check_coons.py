@@ -20,7 +20,7 @@ def test_the_workbench_has_buttons_with_icons_and_builds_nothing(document):
         a for a in driver.widget(QtGui.QToolBar, "Keijo surfaces").actions() if not a.isSeparator()
     ]
     assert [action.text() for action in actions[:2]] == ["Coons surface", "Loft"]
-    assert [action.icon().pixmap(32, 32).isNull() for action in actions] == [False] * 8
+    assert [action.icon().pixmap(32, 32).isNull() for action in actions] == [False] * 14
     assert "keijo.commands" in driver.MODULES_AT_START
     assert "keijo.core" not in driver.MODULES_AT_START
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.splines import nearest_parameters
 from ...core.surfaces.chains import (
     EdgeChain,
     check_edge_count,
@@ -22,8 +23,9 @@ from ...core.surfaces.options import FillOptions
 from ...core.surfaces.skinning.holes import hole_orders, outline_among
 from ...core.surfaces.skinning.path import SMOOTH, Path
 from ...core.surfaces.tangency import leading_inwards
-from ...core.vectors import angle_between
+from ...core.vectors import angle_between, norm
 from ...errors import InputError
+from ...kernel.api import Array
 from ...text import tr
 from ..arrays import to_array
 from ..references import Element
@@ -162,6 +164,8 @@ def with_neighbours(
     ends = [(row, k, chain) for row in found if row for k in (0, -1) if (chain := row[k].chain)]
     if not faces or not ends:
         return found
+    corners = to_array(vertex.Point for face in faces for vertex in face.shape.Vertexes)
+    ends = [(row, k, _split_at(chain, corners, options.join_tolerance)) for row, k, chain in ends]
     # A face knows its edge only in the edge's own direction.
     edges = [e.reversed() if e.backwards else e for _, _, chain in ends for e in chain.edges]
     wanted = np.flatnonzero([curved[k] for _, k, chain in ends for _ in chain.edges]).tolist()
@@ -182,6 +186,24 @@ def with_neighbours(
         own = [next(held).reversed() if edge.backwards else next(held) for edge in chain.edges]
         row[k] = row[k]._replace(chain=EdgeChain(own, chain.closed))
     return found
+
+
+def _split_at(chain: EdgeChain, points: Array, tolerance: float) -> EdgeChain:
+    """Splits each edge at those of the points that lie on it, where it passes from face to face."""
+    parts = []
+    for edge in chain.edges:
+        margin = 0.05 * edge.length
+        low, high = edge.points.min(axis=0) - margin, edge.points.max(axis=0) + margin
+        near = points[((low <= points) & (points <= high)).all(axis=1)]
+        t = np.sort(nearest_parameters(edge.curve, near)) if len(near) else np.empty(0)
+        places = edge.curve.evaluate(t)[0]
+        is_on = norm(places[:, None] - near).min(axis=1, initial=np.inf) <= tolerance
+        for at, place in zip(t[is_on].tolist(), places[is_on], strict=True):
+            if norm(edge.vertices - place).min() > 10 * tolerance:
+                part, edge = edge.split(at)
+                parts.append(part)
+        parts.append(edge)
+    return EdgeChain(parts, chain.closed)
 
 
 def _groups(picked: Sequence[Element]) -> list[list[Element]]:
