@@ -33,7 +33,14 @@ _FARTHEST = 1e9
 class EdgeSource:
     """An edge's curve in the host's own terms, so that the face gets that very curve."""
 
-    record: curves.CurveRecord
+    geometry: curves.CurveRecord | Curve
+
+    @property
+    def record(self) -> curves.CurveRecord:
+        """A spline is written only when it is needed, which takes as long as reading it."""
+        if isinstance(self.geometry, curves.CurveRecord):
+            return self.geometry
+        return curves.BSplineCurve.from_spline(self.geometry)
 
 
 def read_edge(name: str, edge: Part.Edge, span_angle: float = _SPAN_ANGLE) -> BoundaryEdge:
@@ -50,7 +57,7 @@ def read_edge(name: str, edge: Part.Edge, span_angle: float = _SPAN_ANGLE) -> Bo
         edge.Tolerance,
         (vertices[0].Tolerance, vertices[1].Tolerance),
         form,
-        source=EdgeSource(record or curves.BSplineCurve.from_spline(curve)),
+        source=EdgeSource(record or curve),
     )
 
 

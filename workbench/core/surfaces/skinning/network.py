@@ -163,16 +163,15 @@ def _in_order(
 
 def _with_poles(ordered: list[Path], others: Sequence[Path], max_miss: float) -> list[Path]:
     """Adds, beyond the ends of a family, any point in which all the others end."""
-    longest = _longest(others)
-    max_miss = others[longest].reach(max_miss) * others[longest].length
+    model = others[_longest(others)]
+    max_miss = model.reach(max_miss) * model.length
     if len(others) < 2 or any(other.closed for other in others):
         return ordered
-    for end in (0, -1):
-        tip = others[longest].samples[end]
-        ends = np.array([other.samples[[0, -1]] for other in others])
+    ends = np.array([(other.edges[0].points[0], other.edges[-1].points[-1]) for other in others])
+    for end, tip in zip((0, -1), ends[others.index(model)], strict=True):
         nearer = ends[np.arange(len(others)), norm(ends - tip).argmin(axis=1)]
-        point = Path.point(format_point(nearer.mean(axis=0)), nearer.mean(axis=0))
-        is_pole = norm(nearer - point.centre).max() <= max_miss
-        if is_pole and ordered[end].arc.approach(point.arc)[2] > max_miss:
-            ordered.insert(len(ordered) * -end, point)
+        if norm(nearer - (centre := nearer.mean(axis=0))).max() <= max_miss:
+            pole = Path.point(format_point(centre), centre)
+            if ordered[end].arc.approach(pole.arc)[2] > max_miss:
+                ordered.insert(len(ordered) * -end, pole)
     return ordered

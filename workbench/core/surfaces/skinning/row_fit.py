@@ -115,8 +115,9 @@ def _new_knots(knots: Array, degree: int, probes: Array, excess: Array) -> Array
     """Divides each span that errs into as many parts as a smooth function would need."""
     worst = np.zeros(len(knots))
     np.maximum.at(worst, knots.searchsorted(probes) - 1, excess)
-    # An error rings through the neighbouring spans, so only the larger ones count.
-    spans = np.flatnonzero(worst > max(1, 0.003 * excess.max()))
+    # An error rings through the neighbouring spans, so only the larger ones count. A span that just
+    # passes would often fail in the next round.
+    spans = np.flatnonzero(worst > max(0.5, 0.003 * excess.max()))
     counts = np.clip(np.ceil(1.05 * worst[spans] ** (1 / (degree + 1))), 2, _MOST_PARTS)
     ranks = np.arange(1, _MOST_PARTS)
     added = knots[spans, None] + ((knots[spans + 1] - knots[spans]) / counts)[:, None] * ranks
