@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import Part
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import keijo
@@ -37,6 +37,7 @@ def frustum(first, second, height):
 
 @given(st.floats(0, 360), st.booleans(), st.booleans())
 @settings(max_examples=12)
+@example(1.5e-5, False, False)
 def test_circles_give_an_exact_cone_wherever_they_start(start, is_back, is_down):
     sections = [circle(20), circle(10, 50, start, (0, 0, -1 if is_back else 1))]
     cone = make_loft(sections[:: -1 if is_down else 1], Solid=True)

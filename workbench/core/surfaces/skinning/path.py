@@ -95,12 +95,15 @@ class Path:
         edges, t = self.arc.locate(shares - turns)
         return np.asarray(self.starts[edges] + t - self._firsts[edges] + turns * self.starts[-1])
 
-    def on_edges(self, own: Array) -> Iterator[tuple[BoundaryEdge, Indices | slice, Array]]:
+    def on_edges(
+        self, own: Array, inwards: float = _INWARDS
+    ) -> Iterator[tuple[BoundaryEdge, Indices | slice, Array]]:
         """Yields each edge that holds some of these own parameters, which, and its own for them.
 
-        One at a joint goes to the edge that lies towards the others.
+        One that is within the share `inwards` of a joint goes to the edge that lies towards the
+        others.
         """
-        inside = own + _INWARDS * ((own.min() + own.max()) / 2 - own)
+        inside = own + inwards * ((own.min() + own.max()) / 2 - own)
         if self.closed:
             turns = np.floor(inside / self.starts[-1]) * self.starts[-1]
             own, inside = own - turns, inside - turns
@@ -115,7 +118,7 @@ class Path:
     def at_parameters(self, own: Array) -> Array:
         """Returns the points and the derivatives at its own parameters, in the shape (2, n, 3)."""
         found = np.empty((2, len(own), 3))
-        for edge, which, t in self.on_edges(own):
+        for edge, which, t in self.on_edges(own, 0):
             found[:, which] = edge.curve.evaluate(t, 1)
         return found
 
