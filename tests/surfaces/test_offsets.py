@@ -243,3 +243,23 @@ def test_the_cartopper_is_measured_downwards(document, data):
     wanted = [(60, 0, -28), (60, 11.25, -28), (60, 21.5, -21), (60, 24.125, -12.125)]
     assert corners == pytest.approx(np.array(wanted)) and widest_miss(hull) < 1e-9
     assert min(point.y for point in hull.lines[1].Shape.discretize(500)) > 0
+
+
+CANOE = ["Position;0;96;192", "Height sheer;20;14;20", "Height keel;2;0;2", "Beam sheer;1;18;1"]
+
+
+@pytest.mark.parametrize(
+    "title", ["16 ft canoe", "LOA 4.9m", "16-foot canoe", "Sixteen foot canoe"]
+)
+def test_a_size_in_the_title_is_not_the_unit_of_the_table(title):
+    with pytest.raises(keijo.InputError, match="Set Unit"):
+        read_offsets([title, *CANOE], Reading())
+    offsets, _ = read_offsets([f"{title}, offsets in inches", *CANOE], Reading())
+    assert offsets.x[-1] == pytest.approx(192 * 25.4)
+
+
+@pytest.mark.parametrize(("title", "unit"), [("Offsets in mm", "Automatic"), ("Offsets", "mm")])
+def test_the_unit_of_a_waterline_s_height_yields_to_that_of_the_table(title, unit):
+    rows = [title, "Position;0;2000;4000", "WL 0.25 m;10;400;10", "WL 0.5 m;20;600;20"]
+    offsets, _ = read_offsets(rows, Reading(unit=unit))
+    assert [(line.y[1], line.z[1]) for line in offsets.lines] == [(400, 250), (600, 500)]

@@ -15,6 +15,9 @@ _UNIT_WORDS = {
     "ft": r"ft|feet|foot",
 }
 _UNITS = {unit: re.compile(rf"(?<![a-z])({words})(?![a-z])") for unit, words in _UNIT_WORDS.items()}
+_MEASURE = re.compile(
+    rf"\d[\s-]*(?:{'|'.join(_UNIT_WORDS.values())})(?![a-z])|\b(?:foot|inch|met(?:re|er))[\s-]+\w"
+)
 _NUMBER = r"(?:\d{1,15}(?:\.\d{0,30})?|\.\d{1,30})(?:e[-+]?\d\d?)?"
 _PLAIN = re.compile(rf"({_NUMBER})\s*([a-z]*)\.?", re.ASCII)
 _EIGHTHS = re.compile(r"(\d{1,4})\s*([-.])\s*(\d\d?)\s*\2\s*(\d)\s*([-+]?)", re.ASCII)
@@ -81,3 +84,8 @@ def units_in(text: str) -> set[str]:
     if "eighth" in text or "8th" in text:
         return set()
     return {unit for unit, words in _UNITS.items() if words.search(text)}
+
+
+def declared_units(text: str) -> set[str]:
+    """Returns the units that hold for the cells. Those of 16 ft canoe and WL 0.5 m need not."""
+    return units_in(_MEASURE.sub(" ", text.lower()))

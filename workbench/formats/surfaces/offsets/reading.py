@@ -22,7 +22,7 @@ from . import headings
 from .grid import cells_of
 from .headings import Axis, axis_of
 from .layouts import Cell, Series, arranged, is_empty
-from .lengths import UNITS, Offset, offset_in, units_in
+from .lengths import UNITS, Offset, declared_units, offset_in, units_in
 
 MOST_STATIONS, MOST_LINES = 500, 200
 
@@ -68,8 +68,10 @@ class _Reader:
                     lines=MOST_LINES,
                 )
             )
-        named = set().union(*map(units_in, title)) or set().union(
-            *(units_in(one.heading) for one in series)
+        named = (
+            set().union(*map(declared_units, title))
+            or set().union(*(declared_units(one.heading) for one in series))
+            or set().union(*(units_in(one.heading) for one in series if one.cells))
         )
         only = named.pop() if len(named) == 1 else ""
         self._unit = reading.unit if reading.unit in UNITS else only
@@ -112,7 +114,7 @@ class _Reader:
         block, block_unit = None, ""
         stations = [cell.text for cell in self._head.cells]
         for one in self._series:
-            axis, units = axis_of(one.heading), units_in(one.heading)
+            axis, units = axis_of(one.heading), declared_units(one.heading)
             unit = units.pop() if len(units) == 1 else ""
             is_head = one is self._head or [cell.text for cell in one.cells] == stations
             # A heading that stands apart from the name holds for the rows after it too.
@@ -310,7 +312,7 @@ class _Reader:
             )
         numbers = np.array([one.value for one in found if one])
         has_units = any(one and one.has_unit for one in found)
-        units, spacing = units_in(places.heading), self._reading.station_spacing
+        units, spacing = declared_units(places.heading), self._reading.station_spacing
         if spacing and not has_units:
             return np.asarray(numbers * spacing)
         unit = min(units) if len(units) == 1 else ""
