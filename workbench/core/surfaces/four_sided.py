@@ -24,7 +24,7 @@ from .closing import close_joints, joint_gaps
 from .edge import BoundaryEdge, CurveForm
 from .finishing import check_shape, finish
 from .loop import BoundaryLoop, split_into_sides
-from .options import Method
+from .options import Method, Split
 from .patch import FilledFace, FittedPlane
 from .rational_side import conic_side, rational_side
 from .side import LoopSide
@@ -88,7 +88,9 @@ class FourSidedFill:
         fixed = [side.exact for side in self.sides]
         patch = finish(self.loop, self._closed, pcurves, surface, self.method, fixed)
         assert not isinstance(patch.surface, FittedPlane)
-        final = _ruled(patch.surface) if self._is_ruled else patch.surface
+        # Lofts of older documents are split at corners, and must keep their shape.
+        straightens = self._is_ruled and self.loop.options.split is not Split.CORNERS
+        final = _ruled(patch.surface) if straightens else patch.surface
         if self._is_ruled or not all(fixed) or self.loop.has_tangency:
             check_shape(self.loop, final, self.method)
         return replace(patch, surface=final)
