@@ -131,7 +131,7 @@ def split(solid):
 
 
 @pytest.mark.parametrize("rewriting", ["order", "step", "seams", "split", "placement", "nurbs"])
-def test_what_is_shared_is_found_from_the_geometry(document, tmp_path, rewriting):
+def test_what_is_shared_is_found_from_the_geometry(document, tmp_path, monkeypatch, rewriting):
     holes = [(10, 10), (10, 30), (30, 10)]
     base = drilled(drilled(drilled(plate(), *holes[0]), *holes[1]), *holes[2])
     moved = base.copy()
@@ -144,11 +144,22 @@ def test_what_is_shared_is_found_from_the_geometry(document, tmp_path, rewriting
         "placement": lambda: moved.translated(V(-5, 0, 0)),
         "nurbs": base.toNurbs,
     }[rewriting]()
-    root, unchanged, changed = branches(base, same, with_boss(same, 30, 30))
+    with monkeypatch.context() as patch:
+        patch.setattr("keijo.host.variants.difference.local_difference", None)  # No Booleans.
+        root, unchanged, changed = branches(base, same, with_boss(same, 30, 30))
     assert summary(root, unchanged) == (0, 0, 0, 0, 0)
     assert summary(root, changed) == (HOLE / 2, 0, 2, 1, 0)
     assert (own_faces(unchanged), own_faces(changed)) == (0, 3)
     assert_solid(changed.Shape, base.Volume + HOLE / 2)
+
+
+def test_faces_that_a_revision_has_joined_stay_the_parents(document):
+    base = split(drilled(plate(), 10, 10))
+    _, same, bossed = branches(
+        base, drilled(plate(), 10, 10), with_boss(base.removeSplitter(), 30, 30)
+    )
+    assert (own_faces(same), own_faces(bossed)) == (0, 3)
+    assert_equal(bossed.Shape, with_boss(base, 30, 30))
 
 
 @pytest.mark.parametrize("name", SOLIDS)
@@ -214,9 +225,6 @@ def with_crossing_holes(more=0):
         (lambda: Part.Shell(plate().Faces[:5]), r"open shell: 4 edges .* at \(0, 20, 10\)"),
         (lambda: Part.Solid(Part.Shell(plate().Faces[:5])), "open shell"),
         (lambda: plate().Faces[0], "open shell"),
-        (bow_tie, r"Face\d is invalid"),
-        (with_crossing_holes, r"Face\d is invalid"),
-        (lambda: with_crossing_holes(114), r"Face\d+ is invalid"),
         (lambda: plate().reversed(), "inside out"),
         (lambda: plate().fuse(Part.makeBox(1, 1, 1, V(50, 0, 0))), "2 solids"),
         (lambda: Part.Compound([plate(), Part.makePlane(1, 1, V(0, 0, 50))]), "loose faces"),
@@ -238,6 +246,17 @@ def test_what_is_no_solid_is_refused_and_nothing_changes(document, solid, words)
     with pytest.raises(keijo.InputError, match="no input Colour"):
         keijo.make_network(plate(), Colour=1)
     assert everything(document) == before
+
+
+@pytest.mark.parametrize("solid", [bow_tie, with_crossing_holes, lambda: with_crossing_holes(114)])
+def test_a_solid_with_invalid_faces_is_taken_with_a_note(document, solid):
+    root = keijo.make_network(plate())
+    for version in (keijo.make_network(solid()), keijo.add_version(root, solid())):
+        bad = [f"Face{k}" for k, face in enumerate(version.Shape.Faces, 1) if not face.isValid()]
+        assert len(bad) == 2
+        assert ", ".join(bad) in version.Note
+        assert version.Shape.Volume == pytest.approx(solid().Volume)
+    assert root.Note == keijo.add_version(version, plate(), in_place=True).Note == ""
 
 
 @pytest.mark.parametrize("change", [lambda s: s, lambda s: with_boss(s, 30, 20)])

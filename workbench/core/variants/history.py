@@ -9,18 +9,39 @@ from ...errors import InputError
 from ...kernel.api import Array
 from ...text import tr
 from ..brep.topology import Face, Faces, without
+from .parts import Parts, StoredPart, is_assembly
 
 MAX_STATES = 10_000
 
 
 @dataclass(frozen=True, eq=False)
 class HistoryState:
-    """One revision of the solid, with the names of the states that it came from."""
+    """One revision of a solid or an assembly, with the names of the states that it came from."""
 
     name: str  # It has the form <solid><era>,<step>.
     parents: tuple[str, ...]
-    faces: tuple[Face, ...]  # Those of its first parent come first, in the parent's order.
+    parts: tuple[StoredPart, ...]
     note: str
+
+    @property
+    def is_assembly(self) -> bool:
+        return is_assembly(self.parts)
+
+    @property
+    def faces(self) -> tuple[Face, ...]:
+        """Returns the faces of its one solid, those of its first parent first and in their order.
+
+        Raises InputError for an assembly.
+        """
+        if self.is_assembly:
+            raise InputError(
+                tr(
+                    "{name} is an assembly, and this works only in a network of one solid. Start "
+                    "one with a face of the part.",
+                    name=self.name,
+                )
+            )
+        return self.parts[0].faces
 
     @property
     def era(self) -> int:
@@ -49,6 +70,15 @@ class History:
     def newest(self) -> HistoryState:
         return next(reversed(list(self.states.values())))
 
+    @property
+    def has_assembly(self) -> bool:
+        return any(state.is_assembly for state in self.states.values())
+
+    @property
+    def free_number(self) -> int:
+        """Returns a number that no part of any state has, nor a higher one."""
+        return 1 + max(part.number for state in self.states.values() for part in state.parts)
+
     def state(self, name: str) -> HistoryState:
         """Returns the state with this name, or raises InputError."""
         if name not in self.states:
@@ -63,7 +93,12 @@ class History:
         return self.states[name]
 
     def grown(self, parents: Sequence[HistoryState], faces: Faces, note: str) -> History:
-        """Returns the history with one more state.
+        """Returns the history with one more state: its first parent's solid with these faces."""
+        part = parents[0].parts[0].with_faces(faces) if parents else StoredPart(tuple(faces))
+        return self.grown_by(parents, [part], note)
+
+    def grown_by(self, parents: Sequence[HistoryState], parts: Parts, note: str) -> History:
+        """Returns the history with one more state, which consists of these parts.
 
         A step from the end of an era continues that era. Any other step starts a new one.
         """
@@ -75,17 +110,16 @@ class History:
             era = len(steps)
         steps[era - 1] += 1
         name, names = f"{self.letter}{era},{steps[era - 1]}", tuple(p.name for p in parents)
-        state = HistoryState(
-            name, names, _ordered(faces, parents[0].faces if parents else ()), note
-        )
+        state = HistoryState(name, names, _ordered(parts, parents[0] if parents else None), note)
         return replace(self, states={**self.states, name: state}, steps=tuple(steps))
 
     def with_faces(self, changed: Mapping[str, Faces]) -> History:
         """Returns the history in which the named states have other faces."""
         states: dict[str, HistoryState] = {}
         for name, state in self.states.items():
-            before = states[state.parents[0]].faces if state.parents else ()
-            states[name] = replace(state, faces=_ordered(changed.get(name, state.faces), before))
+            parts = [state.parts[0].with_faces(changed[name])] if name in changed else state.parts
+            parent = states[state.parents[0]] if state.parents else None
+            states[name] = replace(state, parts=_ordered(parts, parent))
         return replace(self, states=states)
 
     def lineage(self, names: Iterable[str]) -> list[str]:
@@ -123,6 +157,10 @@ class History:
         return path[::-1]
 
 
-def _ordered(faces: Faces, before: Faces) -> tuple[Face, ...]:
-    present = set(faces)
-    return (*[face for face in before if face in present], *without(faces, before))
+def _ordered(parts: Parts, parent: HistoryState | None) -> tuple[StoredPart, ...]:
+    """Puts the faces of a single solid in the order in which they are read back."""
+    if parent is None or parent.is_assembly or is_assembly(parts):
+        return tuple(parts)
+    faces, present = parts[0].faces, set(parts[0].faces)
+    kept = [face for face in parent.faces if face in present]
+    return (replace(parts[0], faces=(*kept, *without(faces, kept))),)

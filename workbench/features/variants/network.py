@@ -15,10 +15,11 @@ from ...core.caches import Cache
 from ...core.variants.history import History, HistoryState
 from ...errors import InputError, KeijoError
 from ...formats.variants.store import Store, checksum
-from ...host.brep.shapes import solid_of
 from ...host.containers import frame_change
 from ...host.references import DocumentObject, elements_now
 from ...host.shape_files import read_shape
+from ...host.variants.components import Component
+from ...host.variants.part_shapes import components_of_parts, fault_note, shape_of_parts
 from ...text import later, tr
 from ..base import Feature, ShapeFeature
 from ..objects import ObjectOf, Self
@@ -54,6 +55,7 @@ class Version(ShapeFeature):
         later("Name of the state that this version shows"), group="Version", output=True
     )
     Origin = Text(later("Source or operation that made this version"), group="Version", output=True)
+    Note = Text(later("What fails FreeCAD's check, if anything"), group="Version", output=True)
 
     @classmethod
     def add_to(cls, document: FreeCAD.Document) -> DocumentObject:
@@ -62,7 +64,10 @@ class Version(ShapeFeature):
         return obj
 
     def build(self, obj: ObjectOf[Self]) -> Part.Shape:
-        return solid_of(state_of(obj).faces)
+        parts = state_of(obj).parts
+        if obj.Note != (note := fault_note(parts)):
+            obj.Note = note
+        return shape_of_parts(parts)
 
     def onDocumentRestored(self, obj: ObjectOf[Self]) -> None:
         super().onDocumentRestored(obj)
@@ -131,6 +136,11 @@ def state_of(version: ObjectOf[Version]) -> HistoryState:
     if not is_version(version):
         raise _no_version(version)
     return history.state(version.StateName)
+
+
+def components_of_version(version: ObjectOf[Version]) -> list[Component]:
+    """Returns the version's parts in the network's frame, in the order of the version's shape."""
+    return components_of_parts(state_of(version).parts)
 
 
 def state_beside(version: ObjectOf[Version], other: ObjectOf[Version] | str) -> HistoryState:

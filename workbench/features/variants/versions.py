@@ -12,11 +12,12 @@ import Part
 
 from ...core.arguments import is_list, listed
 from ...core.variants.history import History
+from ...core.variants.parts import StoredPart
 from ...errors import FitError, InputError
 from ...formats.variants.store import Store
 from ...host.brep.shapes import solid_of
 from ...host.references import DocumentObject
-from ...host.variants.intake import first_faces, revised_faces
+from ...host.variants.intake import taken_in
 from ...host.variants.merging import SIDES, common_base, merged
 from ...host.variants.reverting import steps_to_undo, undone
 from ...host.variants.soundness import faults_of
@@ -45,7 +46,9 @@ def make_network(solid: Any, **properties: Any) -> ObjectOf[Version]:
     shape, name = given_solid(solid)
     with working_on(name):
         letter = _free_letter(document)
-        history = History(letter).grown([], first_faces(shape, name), _origin(solid, name))
+        taken = taken_in(shape, name)
+        part = StoredPart(tuple(taken.faces), is_suspect=not taken.is_valid)
+        history = History(letter).grown_by([], [part], _origin(solid, name))
     network = Network.make({"Label": tr("Network {letter}", letter=letter)})
     try:
         return add_state(network, history, properties)
@@ -74,10 +77,12 @@ def add_version(
     state = state_of(parent)
     shape, name = given_solid(solid, parent)
     with working_on(name):
-        faces = revised_faces(shape, name, state.faces, in_place)
-    return add_state(
-        parent, history_of(parent).grown([state], faces, _origin(solid, name)), properties
+        taken = taken_in(shape, name, state.faces, in_place)
+    part = StoredPart(
+        tuple(taken.faces), is_suspect=state.parts[0].is_suspect or not taken.is_valid
     )
+    history = history_of(parent).grown_by([state], [part], _origin(solid, name))
+    return add_state(parent, history, properties)
 
 
 def get_version(network: DocumentObject, name: str) -> ObjectOf[Version]:

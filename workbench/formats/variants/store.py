@@ -8,6 +8,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Iterable
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,9 @@ from ...core.brep.pcurves import PCurveRecord
 from ...core.brep.surfaces import SurfaceRecord
 from ...core.brep.topology import CoEdge, Edge, Face, Vertex, Wire, without
 from ...core.variants.history import History, HistoryState, Repeat
+from ...core.variants.parts import AT_ORIGIN, Colour, PartLabels, StoredPart
 
-Element = SurfaceRecord | Vertex | Edge | Wire | Face
+Element = SurfaceRecord | Vertex | Edge | Wire | Face | tuple[Face, ...] | StoredPart
 
 
 def checksum(elements: str, states: str) -> str:
@@ -68,10 +70,17 @@ class Store:
         whole, found = json.loads(states), dict[str, HistoryState]()
         for entry in whole["states"]:
             parents = tuple(found[name].name for name in entry["parents"])
-            kept = without(found[parents[0]].faces, _faces(entry["lost"], made)) if parents else []
-            faces = (*kept, *_faces(entry["gained"], made))
+            if "parts" in entry:
+                parts = tuple(_named(number, made, StoredPart) for number in entry["parts"])
+            else:
+                before = _solid_of(found[parents[0]]) if parents else ()
+                faces = (
+                    *without(before, _faces(entry["lost"], made)),
+                    *_faces(entry["gained"], made),
+                )
+                parts = (_part(faces, entry.get("part", {}), made),)
             state = found[entry["name"]] = HistoryState(
-                entry["name"], parents, faces, entry["note"]
+                entry["name"], parents, parts, entry["note"]
             )
             bare._entries[state] = entry
         repeats = tuple(
@@ -84,14 +93,29 @@ class Store:
         return cls(History(whole["letter"], found, tuple(whole["steps"]), repeats), bare)
 
     def _entry(self, state: HistoryState) -> dict[str, Any]:
-        before = self.history.states[state.parents[0]].faces if state.parents else ()
-        return {
-            "name": state.name,
-            "parents": state.parents,
-            "note": state.note,
-            "lost": list(map(self._number, without(before, state.faces))),
-            "gained": list(map(self._number, without(state.faces, before))),
+        entry: dict[str, Any] = {"name": state.name, "parents": state.parents, "note": state.note}
+        if state.is_assembly:
+            return entry | {"parts": list(map(self._number, state.parts))}
+        before = _solid_of(self.history.states[state.parents[0]]) if state.parents else ()
+        entry["lost"] = list(map(self._number, without(before, state.faces)))
+        entry["gained"] = list(map(self._number, without(state.faces, before)))
+        details = self._details(state.parts[0])
+        return entry | ({"part": details} if details else {})
+
+    def _details(self, part: StoredPart) -> dict[str, Any]:
+        """Returns all that a part has beside its faces, but for what has its default."""
+        painted: dict[Colour, list[int]] = {}
+        for face, colour in part.face_colours.items():
+            painted.setdefault(colour, []).append(self._number(face))
+        details = asdict(part.labels) | {
+            "number": part.number,
+            "pose": part.pose != AT_ORIGIN and part.pose,
+            "colour": part.colour,
+            "face_colours": list(painted.items()),
+            "open": not part.is_solid,
+            "suspect": part.is_suspect,
         }
+        return {key: value for key, value in details.items() if value}
 
     def _number(self, element: Element) -> int:
         number = self._numbers.get(element)
@@ -117,6 +141,11 @@ class Store:
         if isinstance(element, Face):
             wires = "|".join([str(number(wire)) for wire in element.wires])
             return f"f|{number(element.surface)}|{element.flipped:d}|{wires}"
+        if isinstance(element, tuple):
+            return "b|" + "|".join([str(number(face)) for face in element])
+        if isinstance(element, StoredPart):
+            details = json.dumps(self._details(element), separators=(",", ":"))
+            return f"p|{number(element.faces)}|{details}"
         return f"s|{element}"
 
 
@@ -141,7 +170,47 @@ def _element(line: str, made: list[Any]) -> Element:
         return Face(_named(cells[0], made, SurfaceRecord), cells[1] == "1", wires)
     if kind == "s":
         return SurfaceRecord.read(cells[0])
+    if kind == "b":
+        return tuple(_named(cell, made, Face) for cell in cells)
+    if kind == "p":
+        return _part(_named(cells[0], made, tuple), json.loads("|".join(cells[1:])), made)
     raise ValueError(kind)
+
+
+def _part(faces: tuple[Face, ...], details: Any, made: list[Any]) -> StoredPart:
+    get = dict(details).get
+    labels = PartLabels(
+        str(get("name", "")),
+        tuple(map(str, get("groups", ()))),
+        tuple(map(int, get("occurrence", ()))),
+        tuple(_numbers(pose, 7) for pose in get("group_placements", ())),
+        str(get("body", "")),
+    )
+    return StoredPart(
+        faces,
+        int(get("number", 0)),
+        _numbers(get("pose", AT_ORIGIN), 7),
+        labels,
+        _numbers(get("colour"), 3) if get("colour") else None,
+        {
+            f: _numbers(colour, 3)
+            for colour, own in get("face_colours", ())
+            for f in _faces(own, made)
+        },
+        not get("open"),
+        bool(get("suspect")),
+    )
+
+
+def _numbers(values: Any, count: int) -> Any:
+    if len(values) != count:
+        raise ValueError(values)
+    return tuple(map(float, values))
+
+
+def _solid_of(state: HistoryState) -> tuple[Face, ...]:
+    """Returns the faces against which a single solid that follows this state is stored."""
+    return () if state.is_assembly else state.faces
 
 
 def _named(number: str | int, made: list[Any], kind: type) -> Any:

@@ -45,13 +45,20 @@ def applied(
     for strategy in strategies:
         try:
             for result in strategy:
-                if result and has_gained(result, faces, lumps) and is_sound(result, faces):
+                if result and has_gained(result, faces, lumps) and _is_sound(result, faces, step):
                     return result
         except FalseCoincidence:
             raise
         except (InconsistentBoolean, HostError):
             continue
     raise InconsistentBoolean
+
+
+def _is_sound(result: Faces, faces: Faces, step: tuple[Faces, Faces] | None) -> bool:
+    """Tells whether the result has no fault but those of the faces and of the step's end."""
+    return is_sound(result, faces) or bool(
+        step and not solid_of(step[1]).isValid() and is_sound(result, faces, step[1])
+    )
 
 
 def _spliced(faces: Faces, lumps: Sequence[Lump]) -> Iterator[list[Face]]:

@@ -67,7 +67,8 @@ def _analytic_on(face: Part.Face, other: Part.Face) -> bool:
 
 
 def _spline_on(own: Surface, other: Surface) -> bool:
-    points, du, dv = own.evaluate(_sample_grid(own).reshape(-1, 2), 1)
+    # The borders are left out: they follow the pcurves, which STEP keeps only within tolerances.
+    points, du, dv = own.evaluate(_sample_grid(own)[1:-1, 1:-1].reshape(-1, 2), 1)
     feet, eu, ev = other.evaluate(other.project(points), 1)
     facing = np.median(dot(unit(cross(du, dv)), unit(cross(eu, ev))))
     return bool(facing > 0 and norm(points - feet).max() <= SAME_PLACE)

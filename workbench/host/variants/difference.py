@@ -13,7 +13,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import Part
@@ -35,6 +35,7 @@ from .sharing import shared_with
 from .shortcuts import LONG, shortened
 
 _CACHED = 256  # So many differences are kept, since reverting and editing ask for each step's.
+_SAME_VOLUME = 1e-3  # The gaps between the faces of an import change its volume by less.
 
 
 @dataclass(frozen=True)
@@ -68,9 +69,8 @@ def difference(old: Faces, new: Faces) -> SolidDifference:
     lost, gained = tuple(without(old, new)), tuple(without(new, old))
     try:
         found, is_whole = local_difference(lost, gained)
-        if is_whole:
-            return found
-        return SolidDifference(_by_booleans(old, new), found.added, found.changed, found.removed)
+        if not is_whole:
+            found = replace(found, lumps=_by_booleans(old, new))
     except (InconsistentBoolean, HostError):
         low, high = face_boxes(gained or lost)[0]
         raise FitError(
@@ -81,6 +81,23 @@ def difference(old: Faces, new: Faces) -> SolidDifference:
                 at=format_point((low + high) / 2),
             )
         ) from None
+    if gained and not found.lumps:
+        _check_same_volume(old, new)
+    return found
+
+
+def _check_same_volume(old: Faces, new: Faces) -> None:
+    """Raises FitError if a wide tolerance has hidden a change from the Booleans."""
+    before, after = (integrate_faces(faces).volume for faces in (old, new))
+    if not math.isclose(before, after, rel_tol=_SAME_VOLUME):
+        raise FitError(
+            tr(
+                "A solid has {new:.6g} mm³ instead of {old:.6g}, but its faces lie so far off its "
+                "edges that the change cannot be found. It is inexact or damaged; export it again.",
+                new=after,
+                old=before,
+            )
+        )
 
 
 def are_same(first: Lump, second: Lump) -> bool:

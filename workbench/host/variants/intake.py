@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
+from typing import NamedTuple
 
 import FreeCAD
 import numpy as np
@@ -14,22 +14,19 @@ from ...core.brep.curves import Circle
 from ...core.brep.topology import Face, Faces, edges_of, open_edges, wires_of, without
 from ...core.variants.motion import best_motion, fraction_in_place, shift_by
 from ...core.vectors import norm
-from ...errors import FitError, InputError
+from ...errors import InputError
 from ...kernel.api import Array
 from ...text import format_point, tr
 from ..brep.measures import circle_frames, edge_boxes, edge_points
 from ..brep.shapes import faces_of, solid_of
 from ..frames import placement_of
-from ..integrals import integrate_faces, volume_of
-from .applying import applied
+from ..integrals import volume_of
 from .correspondence import seamless_points
-from .difference import difference
-from .overlay import InconsistentBoolean
+from .resplitting import with_parents_faces
 from .sharing import shared_with
-from .soundness import FallsApart, passes
+from .soundness import invalid_faces, passes
 
 MAX_FACES = 200_000
-_SAME_VOLUME = 1e-3  # The gaps between the faces of an import change its volume by less.
 
 
 class MovedSolid(InputError):
@@ -41,27 +38,62 @@ class MovedSolid(InputError):
         self.finding = finding
 
 
+class TakenSolid(NamedTuple):
+    """A solid as a network stores it."""
+
+    faces: list[Face]
+    is_valid: bool  # It passes the host's check, but for faults that its parent has.
+    given: list[Face]  # These are its faces in the shape's order, before any were joined or split.
+
+
+def taken_in(
+    shape: Part.Shape, name: str, parent: Faces = (), in_place: bool = False
+) -> TakenSolid:
+    """Returns the faces of one closed solid, which are the parent's own where they agree.
+
+    It makes no Boolean. Raises MovedSolid if the solid seems to have been moved as a whole, unless
+    `in_place` is true.
+    """
+    own = _faces_of_solid(shape, name)
+    faces = shared_with(own, parent) if parent else own
+    if parent and not in_place:
+        _check_not_moved(parent, own, len(faces) - len(without(faces, parent)), name)
+    taken = checked(own, faces, parent)
+    if not taken.is_valid:
+        _check_encloses(own, name)
+    return taken
+
+
+def checked(own: list[Face], shared: list[Face], parent: Faces) -> TakenSolid:
+    """Returns the form of a solid that shares most with its parent, and adds no fault.
+
+    `shared` are the faces `own`, made of the parent's elements.
+    """
+    for faces in (with_parents_faces(shared, parent), shared) if parent else ():
+        if faces and passes(faces, parent):
+            return TakenSolid(faces, True, shared)
+    if passes(own, ()):  # Within loose tolerances, the parent's edges may not fit the new faces.
+        return TakenSolid(own, True, own)
+    bad = set(invalid_faces(own))
+    excused = [new for old, new in zip(own, shared, strict=True) if old in bad]
+    fits = open_edges(shared) == open_edges(own) == [] and not without(
+        invalid_faces(without(shared, parent)), excused
+    )
+    return TakenSolid(shared, False, shared) if fits else TakenSolid(own, False, own)
+
+
 def first_faces(shape: Part.Shape, name: str) -> list[Face]:
     """Returns the faces of a shape, or raises InputError unless it is one sound solid."""
-    faces = _faces_of_solid(shape, name)
-    _check_alone(faces, name)
-    return faces
+    return revised_faces(shape, name, (), True)
 
 
 def revised_faces(shape: Part.Shape, name: str, parent: Faces, in_place: bool) -> list[Face]:
-    """Returns the faces of a checked solid, which are the parent's own where they agree.
-
-    Raises MovedSolid if it seems to have been moved as a whole, unless `in_place` is true.
-    """
-    own = _faces_of_solid(shape, name)
-    faces = shared_with(own, parent)
-    shared = len(faces) - len(without(faces, parent))
-    if not passes(faces, parent):
-        _check_alone(own, name)
-        faces = own
-    if not in_place:
-        _check_not_moved(parent, own, shared, name)
-    return _with_parents_faces(faces, parent, name)
+    """Returns the faces of `taken_in`, or raises InputError if they have a fault of their own."""
+    taken = taken_in(shape, name, parent, in_place)
+    if not taken.is_valid:
+        bad = without(invalid_faces(taken.faces), parent)
+        raise _invalid(f"{name}.Face{taken.faces.index(bad[0]) + 1}" if bad else name)
+    return taken.faces
 
 
 def _faces_of_solid(shape: Part.Shape, name: str) -> list[Face]:
@@ -104,9 +136,8 @@ def _faces_of_solid(shape: Part.Shape, name: str) -> list[Face]:
     return faces
 
 
-def _check_alone(faces: Faces, name: str) -> None:
-    if passes(faces, ()):
-        return
+def _check_encloses(faces: Faces, name: str) -> None:
+    """Raises InputError unless an invalid solid still has one inside, and its voids within it."""
     solid = solid_of(faces)
     if solid.Volume < 0:
         raise InputError(
@@ -116,8 +147,8 @@ def _check_alone(faces: Faces, name: str) -> None:
                 volume=volume_of(solid),
             )
         )
-    bad = (f"{name}.Face{k}" for k, face in enumerate(solid.Faces, 1) if not face.isValid())
-    raise _invalid(next(bad, name))
+    if not passes(faces, (), faces):
+        raise _invalid(name)
 
 
 def _invalid(name: str) -> InputError:
@@ -127,34 +158,6 @@ def _invalid(name: str) -> InputError:
             name=name,
         )
     )
-
-
-def _with_parents_faces(faces: list[Face], parent: Faces, name: str) -> list[Face]:
-    """Keeps the parent's own faces where the new ones are only split differently."""
-    gained = without(faces, parent)
-    with suppress(FitError, InconsistentBoolean, FallsApart):  # The given faces are right, too.
-        change = difference(parent, faces)
-        if gained and not change.lumps:
-            _check_same_volume(faces, parent, name)
-        if not change.lumps or len(change.added) + len(change.changed) < len(gained):
-            again = applied(parent, change.lumps)
-            return again if len(without(again, parent)) < len(gained) else faces
-    return faces
-
-
-def _check_same_volume(faces: Faces, parent: Faces, name: str) -> None:
-    """Raises InputError if a wide tolerance has hidden a change from the Booleans."""
-    new, old = (integrate_faces(own).volume for own in (faces, parent))
-    if not math.isclose(new, old, rel_tol=_SAME_VOLUME):
-        raise InputError(
-            tr(
-                "{name} has {new:.6g} mm³ instead of {old:.6g}, but its faces lie so far off its "
-                "edges that the change cannot be found. It is inexact or damaged; export it again.",
-                name=name,
-                new=new,
-                old=old,
-            )
-        )
 
 
 def _check_not_moved(parent: Faces, faces: Faces, shared: int, name: str) -> None:

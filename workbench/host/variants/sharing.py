@@ -24,8 +24,14 @@ def shared_with(faces: Faces, reference: Faces) -> list[Face]:
     edges = match_edges(faces, reference)
     matches = match_faces(faces, reference, edges)
     _give_up_unfit_edges(faces, edges, matches)
-    builder = _Builder(edges, without(reference, matches.values()))
+    builder = _Builder(edges, without(reference, matches.values()), {})
     return [matches.get(face) or builder.face(face) for face in faces]
+
+
+def with_vertices(faces: Faces, vertices: Mapping[Vertex, Vertex]) -> list[Face]:
+    """Returns the faces with these vertices exchanged. Tolerances grow by the distances."""
+    builder = _Builder({}, (), vertices)
+    return [builder.face(face) for face in faces]
 
 
 def _give_up_unfit_edges(
@@ -62,10 +68,12 @@ def _taken(coedge: CoEdge, match: EdgeMatch, is_alone: bool) -> CoEdge | None:
 
 
 class _Builder:
-    def __init__(self, matches: Mapping[Edge, EdgeMatch], spare: Faces) -> None:
+    def __init__(
+        self, matches: Mapping[Edge, EdgeMatch], spare: Faces, vertices: Mapping[Vertex, Vertex]
+    ) -> None:
         self._matches, self._edges = matches, dict[Edge, Edge]()
         self._wires = {_key(wire.coedges): (face, wire) for face in spare for wire in face.wires}
-        self._vertices: dict[Vertex, Vertex] = {}
+        self._vertices = dict(vertices)
         for edge, match in matches.items():
             if match.aligned:
                 ends = match.edge.ends[::-1] if match.opposed else match.edge.ends

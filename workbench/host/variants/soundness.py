@@ -1,7 +1,8 @@
 """Checks a solid that differs in a few faces from one that is known to be sound.
 
 A sound solid is closed, in one part, and valid in FreeCAD's sense. Closure is counted on the
-coedges of the faces that differ, and only those faces go to the host's check.
+coedges of the faces that differ, and only those faces go to the host's check. A face that
+was invalid in an input may stay so.
 """
 
 from __future__ import annotations
@@ -9,6 +10,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from itertools import compress
+from typing import Any
 
 import numpy as np
 import Part
@@ -28,6 +30,7 @@ from ...core.brep.topology import (
 from ..brep.measures import edge_boxes, wire_boxes
 from ..brep.shapes import compound_of, solid_of
 from ..failures import reason_of
+from .coincidence import SAME_PLACE
 from .difference import sides_of
 from .lumps import Lump, add_up
 from .sharing import shared_with
@@ -45,10 +48,15 @@ class FallsApart(Exception):
         self.smallest = smallest
 
 
-def is_sound(faces: Faces, known: Faces) -> bool:
-    """Tells whether the faces are closed and valid. Raises FallsApart for several solids."""
+def is_sound(faces: Faces, known: Faces, excused: Faces = ()) -> bool:
+    """Tells whether the faces are closed and valid. Raises FallsApart for several solids.
+
+    `excused` is a further input that is known to be invalid. Its faults may stay, too.
+    """
     gained = without(faces, known)
-    if not faces or open_edges(faces, known) or not _are_valid(gained, without(known, faces)):
+    if not faces or open_edges(faces, known):
+        return False
+    if not _are_valid(without(gained, excused), without(known, faces)):
         return False
     shells = shells_of(faces)
     if len(shells) == 1 and len(gained) == len(faces):
@@ -58,17 +66,37 @@ def is_sound(faces: Faces, known: Faces) -> bool:
         outer = sorted((s for s in map(solid_of, shells) if s.Volume > 0), key=lambda s: s.Volume)
         if len(outer) > 1:
             raise FallsApart(outer[0])
-        return bool(outer) and solid_of(faces).isValid()
+        return bool(outer) and _is_valid_whole(faces, known, excused)
     touches_itself = max(_coedge_counts(gained).values(), default=0) > 2
-    return not touches_itself or solid_of(faces).isValid()
+    return not touches_itself or _is_valid_whole(faces, known, excused)
 
 
-def passes(faces: Faces, known: Faces) -> bool:
+def passes(faces: Faces, known: Faces, excused: Faces = ()) -> bool:
     """Tells whether the faces are one sound solid, and never raises FallsApart."""
     try:
-        return is_sound(faces, known)
+        return is_sound(faces, known, excused)
     except FallsApart:
         return False
+
+
+def invalid_faces(faces: Faces) -> list[Face]:
+    """Returns those of the faces that fail the host's check."""
+    if _are_valid(faces, ()):
+        return []
+    return [
+        f for f, made in zip(faces, compound_of(faces).Faces, strict=True) if not made.isValid()
+    ]
+
+
+def _is_valid_whole(faces: Faces, known: Faces, excused: Faces) -> bool:
+    """Has the host check the solid. If an input fails that, the voids need only lie inside."""
+    if solid_of(faces).isValid():
+        return True
+    if not excused and (not known or solid_of(known).isValid()):
+        return False
+    *voids, outer = sorted(map(solid_of, shells_of(faces)), key=lambda shell: shell.Volume)
+    corners: list[Any] = [void.Vertexes[0].Point for void in voids]
+    return all(outer.isInside(corner, SAME_PLACE, True) for corner in corners)
 
 
 def shared_if_sound(faces: Faces, known: Faces) -> list[Face]:

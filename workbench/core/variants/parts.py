@@ -1,0 +1,70 @@
+"""The parts that a state of a network consists of. A single solid is a state of one part."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from ..brep.topology import Face, Faces, without
+
+Colour = tuple[float, float, float]  # Red, green and blue, from 0 to 1.
+Pose = tuple[float, ...]  # These are x, y and z in mm, and a quaternion whose real part is last.
+
+AT_ORIGIN: Pose = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class PartLabels:
+    """What a part is called, and where it is in the assembly's tree. Components have the same."""
+
+    name: str = ""
+    groups: tuple[str, ...] = ()
+    occurrence: tuple[int, ...] = ()
+    group_placements: tuple[Pose, ...] = ()
+    body: str = ""
+
+
+@dataclass(frozen=True)
+class StoredPart:
+    """One occurrence of a solid, or of faces that enclose none. Equal parts share their faces."""
+
+    faces: tuple[Face, ...]  # They are in the part's own frame.
+    number: int = 0  # A part keeps it from state to state.
+    pose: Pose = AT_ORIGIN
+    labels: PartLabels = PartLabels()
+    colour: Colour | None = None
+    face_colours: Mapping[Face, Colour] = field(default_factory=dict, hash=False)
+    is_solid: bool = True
+    is_suspect: bool = False  # It, or one that it was made from, fails the host's check.
+
+    def with_faces(self, faces: Faces) -> StoredPart:
+        """Returns the part with other faces. Each keeps the colour of the one that it continues."""
+        found = forerunners(faces, self.faces) if self.face_colours else {}
+        colours = {
+            new: self.face_colours[old] for new, old in found.items() if old in self.face_colours
+        }
+        return replace(self, faces=tuple(faces), face_colours=colours)
+
+
+Parts = Sequence[StoredPart]
+
+
+def is_assembly(parts: Parts) -> bool:
+    """Tells whether the parts are anything but one solid in the network's own frame."""
+    return len(parts) != 1 or parts[0].pose != AT_ORIGIN or not parts[0].is_solid
+
+
+def forerunners(faces: Faces, earlier: Faces) -> dict[Face, Face]:
+    """Maps each face to the earlier one that it is, or that it continues.
+
+    That is one of the same kind which has one of its coedges, or else one on its surface.
+    """
+    present, lost = set(earlier), without(earlier, faces)
+    by_coedge = {(type(f.surface), *coedge[:2]): f for f in lost for coedge in f.coedges()}
+    by_surface = {(face.surface, face.flipped): face for face in lost}
+    found = {face: face for face in faces if face in present}
+    for face in without(faces, earlier):
+        beside = (by_coedge.get((type(face.surface), *coedge[:2])) for coedge in face.coedges())
+        if old := next(filter(None, beside), by_surface.get((face.surface, face.flipped))):
+            found[face] = old
+    return found
