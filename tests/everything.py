@@ -70,6 +70,7 @@ def add_versions():
     hole = keijo.add_version(plate, plate.Shape.cut(Part.makeCylinder(3, 10, V(10, 110, 0))))
     keijo.compare_versions(plate, hole)
     keijo.assemble_version(hole)
+    keijo.follow_solid(keijo.melt_version(hole))
 
 
 def add_dies():

@@ -39,6 +39,7 @@ def good_arguments(d):
     box, face, circle = d.Shape001, (d.Shape, "Edge1"), d.Shape006
     patch, heat, cooling = d.NurbsPatch, d.ThermalAnalysis, d.CoolingAnalysis
     plate, holed, pump, tank = d.Version, d.Version001, d.Box002, d.Box003
+    followed = keijo.follow_solid(box)
     return {
         "add_aim": (d.Layout, "Movement"),
         "add_balance_masses": (d.MassAnalysis,),
@@ -67,6 +68,7 @@ def good_arguments(d):
         "find_draw_direction": (d.DraftCheck,),
         "find_interferences": ([pump, tank],),
         "footprints": (d.PlateDrawing,),
+        "follow_solid": (box,),
         "get_version": (d.Network, holed.StateName),
         "hull_curves": (d.OffsetTable,),
         "import_equipment": ("units.csv",),
@@ -131,6 +133,7 @@ def good_arguments(d):
         "move_poles": (patch, (1, 1), (0, 0, 1)),
         "pieces_of": (holed,),
         "place_piece": (holed, holed, [V(10, 0, 0)]),
+        "present_state": (followed,),
         "prune_network": ([holed],),
         "raise_degree": (patch, 4),
         "read_points": ("points.txt",),
@@ -147,6 +150,8 @@ def good_arguments(d):
         "solve_cooling": (cooling,),
         "solve_layout": (d.Layout,),
         "solve_temperatures": (heat,),
+        "step_of_face": (box, "Face1"),
+        "stop_following": (followed,),
         "swap_piece": (holed, holed),
         "temperature_at": (cooling, [(-140, 10, 10)]),
         "view_factors": (box.Shape.Faces[:2],),

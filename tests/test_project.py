@@ -50,6 +50,7 @@ def test_every_name_of_the_macro_api_exists_and_is_in_the_manual():
         ("offsets", ["OffsetTable", "HullCurve"]),
         ("sew", ["Sewing"]),
         ("networks", ["Network", "Version", "Comparison"]),
+        ("history", ["Follower"]),
         ("rounding", ["Rounding"]),
         ("chamfer", ["Chamfer"]),
         ("fillet-surface", ["FilletSurface", "EmbeddedFillet"]),

@@ -58,6 +58,14 @@ class Action:
             imported(self.target)(document, links)
 
 
+class Quiet(Action):
+    """Calls its target outside the undo stack, so that what can be redone stays."""
+
+    def run(self, document: FreeCAD.Document, links: list[Any]) -> None:
+        FreeCAD.closeActiveTransaction()  # FreeCAD announces one for every command.
+        imported(self.target)(document, links)
+
+
 class Command(Action):
     """Makes an object of its kind and opens its panel, which is the target.
 

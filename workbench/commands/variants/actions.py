@@ -11,6 +11,7 @@ from PySide import QtGui
 
 from ...errors import InputError, MergeConflict
 from ...features.variants import piece_edits, versions
+from ...features.variants.follower import present_states
 from ...features.variants.network import history_of, network_of
 from ...host.references import Link
 from ...host.variants.intake import MovedSolid
@@ -56,15 +57,6 @@ def _hide(picked: VersionSelection) -> None:
         obj.Visibility = False
 
 
-def show_history(document: FreeCAD.Document, links: list[Link]) -> None:
-    """Opens the history of the selected network, or of the document's only one."""
-    objects: list[Any] = [obj for obj, _ in links] or document.Objects
-    known = [obj for obj in objects if getattr(obj, "Kind", "") in ("Network", "Version")]
-    if len({network_of(obj) for obj in known}) != 1:
-        raise InputError(tr("Select a network or one of its versions. Add version starts one."))
-    known[0].ViewObject.Document.setEdit(known[0], 0)
-
-
 def merge(document: FreeCAD.Document, links: list[Link]) -> None:
     """Merges the two selected versions, or opens the panel of their conflicts."""
     picked = VersionSelection(links)
@@ -80,14 +72,19 @@ def revert(document: FreeCAD.Document, links: list[Link]) -> None:
     picked = VersionSelection(links)
     picked.need((1, 2), (0,), tr("Select a version, and the earlier one whose change is to go."))
     ordered = picked.by_age()
-    later = versions.dependent_changes(ordered[-1], ordered[0])
+    if may_revert(ordered[-1], ordered[0].StateName):
+        versions.revert_change(ordered[-1], ordered[0])
+
+
+def may_revert(version: Any, name: str) -> bool:
+    """Asks the user, if later changes would go with that of the named state."""
+    later = versions.dependent_changes(version, name)
     question = tr(
         "What {later} built on the change of {name} will go, too. Revert it?",
         later=_listed(later),
-        name=ordered[0].StateName,
+        name=name,
     )
-    if not later or ask(question):
-        versions.revert_change(ordered[-1], ordered[0])
+    return not later or ask(question)
 
 
 def edit(document: FreeCAD.Document, links: list[Link]) -> None:
@@ -146,7 +143,8 @@ def prune(document: FreeCAD.Document, links: list[Link]) -> None:
     if not picked.versions:
         raise InputError(tr("Select the versions to keep."))
     history = history_of(picked.versions[0])
-    needed = history.lineage(version.StateName for version in picked.by_age())
+    names = [version.StateName for version in picked.by_age()]
+    needed = history.lineage([*names, *present_states(network_of(picked.versions[0]))])
     going = [name for name in history.states if name not in needed]
     if not going:
         raise InputError(tr("The selected versions need every state. There is nothing to prune."))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...text import later
-from ..command import Action, Command
+from ..command import Action, Command, Quiet
 
 REVISING = (
     Action(
@@ -15,11 +15,29 @@ REVISING = (
             "Without a solid, it asks for a STEP or BREP file."
         ),
     ),
-    Action(
+    Quiet(
+        "Follower",
+        "variants.history_actions.follow",
+        later("Follow"),
+        later("Keeps each change of the selected solid or Body as a state, also those undone."),
+    ),
+    Quiet(
+        "StopFollowing",
+        "variants.history_actions.stop",
+        later("Stop following"),
+        later("Stops recording the selected solid. Its states stay."),
+    ),
+    Quiet(
         "Network",
-        "variants.actions.show_history",
+        "variants.history_actions.show_history",
         later("History"),
         later("Shows the states of the selected network as a tree, and the pieces of each."),
+    ),
+    Quiet(
+        "FindStep",
+        "variants.history_actions.find_step",
+        later("Find step"),
+        later("Opens the history at the step that made the selected face, ready to revert."),
     ),
     Command(
         "Comparison",

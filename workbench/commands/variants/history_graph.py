@@ -17,6 +17,7 @@ class HistoryGraph(QtGui.QStyledItemDelegate):  # type: ignore[misc]
 
     def __init__(self, parent: Any) -> None:
         super().__init__(parent)
+        self.present = -1  # This row has a ring, since the followed solid is in its state.
         self._lanes: list[int] = []
         self._eras: list[int] = []
         self._lines: list[tuple[int, int]] = []  # Each runs from a parent's row to its child's.
@@ -69,6 +70,10 @@ class HistoryGraph(QtGui.QStyledItemDelegate):  # type: ignore[misc]
         painter.setPen(QtCore.Qt.NoPen)
         painter.setBrush(self._colour(row))
         painter.drawEllipse(point(row, row), 4.5, 4.5)
+        if row == self.present:
+            painter.setPen(QtGui.QPen(option.palette.text().color(), 1.5))
+            painter.setBrush(QtCore.Qt.NoBrush)
+            painter.drawEllipse(point(row, row), 7, 7)
         painter.restore()
         text = QtGui.QStyleOptionViewItem(option)
         text.rect = cell.adjusted(self._width(), 0, 0, 0)

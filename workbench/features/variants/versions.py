@@ -24,6 +24,7 @@ from ...host.variants.soundness import faults_of
 from ...text import tr
 from ..base import active_document, working_on
 from ..objects import ObjectOf
+from .follower import follower_of, network_placement, present_states
 from .network import (
     Network,
     Version,
@@ -45,7 +46,7 @@ def make_network(solid: Any, **properties: Any) -> ObjectOf[Version]:
     document = active_document()
     shape, name = given_solid(solid)
     with working_on(name):
-        letter = _free_letter(document)
+        letter = free_letter(document)
         taken = taken_in(shape, name)
         part = StoredPart(tuple(taken.faces), is_suspect=not taken.is_valid)
         history = History(letter).grown_by([], [part], _origin(solid, name))
@@ -61,7 +62,8 @@ def _origin(solid: Any, name: str) -> str:
     return tr("From a macro") if isinstance(solid, Part.Shape) else name
 
 
-def _free_letter(document: FreeCAD.Document) -> str:
+def free_letter(document: FreeCAD.Document) -> str:
+    """Returns the first letter with which no state's name in the document begins."""
     taken = {getattr(obj, "StateName", "").rstrip("0123456789,") for obj in document.Objects}
     words = ("".join(w) for size in count(1) for w in product(ascii_uppercase, repeat=size))
     return next(word for word in words if word not in taken)
@@ -89,7 +91,12 @@ def get_version(network: DocumentObject, name: str) -> ObjectOf[Version]:
     """Returns the version of the state with this name. One that was deleted is made again."""
     state, versions = history_of(network).state(str(name)), versions_of(network_of(network))
     found = [version for version in versions if version.StateName == state.name]
-    return found[0] if found else make_version(versions[0] if versions else network, state, {})
+    if found:
+        return found[0]
+    follower = follower_of(network_of(network))
+    if follower is not None and (place := network_placement(follower)) is not None:
+        return make_version(network_of(network), state, {"Placement": place})
+    return make_version(versions[0] if versions else network, state, {})
 
 
 def merge_versions(
@@ -166,7 +173,8 @@ def prune_network(keep: ObjectOf[Version] | Iterable[ObjectOf[Version]]) -> list
     if not kept:
         raise InputError(tr("keep is empty. Give the versions to keep."))
     network, history = network_of(kept[0]), history_of(kept[0])
-    pruned = history.pruned([state_beside(kept[0], version).name for version in kept])
+    names = [state_beside(kept[0], version).name for version in kept]
+    pruned = history.pruned([*names, *present_states(network)])
     going = [version for version in versions_of(network) if version.StateName not in pruned.states]
     for version in going:
         for user in (obj for obj in version.InList if version not in getattr(obj, "Group", ())):

@@ -9,6 +9,7 @@ from pivy import coin
 from PySide import QtCore
 
 from ...features.objects import ObjectOf
+from ...features.variants.follower import follower_of
 from ...features.variants.network import versions_of
 from ...features.variants.pieces import AssembledVersion
 from ..feature_view import FeatureView
@@ -16,7 +17,7 @@ from ..scene import Colour
 
 
 class NetworkView(FeatureView):
-    """Shows a network in the tree, with its versions as children."""
+    """Shows a network in the tree, with its follower and its versions as children."""
 
     def attach(self, view: Any) -> None:
         super().attach(view)
@@ -27,12 +28,12 @@ class NetworkView(FeatureView):
         return ["Network"]
 
     def claimChildren(self) -> list[Any]:
-        return versions_of(self._object)
+        return [*filter(None, [follower_of(self._object)]), *versions_of(self._object)]
 
     def onDelete(self, view: Any, elements: object) -> bool:
         """Deletes the versions too, since the network holds their shapes."""
-        for version in versions_of(view.Object):
-            view.Object.Document.removeObject(version.Name)
+        for child in self.claimChildren():
+            view.Object.Document.removeObject(child.Name)
         return True
 
 
