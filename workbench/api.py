@@ -106,7 +106,13 @@ from .features.thermal.analysis import (
 )
 from .features.thermal.case import add_thermal_case
 from .features.thermal.items import add_finish, add_heater, add_thermal_data, add_thermal_link
-from .features.variants.comparison import compare_versions
+from .features.variants.comparison import (
+    compare_shapes,
+    compare_versions,
+    compared_changes,
+    compared_parts,
+    write_comparison,
+)
 from .features.variants.following import follow_solid, present_state, step_of_face, stop_following
 from .features.variants.piece_edits import edit_piece, place_piece, swap_piece
 from .features.variants.pieces import assemble_version, pieces_of

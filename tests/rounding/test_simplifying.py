@@ -9,6 +9,7 @@ import pytest
 
 import keijo
 from examples.plain_bracket import add_plain_bracket, bracket
+from keijo.host import second_process
 from keijo.host.integrals import volume_of
 from keijo.host.solids.simplifying import host_process, removal
 from keijo.host.solids.simplifying.carriers import NotHealed
@@ -330,7 +331,7 @@ def test_a_host_that_hangs_or_dies_gives_a_refusal(document, monkeypatch, fault,
 
 
 def test_the_host_heals_in_this_process_if_there_is_no_other(document, monkeypatch):
-    monkeypatch.setattr(host_process, "console_program", lambda: None)
+    monkeypatch.setattr(second_process, "console_program", lambda: None)
     assert_same(without(BUSH, (26, 15, 25)), BLOCK.cut(BORE))
 
 
@@ -340,7 +341,7 @@ def test_progress_rises_and_escape_leaves_the_document_as_it_was(document, monke
     without(bracket(), Size=5)
     assert shares == sorted(shares) and 0 == shares[0] < shares[-1] <= 1
 
-    processes, start = [], host_process.subprocess.Popen
+    processes, start = [], second_process.subprocess.Popen
 
     def started(*arguments, **keywords):
         processes.append(start(*arguments, **keywords))
@@ -350,7 +351,7 @@ def test_progress_rises_and_escape_leaves_the_document_as_it_was(document, monke
         if processes:
             raise keijo.Cancelled("cancelled")
 
-    monkeypatch.setattr(host_process.subprocess, "Popen", started)
+    monkeypatch.setattr(second_process.subprocess, "Popen", started)
     monkeypatch.setattr("keijo.host.progress._Bar.report", escape)
     count = len(document.Objects) + 1
     with pytest.raises(keijo.Cancelled):

@@ -139,6 +139,10 @@ class Vectors(Property[list[FreeCAD.Vector]]):
         )
 
 
+class Motion(Property[FreeCAD.Placement]):
+    type_id = "App::PropertyPlacement"
+
+
 class Shape(Property[Any]):
     type_id = "Part::PropertyPartShape"
 

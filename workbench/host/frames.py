@@ -24,7 +24,7 @@ def matrix_of(frame: Any) -> FreeCAD.Matrix:
     return FreeCAD.Matrix(*np.ravel(frame).tolist())
 
 
-def placement_of(frame: Array) -> FreeCAD.Placement:
+def placement_of(frame: Any) -> FreeCAD.Placement:
     return FreeCAD.Placement(matrix_of(frame))
 
 

@@ -8,12 +8,13 @@ import numpy as np
 import Part
 from pivy import coin
 
+from ..core import colours
 from ..host.arrays import to_array
 from .scene import Colour, Node, facets, group, lines, node, unpickable
 
-ADDED, CHANGED, REMOVED = (0.1, 0.55, 1.0), (1.0, 0.85, 0.3), (0.95, 0.2, 0.1)
+ADDED, CHANGED, REMOVED, GREY = colours.ADDED, colours.CHANGED, colours.REMOVED, colours.GREY
 OVERLAP, NEAR = (0.95, 0.1, 0.1), (1.0, 0.6, 0)
-GREY, _EDGES = (0.8, 0.8, 0.8), (0.1, 0.1, 0.1)
+_EDGES = 0.1, 0.1, 0.1
 
 
 def tinted(shapes: Sequence[Part.Shape], colour: Colour, transparency: float = 0) -> Node:

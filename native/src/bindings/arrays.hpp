@@ -66,5 +66,6 @@ void bind_arrange(py::module_& module);
 void bind_integrate(py::module_& module);
 void bind_blend(py::module_& module);
 void bind_skin(py::module_& module);
+void bind_compare(py::module_& module);
 
 }  // namespace keijo

@@ -180,6 +180,13 @@ void bind_cut(py::module_& module) {
   py::class_<TriangleBvh, BvhPointer>(module, "TriangleBvh", py::module_local())
       .def(py::init(&to_bvh))
       .def("spans", &spans_of<TriangleBvh>)
+      .def("nearest",
+           [](const TriangleBvh& mesh, const Array& points) {
+             return for_each_row<double>(points, 3, {6}, [&](const double* p, double* out, auto&) {
+               const auto [offset, normal] = mesh.nearest({p[0], p[1], p[2]});
+               for (int k = 0; k < 3; ++k) out[k] = offset[k], out[3 + k] = normal[k];
+             });
+           })
       .def("distances", [](const TriangleBvh& mesh, const Array& points) {
         return for_each_row<double>(points, 3, {}, [&](const double* p, double* out, auto&) {
           *out = mesh.distance({p[0], p[1], p[2]});

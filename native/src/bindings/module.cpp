@@ -108,4 +108,5 @@ PYBIND11_MODULE(keijo_kernel, module) {
   bind_integrate(module);
   bind_blend(module);
   bind_skin(module);
+  bind_compare(module);
 }

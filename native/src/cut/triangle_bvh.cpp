@@ -114,16 +114,18 @@ HeightRange TriangleBvh::span(double x, double y) const {
   return found;
 }
 
-double TriangleBvh::distance(Vec3 point) const {
+NearestPoint TriangleBvh::nearest(Vec3 point) const {
   // The search maximises, so this is minus the squared distance.
   double best = -kInfinity;
+  NearestPoint found{{kInfinity, 0, 0}, {}};
   tree_.search([&](const Box& box) { return -box.squared_distance(point); }, best,
                [&](const MeshTriangle& f, auto) {
                  const Vec3 offset = nearest_on_triangle(f.corner - point, f.a, f.b);
-                 best = std::max(best, -dot(offset, offset));
+                 if (-dot(offset, offset) > best)
+                   best = -dot(offset, offset), found = {offset, cross(f.a, f.b)};
                  return false;
                });
-  return std::sqrt(-best);
+  return {found.offset, unit(found.normal)};
 }
 
 }  // namespace keijo

@@ -22,6 +22,11 @@ struct HeightRange {
   double low = kInfinity, high = -kInfinity;
 };
 
+struct NearestPoint {
+  Vec3 offset;  // It leads from the given point to the mesh.
+  Vec3 normal;  // This is the unit normal of the triangle there.
+};
+
 class TriangleBvh {
  public:
   explicit TriangleBvh(std::vector<MeshTriangle> triangles);
@@ -35,7 +40,8 @@ class TriangleBvh {
   bool gouges_between(const Cutter& cutter, Vec3 from, Vec3 to) const;
   // Returns the lowest and the highest point of the mesh on a vertical line.
   HeightRange span(double x, double y) const;
-  double distance(Vec3 point) const;
+  NearestPoint nearest(Vec3 point) const;
+  double distance(Vec3 point) const { return norm(nearest(point).offset); }
 
  private:
   Bvh<MeshTriangle> tree_;

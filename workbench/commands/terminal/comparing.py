@@ -3,28 +3,24 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 
-from ...core.brep.topology import Face, Faces
-from ...host.brep.shapes import solid_of
-from ...host.integrals import integrate, volume_of
-from ...host.shape_files import read_with_kind
-from ...host.variants.difference import difference
-from ...host.variants.intake import first_faces, revised_faces
+from ...core.variants.findings import IN_PLACE, Findings
+from ...formats.variants.picture import check_ending
+from ...host.variants.comparing.colouring import write_coloured
+from ...host.variants.comparing.geometry import Geometry
+from ...host.variants.comparing.revisions import compare_components
+from ...host.variants.components import read_components
 from ...text import format_point
 from .reports import DIFFERENT, SAME, Report
 
-
-def _read(
-    path: Path, name: str, parent: Faces = (), in_place: bool = False
-) -> tuple[list[Face], str]:
-    shape, kind = read_with_kind(path, name)
-    faces = revised_faces(shape, name, parent, in_place) if parent else first_faces(shape, name)
-    return faces, kind
+_SIGNS = {1: "+", 0: ">", -1: "-"}
+_LISTED = 40  # So many changes are printed, unless all are asked for.
 
 
 def diff(given: argparse.Namespace) -> Report:
-    return _compared((given.old, str(given.old)), (given.new, str(given.new)), given.in_place)
+    return _compared((given.old, given.new), (str(given.old), str(given.new)), given)
 
 
 def git_diff(given: argparse.Namespace) -> Report:
@@ -33,24 +29,31 @@ def git_diff(given: argparse.Namespace) -> Report:
     old, new = (Path(given.files[k]) for k in (0, 3))
     for file, other, word in ((new, old, "New"), (old, new, "Deleted")):
         if str(other) == "/dev/null":
-            solid = solid_of(_read(file, given.path)[0])
-            return DIFFERENT, [
-                f"{word} solid: {volume_of(solid):.6g} mm3, {len(solid.Faces)} faces."
-            ]
-    return _compared((old, "The old file"), (new, "The new file"), given.in_place)
+            parts = [Geometry(one.shape) for one in read_components(file, given.path, False)[0]]
+            kind = "solid" if len(parts) == 1 else f"assembly of {len(parts)} parts"
+            volume, faces = sum(p.volume for p in parts), sum(p.count for p in parts)
+            return DIFFERENT, [f"{word} {kind}: {volume:.6g} mm3, {faces} faces."]
+    return _compared((old, new), ("The old file", "The new file"), given)
 
 
-def _compared(old: tuple[Path, str], new: tuple[Path, str], in_place: bool) -> Report:
-    before = _read(*old)[0]
-    found = difference(before, _read(*new, before, in_place)[0])
-    if not found.lumps:
-        return SAME, ["The solids are equal."]
-    lines = [
-        f"Added {found.volume(1):.6g} mm3, removed {found.volume(-1):.6g} mm3.",
-        f"Faces: {len(found.added)} added, {len(found.changed)} changed, "
-        f"{len(found.removed)} removed.",
-    ]
-    for lump in sorted(found.lumps, key=lambda lump: lump.box[0].round(3).tolist()):
-        centre = format_point(integrate(lump.shape).centre)
-        lines.append(f"{'+' if lump.sign > 0 else '-'} {lump.volume:.6g} mm3 around {centre}")
-    return DIFFERENT, lines
+def _compared(paths: Sequence[Path], names: Sequence[str], given: argparse.Namespace) -> Report:
+    if given.picture:
+        check_ending(given.picture)
+    old, new = (read_components(*one, colours=False)[0] for one in zip(paths, names, strict=True))
+    found = compare_components(old, new, names, not given.in_place, given.time_limit)
+    if given.picture:
+        before, after = ([one.shape for one in side] for side in (old, new))
+        write_coloured(before, after, found, names, given.picture)
+    is_same = found.is_equal and found.aligned_by == IN_PLACE
+    return SAME if is_same else DIFFERENT, _lines(found, None if given.all else _LISTED)
+
+
+def _lines(found: Findings, most: int | None) -> list[str]:
+    lines = found.summary(lambda value, unit: f"{value:.6g} {unit.replace('³', '3')}")
+    for change in found.changes[:most]:
+        named = f": {change.title}" if change.name or change.part else ""
+        volume, centre = found.rounded(change.volume), format_point(change.centre)
+        lines.append(f"{_SIGNS[change.sign]} {volume:.6g} mm3 around {centre}{named}")
+    if most and len(found.changes) > most:
+        lines.append(f"There are {len(found.changes) - most} smaller changes. --all lists them.")
+    return lines

@@ -41,9 +41,12 @@ REVISING = (
     ),
     Command(
         "Comparison",
-        "variants.object_panels.ComparisonPanel",
-        later("Compare versions"),
-        later("Colours what differs between two selected versions, or one and its parent."),
+        "variants.comparison_panel.ComparisonPanel",
+        later("Compare"),
+        later(
+            "Colours and lists what differs between two selected solids, assemblies or versions. "
+            "For what is not selected, it asks for a STEP, BREP or FCStd file."
+        ),
     ),
     Action(
         "Merge",

@@ -25,9 +25,30 @@ _PROBED = 200  # So many edges rank a motion.
 
 def fraction_in_place(old: Array, new: Array, motion: Array) -> float:
     """Returns the fraction of old edges that the (4, 4) motion takes onto a new one."""
-    moved = np.column_stack((old[:, :3] @ motion[:3, :3].T + motion[:3, 3], old[:, 3]))
+    moved = moved_signatures(old, motion)
     found = native().match_rows(new, np.zeros(len(new)), moved, np.full(len(old), _NEAR))
     return float((found >= 0).mean())
+
+
+def moved_points(points: Array, motion: Array) -> Array:
+    return np.asarray(points @ motion[:3, :3].T + motion[:3, 3])
+
+
+def moved_signatures(signatures: Array, motion: Array) -> Array:
+    return np.column_stack((moved_points(signatures[:, :3], motion), signatures[:, 3]))
+
+
+def is_still(motion: Array) -> bool:
+    """Tells whether a motion is none, but for what a file rounds."""
+    return bool(np.abs(motion[:3, :3] - np.eye(3)).max() < 1e-9 and norm(motion[:3, 3]) < 1e-7)
+
+
+def travel(motion: Array, point: Array) -> tuple[float, float]:
+    """Returns how far the motion takes the point, in mm, and by how many degrees it turns."""
+    turn = motion[:3, :3]
+    angle = np.arctan2(np.linalg.norm(turn - turn.T) / 8**0.5, (np.trace(turn) - 1) / 2)
+    distance = norm(moved_points(point, motion) - point)
+    return round(float(distance), 6), round(float(np.degrees(angle)), 4)
 
 
 def shift_by(offset: Array) -> Array:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.brep.curves import Circle
-from ...core.brep.topology import Edge, Face, Faces, wires_of
+from ...core.brep.topology import Edge, Face, Faces, edges_of, open_edges, wires_of
 from ...core.vectors import SKEW, dot, norm
 from ...kernel import native
 from ...kernel.api import Array, Indices
@@ -73,6 +73,18 @@ def seamless_points(edges: Sequence[Edge]) -> Array:
         start = np.arctan2(dot(y, SKEW), dot(x, SKEW))
         points[whole] = on_circles(centre, x, y, start[:, None] + 2 * math.pi * FRACTIONS)
     return points
+
+
+def edge_signatures(faces: Faces) -> Array:
+    """Returns each edge's middle and length. Seams count only if there is nothing else."""
+    every = [edge for edge in edges_of(wires_of(faces)) if edge.curve]
+    edges = list({edge: None for face in faces for edge in open_edges([face])}) or every
+    points = seamless_points(edges)
+    middles = points.mean(axis=1)
+    circles = [k for k, edge in enumerate(edges) if isinstance(edge.curve, Circle)]
+    if circles:
+        middles[circles] = circle_frames([edges[k] for k in circles])[0]
+    return np.column_stack((middles, norm(np.diff(points, axis=1)).sum(axis=1)))
 
 
 def _edges(faces: Faces) -> tuple[list[Edge], Array]:

@@ -10,18 +10,16 @@ import numpy as np
 import Part
 
 from ...core.boxes import around, diagonals
-from ...core.brep.curves import Circle
 from ...core.brep.topology import Face, Faces, edges_of, open_edges, wires_of, without
 from ...core.variants.motion import best_motion, fraction_in_place, shift_by
 from ...core.vectors import norm
 from ...errors import InputError
-from ...kernel.api import Array
 from ...text import format_point, tr
-from ..brep.measures import circle_frames, edge_boxes, edge_points
+from ..brep.measures import edge_boxes, edge_points
 from ..brep.shapes import faces_of, solid_of
 from ..frames import placement_of
 from ..integrals import volume_of
-from .correspondence import seamless_points
+from .correspondence import edge_signatures
 from .resplitting import with_parents_faces
 from .sharing import shared_with
 from .soundness import invalid_faces, passes
@@ -170,7 +168,7 @@ def _check_not_moved(parent: Faces, faces: Faces, shared: int, name: str) -> Non
     has_slid = norm(shifts[0] - shifts[1]) < 1e-2 * norm(shifts[0]) > 1e-9 * size
     if shared and not has_slid:
         return
-    old, new = _edge_signatures(parent), _edge_signatures(faces)
+    old, new = edge_signatures(parent), edge_signatures(faces)
     stayed = fraction_in_place(old, new, np.eye(4))
     if stayed > 0.5 and not has_slid:
         return
@@ -189,15 +187,3 @@ def _check_not_moved(parent: Faces, faces: Faces, shared: int, name: str) -> Non
 
 def _turn(placement: FreeCAD.Placement) -> float:
     return min(placement.Rotation.Angle, 2 * math.pi - placement.Rotation.Angle)
-
-
-def _edge_signatures(faces: Faces) -> Array:
-    """Returns each edge's middle and length. Seams count only if there is nothing else."""
-    every = [edge for edge in edges_of(wires_of(faces)) if edge.curve]
-    edges = list({edge: None for face in faces for edge in open_edges([face])}) or every
-    points = seamless_points(edges)
-    middles = points.mean(axis=1)
-    circles = [k for k, edge in enumerate(edges) if isinstance(edge.curve, Circle)]
-    if circles:
-        middles[circles] = circle_frames([edges[k] for k in circles])[0]
-    return np.column_stack((middles, norm(np.diff(points, axis=1)).sum(axis=1)))

@@ -16,6 +16,9 @@ class TriangleBvh(Protocol):
     def spans(self, xy: ArrayLike) -> Array:
         """Returns the lowest and highest z over each point, or inf and -inf beside the mesh."""
 
+    def nearest(self, points: ArrayLike) -> Array:
+        """Returns a row for each point: the offset to the mesh, and the unit normal there."""
+
     def distances(self, points: ArrayLike) -> Array: ...
 
 

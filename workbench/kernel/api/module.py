@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .arrange import ArrangeCalls
 from .blend import BlendCalls
 from .clash import ClashCalls
+from .compare import CompareCalls
 from .conduct import ConductCalls
 from .cut import CutCalls
 from .fill import FillCalls
@@ -25,6 +26,7 @@ class Kernel(
     ArrangeCalls,
     BlendCalls,
     ClashCalls,
+    CompareCalls,
     ConductCalls,
     CutCalls,
     FillCalls,

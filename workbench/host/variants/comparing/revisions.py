@@ -1,0 +1,194 @@
+"""Compares two revisions of a part or of an assembly. All places are in the old one's frame."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from itertools import accumulate
+
+import numpy as np
+import Part
+
+from ....core.boxes import around
+from ....core.brep.topology import Faces, shells_of
+from ....core.variants import findings as states
+from ....core.variants.findings import Change, ComparedPart, Findings, Point, motion_text
+from ....core.variants.motion import is_still, travel
+from ....errors import InputError
+from ....kernel import native
+from ....kernel.api import Array
+from ....text import tr
+from ..components import Component
+from ..intake import MAX_FACES
+from ..pairing import Pair, Pairing
+from .alignment import STILL
+from .exact import ExactSearch
+from .geometry import Geometry
+from .measuring import PartDifference, part_difference
+
+MAX_PARTS = 10_000
+_LISTED = 5  # A note names so many faces or parts.
+
+
+@dataclass
+class Outcome(Findings):
+    """The findings, with the exact solids that are added and removed."""
+
+    # Each solid has its sign. There are none once the meshes have given a volume.
+    material: list[tuple[int, Part.Shape]] = field(default_factory=list)
+
+    def add(self, found: PartDifference, part: str = "", starts: Sequence[int] = (0, 0)) -> None:
+        """Adds what differs in one part, whose faces are numbered from `starts`."""
+        measured = found.measured
+        for region, name in zip(measured.regions, found.names, strict=True):
+            place = _point(region.centre), (_point(region.box[0]), _point(region.box[1]))
+            self.changes.append(Change(name, region.sign, float(region.volume), *place, part))
+        self.removed_faces += [starts[0] + k for k in measured.removed]
+        self.added_faces += [starts[1] + k for k in measured.added]
+        self.changed_faces += [starts[1] + k for k in measured.changed]
+        self.errors = [a + b for a, b in zip(self.errors, measured.errors, strict=True)]
+        self.is_exact &= found.lumps is not None
+        self.material += [(lump.sign, lump.shape) for lump in found.lumps or ()]
+
+    def finished(self) -> Outcome:
+        # Rounding keeps the order of equal changes free of noise.
+        self.changes.sort(key=lambda c: (-float(f"{c.volume:.9g}"), np.round(c.centre, 3).tolist()))
+        self.material = self.material if self.is_exact else []
+        self.notes = list(dict.fromkeys(self.notes))
+        return self
+
+
+def compare_states(old: Faces, new: Faces, seconds: float) -> Outcome:
+    """Compares two solids of a network in place. Only the faces that they do not share cost time."""
+    geometries = [
+        Geometry(faces=[face for shell in shells_of(faces) for face in shell])
+        for faces in (old, new)
+    ]
+    with closing(ExactSearch(seconds)) as search:
+        found = part_difference(*geometries, search)
+    state = states.SAME if found.measured.is_empty else states.CHANGED
+    volumes = found.measured.volume(1), found.measured.volume(-1)
+    findings = Outcome([ComparedPart(state, "", "", 0, 0, *volumes)])
+    findings.add(found)
+    return findings.finished()
+
+
+def compare_components(
+    old: Sequence[Component],
+    new: Sequence[Component],
+    names: Sequence[str],
+    align: bool,
+    seconds: float,
+) -> Outcome:
+    """Compares part by part. `seconds` is the time limit for exact lumps."""
+    counts = list(map(_face_counts, (old, new), names))
+    pairing, findings = Pairing(old, new), Outcome()
+    is_single = len(old) == len(new) == 1
+    motion, findings.aligned_by = pairing.alignment() if align else STILL
+    pairs = pairing.pairs(back := np.linalg.inv(motion), may_move=not is_single)
+    if not is_still(motion):
+        boxes = np.array([pair.geometries[0].box for pair in pairs if pair.geometries[0]])
+        findings.alignment = back.tolist()
+        findings.travel = travel(motion, around(boxes).mean(axis=0))
+    numbers = [{component: k for k, component in enumerate(side)} for side in (old, new)]
+    starts = [[0, *accumulate(own)] for own in counts]
+    with closing(ExactSearch(seconds)) as search:
+        for done, pair in enumerate(pairs):
+            native().checkpoint(done / len(pairs))
+            i, j = (own.get(one) for own, one in zip(numbers, (pair.old, pair.new), strict=True))
+            first_faces = starts[0][i or 0], starts[1][j or 0]
+            _compare_pair(findings, pair, (i, j), first_faces, is_single, search)
+    return findings.finished()
+
+
+def _face_counts(components: Sequence[Component], name: str) -> list[int]:
+    if not components:
+        raise InputError(tr("{name} has no faces. Give a solid or an assembly.", name=name))
+    counts = [component.shape.countElement("Face") for component in components[:MAX_PARTS]]
+    if len(components) > MAX_PARTS or max(counts) > MAX_FACES:
+        raise InputError(
+            tr(
+                "{name} has {parts} parts, of up to {faces} faces. The limits are {most_parts} and "
+                "{most_faces}. Compare one sub-assembly at a time.",
+                name=name,
+                parts=len(components),
+                faces=max(counts),
+                most_parts=MAX_PARTS,
+                most_faces=MAX_FACES,
+            )
+        )
+    return counts
+
+
+def _compare_pair(
+    findings: Outcome,
+    pair: Pair,
+    numbers: tuple[int | None, int | None],
+    starts: tuple[int, int],
+    is_single: bool,
+    search: ExactSearch,
+) -> None:
+    old, new = pair.geometries
+    old_name, name = (_name(one, k) for one, k in zip((pair.old, pair.new), numbers, strict=True))
+    name = name or old_name
+    label = "" if is_single else name
+    if old is None or new is None:
+        whole, sign = (new, 1) if old is None else (old, -1)
+        assert whole
+        title = tr("Part added") if sign > 0 else tr("Part removed")
+        findings.changes.append(_whole(whole, title, sign, label))
+        faces = findings.added_faces if sign > 0 else findings.removed_faces
+        faces += range(starts[sign > 0], starts[sign > 0] + whole.count)
+        if whole.integrals is None:
+            findings.errors[int(sign < 0)] += float(whole.mesh.areas @ whole.mesh.deflections)
+            findings.is_exact = False
+        findings.material.append((sign, whole.shape))
+        state = states.ADDED if sign > 0 else states.REMOVED
+        volumes = (whole.volume, 0.0)[::sign]
+        findings.parts.append(ComparedPart(state, name, old_name, *numbers, *volumes))
+        return
+    state, volumes, moved = states.SAME, (0.0, 0.0), (0.0, 0.0)
+    if not is_still(pair.motion):
+        state, moved = states.MOVED, travel(pair.motion, old.centre)
+        title = tr("Part moved {motion}", motion=motion_text(*moved))
+        findings.changes.append(_whole(new, title, 0, label))
+    if not pair.is_congruent:
+        found = part_difference(old.moved(pair.motion), new, search)
+        findings.add(found, label, starts)
+        findings.notes += _faults(old, tr("The old {part}", part=label or tr("solid")))
+        findings.notes += _faults(new, tr("The new {part}", part=label or tr("solid")))
+        if not found.measured.is_empty:
+            state, volumes = states.CHANGED, (found.measured.volume(1), found.measured.volume(-1))
+    motion = tuple(map(tuple, pair.motion.tolist()))
+    findings.parts.append(ComparedPart(state, name, old_name, *numbers, *volumes, *moved, motion))
+
+
+def _name(component: Component | None, number: int | None) -> str:
+    if component is None or number is None:
+        return ""
+    names = dict.fromkeys(filter(None, (component.name, component.body)))
+    return "/".join(names) or tr("Part {number}", number=number + 1)
+
+
+def _whole(geometry: Geometry, title: str, sign: int, part: str) -> Change:
+    low, high = map(_point, geometry.box)
+    return Change(title, sign, geometry.volume, _point(geometry.centre), (low, high), part)
+
+
+def _point(point: Array) -> Point:
+    x, y, z = point.tolist()
+    return x, y, z
+
+
+def _faults(geometry: Geometry, name: str) -> list[str]:
+    """Returns what a user should know of a part that is invalid or open."""
+    notes = []
+    if faces := geometry.invalid_faces:
+        listed = ", ".join(f"Face{k + 1}" for k in faces[:_LISTED]) + ", …" * (len(faces) > _LISTED)
+        notes.append(tr("{name} has invalid faces: {faces}.", name=name, faces=listed))
+    if area := geometry.capped_area:
+        notes.append(
+            tr("{name} is open. It is measured with {area:.3g} mm² of caps.", name=name, area=area)
+        )
+    return notes

@@ -1,0 +1,282 @@
+"""Pairs the parts of two revisions of an assembly, by name and by shape.
+
+The surest kinds of pair are taken first. Among equal candidates, such as many screws, the pairs
+are those of the least total distance.
+
+See docs/methods/comparison.md.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import FreeCAD
+import numpy as np
+
+from ...core.boxes import box_corners, diagonals
+from ...core.variants.findings import BY_FACES
+from ...core.variants.motion import best_motion, fraction_in_place, moved_points, shift_by
+from ...core.vectors import IDENTITY, norm
+from ...kernel import native
+from ...kernel.api import Array
+from ...packages import scipy
+from ..brep.conversion import without_names
+from ..frames import are_rigid, frame_of
+from ..shape_index import ShapeIndex
+from .comparing.alignment import STILL, Alignment, aligned, congruence
+from .comparing.geometry import Geometry, are_equal
+from .components import Component
+
+_NEAR = 1e-4  # Centres within so many mm are in one place.
+_ALIKE = 0.45  # Two shapes must be so similar to be one part without a common name.
+_TRIED = 8  # The motions of so many large parts are tried for the whole assembly.
+# Programs count occurrences and revisions in a name's ending: "Bolt:2", "Bolt <2>", "Bolt v7".
+_COUNTERS = re.compile(r"(:\d+|\s*[<(]\d+[>)]|[ _-]v\d+|[ _.]?0\d\d)+$")
+_MEANINGLESS = re.compile(r"(open cascade.*|(solid|compound|body|part|shape|component)?[\W\d_]*)")
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """A part in both revisions, or in just one."""
+
+    old: Component | None
+    new: Component | None
+    # The rigid (4, 4) motion takes the old part to where the new one stands.
+    motion: Array
+    is_congruent: bool  # After that motion, both are equal face by face.
+    geometries: tuple[Geometry | None, Geometry | None]  # Each stands where its part does.
+    method: str = STILL.method  # It says how the motion was found.
+
+
+def pair_components(old: Sequence[Component], new: Sequence[Component]) -> list[Pair]:
+    """Returns a pair for each new part, in their order, and then one for each removed part."""
+    return Pairing(old, new).pairs()
+
+
+@dataclass(eq=False)
+class _Occurrence:
+    component: Component
+    prototype: Geometry  # All occurrences of one part share it. It stands at the origin.
+    frame: Array
+
+    @cached_property
+    def geometry(self) -> Geometry:
+        return self.prototype.moved(self.frame)
+
+    @cached_property
+    def stem(self) -> str:
+        """Returns its name without counters, or nothing if any part could have that name."""
+        stem = _COUNTERS.sub("", self.component.name[:200].strip().casefold())
+        return "" if _MEANINGLESS.fullmatch(stem) else stem
+
+    @cached_property
+    def box(self) -> Array:
+        corners = moved_points(box_corners(self.prototype.box[None])[0], self.frame)
+        return np.array([corners.min(axis=0), corners.max(axis=0)])
+
+    @cached_property
+    def lengths(self) -> set[float]:
+        return set((self.prototype.signatures[:, 3] + 3.7e-4).round(3).tolist())
+
+
+_Key = Callable[[_Occurrence], Hashable]
+
+
+class Pairing:
+    """Pairs two lists of parts, in place or after a motion. Each shape is read once for both."""
+
+    def __init__(self, old: Sequence[Component], new: Sequence[Component]) -> None:
+        self._index, self._by_text = ShapeIndex(), dict[str, Geometry]()
+        self._prototypes: list[Geometry] = []
+        self._classes: dict[Geometry, tuple[Geometry, Array]] = {}
+        self._models: dict[tuple[int, int], list[Geometry]] = {}
+        self._old, self._new = (list(map(self._occurrence, side)) for side in (old, new))
+
+    def pairs(self, motion: Array = IDENTITY, may_move: bool = True) -> list[Pair]:
+        """Returns the pairs after a motion of all new parts. Without `may_move`, all stay."""
+        new = [_Occurrence(one.component, one.prototype, motion @ one.frame) for one in self._new]
+        found = self._matched(self._old, new)
+        pairs = [self._pair(found.get(one), one, may_move) for one in new]
+        taken = set(found.values())
+        return pairs + [self._pair(one, None, False) for one in self._old if one not in taken]
+
+    def alignment(self) -> Alignment:
+        """Returns the motion of the whole assembly, which is none if any part has stayed."""
+        matched = self._matched(self._old, self._new)
+        found = sorted(matched.items(), key=lambda item: -item[0].prototype.count)
+        equal = [(new, old) for new, old in found if self._are_congruent(old, new)]
+        if any(self._is_in_place(old, new) for new, old in equal):
+            return STILL
+        tried = [self._pair(old, new, True) for new, old in found[:_TRIED]]
+        if not tried or any(pair.method == STILL.method for pair in tried):
+            return STILL
+        old, new = (
+            np.array([(*one.geometry.centre, one.prototype.count) for one in side])
+            for side in (self._old, self._new)
+        )
+        # A round part does not tell how far it has turned, but the centres of several do.
+        motions = [Alignment(pair.motion, pair.method) for pair in tried]
+        motions.append(Alignment(best_motion(old, new), BY_FACES))
+        return max(motions, key=lambda one: fraction_in_place(old, new, one.motion))
+
+    def _occurrence(self, component: Component) -> _Occurrence:
+        shape, frame = without_names(component.shape), frame_of(component.shape.Matrix)
+        matrix, shape.Placement = shape.Matrix, FreeCAD.Placement()
+        if not are_rigid(frame):  # A Link may scale or mirror its part.
+            shape, frame = shape.transformGeometry(matrix), IDENTITY
+        if (number := self._index.add(shape)) == len(self._prototypes):
+            # Two files often hold the same text for a part that has not changed.
+            text = shape.exportBrepToString()
+            self._prototypes.append(self._by_text.setdefault(text, Geometry(shape)))
+        return _Occurrence(component, self._prototypes[number], frame)
+
+    def _class_of(self, prototype: Geometry) -> tuple[Geometry, Array]:
+        """Returns the first part that is congruent with this one, and its motion onto it."""
+        if prototype not in self._classes:
+            lengths = np.sort(prototype.signatures[:, 3])
+            models = self._models.setdefault((prototype.count, len(lengths)), [])
+            for model in models:
+                if (
+                    np.abs(np.sort(model.signatures[:, 3]) - lengths).max(initial=0) < _NEAR
+                    and (motion := congruence(model, prototype)) is not None
+                ):
+                    self._classes[prototype] = model, motion
+                    break
+            else:
+                models.append(prototype)
+                self._classes[prototype] = prototype, IDENTITY
+        return self._classes[prototype]
+
+    def _are_congruent(self, old: _Occurrence, new: _Occurrence) -> bool:
+        a, b = old.prototype, new.prototype
+        return a is b or (a.count == b.count and self._class_of(a)[0] is self._class_of(b)[0])
+
+    def _is_in_place(self, old: _Occurrence, new: _Occurrence, motion: Array = IDENTITY) -> bool:
+        """Tells whether a motion lays one of two congruent parts on the other."""
+        if old.prototype is new.prototype and np.abs(motion @ old.frame - new.frame).max() < 1e-9:
+            return True
+        a, b = old.geometry, new.geometry
+        return bool(
+            norm(moved_points(a.centre, motion) - b.centre) < _NEAR
+            and len(a.signatures)
+            and fraction_in_place(a.signatures, b.signatures, motion) == 1
+        )
+
+    def _matched(
+        self, old: list[_Occurrence], new: list[_Occurrence]
+    ) -> dict[_Occurrence, _Occurrence]:
+        """Returns the old part of each new one that has one."""
+        if len(old) == len(new) == 1:
+            return {new[0]: old[0]}
+
+        def spot(one: _Occurrence) -> Hashable:
+            return one.prototype, (one.frame.round(9) + 0.0).tobytes()
+
+        def shape(one: _Occurrence) -> Hashable:
+            return self._class_of(one.prototype)[0]
+
+        def name(one: _Occurrence) -> Hashable:
+            return one.component.name, one.component.body
+
+        found: dict[_Occurrence, _Occurrence] = {}
+        tiers: list[tuple[_Key, Callable[[_Occurrence, _Occurrence], bool] | None]] = [
+            (lambda one: (spot(one), name(one)), None),
+            (spot, None),
+            (shape, self._is_in_place),
+            (lambda one: (shape(one), name(one), one.component.groups), None),
+            (lambda one: one.stem and (shape(one), one.stem), None),
+            (lambda one: one.stem and name(one), lambda a, b: _similarity(a, b) > _ALIKE),
+            (shape, None),
+        ]
+        for key, test in tiers:
+            for olds, news in _groups(old, new, found, key):
+                pairs = _nearest(olds, news).items()
+                found |= {b: a for b, a in pairs if test is None or test(a, b)}
+        for key, least in ((lambda one: one.stem, 0.0), (lambda one: True, _ALIKE)):
+            for olds, news in _groups(old, new, found, key):
+                found |= _most_similar(olds, news, least)
+        return found
+
+    def _pair(self, old: _Occurrence | None, new: _Occurrence | None, may_move: bool) -> Pair:
+        components = old and old.component, new and new.component
+        geometries = old and old.geometry, new and new.geometry
+        if old is None or new is None:
+            return Pair(*components, IDENTITY, False, geometries)
+        is_single = len(self._old) == len(self._new) == 1
+        if not is_single and self._are_congruent(old, new):
+            motion = self._motion(old, new)
+            if motion is IDENTITY or may_move:
+                method = STILL.method if motion is IDENTITY else BY_FACES
+                return Pair(*components, motion, True, geometries, method)
+        hint = new.frame @ np.linalg.inv(old.frame)
+        motion, method = aligned(old.geometry, new.geometry, [hint]) if may_move else STILL
+        is_congruent = are_equal(old.geometry.moved(motion), new.geometry)
+        return Pair(*components, motion, is_congruent, geometries, method)
+
+    def _motion(self, old: _Occurrence, new: _Occurrence) -> Array:
+        """Returns the motion between congruent parts. A symmetric one turns only if it must."""
+        if self._is_in_place(old, new):
+            return IDENTITY
+        if self._is_in_place(
+            old, new, shift := shift_by(new.geometry.centre - old.geometry.centre)
+        ):
+            return shift
+        if old.prototype is new.prototype:
+            return new.frame @ np.linalg.inv(old.frame)
+        before, after = (one.frame @ self._class_of(one.prototype)[1] for one in (old, new))
+        return after @ np.linalg.inv(before)
+
+
+def _groups(
+    old: list[_Occurrence], new: list[_Occurrence], found: dict[_Occurrence, _Occurrence], key: _Key
+) -> list[tuple[list[_Occurrence], list[_Occurrence]]]:
+    """Returns the unpaired parts of both sides that have one key. An empty key joins none."""
+    taken = {*found, *found.values()}
+    sides = [[one for one in side if one not in taken] for side in (old, new)]
+    groups: dict[Hashable, tuple[list[_Occurrence], list[_Occurrence]]] = {}
+    for k, side in enumerate(sides if all(sides) else ()):
+        for done, one in enumerate(side):
+            native().checkpoint(done / len(side))
+            groups.setdefault(key(one), ([], []))[k].append(one)
+    return [group for own, group in groups.items() if own and all(group)]
+
+
+def _nearest(old: list[_Occurrence], new: list[_Occurrence]) -> dict[_Occurrence, _Occurrence]:
+    if len(old) == len(new) == 1:
+        return {new[0]: old[0]}
+    before, after = ([one.geometry.centre for one in side] for side in (old, new))
+    # The root makes it cheaper for one part to go far than for a row of them to move up.
+    costs = np.sqrt(scipy.spatial.distance.cdist(before, after))
+    return {
+        new[j]: old[i] for i, j in zip(*scipy.optimize.linear_sum_assignment(costs), strict=True)
+    }
+
+
+def _most_similar(
+    old: list[_Occurrence], new: list[_Occurrence], least: float
+) -> dict[_Occurrence, _Occurrence]:
+    before, after = ([one.geometry.centre for one in side] for side in (old, new))
+    distances = scipy.spatial.distance.cdist(before, after)
+    values = np.array([[_similarity(a, b) for b in new] for a in old])
+    gains = np.where(values >= least, 1 + values - 0.1 * distances / (distances.max() + _NEAR), 0)
+    pairs = zip(*scipy.optimize.linear_sum_assignment(gains, maximize=True), strict=True)
+    return {new[j]: old[i] for i, j in pairs if gains[i, j]}
+
+
+def _similarity(old: _Occurrence, new: _Occurrence) -> float:
+    """Returns from 0 to 1 how much two parts have of the same edges, or of the same space."""
+    common = len(old.lengths & new.lengths)
+    # One or two lengths in common say little: any two plates may be as thick.
+    by_edges = common / max(min(len(old.lengths), len(new.lengths)), 3)
+    sizes = sorted(float(diagonals(one.prototype.box)) for one in (old, new))
+    by_edges *= min(1, 1.5 * sizes[0] / sizes[1])
+    return max(by_edges, _overlap(old.box, new.box))
+
+
+def _overlap(a: Array, b: Array) -> float:
+    """Returns the volume that two boxes share, over that of the larger, or 0."""
+    shared = np.maximum(np.minimum(a[1], b[1]) - np.maximum(a[0], b[0]), 0).prod()
+    return float(shared / max(np.ptp(a, axis=0).prod(), np.ptp(b, axis=0).prod()))
