@@ -47,11 +47,19 @@ def test_diff(run, tmp_path):
     assert run(KEIJO, "diff", "a.step", "b.step") == (
         1,
         "Added 141.372 mm3, removed 282.743 mm3.\nFaces: 3 added, 2 changed, 0 removed.\n"
-        "- 282.743 mm3 around (10, 10, 5)\n+ 141.372 mm3 around (30, 30, 12.5)\n",
+        "- 282.743 mm3 around (10, 10, 5): New hole of 6 mm\n"
+        "+ 141.372 mm3 around (30, 30, 12.5): New boss of 6 mm\n",
     )
-    for other, words in (("absent.step", "cannot be read"), ("moved.step", "give --in-place")):
-        code, said = run(KEIJO, "diff", "a.step", other)
-        assert (code, words in said) == (2, True)
+    assert run(KEIJO, "diff", "a.step", "moved.step") == (
+        1,
+        "The new revision was moved by 1 mm, and is aligned by its equal faces.\n"
+        "The solids are equal.\n",
+    )
+    said = run(KEIJO, "diff", "a.step", "moved.step", "--in-place", "--picture", "out.png")[1]
+    assert said.startswith("Added 400 mm3, removed 400 mm3.")
+    assert (tmp_path / "out.png").read_bytes()[1:4] == b"PNG"
+    code, said = run(KEIJO, "diff", "a.step", "absent.step")
+    assert (code, "cannot be read" in said) == (2, True)
     assert run(KEIJO, "diff", "a.step")[0] == 2
 
 
@@ -130,4 +138,4 @@ def test_a_changed_radius_in_the_text_of_a_file_is_not_equal(run, tmp_path):
     text = (tmp_path / "old.step").read_text()
     (tmp_path / "new.step").write_text(re.sub(r"(CYLINDRICAL_SURFACE.*),3\.", r"\1,4.", text))
     code, said = run(KEIJO, "diff", "old.step", "new.step")
-    assert (code, "inexact or damaged" in said) == (2, True), said
+    assert (code, "to within 110 mm3" in said) == (1, True), said  # That is pi (4² - 3²) 5.

@@ -80,7 +80,7 @@ class _Fitter:
         return float(np.mean((1 + cosines) / 2 / (1 + norm(offsets) / (2 * _NEAR * self._size))))
 
     def score(self, motion: Array) -> float:
-        """Returns the share of the old surface that lies on the new one, and half of what is near."""
+        """Returns the share of the old surface that lies on the new one, or near it."""
         _, offsets, _, cosines = self._feet(motion)
         gaps = norm(offsets)
         near = 1 / (1 + gaps / (_NEAR * self._size))

@@ -46,7 +46,7 @@ SIDES = "First", "Second"
 def compare_shapes(
     old: Any, new: Any, align: bool = True, **properties: Any
 ) -> ObjectOf[Comparison]:
-    """Makes a comparison of two solids or assemblies: objects, shapes, or STEP, BREP or FCStd files.
+    """Makes a comparison of two solids or assemblies: objects, shapes or files.
 
     With `align`, a revision that was exported in another place is first laid on the old one.
     """

@@ -60,7 +60,7 @@ class Outcome(Findings):
 
 
 def compare_states(old: Faces, new: Faces, seconds: float) -> Outcome:
-    """Compares two solids of a network in place. Only the faces that they do not share cost time."""
+    """Compares two solids of a network in place. The faces that they share cost little time."""
     geometries = [
         Geometry(faces=[face for shell in shells_of(faces) for face in shell])
         for faces in (old, new)
