@@ -13,7 +13,7 @@ from keijo.core.caches import empty_caches
 from keijo.features.variants import recording
 from keijo.features.variants.network import history_of
 from tests.shapes import V, show
-from tests.variants.bodies import BOSS, HOLE, add_boss, drill, edit, plate_body, step
+from tests.variants.bodies import BOSS, HOLE, add_boss, drill, edit, face_at, plate_body, step
 
 
 @pytest.fixture
@@ -199,6 +199,27 @@ def test_undoing_a_revert_keeps_what_was_recorded_since(document, body, is_cache
     assert volume(network, "A2,1") == pytest.approx(16000 + HOLE + 2 * BOSS)
 
 
+def test_undoing_the_making_of_a_version_leaves_the_count_right(document, body):
+    with step(document, "Show"):
+        keijo.get_version(document.Network, "A1,1")
+    drill(body)
+    document.undo()
+    document.undo()
+    assert document.Network.StateCount == len(tree(document.Network)) == 2
+
+
+def test_a_link_is_followed_in_its_own_frame(document, warnings):
+    body, link = plate_body(document), document.addObject("App::Link", "Link")
+    link.LinkedObject, link.Placement = body, FreeCAD.Placement(V(100, 0, 0), V(0, 0, 1), 90)
+    network = keijo.follow_solid(link)
+    drill(body)
+    edit(link, Placement=FreeCAD.Placement(V(0, 100, 0), V(0, 0, 1), 30))
+    assert (notes(network), warnings) == (["Link", "Drill: Hole"], [])
+    shown = keijo.get_version(network, "A1,2")
+    assert shown.Shape.common(link.Shape).Volume == pytest.approx(16000 + HOLE)
+    assert keijo.step_of_face(link, face_at(body, 13, 10, 5)) == "A1,2"
+
+
 def test_pruning_keeps_the_present_state_and_can_be_undone(document, body):
     network = document.Network
     drill(body)
@@ -255,6 +276,19 @@ def test_a_solid_continues_a_version_that_was_made_of_it(document):
         keijo.follow_solid(show(Part.makeBox(1, 1, 1)), first)
 
 
+def test_a_new_body_goes_on_from_an_abandoned_state(document, body):
+    drill(body)
+    document.undo()
+    add_boss(body)
+    network = keijo.stop_following(body)
+    lost, other = keijo.get_version(network, "A1,2"), document.addObject("PartDesign::Body")
+    other.BaseFeature = lost
+    assert keijo.present_state(keijo.follow_solid(other, lost)) == "A1,2"
+    add_boss(other)
+    assert tree(network)["A1,3"] == ("A1,2",)
+    assert volume(network, "A1,3") == pytest.approx(16000 + HOLE + BOSS)
+
+
 def test_a_fault_in_recording_is_one_warning_and_the_work_goes_on(document, monkeypatch, warnings):
     body = plate_body(document)
     network = keijo.follow_solid(body)
@@ -262,6 +296,8 @@ def test_a_fault_in_recording_is_one_warning_and_the_work_goes_on(document, monk
         broken.setattr(recording, "snapshot", lambda *_: 1 / 0)
         drill(body)
         add_boss(body)
+        with pytest.raises(ZeroDivisionError):  # It must not name a state that the solid has left.
+            keijo.present_state(body)
     assert [text[:22] for text in warnings] == ["Keijo has not recorded"]
     edit(document.Boss, Height=10)
     assert volume(network, "A1,2") == pytest.approx(16000 + HOLE + 2 * BOSS)
@@ -279,6 +315,7 @@ def test_what_cannot_be_followed_is_refused_and_leaves_nothing(document):
         (keijo.follow_solid, empty, "holds no solid|failed to recompute"),
         (keijo.follow_solid, sheet, "holds no solid"),
         (keijo.follow_solid, failed, "failed to recompute"),
+        (keijo.follow_solid, version.Network, "has no shape of its own"),
         (keijo.follow_solid, version, "is a version"),
         (keijo.follow_solid, Part.makeBox(1, 1, 1), "Give a document object"),
         (keijo.stop_following, sheet, "is not followed"),

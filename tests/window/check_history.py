@@ -1,8 +1,12 @@
 """Following a Body, and the History panel, inside FreeCAD's window."""
 
+import math
+
 import FreeCAD
 import FreeCADGui
+import Part
 import pytest
+import Sketcher
 from PySide import QtGui
 
 import keijo
@@ -94,6 +98,35 @@ def test_a_click_on_a_face_finds_its_step_and_one_more_reverts_it(document):
     driver.press("Close")
     assert document.RedoNames == ["Revert change"]
     assert "Traceback" not in driver.report()
+
+
+def test_the_document_can_be_closed_while_a_state_is_shown(document):
+    run("History", followed_body(document))
+    states().setCurrentItem(states().topLevelItem(0))
+    FreeCAD.closeDocument(document.Name)
+    assert "Traceback" not in driver.report() and not FreeCADGui.Control.activeDialog()
+
+
+def test_a_sketch_that_is_edited_in_the_sketcher_names_its_state(document):
+    body = plate_body(document)
+    sketch, pad = (body.newObject(kind) for kind in ("Sketcher::SketchObject", "PartDesign::Pad"))
+    sketch.addGeometry(Part.Circle(V(20, 20, 0), V(0, 0, 1), 3))
+    sketch.addConstraint(Sketcher.Constraint("Radius", 0, 3))
+    sketch.Label, pad.Profile, pad.Length = "Pin", sketch, 20
+    document.recompute()
+    run("Follow", body)
+    driver.edit(sketch)
+    with step(document, "Change radius", recompute=False):
+        sketch.setDatum(0, FreeCAD.Units.Quantity("5 mm"))
+    driver.press("Close", "Ok")
+    FreeCADGui.activateWorkbench("KeijoWorkbench")
+    version = keijo.get_version(document.Network, "A1,2")
+    assert version.Shape.Volume == pytest.approx(16000 + math.pi * 5**2 * 10)
+    assert version.Origin.endswith(": Pin")
+    while document.UndoCount:
+        FreeCADGui.runCommand("Std_Undo")
+    document.recompute()
+    assert (document.Follower.StateName, document.Network.StateCount) == ("A1,1", 2)
 
 
 def test_part_designs_own_panel_adds_a_state_only_with_ok(document):

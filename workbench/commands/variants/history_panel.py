@@ -167,7 +167,7 @@ class HistoryPanel:
 
     def _offer_revert(self) -> None:
         name = self._chosen()
-        is_step = name in history_of(self._network).lineage([self._subject])[1:]
+        is_step = bool(name) and name in history_of(self._network).lineage([self._subject])[1:]
         self._reverter.setEnabled(is_step)
         text = tr("Revert {name} in {later}", name=name, later=self._subject)
         self._reverter.setText(text if is_step else tr("Revert"))

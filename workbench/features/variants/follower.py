@@ -8,7 +8,7 @@ from functools import cache
 import FreeCAD
 
 from ...errors import KeijoError
-from ...host.containers import containers_of, frame_change
+from ...host.containers import frame_change
 from ...host.failures import reason_of
 from ...host.references import DocumentObject
 from ...host.variants.part_shapes import placement_at
@@ -55,10 +55,10 @@ def present_states(network: DocumentObject) -> list[str]:
 
 
 def follower_at(solid: DocumentObject) -> ObjectOf[Follower] | None:
-    """Returns the follower of a solid, or else of the nearest Body or Part around it."""
+    """Returns the follower of a solid, or of the Body that it is a feature of."""
     followers = [o for o in solid.Document.Objects if _is_follower(o) and o.Network is not None]
     followers.sort(key=lambda follower: not follower.Active)
-    wholes = solid, *containers_of(solid)
+    wholes = solid, whole_solid(solid)
     return next((one for whole in wholes for one in followers if followed_by(one) is whole), None)
 
 
@@ -105,7 +105,6 @@ class _Observer:
 
     def __init__(self) -> None:
         self.recorders: dict[FreeCAD.Document, list[Recorder]] = {}
-        self._warning = ""
 
     def slotChangedObject(self, obj: DocumentObject, name: str) -> None:
         document = obj.Document
@@ -154,11 +153,12 @@ class _Observer:
         for recorder in list(self.recorders[document]):
             try:
                 call(recorder)
+                recorder.warning = ""
             except Exception as error:  # The user's own work must go on, whatever it is.
                 reason = reason_of(error) if isinstance(error, KeijoError) else repr(error)
                 warning = tr("Keijo has not recorded this change. {reason}.", reason=reason)
-                if warning != self._warning:
-                    self._warning = warning
+                if warning != recorder.warning:
+                    recorder.warning = warning
                     FreeCAD.Console.PrintWarning(warning + "\n")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import FreeCAD
@@ -52,20 +53,25 @@ def follow_solid(
     follower = follower_at(solid)
     if version is not None:
         follower = _continuing(solid, version)
-    elif follower is None or followed_by(follower) is not solid:
+    elif follower is None:
         follower = _starting(solid)
     recorder = recorder_of(follower)
     if not follower.Active or version is not None:
         recorder.start_afresh()
-        follower.Active = True
-    _catch_up(follower)
+    was_active, follower.Active = follower.Active, True
+    try:
+        _catch_up(follower)
+    except BaseException:
+        follower.Active = was_active
+        raise
     return network_of(follower.Network)
 
 
 def stop_following(solid: DocumentObject) -> ObjectOf[Network]:
     """Stops recording a solid, which its network may stand for. Returns that, with all states."""
     follower = _follower(solid)
-    _catch_up(follower)
+    with suppress(InputError):  # A shape that cannot be recorded must not keep it from stopping.
+        _catch_up(follower)
     follower.Active = False
     return network_of(follower.Network)
 
@@ -120,6 +126,14 @@ def _followable(obj: Any) -> DocumentObject:
     if is_version(solid):
         raise InputError(
             tr("{label} is a version. Give the solid that you work on.", label=solid.Label)
+        )
+    # The shape of a Part or a group changes when one of its members is hidden.
+    if not solid.getLinkedObject(True).isDerivedFrom("Part::Feature"):
+        raise InputError(
+            tr(
+                "{label} has no shape of its own. Give a solid, a Body or a Compound.",
+                label=solid.Label,
+            )
         )
     if any("Touched" in one.State for one in (solid, *solid.OutListRecursive)):
         solid.Document.recompute([solid])

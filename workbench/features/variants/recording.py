@@ -80,6 +80,7 @@ class Recorder:
 
     def __init__(self, follower: DocumentObject) -> None:
         self.follower = follower
+        self.warning = ""  # The user has been told this about the last change, if it was refused.
         self._network: Any = None
         self._history: History | None = None  # This is the network's before an undo.
         self._recorded: set[str] = set()
@@ -168,28 +169,33 @@ class Recorder:
         shape = own_shape(solid)
         if shape.isNull() or (self._seen is not None and shape.isPartner(self._seen)):
             return False
-        is_failed = has_failed(solid)
-        if not shape.countElement("Solid") or (is_failed and not self._is_undone):
+        if not shape.countElement("Solid"):
             return False
-        self._seen, self._is_assumed = own_shape(solid), False
         shape.Placement = placement_at(tuple(self.follower.Frame))
         history = history_of(self._network)
         present = history.states.get(self.follower.StateName, history.newest)
-        if self._is_undone:
-            for state in islice(_likely(history, present, expected, shape), _SEARCHED):
-                if is_unchanged(snapshot(shape, solid.Label, state), state):
-                    self._go(state.name)
-                    return True
-        if is_failed:  # FreeCAD's undo leaves the mark of a failure, so the recompute must tell.
-            self._seen = None
+        # An undo leaves the mark of a failure on a sound shape, so known ones are sought first.
+        likely = islice(_likely(history, present, expected, shape), _SEARCHED * self._is_undone)
+        known = (one for one in likely if is_unchanged(snapshot(shape, solid.Label, one), one))
+        state = next(known, None)
+        if state is None and has_failed(solid):
             return False
-        parts = snapshot(shape, solid.Label, present)
-        if not is_unchanged(parts, present):
-            history = history.grown_by([present], parts, note or self._note(solid))
-            self._store(history)
-            self._recorded.add(history.newest.name)
-            self._go(history.newest.name)
+        state = state or self._record(shape, solid, present, note)
+        self._go(state.name)
+        self._seen, self._is_assumed = shape, False
         return True
+
+    def _record(
+        self, shape: Part.Shape, solid: DocumentObject, parent: HistoryState, note: str
+    ) -> HistoryState:
+        """Returns a new state with this shape, or the parent if that has it."""
+        parts = snapshot(shape, solid.Label, parent)
+        if is_unchanged(parts, parent):
+            return parent
+        history = history_of(self._network).grown_by([parent], parts, note or self._note(solid))
+        self._store(history)
+        self._recorded.add(history.newest.name)
+        return history.newest
 
     def _note(self, solid: DocumentObject) -> str:
         """Returns the names of the transaction and of the feature that was edited last."""
@@ -227,13 +233,14 @@ class Recorder:
         if not is_alive(self._network):
             return
         before, self._history = self._history, history_of(self._network)
-        if before is None or before is self._history:
+        if before is None:
             return
         needed = self._recorded - (set() if is_undo else self._pruned)
         needed |= {version.StateName for version in versions_of(self._network)}
         needed |= {self.follower.StateName} if is_alive(self.follower) else set()
         history = grafted(self._history, before, needed)
-        if history is not self._history:
+        # A step that has only made a version brings back the count of its time.
+        if history is not self._history or self._network.StateCount != len(history.states):
             self._store(history)
 
 
