@@ -29,7 +29,7 @@ RESULTS = {
     "features.cooling.results": ["ChannelResult", "CavityResult", "CoolingResults"],
     "features.variants.pieces": ["Arc", "Piece"],
     "host.solids.dividing": ["Loop", "Piece"],
-    "host.variants.merging": ["Conflict"],
+    "host.variants.conflicts": ["Conflict"],
 }
 
 # Documents that were saved before a proxy moved name these.

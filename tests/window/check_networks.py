@@ -156,6 +156,25 @@ def test_a_merge_shows_its_conflicts_and_takes_the_picked_sides(document):
     assert not FreeCADGui.Control.activeDialog()
 
 
+def test_dimensions_are_combined_and_what_then_remains_is_picked(document):
+    plates = [
+        parts.drilled(Part.makeBox(40, 30, height), 20, 15, radius)
+        for height, radius in ((10, 2), (14, 3), (10, 4))
+    ]
+    _, ours, theirs = parts.branches(*plates)
+    run("Merge versions", ours, theirs)
+    for _ in range(2):
+        driver.choose("conflict1", "Keep A1,2")  # This drops the conflict of the round before.
+        driver.choose("conflict1", "Combine the dimensions")
+        driver.press("Ok")
+        assert driver.status() == "That brings up another conflict. Pick a side for it."
+    driver.choose("conflict2", "Keep A2,1")
+    driver.look_at_everything()
+    driver.screenshot("combined")
+    driver.press("Ok")
+    assert shown(document).Shape.Volume == pytest.approx(14 * (1200 - 16 * math.pi))
+
+
 def test_reverting_and_pruning_ask_first(document):
     first, boss, pin = parts.chain(
         parts.plate(),

@@ -80,7 +80,7 @@ def _parser() -> argparse.ArgumentParser:
     merge.add_argument(
         "--prefer",
         nargs="+",
-        choices=merging.SIDES,
+        choices=merging.PICKS,
         default=[],
         help="a side for all conflicts, or one for each",
     )

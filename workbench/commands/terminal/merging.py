@@ -15,6 +15,7 @@ from ...host.variants.merging import merged
 from .reports import DIFFERENT, SAME, Report
 
 SIDES = {"ours": "first", "theirs": "second"}
+PICKS = SIDES | {"both": "both"}
 
 
 def _read(
@@ -31,7 +32,7 @@ def merge(given: argparse.Namespace) -> Report:
         _read(path, f"{side} ({path})", base, given.in_place)
         for side, path in (("Ours", given.ours), ("Theirs", given.theirs))
     )
-    prefer = [SIDES[side] for side in given.prefer]
+    prefer = [PICKS[side] for side in given.prefer]
     try:
         solid = solid_of(
             merged(base, ours, theirs, list(SIDES), prefer[0] if len(prefer) == 1 else prefer)

@@ -18,7 +18,7 @@ from ...formats.variants.store import Store
 from ...host.brep.shapes import solid_of
 from ...host.references import DocumentObject
 from ...host.variants.intake import taken_in
-from ...host.variants.merging import SIDES, common_base, merged
+from ...host.variants.merging import PICKS, common_base, merged
 from ...host.variants.reverting import steps_to_undo, undone
 from ...host.variants.soundness import faults_of
 from ...text import tr
@@ -108,7 +108,7 @@ def merge_versions(
     """Makes a version with the changes that both made since their common ancestor.
 
     Raises MergeConflict where those meet, unless `prefer` says "first" or "second": once for all
-    conflicts, or in a list with an entry for each.
+    conflicts, or in a list with an entry for each. "both" combines the dimensions in a conflict.
     """
     history, states = history_of(first), (state_of(first), state_beside(first, second))
     names, sides = [state.name for state in states], _preferences(prefer)
@@ -121,9 +121,9 @@ def merge_versions(
 
 def _preferences(prefer: Any) -> str | list[str]:
     sides = [str(side).lower() for side in listed(prefer)]
-    if prefer is not None and not set(sides) <= set(SIDES):
+    if prefer is not None and not set(sides) <= set(PICKS):
         raise InputError(
-            tr('prefer is {value!r}. Give "first", "second" or a list of these.', value=prefer)
+            tr('prefer is {value!r}. Give "first", "second", "both" or a list.', value=prefer)
         )
     return [] if prefer is None else sides if is_list(prefer) else sides[0]
 

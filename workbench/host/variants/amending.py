@@ -15,9 +15,9 @@ from ...errors import FitError, InputError
 from ...kernel import native
 from ...text import tr
 from .applying import applied
+from .conflicts import Conflict, conflict_error, conflicts_between, without_common
 from .difference import difference
 from .lumps import Lump
-from .merging import Conflict, conflict_error, conflicts_between, without_common
 from .moved_features import linked_groups
 from .overlay import InconsistentBoolean
 from .repeats import Place, faces_at, faces_within, other_places, place_of

@@ -61,7 +61,12 @@ class Lump:
 
     def contact(self, shape: Part.Shape, tolerance: float = 0) -> FreeCAD.Vector | None:
         """Returns a point where it overlaps or touches the shape, or None."""
-        distance, points, _ = self.shape.distToShape(shape)
+        try:
+            distance, points, _ = self.shape.distToShape(shape)
+        except RuntimeError:
+            # The host fails on some fillets that lie on each other. In doubt, the two touch.
+            corners = [Part.Compound(own.Vertexes) for own in (self.shape, shape)]
+            return corners[0].distToShape(corners[1])[1][0][0]
         return points[0][0] if distance <= SAME_PLACE + self.tolerance + tolerance else None
 
 

@@ -1,103 +1,38 @@
-"""Merges the changes that two solids made to a third: a three-way merge of lumps of material.
+"""Merges the changes that two solids made to a third.
 
-A lump that both sides have counts once. Lumps of different sides conflict if they touch, if
-together they sever the part, or if they give one feature different fates. The second side's other
-lumps are applied to the first solid.
+First comes a three-way merge of lumps of material. A lump that both sides have counts once. Lumps
+of different sides conflict if they touch, if together they sever the part, or if they give one
+feature different fates. The second side's other lumps are applied to the first solid.
+
+Where that conflicts, all three solids get the dimensions of both sides, and are merged again.
 
 See docs/methods/version-merging.md.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
-import FreeCAD
-import Part
-
-from ...core.boxes import overlapping
-from ...core.brep.topology import Face, Faces, connected, without
+from ...core.boxes import touch_any
+from ...core.brep.topology import Face, Faces, without
 from ...core.variants.history import History
 from ...errors import FitError, InputError, MergeConflict
-from ...text import format_point, tr
-from ..arrays import to_array
+from ...text import tr
+from ..failures import HostError
+from ..solids.simplifying.carriers import NotHealed
 from .applying import applied
-from .difference import SolidDifference, are_same, difference
-from .lumps import Lump, boxes_of, contacts
-from .moved_features import moves_in
+from .conflicts import Conflict, common_lumps, conflict_error, conflicts_of_merge, severing
+from .difference import difference
+from .dimensions.combining import Dimensions
+from .lumps import Lump, boxes_of
 from .overlay import InconsistentBoolean
 from .soundness import FallsApart
 
 SIDES = ("first", "second")
-_LISTED = 5  # A message describes so many conflicts, and counts the rest.
-
-
-@dataclass(frozen=True)
-class Dispute:
-    """Both versions take a feature from its place, but they do not put it in the same one."""
-
-    source: Lump
-    targets: tuple[Lump | None, Lump | None]  # None stands for a deletion.
-
-
-@dataclass(frozen=True)
-class Conflict:
-    """Changes of two versions that cannot both be made."""
-
-    point: FreeCAD.Vector  # The changes meet here.
-    lumps: tuple[Sequence[Lump], Sequence[Lump]]
-    severs: bool = False  # They do not meet, but together they cut the part in two.
-    dispute: Dispute | None = None
-
-    @property
-    def first(self) -> Part.Shape:
-        """Returns the material that the first version adds or removes there."""
-        return Part.Compound([lump.shape.copy() for lump in self.lumps[0]])
-
-    @property
-    def second(self) -> Part.Shape:
-        """Returns the material that the second version adds or removes there."""
-        return Part.Compound([lump.shape.copy() for lump in self.lumps[1]])
-
-    def describe(self, names: Sequence[str]) -> str:
-        """Returns a sentence about the conflict, with these names for the two versions."""
-        at = format_point(self.point)
-        if self.dispute:
-            first, second = map(_fate, names, self.dispute.targets)
-            return tr(
-                "The feature at {at} is {first} and {second}.", at=at, first=first, second=second
-            )
-        first, second = map(_effect, names, self.lumps)
-        text = tr("At {at}, {first} and {second}.", at=at, first=first, second=second)
-        return f"{text} {tr('Together they cut the part in two.')}" if self.severs else text
-
-
-def _fate(name: str, target: Lump | None) -> str:
-    if target is None:
-        return tr("deleted by {name}", name=name)
-    return tr("moved to {at} by {name}", name=name, at=format_point(_centre(target)))
-
-
-def _centre(lump: Lump) -> FreeCAD.Vector:
-    return lump.shape.Solids[0].CenterOfMass
-
-
-def _effect(name: str, lumps: Sequence[Lump]) -> str:
-    added, removed = (sum(k.volume for k in lumps if k.sign == sign) for sign in (1, -1))
-    if added and removed:
-        return tr("{name} adds {a:.4g} and removes {b:.4g} mm³", name=name, a=added, b=removed)
-    if added:
-        return tr("{name} adds {volume:.4g} mm³", name=name, volume=added)
-    return tr("{name} removes {volume:.4g} mm³", name=name, volume=removed)
-
-
-def conflict_error(conflicts: Sequence[Conflict], names: Sequence[str], cure: str) -> MergeConflict:
-    """Returns the error that describes the first few conflicts, and ends with the cure."""
-    places = [conflict.describe(names) for conflict in conflicts[:_LISTED]]
-    if len(conflicts) > _LISTED:
-        places.append(tr("There are {count} more.", count=len(conflicts) - _LISTED))
-    head = tr("{first} and {second} conflict.", first=names[0], second=names[1])
-    return MergeConflict(" ".join([head, *places, cure]), conflicts, names)
+BOTH = "both"  # As a pick for a conflict, it combines the dimensions of the two sides there.
+PICKS = (*SIDES, BOTH)
 
 
 def common_base(history: History, first: Sequence[str], second: Sequence[str]) -> Faces:
@@ -124,30 +59,61 @@ def merged(
 ) -> list[Face]:
     """Returns the faces of the solid with the changes that `first` and `second` made to `base`.
 
-    `prefer` is one of SIDES for all conflicts, or one for each. Raises MergeConflict if one is
-    left.
+    `prefer` is one of PICKS for all conflicts, or one for each. Raises MergeConflict if one is
+    left. Without `prefer`, changes of dimension are combined if that leaves no conflict.
     """
+    try:
+        return _by_lumps(base, first, second, names, prefer)
+    except (MergeConflict, FitError) as error:
+        if prefer:
+            raise
+        refusal = error
+    conflicts = refusal.conflicts if isinstance(refusal, MergeConflict) else []
+    dimensions = None
+    try:
+        dimensions = Dimensions(base, first, second)
+        if not (dimensions.disputed or any(conflict.dispute for conflict in conflicts)):
+            with suppress(MergeConflict, FitError):
+                return _by_dimensions(dimensions, names, ())
+    except (NotHealed, HostError):
+        if len(conflicts) == 1:
+            raise refusal from None
+    if not (dimensions and conflicts):
+        raise refusal
+    zones = dimensions.zones()
+    marked = [
+        replace(one, has_dimensions=bool(touch_any(zones, boxes_of(_lumps_of([one]))).any()))
+        for one in conflicts
+    ]
+    raise _open(marked, names)
+
+
+def _by_lumps(
+    base: Faces, first: Faces, second: Faces, names: Sequence[str], prefer: str | Sequence[str]
+) -> list[Face]:
     for one, other in ((first, second), (second, first)):
         if set(other) in (set(base), set(one)):
             _check_all_used(prefer, ())
             return list(one)
     changes = difference(base, first), difference(base, second)
-    common = _common_lumps(*(change.lumps for change in changes))
+    common = common_lumps(*(change.lumps for change in changes))
     ours, theirs = (without(change.lumps, [*common, *common.values()]) for change in changes)
-    conflicts = _conflicts_of_merge(changes, common, ours, theirs)
+    conflicts = conflicts_of_merge(changes, common, ours, theirs)
     while True:
         picks = _picks(conflicts, names, prefer)
-        undone = [k for c, pick in zip(conflicts, picks, strict=True) if pick for k in c.lumps[0]]
-        left = [k for c, pick in zip(conflicts, picks, strict=True) if not pick for k in c.lumps[1]]
-        lumps = [lump.undone() for lump in dict.fromkeys(undone)] + without(theirs, left)
+        if BOTH in picks:
+            rest = () if isinstance(prefer, str) else prefer[len(picks) :]
+            return _with_both(base, (first, second), names, conflicts, picks, rest)
+        undone, left = (_losing(conflicts, picks, side) for side in (0, 1))
+        lumps = [lump.undone() for lump in undone] + without(theirs, left)
         whole = not conflicts and not common
         try:
             faces = applied(first, lumps, (base, second) if whole else None)
             _check_all_used(prefer, conflicts)
             return faces
         except FallsApart as split:
-            settled = [k for conflict in conflicts for own in conflict.lumps for k in own]
-            cut = _severing(without(ours, settled), without(theirs, settled), split.smallest)
+            settled = _lumps_of(conflicts)
+            cut = severing(without(ours, settled), without(theirs, settled), split.smallest)
             if cut is None:
                 raise _unmergeable(names) from None
             conflicts.append(cut)
@@ -155,86 +121,78 @@ def merged(
             raise _unmergeable(names) from None
 
 
-def without_common(ours: Sequence[Lump], theirs: Sequence[Lump]) -> list[Lump]:
-    """Returns those of our lumps that they lack."""
-    return without(ours, list(_common_lumps(ours, theirs)))
+def _by_dimensions(
+    dimensions: Dimensions, names: Sequence[str], prefer: Sequence[str]
+) -> list[Face]:
+    """Merges with the dimensions of both sides. `prefer` is for the conflicts that then remain."""
+    if dimensions.is_empty:
+        raise NotHealed
+    if faces := dimensions.whole_merge():
+        _check_all_used(prefer, ())
+        return faces
+    faces = _by_lumps(*dimensions.aligned(), names, prefer)
+    if dimensions.disputed and not prefer:
+        raise NotHealed  # The lumps do not show the dispute, so nobody could settle it.
+    return faces
 
 
-def _common_lumps(ours: Sequence[Lump], theirs: Sequence[Lump]) -> dict[Lump, Lump]:
-    """Maps each of our lumps that they have too to their copy."""
-    pairs = overlapping(boxes_of(ours), boxes_of(theirs))
-    return {ours[i]: theirs[j] for i, j in pairs if are_same(ours[i], theirs[j])}
+def _with_both(
+    base: Faces,
+    sides: Sequence[Faces],
+    names: Sequence[str],
+    conflicts: Sequence[Conflict],
+    picks: Sequence[str],
+    rest: Sequence[str],
+) -> list[Face]:
+    """Undoes the changes that have lost, and merges the others with the dimensions of both sides.
+
+    The conflicts that remain follow the known ones, and `rest` has the picks for them.
+    """
+    try:
+        first, second = (
+            applied(faces, [lump.undone() for lump in _losing(conflicts, picks, side)])
+            for side, faces in enumerate(sides)
+        )
+        if BOTH in rest:
+            raise NotHealed
+        return _by_dimensions(Dimensions(base, first, second), names, rest)
+    except MergeConflict as further:
+        raise _open([*conflicts, *further.conflicts], names) from None
+    except (NotHealed, HostError, InconsistentBoolean, FallsApart):
+        raise FitError(
+            tr(
+                "The dimensions of {first} and {second} cannot be combined: both change one face, "
+                "or a face would be lost or run into another. Pick one side instead of both.",
+                first=names[0],
+                second=names[1],
+            )
+        ) from None
 
 
-def conflicts_between(ours: Sequence[Lump], theirs: Sequence[Lump]) -> list[Conflict]:
-    """Returns a conflict for each group of lumps in which ours touch theirs."""
-    return _grouped(ours, theirs, contacts(ours, theirs))
+def _lumps_of(conflicts: Sequence[Conflict]) -> list[Lump]:
+    return [lump for conflict in conflicts for own in conflict.lumps for lump in own]
 
 
-def _conflicts_of_merge(
-    changes: Sequence[SolidDifference],
-    common: Mapping[Lump, Lump],
-    ours: Sequence[Lump],
-    theirs: Sequence[Lump],
-) -> list[Conflict]:
-    """Returns the conflicts of lumps that meet, and of features with two fates."""
-    meetings, shared = contacts(ours, theirs), {*common, *common.values()}
-    if not meetings and not shared:
-        return []
-    moves = {
-        source: target
-        for change in changes
-        for source, target in moves_in(change, shared).items()
-        if target not in shared
-    }
-    disputes = [
-        Dispute(one, (moves.get(one), moves.get(other)))
-        for one, other in common.items()
-        if one in moves or other in moves
-    ]
-    links = [(source, target) for source, target in moves.items() if source not in shared]
-    links += [(a, b) for a, b in (dispute.targets for dispute in disputes) if a and b]
-    return _grouped(ours, theirs, meetings, links, disputes)
-
-
-def _grouped(
-    ours: Sequence[Lump],
-    theirs: Sequence[Lump],
-    meetings: Mapping[tuple[Lump, Lump], FreeCAD.Vector],
-    links: Sequence[tuple[Lump, Lump]] = (),
-    disputes: Sequence[Dispute] = (),
-) -> list[Conflict]:
-    """Groups the lumps that touch or are linked into conflicts, sorted by x, y and z."""
-    if not meetings and not disputes:
-        return []
-    links = [*links, *meetings, *contacts(ours, ours), *contacts(theirs, theirs)]
-    points, own = {lump: point for (lump, _), point in meetings.items()}, set(ours)
-    disputed = {lump: dispute for dispute in disputes for lump in dispute.targets}
-    conflicts = []
-    for group in connected([*ours, *theirs], links):
-        first = [lump for lump in group if lump in own]
-        lumps = first, without(group, first)
-        if dispute := next((disputed[lump] for lump in group if lump in disputed), None):
-            conflicts.append(Conflict(_centre(dispute.source), lumps, dispute=dispute))
-        elif met := [points[lump] for lump in first if lump in points]:
-            conflicts.append(Conflict(met[0], lumps))
-    return sorted(conflicts, key=lambda conflict: to_array([conflict.point]).round(4).tolist())
-
-
-def _severing(ours: Sequence[Lump], theirs: Sequence[Lump], part: Part.Shape) -> Conflict | None:
-    first, second = ([k for k in own if k.contact(part) is not None] for own in (ours, theirs))
-    point = first[0].contact(part) if first and second else None
-    return None if point is None else Conflict(point, (first, second), True)
+def _losing(conflicts: Sequence[Conflict], picks: Sequence[str], side: int) -> list[Lump]:
+    """Returns one side's lumps in the conflicts for which the other side is picked."""
+    lost = (one for one, pick in zip(conflicts, picks, strict=True) if pick == SIDES[1 - side])
+    return list(dict.fromkeys(lump for conflict in lost for lump in conflict.lumps[side]))
 
 
 def _picks(
     conflicts: Sequence[Conflict], names: Sequence[str], prefer: str | Sequence[str]
-) -> list[int]:
+) -> list[str]:
     preferences = [prefer] * len(conflicts) if isinstance(prefer, str) else prefer
     if len(preferences) < len(conflicts):
-        cure = tr('Pick a side for each, with prefer="first", "second" or a list of these.')
-        raise conflict_error(conflicts, names, cure)
-    return [SIDES.index(side) for side in preferences[: len(conflicts)]]
+        raise _open(conflicts, names)
+    return list(preferences[: len(conflicts)])
+
+
+def _open(conflicts: Sequence[Conflict], names: Sequence[str]) -> MergeConflict:
+    cure = tr('Pick a side for each, with prefer="first", "second" or a list of these.')
+    if any(conflict.has_dimensions for conflict in conflicts):
+        cure += " " + tr('The pick "both" combines the changes of dimension in a conflict.')
+    return conflict_error(conflicts, names, cure)
 
 
 def _check_all_used(prefer: str | Sequence[str], conflicts: Sequence[Conflict]) -> None:

@@ -1,0 +1,1 @@
+"""Merges changes of dimension. See docs/methods/version-merging.md."""
