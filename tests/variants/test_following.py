@@ -199,6 +199,31 @@ def test_undoing_a_revert_keeps_what_was_recorded_since(document, body, is_cache
     assert volume(network, "A2,1") == pytest.approx(16000 + HOLE + 2 * BOSS)
 
 
+def test_undoing_a_step_that_stored_no_new_face_leaves_the_store_whole(document, body):
+    network = document.Network
+    drill(body)
+    with step(document, "Revert"):
+        keijo.revert_change(keijo.get_version(network, "A1,2"), "A1,2")
+    for move in (document.undo, document.redo, document.undo, document.redo):
+        move()
+        document.Plate.Length = document.Plate.Length.Value + 1
+        document.recompute()
+        empty_caches()  # The store is then read from its texts, as when the document is opened.
+        assert volume(network, keijo.present_state(body)) == pytest.approx(body.Shape.Volume)
+    assert network.StateCount == 7
+
+
+def test_a_deleted_network_goes_on_after_an_undo(document, body):
+    with step(document, "Delete"):
+        for name in ("Follower", "Network"):
+            document.removeObject(name)
+    drill(body)
+    document.undo()
+    document.undo()
+    add_boss(body)
+    assert notes(document.Network) == ["Body", "Make Boss"]
+
+
 def test_undoing_the_making_of_a_version_leaves_the_count_right(document, body):
     with step(document, "Show"):
         keijo.get_version(document.Network, "A1,1")

@@ -50,12 +50,13 @@ def _check_host_values(value: Any, name: str, depth: int) -> None:
         if not isinstance(first, int | float | host.Vector):  # There may be a million points.
             for one in value:
                 _check_host_values(one, name, depth - 1)
-    elif isinstance(value, host.DocumentObject | host.Document) and _is_deleted(value):
+    elif isinstance(value, host.DocumentObject | host.Document) and is_deleted(value):
         raise InputError(tr("{name} holds an object that was deleted. Leave it out.", name=name))
 
 
-def _is_deleted(obj: Any) -> bool:
+def is_deleted(obj: Any) -> bool:
+    """Tells whether an object or a document has been deleted."""
     try:
         return not obj.Name  # With undo on, it lives on without a name.
-    except ReferenceError:
+    except (ReferenceError, RuntimeError):  # FreeCAD 0.20 raises the second for such an object.
         return True

@@ -44,6 +44,18 @@ class Network(Feature):
         if obj.Checksum:
             store_of(obj)
 
+    def onChanged(self, obj: ObjectOf[Self], name: str) -> None:
+        """Puts both texts into every undo or redo step that holds their checksum.
+
+        FreeCAD leaves out a text that is set to what it was. A follower changes the texts between
+        steps, so such a step would bring back only half of a store.
+        """
+        super().onChanged(obj, name)
+        if name == "Checksum" and (obj.Document.Transacting or obj.Document.HasPendingTransaction):
+            texts = obj.Elements, obj.States
+            obj.Elements = obj.States = ""
+            obj.Elements, obj.States = texts
+
 
 class Version(ShapeFeature):
     """One state of a network. Its shape is not saved, but put together when a document opens."""

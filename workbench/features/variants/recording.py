@@ -16,6 +16,7 @@ from typing import Any, cast
 
 import Part
 
+from ...core.calls import is_deleted
 from ...core.variants.history import History, HistoryState
 from ...formats.variants.store import Store
 from ...host.references import DocumentObject
@@ -28,11 +29,8 @@ _SEARCHED = 8  # After an undo, the shape is compared with at most so many state
 
 
 def is_alive(obj: DocumentObject) -> bool:
-    """Tells whether an object is in its document. A deleted one lives on in the undo stack."""
-    try:
-        return obj is not None and bool(obj.Name)
-    except ReferenceError:
-        return False
+    """Tells whether there is an object, and it is in its document."""
+    return obj is not None and not is_deleted(obj)
 
 
 def followed_by(follower: DocumentObject) -> DocumentObject | None:
