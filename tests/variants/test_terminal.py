@@ -117,7 +117,7 @@ def test_a_crash_of_the_host_is_trouble(run, tmp_path):
 
 def test_a_file_that_reads_back_as_another_solid_is_not_written(tmp_path, monkeypatch):
     (tmp_path / "out.step").write_text("mine")
-    monkeypatch.setattr("keijo.host.shape_files._from_step", lambda *_: Part.makeBox(1, 1, 1))
+    monkeypatch.setattr("keijo.host.shape_files.whole_shape", lambda *_: Part.makeBox(1, 1, 1))
     with pytest.raises(keijo.FitError, match="of 1 mm³ instead of 16000"):
         keijo.write_shape(plate(), tmp_path / "out.step", check=True)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]

@@ -4,68 +4,83 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from pathlib import Path
 
-import Part
+import FreeCAD
 
-from ..references import Owner, Reference, split_name
-from ..shape_files import read_with_kind, write_shape
+from ...errors import InputError
+from ...formats.products import Colour
+from ...text import tr
+from ..exchange.component import Component, components_of_shape, compound_of
+from ..exchange.content import content_of, incomplete, shape_from_brep
+from ..exchange.model import Model
+from ..exchange.open_objects import OpenObject
+from ..exchange.read_back import check_read_back
+from ..exchange.step_reading import step_components
+from ..exchange.step_writing import write_assembly
+from ..exchange.stored_objects import stored_components
+from ..frames import container_frame
+from ..references import Reference, links_from, split_name
+from ..shape_files import refuse_if_any, write_shape, writing
 
-Colour = tuple[float, float, float]  # Red, green and blue, from 0 to 1.
-
-
-@dataclass(frozen=True, eq=False)
-class Component:
-    """One solid of an assembly, or the faces of a part that belong to no solid.
-
-    The shape stands where it is in the assembly. Its occurrence's location is its Placement, so
-    that two occurrences of one part share their geometry. All other fields are plain values.
-    """
-
-    shape: Part.Shape
-    name: str = ""  # The part's name, as the user sees it.
-    groups: tuple[str, ...] = ()  # The assemblies that hold it, outermost first.
-    colour: Colour | None = None
-    face_colours: tuple[Colour | None, ...] = ()  # It is empty, or has one for each face.
-    # For each group and then for the part, its number among its siblings. This tells two
-    # occurrences of a sub-assembly apart. The solids of one part have the same numbers.
-    occurrence: tuple[int, ...] = ()
-    # For each group, its global placement as x, y, z and a quaternion. It may be empty.
-    group_placements: tuple[tuple[float, ...], ...] = ()
-    body: str = ""  # The solid's own name within its part, if it has one.
-
-
-def components_of_shape(shape: Part.Shape) -> list[Component]:
-    """Returns each solid of a shape, and then all faces that belong to none, as one component."""
-    if shape.isNull():
-        return []
-    pieces: list[Part.Shape] = list(shape.Solids)
-    loose, waiting = [], [shape]
-    while waiting:
-        one = waiting.pop()
-        if one.ShapeType == "Compound":
-            waiting += reversed(one.childShapes())
-        elif one.ShapeType in ("Shell", "Face"):
-            loose.append(one)
-    if loose:
-        pieces.append(loose[0] if len(loose) == 1 else Part.makeCompound(loose))
-    return [Component(piece) for piece in pieces]
+__all__ = [
+    "Colour",
+    "Component",
+    "components_of_object",
+    "components_of_shape",
+    "read_components",
+    "write_components",
+]
 
 
 def components_of_object(reference: Reference) -> list[Component]:
-    """Returns the parts of an object, or of `(object, [subname])`, in the global frame."""
-    obj, subs = reference if isinstance(reference, tuple | list) else (reference, "")
-    owner = Owner(obj, split_name(subs if isinstance(subs, str) else (*subs, "")[0])[0], None)
-    return [replace(one, name=owner.label) for one in components_of_shape(owner.shape)]
+    """Returns the parts that an object or `(object, [subname])` shows, in the global frame.
+
+    The object itself counts even if it is hidden. A face or an edge stands for its whole object.
+    """
+    owner = reference[0] if isinstance(reference, tuple | list) and reference else reference
+    try:
+        document = owner.Document
+    except (AttributeError, ReferenceError):
+        document = FreeCAD.ActiveDocument  # The next call says what is wrong.
+    links = links_from(reference, tr("The assembly"), document)
+    found, notes = [], list[str]()
+    for obj, path in dict.fromkeys((obj, split_name(sub)[0]) for obj, sub in links):
+        found += Model(obj.Label, notes).of_object(OpenObject(obj, {}), path, container_frame(obj))
+    refuse_if_any(notes)
+    return found
 
 
 def read_components(
-    path: str | os.PathLike[str], name: str = "", colours: bool = True
+    path: str | os.PathLike[str],
+    name: str = "",
+    colours: bool = True,
+    notes: list[str] | None = None,
+    follow_links: bool = True,
 ) -> tuple[list[Component], str]:
-    """Returns a file's parts and its format. `name` stands for the path in messages."""
-    shape, kind = read_with_kind(Path(path), name)
-    return components_of_shape(shape), kind
+    """Returns a file's parts, and its format: "STEP", "BREP" or "FCStd".
+
+    `name` stands for the path in messages. If a part cannot be read, a sentence on it is added to
+    `notes`; without that list, the file is refused. `follow_links` reads the FCStd files that a
+    document links to. Turn it off for a file from git's history, whose neighbours are of today.
+    """
+    path, name, missing = Path(path), name or str(path), list[str]()
+    content, kind = content_of(path, name)
+    if kind == "STEP":
+        found = step_components(content, name, colours, missing)
+    elif kind == "FCStd":
+        found = stored_components(content, name, path if follow_links else None, colours, missing)
+    elif (shape := shape_from_brep(content)) is not None:
+        found = components_of_shape(shape)
+    else:
+        raise incomplete(name, kind)
+    if not found:
+        raise InputError(tr("{file} holds no solid and no face. Export a solid.", file=name))
+    if notes is None:
+        refuse_if_any(missing)
+    else:
+        notes += dict.fromkeys(missing)
+    return found, kind
 
 
 def write_components(
@@ -74,6 +89,19 @@ def write_components(
     kind: str | None = None,
     check: bool = False,
 ) -> None:
-    """Writes the parts as STEP or BREP. An existing file is replaced only by a complete one."""
-    shapes = [component.shape for component in components]
-    write_shape(shapes[0] if len(shapes) == 1 else Part.makeCompound(shapes), path, kind, check)
+    """Writes the parts. STEP keeps their names, colours and tree, and BREP only their shapes.
+
+    An existing file is replaced only by a complete one. With `check`, that is first read back.
+    """
+    target = Path(path)
+    if not components or any(one.shape.isNull() for one in components):
+        raise InputError(tr("There is no shape to write to {file}. Give a solid.", file=target))
+    with writing(target, kind) as (partial, kind):
+        if kind == "STEP":
+            write_assembly(components, partial)
+        else:
+            write_shape(compound_of([one.shape for one in components]), partial, kind)
+        if check:
+            check_read_back(
+                components, read_components(partial, target.name, False, [])[0], target.name
+            )

@@ -14,7 +14,7 @@ from ...formats.brep.writing import ShapeGroup
 from ...text import tr
 from ..brep.conversion import shape_of
 from ..brep.shapes import solid_of
-from .components import Component
+from ..exchange.component import Component
 
 _LISTED = 8  # A note names so many faces or parts, and counts the rest.
 

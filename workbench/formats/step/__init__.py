@@ -1,0 +1,1 @@
+"""STEP files (ISO 10303-21): their entities, assembly tree and colours."""

@@ -1,0 +1,1 @@
+"""Assemblies, as documents and files hold them."""
