@@ -116,6 +116,7 @@ from .features.variants.comparison import (
 from .features.variants.following import follow_solid, present_state, step_of_face, stop_following
 from .features.variants.piece_edits import edit_piece, place_piece, swap_piece
 from .features.variants.pieces import assemble_version, pieces_of
+from .features.variants.sources import write_shape
 from .features.variants.versions import (
     add_version,
     dependent_changes,
@@ -127,6 +128,6 @@ from .features.variants.versions import (
     revert_change,
 )
 from .formats.surfaces.points import read_points
-from .host.shape_files import read_shape, write_shape
+from .host.shape_files import read_shape
 from .host.surfaces.nurbs import NurbsSurface
 from .kernel import install_kernel

@@ -226,8 +226,6 @@ def with_crossing_holes(more=0):
         (lambda: Part.Solid(Part.Shell(plate().Faces[:5])), "open shell"),
         (lambda: plate().Faces[0], "open shell"),
         (lambda: plate().reversed(), "inside out"),
-        (lambda: plate().fuse(Part.makeBox(1, 1, 1, V(50, 0, 0))), "2 solids"),
-        (lambda: Part.Compound([plate(), Part.makePlane(1, 1, V(0, 0, 50))]), "loose faces"),
         (lambda: spline([(0, 0, 0), (1, 1, 1)]), "no faces"),
         (Part.Shape, "no faces"),
         (lambda: Part.Plane().toShape(), "no faces"),

@@ -13,7 +13,7 @@ from ...errors import InputError, MergeConflict
 from ...features.variants import piece_edits, versions
 from ...features.variants.follower import present_states
 from ...features.variants.network import history_of, network_of
-from ...host.references import Link
+from ...host.references import DocumentObject, Link
 from ...host.variants.intake import MovedSolid
 from ...text import tr
 from ..command import ask
@@ -25,21 +25,31 @@ _LISTED = 20  # A question names at most so many states.
 
 
 def add(document: FreeCAD.Document, links: list[Link]) -> None:
-    """Starts a network with the selected solid or a file, or adds it to the selected version."""
+    """Starts a network with the selection or a file, or adds that to the selected version."""
     picked = VersionSelection(links)
-    picked.need((0, 1), (0, 1), tr("Select one solid, and the version that it revises, if any."))
-    solid = picked.solids[0] if picked.solids else _chosen_file()
+    if len(picked.versions) > 1:
+        raise InputError(
+            tr("Select solids or an assembly, and the version that they revise, if any.")
+        )
+    solid = picked.solids or _chosen_file()
     if not solid:
         return
     if not picked.versions:
-        versions.make_network(solid)
-    elif not _also_if_moved(versions.add_version, picked.versions[0], solid):
+        version = versions.make_network(solid)
+    elif not (version := _also_if_moved(versions.add_version, picked.versions[0], solid)):
         return
     _hide(picked)
+    _show_note(version)
+
+
+def _show_note(version: DocumentObject) -> None:
+    """Says in the report view and the status bar what is invalid in a new version."""
+    if version.Note:
+        FreeCAD.Console.PrintWarning(f"{version.Label}: {version.Note}\n")
 
 
 def _chosen_file() -> str:
-    kinds = tr("Solids (*.step *.stp *.brep *.brp *.STEP *.STP);;All files (*)")
+    kinds = tr("Solids (*.step *.stp *.brep *.brp *.FCStd *.STEP *.STP);;All files (*)")
     window, title = FreeCADGui.getMainWindow(), tr("No solid is selected: choose a file with one")
     return str(QtGui.QFileDialog.getOpenFileName(window, title, "", kinds)[0])
 
@@ -62,7 +72,7 @@ def merge(document: FreeCAD.Document, links: list[Link]) -> None:
     picked = VersionSelection(links)
     picked.need((2,), (0,), tr("Select two versions of one network."))
     try:
-        versions.merge_versions(*picked.versions)
+        _show_note(versions.merge_versions(*picked.versions))
     except MergeConflict as conflict:
         ConflictPanel(picked.versions, conflict.conflicts).show()
 

@@ -11,8 +11,8 @@ REVISING = (
         "variants.actions.add",
         later("Add version"),
         later(
-            "Starts a network with the selected solid, or adds it to the selected version. "
-            "Without a solid, it asks for a STEP or BREP file."
+            "Starts a network with the selected solids or assembly, or adds them to the selected "
+            "version. Without any, it asks for a STEP, BREP or FCStd file."
         ),
     ),
     Quiet(

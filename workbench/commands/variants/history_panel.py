@@ -224,7 +224,7 @@ class HistoryPanel:
             return
         self._version: DocumentObject = self._stage.show(item.text(0))
         self._offer_revert()
-        self._pieces = pieces_of(self._version)
+        self._pieces = [] if history_of(self._version).has_assembly else pieces_of(self._version)
         self._select([""])
         self._list.clear()
         for piece in self._pieces:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 from ..brep.topology import Face, Faces, without
 
 Colour = tuple[float, float, float]  # Red, green and blue, from 0 to 1.
 Pose = tuple[float, ...]  # These are x, y and z in mm, and a quaternion whose real part is last.
+Value = TypeVar("Value")
 
 AT_ORIGIN: Pose = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0)
 
@@ -37,6 +39,13 @@ class StoredPart:
     is_solid: bool = True
     is_suspect: bool = False  # It, or one that it was made from, fails the host's check.
 
+    def painted(
+        self, colour: Colour | None, faces: Faces, colours: Sequence[Colour | None]
+    ) -> StoredPart:
+        """Returns the part in this colour. `colours` is empty, or has one for each of `faces`."""
+        pairs = zip(faces, colours, strict=True) if len(faces) == len(colours) else ()
+        return replace(self, colour=colour, face_colours={face: own for face, own in pairs if own})
+
     def with_faces(self, faces: Faces) -> StoredPart:
         """Returns the part with other faces. Each keeps the colour of the one that it continues."""
         found = forerunners(faces, self.faces) if self.face_colours else {}
@@ -52,6 +61,28 @@ Parts = Sequence[StoredPart]
 def is_assembly(parts: Parts) -> bool:
     """Tells whether the parts are anything but one solid in the network's own frame."""
     return len(parts) != 1 or parts[0].pose != AT_ORIGIN or not parts[0].is_solid
+
+
+def preferred(base: Value, first: Value, second: Value) -> Value:
+    """Returns the value that a side has changed. If both have, it is the first's."""
+    return second if first == base else first
+
+
+def combined(base: StoredPart, first: StoredPart, second: StoredPart, faces: Faces) -> StoredPart:
+    """Returns the first part with these faces, and with the colours that either side has given."""
+    sides, colours = (base, first, second), []
+    if any(part.face_colours for part in sides):
+        origins = [forerunners(faces, part.faces) for part in sides]
+        for face in faces:
+            old, *new = (
+                part.face_colours.get(found[face]) if face in found else ()
+                for part, found in zip(sides, origins, strict=True)
+            )
+            colours.append(preferred(old, *(old if own == () else own for own in new)) or None)
+    is_suspect = first.is_suspect or second.is_suspect
+    is_solid = preferred(*(part.is_solid for part in sides))
+    part = replace(first, faces=tuple(faces), is_solid=is_solid, is_suspect=is_suspect)
+    return part.painted(preferred(*(one.colour for one in sides)), faces, colours)
 
 
 def forerunners(faces: Faces, earlier: Faces) -> dict[Face, Face]:

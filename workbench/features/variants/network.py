@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, cast
 
 import FreeCAD
@@ -13,13 +11,18 @@ import Part
 
 from ...core.caches import Cache
 from ...core.variants.history import History, HistoryState
+from ...core.variants.parts import Parts
 from ...errors import InputError, KeijoError
 from ...formats.variants.store import Store, checksum
 from ...host.containers import frame_change
-from ...host.references import DocumentObject, elements_now
-from ...host.shape_files import read_shape
+from ...host.references import DocumentObject
 from ...host.variants.components import Component
-from ...host.variants.part_shapes import components_of_parts, fault_note, shape_of_parts
+from ...host.variants.part_shapes import (
+    colours_of_faces,
+    components_of_parts,
+    fault_note,
+    shape_of_parts,
+)
 from ...text import later, tr
 from ..base import Feature, ShapeFeature
 from ..objects import ObjectOf, Self
@@ -30,8 +33,9 @@ _stores: Cache[str, Store] = Cache(16)
 
 
 class Network(Feature):
-    """All revisions of one part. Only the calls in this package change it."""
+    """All revisions of one solid or assembly. Only the calls in this package change it."""
 
+    format_version = 2
     view = "variants.network_view.NetworkView"
     panel = "variants.history_panel.HistoryPanel"
 
@@ -184,7 +188,9 @@ def storing(network: ObjectOf[Network], store: Store) -> Iterator[None]:
     """Writes the store into the network, and puts the old one back if the block raises."""
     elements, states = store.texts()
     values = {"Elements": elements, "States": states, "Checksum": checksum(elements, states)}
-    after = values | {"StateCount": len(store.history.states)}
+    # A network of one solid stays in the first format, which an older Keijo reads.
+    version = Network.format_version if store.history.has_assembly else 1
+    after = values | {"StateCount": len(store.history.states), "FormatVersion": version}
     before = {name: getattr(network, name) for name in after}
     _stores.put(values["Checksum"], store)
     try:
@@ -222,9 +228,17 @@ def make_version(
         container.addObject(version)
         version.purgeTouched()
     network.StateCount = network.StateCount  # This makes the tree ask for its children again.
+    paint(version, state.parts)
     if version.Visibility:
         show_only(version)
     return version
+
+
+def paint(obj: DocumentObject, parts: Parts) -> None:
+    """Gives an object with the shape of these parts their colours, if there is a window."""
+    if obj.ViewObject is not None and (colours := colours_of_faces(parts)):
+        plain = obj.ViewObject.ShapeColor[:3]
+        obj.ViewObject.DiffuseColor = [colour or plain for colour in colours]
 
 
 def show_only(version: ObjectOf[Version]) -> None:
@@ -237,38 +251,3 @@ def show_only(version: ObjectOf[Version]) -> None:
 def placement_of_version(version: ObjectOf[Version], seen_from: DocumentObject = None) -> Any:
     """Returns the network's frame as seen from an object's container, or globally."""
     return (frame_change(version, seen_from) or FreeCAD.Placement()).multiply(version.Placement)
-
-
-def _solid_of_object(reference: Any, obj: DocumentObject) -> tuple[Part.Shape, str]:
-    """Returns a shape and its label. Of several solids, it is the one that was picked."""
-    try:
-        document = obj.Document
-    except ReferenceError:
-        document = FreeCAD.ActiveDocument  # The next call says that it was deleted.
-    found = elements_now(reference, "solid", document)[0]
-    shape = found.owner.shape
-    if found.element and shape.countElement("Solid") > 1:
-        shape = next(iter(shape.ancestorsOfType(found.shape, Part.Solid)), shape)
-    return shape, found.owner.label
-
-
-def given_solid(solid: Any, version: ObjectOf[Version] | None = None) -> tuple[Part.Shape, str]:
-    """Returns the shape and the name of a shape, an object or a file's path.
-
-    If a version is given, the shape is moved into the frame of that version's network.
-    """
-    if isinstance(solid, str | os.PathLike):
-        shape, name = read_shape(solid), Path(solid).name
-    elif isinstance(solid, Part.Shape):
-        shape, name = solid, tr("The shape")
-    else:
-        owner = solid[0] if isinstance(solid, tuple | list) and solid else solid
-        if not isinstance(owner, FreeCAD.DocumentObject):
-            raise InputError(
-                tr("The solid is {value!r}. Give an object, a shape or a file's path.", value=solid)
-            )
-        shape, name = _solid_of_object(solid, owner)
-    if version is not None and not shape.isNull():
-        place = placement_of_version(version)
-        shape = shape if place.isIdentity() else shape.transformed(place.inverse().toMatrix())
-    return shape, name

@@ -27,7 +27,6 @@ from ..objects import ObjectOf
 from .network import (
     Version,
     add_state,
-    given_solid,
     history_of,
     network_of,
     placement_of_version,
@@ -37,6 +36,7 @@ from .network import (
     versions_of,
 )
 from .pieces import Piece
+from .sources import given_solid
 
 
 def edit_piece(

@@ -12,14 +12,14 @@ import Part
 
 from ...core.arguments import is_list, listed
 from ...core.variants.history import History
-from ...core.variants.parts import StoredPart
 from ...errors import FitError, InputError
 from ...formats.variants.store import Store
-from ...host.brep.shapes import solid_of
 from ...host.references import DocumentObject
-from ...host.variants.intake import taken_in
-from ...host.variants.merging import PICKS, common_base, merged
-from ...host.variants.reverting import steps_to_undo, undone
+from ...host.variants.assemblies.intake import parts_of
+from ...host.variants.assemblies.merging import merge_base, merged_parts
+from ...host.variants.assemblies.reverting import Reversal
+from ...host.variants.merging import PICKS
+from ...host.variants.part_shapes import part_name, shape_of_parts
 from ...host.variants.soundness import faults_of
 from ...text import tr
 from ..base import active_document, working_on
@@ -29,27 +29,29 @@ from .network import (
     Network,
     Version,
     add_state,
-    given_solid,
     history_of,
     make_version,
     network_of,
+    paint,
     placement_of_version,
     state_beside,
     state_of,
     storing,
     versions_of,
 )
+from .sources import given_components
 
 
 def make_network(solid: Any, **properties: Any) -> ObjectOf[Version]:
-    """Starts a network with an object, a shape, or a STEP or BREP file. Returns its version."""
+    """Starts a network with a solid or an assembly, and returns its version.
+
+    `solid` is an object, a shape, the path of a STEP, BREP or FCStd file, or a list of these.
+    """
     document = active_document()
-    shape, name = given_solid(solid)
+    components, name = given_components(solid)
     with working_on(name):
         letter = free_letter(document)
-        taken = taken_in(shape, name)
-        part = StoredPart(tuple(taken.faces), is_suspect=not taken.is_valid)
-        history = History(letter).grown_by([], [part], _origin(solid, name))
+        history = History(letter).grown_by([], parts_of(components, name), _origin(solid, name))
     network = Network.make({"Label": tr("Network {letter}", letter=letter)})
     try:
         return add_state(network, history, properties)
@@ -72,19 +74,15 @@ def free_letter(document: FreeCAD.Document) -> str:
 def add_version(
     parent: ObjectOf[Version], solid: Any, in_place: bool = False, **properties: Any
 ) -> ObjectOf[Version]:
-    """Adds a solid as a revision of `parent`, and returns its version.
+    """Adds a solid or an assembly as a revision of `parent`, and returns its version.
 
-    A solid that seems to have been moved as a whole is refused, unless `in_place` is true.
+    One that seems to have been moved as a whole is refused, unless `in_place` is true.
     """
-    state = state_of(parent)
-    shape, name = given_solid(solid, parent)
+    state, history = state_of(parent), history_of(parent)
+    components, name = given_components(solid, parent)
     with working_on(name):
-        taken = taken_in(shape, name, state.faces, in_place)
-    part = StoredPart(
-        tuple(taken.faces), is_suspect=state.parts[0].is_suspect or not taken.is_valid
-    )
-    history = history_of(parent).grown_by([state], [part], _origin(solid, name))
-    return add_state(parent, history, properties)
+        parts = parts_of(components, name, state.parts, in_place, history.free_number)
+    return add_state(parent, history.grown_by([state], parts, _origin(solid, name)), properties)
 
 
 def get_version(network: DocumentObject, name: str) -> ObjectOf[Version]:
@@ -113,10 +111,10 @@ def merge_versions(
     history, states = history_of(first), (state_of(first), state_beside(first, second))
     names, sides = [state.name for state in states], _preferences(prefer)
     with working_on(tr("Merge")):
-        base = common_base(history, names[:1], names[1:])
-        faces = merged(base, states[0].faces, states[1].faces, names, sides)
+        base = merge_base(history, names[:1], names[1:])
+        parts = merged_parts(base, states[0].parts, states[1].parts, names, sides)
     note = tr("{first} merged with {second}", first=names[0], second=names[1])
-    return add_state(first, history.grown(list(dict.fromkeys(states)), faces, note), properties)
+    return add_state(first, history.grown_by(list(dict.fromkeys(states)), parts, note), properties)
 
 
 def _preferences(prefer: Any) -> str | list[str]:
@@ -132,7 +130,7 @@ def dependent_changes(version: ObjectOf[Version], ancestor: ObjectOf[Version] | 
     """Returns the names of the later states whose changes `revert_change` takes out too."""
     states = state_of(version), state_beside(version, ancestor)
     with working_on(tr("Revert")):
-        return [step.after.name for step in steps_to_undo(history_of(version), *states)[1:]]
+        return Reversal(history_of(version), *states).dependents()
 
 
 def revert_change(
@@ -140,29 +138,37 @@ def revert_change(
 ) -> ObjectOf[Version]:
     """Makes a version without the step that made `ancestor`, or what was built on that."""
     history, state = history_of(version), state_of(version)
+    step = state_beside(version, ancestor)
     with working_on(tr("Revert")):
-        steps = steps_to_undo(history, state, state_beside(version, ancestor))
-        faces = undone(state.faces, steps)
-    gone = "; ".join(step.after.name for step in steps)
+        reversal = Reversal(history, state, step)
+        parts, gone = reversal.parts(), "; ".join([step.name, *reversal.dependents()])
     note = tr("{name} without {changes}", name=state.name, changes=gone)
-    return add_state(version, history.grown([state], faces, note), properties)
+    return add_state(version, history.grown_by([state], parts, note), properties)
 
 
 def melt_version(version: ObjectOf[Version]) -> DocumentObject:
-    """Makes a fully checked, plain Part feature that needs neither the network nor Keijo."""
-    solid = solid_of(state_of(version).faces)
-    if faults := faults_of(solid):
-        raise FitError(
-            tr(
-                "{label} fails FreeCAD's full check: {faults}. Look at it with Part's Check "
-                "geometry, or take its Shape as it is.",
-                label=version.Label,
-                faults="; ".join(faults[:3]),
+    """Makes a fully checked, plain Part feature that needs neither the network nor Keijo.
+
+    Each part of an assembly is checked on its own, so they may overlap.
+    """
+    state = state_of(version)
+    for part in {part.faces: part for part in state.parts}.values():
+        if faults := faults_of(shape_of_parts([part])):
+            raise FitError(
+                tr(
+                    "{label} fails FreeCAD's full check: {faults}. Look at it with Part's Check "
+                    "geometry, or take its Shape as it is.",
+                    label=f"{version.Label}: {part_name(part)}"
+                    if state.is_assembly
+                    else version.Label,
+                    faults="; ".join(faults[:3]),
+                )
             )
-        )
+    solid = shape_of_parts(state.parts)
     solid.Placement = placement_of_version(version)
     obj: DocumentObject = version.Document.addObject("Part::Feature", "Melted")
     obj.Shape, obj.Label = solid, tr("{label} melted", label=version.Label)
+    paint(obj, state.parts)
     obj.purgeTouched()
     return obj
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import FreeCAD
@@ -14,9 +15,11 @@ from ...core.brep.topology import Face, Faces, edges_of, open_edges, wires_of, w
 from ...core.variants.motion import best_motion, fraction_in_place, shift_by
 from ...core.vectors import norm
 from ...errors import InputError
+from ...kernel.api import Array
 from ...text import format_point, tr
 from ..brep.measures import edge_boxes, edge_points
 from ..brep.shapes import faces_of, solid_of
+from ..failures import HostError
 from ..frames import placement_of
 from ..integrals import volume_of
 from .correspondence import edge_signatures
@@ -41,43 +44,47 @@ class TakenSolid(NamedTuple):
 
     faces: list[Face]
     is_valid: bool  # It passes the host's check, but for faults that its parent has.
-    given: list[Face]  # These are its faces in the shape's order, before any were joined or split.
 
 
 def taken_in(
-    shape: Part.Shape, name: str, parent: Faces = (), in_place: bool = False
+    shape: Part.Shape, name: str, parent: Faces = (), in_place: bool = False, as_split: bool = False
 ) -> TakenSolid:
     """Returns the faces of one closed solid, which are the parent's own where they agree.
 
     It makes no Boolean. Raises MovedSolid if the solid seems to have been moved as a whole, unless
-    `in_place` is true.
+    `in_place` is true. With `as_split`, there is one face for each of the shape's, in their order.
     """
     own = _faces_of_solid(shape, name)
     faces = shared_with(own, parent) if parent else own
     if parent and not in_place:
         _check_not_moved(parent, own, len(faces) - len(without(faces, parent)), name)
-    taken = checked(own, faces, parent)
+    taken = checked(own, faces, parent, as_split)
     if not taken.is_valid:
         _check_encloses(own, name)
     return taken
 
 
-def checked(own: list[Face], shared: list[Face], parent: Faces) -> TakenSolid:
+def checked(
+    own: list[Face], shared: list[Face], parent: Faces = (), as_split: bool = False
+) -> TakenSolid:
     """Returns the form of a solid that shares most with its parent, and adds no fault.
 
     `shared` are the faces `own`, made of the parent's elements.
     """
-    for faces in (with_parents_faces(shared, parent), shared) if parent else ():
-        if faces and passes(faces, parent):
-            return TakenSolid(faces, True, shared)
+    with suppress(HostError, RuntimeError):  # The host cannot measure some invalid faces.
+        if not as_split and (faces := with_parents_faces(shared, parent)) and passes(faces, parent):
+            return TakenSolid(faces, True)
+    if parent and passes(shared, parent):
+        return TakenSolid(shared, True)
     if passes(own, ()):  # Within loose tolerances, the parent's edges may not fit the new faces.
-        return TakenSolid(own, True, own)
+        return TakenSolid(own, True)
+    if own == shared:
+        return TakenSolid(own, False)
     bad = set(invalid_faces(own))
     excused = [new for old, new in zip(own, shared, strict=True) if old in bad]
-    fits = open_edges(shared) == open_edges(own) == [] and not without(
-        invalid_faces(without(shared, parent)), excused
-    )
-    return TakenSolid(shared, False, shared) if fits else TakenSolid(own, False, own)
+    spoilt = without(invalid_faces(without(shared, parent)), excused)
+    fits = not spoilt and len(open_edges(shared)) == len(open_edges(own))
+    return TakenSolid(shared if fits else own, False)
 
 
 def first_faces(shape: Part.Shape, name: str) -> list[Face]:
@@ -112,12 +119,7 @@ def _faces_of_solid(shape: Part.Shape, name: str) -> list[Face]:
         raise InputError(
             tr("{name} holds loose faces beside its solid. Give the solid alone.", name=name)
         )
-    try:
-        faces = faces_of(shape) if count else []
-    except (LookupError, ValueError) as error:
-        raise (error if isinstance(error, InputError) else _invalid(name)) from None
-    if not faces:
-        raise InputError(tr("{name} has no faces. Give a solid.", name=name))
+    faces = readable_faces(shape, name)
     if free := open_edges(faces):
         coedges = [coedge for face in faces for coedge in face.coedges() if coedge.edge is free[0]]
         if len(coedges) > 1:
@@ -132,6 +134,21 @@ def _faces_of_solid(shape: Part.Shape, name: str) -> list[Face]:
             )
         )
     return faces
+
+
+def readable_faces(shape: Part.Shape, name: str) -> list[Face]:
+    """Returns the faces of any shape, or raises InputError if it has none."""
+    try:
+        faces = [] if shape.isNull() or not shape.countElement("Face") else faces_of(shape)
+    except (LookupError, ValueError) as error:
+        raise (error if isinstance(error, InputError) else _invalid(name)) from None
+    if not faces:
+        raise no_faces(name)
+    return faces
+
+
+def no_faces(name: str) -> InputError:
+    return InputError(tr("{name} has no faces. Give a solid.", name=name))
 
 
 def _check_encloses(faces: Faces, name: str) -> None:
@@ -174,15 +191,19 @@ def _check_not_moved(parent: Faces, faces: Faces, shared: int, name: str) -> Non
         return
     motion = shift_by(shifts.mean(axis=0)) if shared else best_motion(old, new)
     if fraction_in_place(old, new, motion) > max(0.5, stayed):
-        centre = boxes[0].mean(axis=0)
-        raise MovedSolid(
-            tr(
-                "{name} was moved as a whole, by {distance:.6g} mm and {angle:.4g}°.",
-                name=name,
-                distance=norm(motion[:3] @ (*centre, 1) - centre).round(7),
-                angle=round(math.degrees(_turn(placement_of(motion))), 4),
-            )
+        raise moved_whole(name, motion, boxes[0].mean(axis=0))
+
+
+def moved_whole(name: str, motion: Array, centre: Array) -> MovedSolid:
+    """Returns the error that says how far the motion turns, and takes this point."""
+    return MovedSolid(
+        tr(
+            "{name} was moved as a whole, by {distance:.6g} mm and {angle:.4g}°.",
+            name=name,
+            distance=norm(motion[:3] @ (*centre, 1) - centre).round(7),
+            angle=round(math.degrees(_turn(placement_of(motion))), 4),
         )
+    )
 
 
 def _turn(placement: FreeCAD.Placement) -> float:

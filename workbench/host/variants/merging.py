@@ -17,7 +17,6 @@ from dataclasses import replace
 
 from ...core.boxes import touch_any
 from ...core.brep.topology import Face, Faces, without
-from ...core.variants.history import History
 from ...errors import FitError, InputError, MergeConflict
 from ...text import tr
 from ..failures import HostError
@@ -33,21 +32,6 @@ from .soundness import FallsApart
 SIDES = ("first", "second")
 BOTH = "both"  # As a pick for a conflict, it combines the dimensions of the two sides there.
 PICKS = (*SIDES, BOTH)
-
-
-def common_base(history: History, first: Sequence[str], second: Sequence[str]) -> Faces:
-    """Returns the merge base. After criss-cross merges, it merges all latest common ancestors."""
-    oldest, *others = history.common_ancestors(first, second)
-    names, faces = [oldest.name], list(oldest.faces)
-    for state in others:
-        base = common_base(history, names, [state.name])
-        try:
-            faces = merged(base, faces, state.faces, SIDES)
-        except MergeConflict:
-            # Against the state before the conflict, either resolution shows as a change.
-            faces = list(base)
-        names.append(state.name)
-    return faces
 
 
 def merged(
@@ -85,7 +69,7 @@ def merged(
         replace(one, has_dimensions=bool(touch_any(zones, boxes_of(_lumps_of([one]))).any()))
         for one in conflicts
     ]
-    raise _open(marked, names)
+    raise open_conflicts(marked, names)
 
 
 def _by_lumps(
@@ -93,7 +77,7 @@ def _by_lumps(
 ) -> list[Face]:
     for one, other in ((first, second), (second, first)):
         if set(other) in (set(base), set(one)):
-            _check_all_used(prefer, ())
+            check_all_used(prefer, ())
             return list(one)
     changes = difference(base, first), difference(base, second)
     common = common_lumps(*(change.lumps for change in changes))
@@ -109,7 +93,7 @@ def _by_lumps(
         whole = not conflicts and not common
         try:
             faces = applied(first, lumps, (base, second) if whole else None)
-            _check_all_used(prefer, conflicts)
+            check_all_used(prefer, conflicts)
             return faces
         except FallsApart as split:
             settled = _lumps_of(conflicts)
@@ -128,7 +112,7 @@ def _by_dimensions(
     if dimensions.is_empty:
         raise NotHealed
     if faces := dimensions.whole_merge():
-        _check_all_used(prefer, ())
+        check_all_used(prefer, ())
         return faces
     faces = _by_lumps(*dimensions.aligned(), names, prefer)
     if dimensions.disputed and not prefer:
@@ -157,7 +141,7 @@ def _with_both(
             raise NotHealed
         return _by_dimensions(Dimensions(base, first, second), names, rest)
     except MergeConflict as further:
-        raise _open([*conflicts, *further.conflicts], names) from None
+        raise open_conflicts([*conflicts, *further.conflicts], names) from None
     except (NotHealed, HostError, InconsistentBoolean, FallsApart):
         raise FitError(
             tr(
@@ -184,18 +168,20 @@ def _picks(
 ) -> list[str]:
     preferences = [prefer] * len(conflicts) if isinstance(prefer, str) else prefer
     if len(preferences) < len(conflicts):
-        raise _open(conflicts, names)
+        raise open_conflicts(conflicts, names)
     return list(preferences[: len(conflicts)])
 
 
-def _open(conflicts: Sequence[Conflict], names: Sequence[str]) -> MergeConflict:
+def open_conflicts(conflicts: Sequence[Conflict], names: Sequence[str]) -> MergeConflict:
+    """Returns the error that asks for a pick for each of these conflicts."""
     cure = tr('Pick a side for each, with prefer="first", "second" or a list of these.')
     if any(conflict.has_dimensions for conflict in conflicts):
         cure += " " + tr('The pick "both" combines the changes of dimension in a conflict.')
     return conflict_error(conflicts, names, cure)
 
 
-def _check_all_used(prefer: str | Sequence[str], conflicts: Sequence[Conflict]) -> None:
+def check_all_used(prefer: str | Sequence[str], conflicts: Sequence[Conflict]) -> None:
+    """Raises InputError if there are more picks than conflicts."""
     if not isinstance(prefer, str) and len(prefer) > len(conflicts):
         raise InputError(
             tr(

@@ -9,7 +9,7 @@ import Part
 
 from ...core.brep.topology import Face, shells_of
 from ...core.caches import cached
-from ...core.variants.parts import Parts, Pose, StoredPart, is_assembly
+from ...core.variants.parts import Colour, Parts, Pose, StoredPart, is_assembly
 from ...formats.brep.writing import ShapeGroup
 from ...text import tr
 from ..brep.conversion import shape_of
@@ -36,10 +36,12 @@ def part_name(part: StoredPart) -> str:
 def components_of_parts(parts: Parts) -> list[Component]:
     """Returns a component for each part. Those of equal parts share their geometry."""
     bodies: dict[tuple[Face, ...], Part.Shape] = {}
-    components = []
+    components, places = [], set()
     for part in parts:
-        if part.faces not in bodies:
+        # The host would count the faces of two occurrences in one place only once.
+        if part.faces not in bodies or (part.faces, part.pose) in places:
             bodies[part.faces] = _body(part.faces, part.is_solid)
+        places.add((part.faces, part.pose))
         shape = Part.Compound([bodies[part.faces]]).childShapes()[0]  # It is a second handle.
         shape.Placement = placement_at(part.pose)
         painted = _in_order(part.faces) if part.face_colours else []
@@ -63,6 +65,15 @@ def faces_by_name(parts: Parts) -> dict[str, tuple[StoredPart, Face]]:
     return {f"Face{k}": pair for k, pair in enumerate(pairs, 1)}
 
 
+def colours_of_faces(parts: Parts) -> list[Colour | None]:
+    """Returns the colour of each face of `shape_of_parts(parts)`, or nothing if none has one."""
+    if not any(part.colour or part.face_colours for part in parts):
+        return []
+    return [
+        part.face_colours.get(face, part.colour) for part, face in faces_by_name(parts).values()
+    ]
+
+
 def _in_order(faces: tuple[Face, ...]) -> list[Face]:
     return [face for shell in shells_of(faces) for face in shell]
 
@@ -75,7 +86,7 @@ def _body(faces: tuple[Face, ...], is_solid: bool) -> Part.Shape:
 
 def fault_note(parts: Parts) -> str:
     """Returns a sentence about what fails the host's check, or nothing if all is valid."""
-    faulty = [p for p in parts if p.is_suspect and _faults(p.faces, p.is_solid) is not None]
+    faulty = [p for p in parts if p.is_suspect and has_faults(p)]
     if not faulty:
         return ""
     if is_assembly(parts):
@@ -84,6 +95,11 @@ def fault_note(parts: Parts) -> str:
     if faces := _faults(parts[0].faces, True):
         return tr("These faces fail FreeCAD's check: {faces}.", faces=_listed(faces))
     return tr("The solid fails FreeCAD's check, though each of its faces passes.")
+
+
+def has_faults(part: StoredPart) -> bool:
+    """Tells whether the part fails the host's check."""
+    return _faults(part.faces, part.is_solid) is not None
 
 
 @cached(256)  # The versions of an assembly have most parts in common.

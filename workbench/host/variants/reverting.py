@@ -36,6 +36,13 @@ def steps_to_undo(
     history: History, state: HistoryState, ancestor: HistoryState
 ) -> list[RevertedStep]:
     """Returns the step that made `ancestor`, and each later one that touches what goes."""
+    return steps_along(path_from_step(history, state, ancestor))
+
+
+def path_from_step(
+    history: History, state: HistoryState, ancestor: HistoryState
+) -> list[HistoryState]:
+    """Returns the states from the first parent of `ancestor`, through that, to `state`."""
     if not ancestor.parents:
         raise InputError(
             tr(
@@ -53,8 +60,13 @@ def steps_to_undo(
                 choices="; ".join(history.lineage([state.name])[1:][-8:]) or state.name,
             )
         )
+    return [history.states[ancestor.parents[0]], *path]
+
+
+def steps_along(path: Sequence[HistoryState]) -> list[RevertedStep]:
+    """Returns the first step of a solid's path, and each later one that touches what goes."""
     steps: list[RevertedStep] = []
-    for before, after in pairwise([history.states[ancestor.parents[0]], *path]):
+    for before, after in pairwise(path):
         change = difference(before.faces, after.faces)
         lumps = change.lumps
         going = _built_on(change, [k for step in steps for k in step.lumps]) if steps else lumps
