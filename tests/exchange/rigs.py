@@ -94,6 +94,7 @@ def rig(document):
             row.ShowElement = True
         row.setElementVisible("0", False)
         links.append(row)
+    pin.Visibility = True  # The window hides what an array repeats.
     top = add(document, "App::Part", "Top", Placement=at(1000))
     top.addObjects([unit, folder, *links])
     document.recompute()

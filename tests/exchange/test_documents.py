@@ -99,6 +99,29 @@ def test_a_draft_array_of_links(document, tmp_path):
     assert stored(document, tmp_path) == expected == listing(components_of_object(array))
 
 
+def test_a_layer_holds_nothing(document, tmp_path):
+    pin = cube(document, "Pin")
+    add(document, "App::Part", "Unit", Group=[pin], Placement=at(10))
+    layer = add(document, "App::FeaturePython", "Layer")
+    layer.addProperty("App::PropertyLinkListGlobal", "Group")
+    layer.Group = [pin]
+    assert stored(document, tmp_path) == [("Unit/Pin", (11, 1, 1))]
+
+
+def test_links_and_groups_that_addons_make(document, tmp_path):
+    """Their properties have other names, and a list says which of a group's members show."""
+    link = add(document, "Part::FeaturePython", "Variant")
+    link.addProperty("App::PropertyXLink", "SourceObject")
+    link.addProperty("App::PropertyVector", "ScaleVector")
+    link.SourceObject, link.Placement = cube(document, "Pin", Visibility=False), at(5)
+    group = add(document, "Part::FeaturePython", "Parts", Placement=at(0, 10))
+    group.addProperty("App::PropertyLinkList", "Group")
+    group.addProperty("App::PropertyBoolList", "VisibilityList")
+    link.Visibility, group.VisibilityList = False, [False, True]
+    group.Group = [cube(document, "Spare"), link]
+    assert stored(document, tmp_path) == [("Parts/Variant", (6, 11, 1))]
+
+
 def test_a_document_in_which_everything_is_hidden(document, tmp_path):
     add(
         document,

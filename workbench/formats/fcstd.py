@@ -42,6 +42,7 @@ class StoredObject(NamedTuple):
     kind: str  # It is a type such as "Part::Box".
     properties: dict[str, ElementTree.Element]
     view: dict[str, ElementTree.Element]  # It is empty if the file was saved without a window.
+    is_group: bool  # Other objects, such as Draft's layers, may have a Group that holds nothing.
 
 
 class _NoDoctype(ElementTree.TreeBuilder):
@@ -64,12 +65,14 @@ class StoredDocument:
         if "GuiDocument.xml" in self._zip.namelist():
             providers = self._xml("GuiDocument.xml").iterfind("ViewProviderData/ViewProvider")
             views = {one.get("name"): _properties(one) for one in providers}
-        data = {one.get("name"): _properties(one) for one in document.iterfind("ObjectData/Object")}
-        self.objects = {
-            key: StoredObject(one.get("type", ""), data.get(key, {}), views.get(key, {}))
-            for one in document.iterfind("Objects/Object")
-            if (key := one.get("name"))
-        }
+        data = {one.get("name"): one for one in document.iterfind("ObjectData/Object")}
+        self.objects: dict[str, StoredObject] = {}
+        for one in document.iterfind("Objects/Object"):
+            key, kind = one.get("name", ""), one.get("type", "")
+            own = data.get(key, one)
+            extensions = [e.get("type", "") for e in own.iterfind("Extensions/Extension")]
+            is_group = "Group" in "".join(extensions) or kind.startswith("App::DocumentObjectGroup")
+            self.objects[key] = StoredObject(kind, _properties(own), views.get(key, {}), is_group)
 
     def member(self, name: str, most: int = MAX_UNPACKED_BYTES) -> bytes:
         """Returns the unpacked bytes of a member."""

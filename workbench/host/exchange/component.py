@@ -49,6 +49,22 @@ class Component:
     occurrence_names: tuple[str, ...] = ()
 
 
+class Originals:
+    """Finds the first component that has the same name and geometry, wherever it stands."""
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[str, str, int], list[Component]] = {}
+
+    def of(self, component: Component) -> Component:
+        shape = component.shape
+        key = component.name, shape.Orientation, shape.countElement("Face")
+        for other in self._known.setdefault(key, []):  # The host's hash depends on the placement.
+            if other.shape.isPartner(shape):
+                return other
+        self._known[key].append(component)
+        return component
+
+
 def components_of_shape(
     shape: Part.Shape, colours: Sequence[Colour | None] = ()
 ) -> list[Component]:

@@ -104,7 +104,7 @@ class Model:
             product.children = [
                 self._occurrence(element, colour)
                 for k, element in enumerate(elements)
-                if k >= len(shown) or shown[k]
+                if (k >= len(shown) or shown[k]) and not element[0].is_aid
             ]
             return Occurrence(product, _scale_of(obj))
         if obj.link_property:
@@ -121,7 +121,7 @@ class Model:
                 product.children.append(Occurrence(one.product, back @ one.frame))
             if obj.kind.startswith("Part::"):  # A building's storey repeats its members' shapes.
                 product.bodies = [(obj, colour)]
-        elif obj.has("Group") and not obj.kind.startswith("PartDesign::"):
+        elif obj.is_group and not obj.kind.startswith("PartDesign::"):
             product.children = self._shown(obj.members, colour)
         elif obj.has("Shape"):
             product.bodies = [(obj, colour)]
@@ -129,7 +129,7 @@ class Model:
 
     def _elements(self, obj: ModelObject) -> list[_Placed] | None:
         """Returns the elements of an array or a group of Links. Of all else, it returns None."""
-        objects = obj.objects("ElementList")
+        objects = obj.elements
         if not obj.link_property:
             return [(one, one.frame) for one in objects] if objects else None
         count = obj.get("ElementCount") if obj.has("ElementCount") else obj.get("Count")

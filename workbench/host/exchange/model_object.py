@@ -19,6 +19,8 @@ _AID = re.compile(
     r"Part::(Part2DObject|Datum|LocalCoordinateSystem)|Sketcher::|Fem::|Path::|TechDraw::"
     r"|PartDesign::(Plane|Line|Point|CoordinateSystem|\w*ShapeBinder)|App::Origin"
 )
+# Assembly3 shows its joints as Links.
+_PYTHON_AID = re.compile(r".*\.Asm(Constraint|Element|Relation)Group$")
 # Through these properties, a shape takes the place of its inputs.
 _INPUTS = ("Base", "BaseFeature", "Tool", "Shapes", "Links", "Sections", "Source", "Objects")
 # These stand where their inputs are, so that an input which is shown too adds nothing.
@@ -34,6 +36,7 @@ class ModelObject(ABC):
     kind: str  # It is a type such as "Part::Box".
     name: str
     has_view: bool
+    is_group: bool  # It holds the objects in its Group.
 
     @abstractmethod
     def has(self, name: str) -> bool:
@@ -78,7 +81,7 @@ class ModelObject(ABC):
     @property
     def is_aid(self) -> bool:
         """Tells whether it is a sketch, a datum, a binder, or belongs to an analysis or a job."""
-        return bool(_AID.match(self.kind))
+        return bool(_AID.match(self.kind) or _PYTHON_AID.match(str(self.get("Proxy"))))
 
     @property
     def is_body(self) -> bool:
@@ -91,20 +94,25 @@ class ModelObject(ABC):
     @property
     def link_property(self) -> str:
         """Returns the property that names what a Link or a Draft array of Links shows, if any."""
-        if not self.has("LinkTransform"):
+        if self.is_group or not any(map(self.has, ("LinkTransform", "ScaleVector"))):
             return ""
-        return "LinkedObject" if self.has("LinkedObject") else "Base" if self.has("Base") else ""
+        return next(filter(self.has, ("LinkedObject", "Base", "SourceObject")), "")
+
+    @property
+    def elements(self) -> list[ModelObject]:
+        """Returns the objects of an array or a group of Links, which VisibilityList hides."""
+        is_listed = self.has("VisibilityList") and not self.is_group
+        return self.objects("ElementList") or (self.objects("Group") if is_listed else [])
 
     @property
     def members(self) -> list[ModelObject]:
         """Returns the objects that are shown through it, and not on their own."""
-        return self.objects("Group") + self.objects("ElementList")
+        return self.objects("Group") if self.is_group or self.is_body else self.elements
 
     @property
     def is_folder(self) -> bool:
         """Tells whether it is a group whose members stand in the frame around it."""
-        places = self.has("Origin") or self.has("VisibilityList") or self.link_property
-        return self.has("Group") and not places and not self.kind.startswith(_WITH_OWN_GROUP)
+        return self.is_group and not (self.has("Origin") or self.kind.startswith(_WITH_OWN_GROUP))
 
     @property
     def frame(self) -> Array:

@@ -26,6 +26,7 @@ class OpenObject(ModelObject):
         # A Link answers for the properties of its target too, but does not list them.
         self._names = set(obj.PropertiesList)
         self.kind, self.name, self.has_view = obj.TypeId, obj.Name, obj.ViewObject is not None
+        self.is_group = obj.hasExtension("App::GroupExtension")
         known[obj] = self
 
     def has(self, name: str) -> bool:

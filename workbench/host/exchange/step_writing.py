@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -21,7 +20,7 @@ from ...kernel.api import Array
 from ..brep.conversion import without_names
 from ..frames import are_rigid, matrix_of
 from ..shape_index import ShapeIndex
-from .component import Component, frame_at, location_of, placed_at, solids_and_surfaces
+from .component import Component, Originals, frame_at, location_of, placed_at, solids_and_surfaces
 from .step_faces import matching_faces
 
 _DIGITS = 9  # Two occurrences of a sub-assembly are one product if they agree to so many places.
@@ -106,7 +105,7 @@ class _Products:
     def __init__(self) -> None:
         self.all: list[Product[Component]] = []
         self._known: dict[Hashable, Product[Component]] = {}
-        self._shapes: dict[Hashable, list[Part.Shape]] = defaultdict(list)
+        self._originals = Originals()
 
     def of(self, node: _Node, is_root: bool = False) -> Product[Component]:
         back = np.linalg.inv(node.frame)
@@ -120,7 +119,7 @@ class _Products:
             node if is_root else None,
             *((one.product, _rounded(one.frame), one.name) for one in children),
             *(
-                (self._identity(one), _rounded(frame), one.colour, one.face_colours, one.body)
+                (self._originals.of(one), _rounded(frame), one.colour, one.face_colours, one.body)
                 for one, frame in zip(node.components, frames, strict=True)
             ),
         )
@@ -130,14 +129,6 @@ class _Products:
             self._known[key] = Product(node.name, bodies, children)
             self.all.append(self._known[key])
         return self._known[key]
-
-    def _identity(self, component: Component) -> tuple[int, int]:
-        """Returns what all components of one name and geometry have in common."""
-        shape = component.shape
-        alike = self._shapes[component.name, shape.Orientation, shape.countElement("Face")]
-        found = next((k for k, one in enumerate(alike) if one.isPartner(shape)), len(alike))
-        alike[found : found + 1] = [shape]
-        return id(alike), found
 
 
 def _rounded(frame: Array) -> bytes:

@@ -68,7 +68,7 @@ class _Document:
 class _StoredObject(ModelObject):
     def __init__(self, document: _Document, name: str) -> None:
         self._document, self.name = document, name
-        self.kind, self._properties, self._view = document.stored.objects[name]
+        self.kind, self._properties, self._view, self.is_group = document.stored.objects[name]
         self.has_view = bool(self._view)
         self._values: dict[str, Any] = {}
 
