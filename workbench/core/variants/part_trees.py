@@ -20,6 +20,7 @@ class _Node(NamedTuple):
     name: str
     parent: Hashable  # It is None at the top.
     pose: Pose | None  # Only groups have one.
+    own_name: str  # It is that of the occurrence, such as "R12".
 
 
 class _Tree:
@@ -37,7 +38,11 @@ class _Tree:
             for depth, place in enumerate(path):
                 is_group = depth < len(labels.groups)
                 poses = labels.group_placements[depth:] if is_group else ()
-                node = _Node((*labels.groups, labels.name)[depth], parent, next(iter(poses), None))
+                name, own_name = (
+                    (*labels.groups, labels.name)[depth],
+                    labels.occurrence_names[depth:],
+                )
+                node = _Node(name, parent, next(iter(poses), None), next(iter(own_name), ""))
                 if place not in keys:  # Equal groups that both sides add get one key.
                     tries: Any = ((node, k) for k in count()) if is_group else [(side, place)]
                     taken.add(keys.setdefault(place, next(k for k in tries if k not in taken)))
@@ -94,12 +99,14 @@ class MergedTree:
             *groups, leaf = path.values()
             poses = tuple(group.pose for group in groups if group.pose)
             own = [tree.parts.get(part.number) for tree in self._trees]
+            own_names = tuple(node.own_name for node in path.values())
             labels = PartLabels(
                 leaf.name,
                 tuple(group.name for group in groups),
                 tuple(known.setdefault(key, len(known)) for known, key in places),
                 poses if len(poses) == len(groups) else (),
                 _merged([one and one.labels for one in own], "body"),
+                own_names if any(own_names) else (),
             )
             labelled.append(replace(part, labels=labels))
         return labelled

@@ -24,6 +24,7 @@ class PartLabels:
     occurrence: tuple[int, ...] = ()
     group_placements: tuple[Pose, ...] = ()
     body: str = ""
+    occurrence_names: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

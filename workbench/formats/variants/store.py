@@ -185,6 +185,7 @@ def _part(faces: tuple[Face, ...], details: Any, made: list[Any]) -> StoredPart:
         tuple(map(int, get("occurrence", ()))),
         tuple(_numbers(pose, 7) for pose in get("group_placements", ())),
         str(get("body", "")),
+        tuple(map(str, get("occurrence_names", ()))),
     )
     return StoredPart(
         faces,
