@@ -1,6 +1,7 @@
 """The model of a document, open and as an FCStd file."""
 
 import re
+import shutil
 import struct
 import zipfile
 
@@ -191,9 +192,11 @@ def test_links_to_other_files(document, tmp_path):
     cube(document, "Own")
     add(document, "App::Link", "Far", LinkedObject=pin, Placement=at(10))
     assert stored(document, tmp_path) == [("Far", (11, 1, 1)), ("Own", (1, 1, 1))]
-    found = read_components(tmp_path / "a.FCStd", notes=(notes := []), follow_links=False)[0]
-    assert (len(found), len(notes)) == (1, 1)
+    copy = shutil.copy(tmp_path / "a.FCStd", tmp_path / "parts" / "copy")
+    assert len(read_components(copy, copy_of=tmp_path / "a.FCStd")[0]) == 2
     (tmp_path / "parts" / "pin.FCStd").unlink()
+    [note] = keijo.compare_shapes(Part.makeBox(2, 2, 2), tmp_path / "a.FCStd").Notes
+    assert "parts/pin.FCStd, which is not at hand" in note
     with pytest.raises(keijo.InputError, match=r"Far in .* links to Object in parts/pin\.FCStd"):
         keijo.read_shape(tmp_path / "a.FCStd")
 
@@ -204,6 +207,18 @@ def test_versions_come_from_their_network(document, tmp_path):
     second.Visibility = False
     assert stored(document, tmp_path) == [(second.Label, (2, 1, 1))]
     assert keijo.make_network(tmp_path / "a.FCStd").Shape.Volume == pytest.approx(16)
+
+
+def test_a_version_of_an_assembly_keeps_its_parts(document, tmp_path):
+    write_components(cart(), tmp_path / "cart.step")
+    version = keijo.make_network(tmp_path / "cart.step")
+    unit = add(document, "App::Part", "Unit", Group=[version])
+    expected = [(f"Unit/{path}", place) for path, place in listing(cart())]
+    assert stored(document, tmp_path) == expected
+    found = components_of_object(unit)
+    assert [one.occurrence_names[-1] for one in found if one.name == "Wheel"] == ["W1", "W2"] * 2
+    write_components(found, tmp_path / "again.step")
+    assert listing(read_components(tmp_path / "again.step")[0]) == expected
 
 
 def test_nothing_in_the_file_is_run(document, tmp_path, monkeypatch):

@@ -26,21 +26,31 @@ def diff(given: argparse.Namespace) -> Report:
 def git_diff(given: argparse.Namespace) -> Report:
     if len(given.files) < 6:
         return DIFFERENT, ["Not merged yet."]
-    old, new = (Path(given.files[k]) for k in (0, 3))
+    old, new, place = Path(given.files[0]), Path(given.files[3]), Path(given.path)
     for file, other, word in ((new, old, "New"), (old, new, "Deleted")):
         if str(other) == "/dev/null":
-            parts = [Geometry(one.shape) for one in read_components(file, given.path, False)[0]]
+            found = read_components(file, given.path, False, notes := list[str](), place)[0]
+            parts = [Geometry(one.shape) for one in found]
             kind = "solid" if len(parts) == 1 else f"assembly of {len(parts)} parts"
             volume, faces = sum(p.volume for p in parts), sum(p.count for p in parts)
-            return DIFFERENT, [f"{word} {kind}: {volume:.6g} mm3, {faces} faces."]
-    return _compared((old, new), ("The old file", "The new file"), given)
+            return DIFFERENT, [f"{word} {kind}: {volume:.6g} mm3, {faces} faces.", *notes]
+    return _compared((old, new), ("The old file", "The new file"), given, place)
 
 
-def _compared(paths: Sequence[Path], names: Sequence[str], given: argparse.Namespace) -> Report:
+def _compared(
+    paths: Sequence[Path],
+    names: Sequence[str],
+    given: argparse.Namespace,
+    place: Path | None = None,
+) -> Report:
     if given.picture:
         check_ending(given.picture)
-    old, new = (read_components(*one, colours=False)[0] for one in zip(paths, names, strict=True))
+    notes: list[str] = []
+    old, new = (
+        read_components(*one, False, notes, place)[0] for one in zip(paths, names, strict=True)
+    )
     found = compare_components(old, new, names, not given.in_place, given.time_limit)
+    found.notes += notes
     if given.picture:
         before, after = ([one.shape for one in side] for side in (old, new))
         write_coloured(before, after, found, names, given.picture)

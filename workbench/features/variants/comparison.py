@@ -143,11 +143,11 @@ class Comparison(Feature):
 
 def set_side(obj: ObjectOf[Comparison], side: str, source: Any) -> None:
     """Links to a whole object of the same document, and keeps a copy of anything else."""
-    link, name = None, ""
+    link, name, notes = None, "", list[str]()
     components: list[Component] = []
     with working_on(obj.Label):
         if isinstance(source, str | os.PathLike):
-            components, name = read_components(source, colours=False)[0], Path(source).name
+            components, name = read_components(source, "", False, notes)[0], Path(source).name
         elif isinstance(source, Part.Shape):
             components, name = components_of_shape(source), tr("a shape")
         else:
@@ -163,7 +163,7 @@ def set_side(obj: ObjectOf[Comparison], side: str, source: Any) -> None:
             else:
                 links_from(source, side, owner.Document)
                 components, name = _components_of(source), owner.Label
-    names = [name, [(one.name, one.body, one.groups) for one in components]]
+    names = [name, [(one.name, one.body, one.groups) for one in components], notes]
     setattr(obj, side, link)
     setattr(obj, f"{side}Shape", Part.Compound([one.shape for one in components]))
     setattr(obj, f"{side}Names", "" if link else json.dumps(names))
@@ -231,7 +231,11 @@ def _outcome(obj: ObjectOf[Comparison]) -> Outcome:
             return found
     before, after = (_components(obj, side) for side in SIDES)
     names = [name_of(obj, side) for side in SIDES]
-    return compare_components(before, after, names, obj.Align, obj.TimeLimit)
+    found = compare_components(before, after, names, obj.Align, obj.TimeLimit)
+    found.notes += [
+        note for side in SIDES if not getattr(obj, side) for note in _copy_of(obj, side)[2]
+    ]
+    return found
 
 
 def _components(obj: ObjectOf[Comparison], side: str) -> list[Component]:
@@ -250,19 +254,21 @@ def _components_of(reference: Any) -> list[Component]:
     return [replace(one, shape=one.shape.transformed(matrix)) for one in own]
 
 
-def _copy_of(obj: ObjectOf[Comparison], side: str) -> tuple[str, list[Component]]:
+def _copy_of(obj: ObjectOf[Comparison], side: str) -> tuple[str, list[Component], list[str]]:
+    """Returns the copy's name, its parts, and the notes on those that its file did not give."""
     text, shape = getattr(obj, f"{side}Names"), getattr(obj, f"{side}Shape")
     if not text:
         raise InputError(
             tr("{name} is empty. Choose a version, a solid or an assembly.", name=side)
         )
     try:
-        title, names = json.loads(text)
+        title, names, notes = json.loads(text)
         children = [] if shape.isNull() else shape.childShapes()
-        return str(title), [
+        components = [
             Component(child, str(name), tuple(map(str, groups)), body=str(body))
             for child, (name, body, groups) in zip(children, names, strict=True)
         ]
+        return str(title), components, list(map(str, notes))
     except (ValueError, TypeError, RecursionError):
         raise _damaged(obj) from None
 

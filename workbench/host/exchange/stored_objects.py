@@ -21,11 +21,11 @@ from .versions import version_components
 
 
 def stored_components(
-    content: bytes, name: str, path: Path | None, colours: bool, notes: list[str]
+    content: bytes, name: str, path: Path, colours: bool, notes: list[str]
 ) -> list[Component]:
     """Returns the parts of an FCStd file, and adds a note for each that is left out.
 
-    Links to other files are followed from `path`, and not at all without one.
+    Links to other files are followed from `path`.
     """
     document = _Document(StoredDocument(content, name), path, {})
     found = Model(name, notes, colours).of_document(list(document.objects.values()))
@@ -42,12 +42,11 @@ class _Document:
     """`others` holds each file that was asked for by its real path, or None if it is unreadable."""
 
     def __init__(
-        self, stored: StoredDocument, path: Path | None, others: dict[str, _Document | None]
+        self, stored: StoredDocument, path: Path, others: dict[str, _Document | None]
     ) -> None:
         self.stored, self._path, self._others = stored, path, others
         self.objects = {name: _StoredObject(self, name) for name in stored.objects}
-        if path:
-            others[os.path.realpath(path)] = self
+        others[os.path.realpath(path)] = self
 
     def find(self, link: StoredLink) -> ModelObject | None:
         document = self._other(link.file) if link.file else self
@@ -55,7 +54,7 @@ class _Document:
 
     def _other(self, file: str) -> _Document | None:
         # Windows would log in at a server to follow a path that starts with two slashes.
-        if self._path is None or (file := file.replace("\\", "/")).startswith("//"):
+        if (file := file.replace("\\", "/")).startswith("//"):
             return None
         path = self._path.parent / file
         if (key := os.path.realpath(path)) not in self._others:

@@ -56,20 +56,20 @@ def read_components(
     name: str = "",
     colours: bool = True,
     notes: list[str] | None = None,
-    follow_links: bool = True,
+    copy_of: Path | None = None,
 ) -> tuple[list[Component], str]:
     """Returns a file's parts, and its format: "STEP", "BREP" or "FCStd".
 
     `name` stands for the path in messages. If a part cannot be read, a sentence on it is added to
-    `notes`; without that list, the file is refused. `follow_links` reads the FCStd files that a
-    document links to. Turn it off for a file from git's history, whose neighbours are of today.
+    `notes`; without that list, the file is refused. If the file is a copy, such as git's temporary
+    one, `copy_of` is the path from which an FCStd file's Links to other files start.
     """
     path, name, missing = Path(path), name or str(path), list[str]()
     content, kind = content_of(path, name)
     if kind == "STEP":
         found = step_components(content, name, colours, missing)
     elif kind == "FCStd":
-        found = stored_components(content, name, path if follow_links else None, colours, missing)
+        found = stored_components(content, name, copy_of or path, colours, missing)
     elif (shape := shape_from_brep(content)) is not None:
         found = components_of_shape(shape)
     else:
