@@ -16,36 +16,41 @@ constexpr double kSlenderest = 20;  // A longer strip gets no more rays along it
 constexpr double kFilm = 2, kFilmOfTwins = 20;
 constexpr double kParallel = 0.9;  // Two facets of one surface have at least this cosine.
 
+// This is an edge of a triangle, seen along the rays.
+struct Side {
+  double x, y, dx, dy;
+
+  // Both triangles at an edge start from the same end, and so get the same bits but for the sign.
+  Side(Vec3 from, Vec3 to) : dx(to.x - from.x), dy(to.y - from.y) {
+    const Vec3 start = std::pair{from.x, from.y} < std::pair{to.x, to.y} ? from : to;
+    x = start.x, y = start.y;
+  }
+
+  // Says whether any of a square lies to its left.
+  bool faces(double at_x, double at_y, double half) const {
+    return dx * (at_y - y) - dy * (at_x - x) >= -half * (std::abs(dx) + std::abs(dy));
+  }
+};
+
 // This is a triangle in the frame of the rays.
 struct Shadow {
-  Vec3 corners[3], normal;  // The corners run counterclockwise, seen along -z.
-  double low_x, high_x, low_y, high_y;
+  Side sides[3];  // They run counterclockwise.
+  Vec3 corner, normal;
+  Box box;
   double spacing;  // The rays through it are at most so far apart, in mm.
   std::uint32_t face;
   int step;  // The new solid's winding number less the old one's changes by this along a ray.
 
-  // It is positive to the left of the edge. Both triangles at an edge get the same bits for it.
-  double side(int edge, double x, double y) const {
-    const Vec3 &a = corners[edge], &b = corners[(edge + 1) % 3];
-    const bool is_rising = a.x < b.x || (a.x == b.x && a.y < b.y);
-    const Vec3 &p = is_rising ? a : b, &q = is_rising ? b : a;
-    const double value = (q.x - p.x) * (y - p.y) - (q.y - p.y) * (x - p.x);
-    return is_rising ? value : -value;
-  }
-
   bool meets(double x, double y, double half) const {
-    if (x + half < low_x || x - half > high_x || y + half < low_y || y - half > high_y)
-      return false;
-    for (int k = 0; k < 3; ++k) {
-      const Vec3 edge = corners[(k + 1) % 3] - corners[k];
-      if (side(k, x, y) < -half * (std::abs(edge.x) + std::abs(edge.y))) return false;
-    }
-    return true;
+    // Which test fails is hard to predict, so all are made without a branch.
+    int is_met = (x + half >= box.low.x) & (x - half <= box.high.x) & (y + half >= box.low.y) &
+                 (y - half <= box.high.y);
+    for (const Side& side : sides) is_met &= side.faces(x, y, half);
+    return is_met;
   }
 
   double height(double x, double y) const {
-    const Vec3& p = corners[0];
-    return p.z - (normal.x * (x - p.x) + normal.y * (y - p.y)) / normal.z;
+    return corner.z - (normal.x * (x - corner.x) + normal.y * (y - corner.y)) / normal.z;
   }
 };
 
@@ -62,12 +67,10 @@ std::vector<Shadow> shadows_of(const std::vector<FaceTriangle>& triangles,
     if (std::abs(normal.z) <= 1e-12 * norm(normal)) continue;
     if (normal.z < 0) std::swap(p[1], p[2]);
     const int step = (normal.z < 0) == faces[triangle.face].is_new ? 1 : -1;
-    shadows.push_back({{p[0], p[1], p[2]},
+    shadows.push_back({{{p[0], p[1]}, {p[1], p[2]}, {p[2], p[0]}},
+                       p[0],
                        unit(normal),
-                       box.low.x,
-                       box.high.x,
-                       box.low.y,
-                       box.high.y,
+                       box,
                        kInfinity,
                        triangle.face,
                        step});
@@ -147,10 +150,12 @@ class Caster {
   // Keeps the triangles that meet the cell, and returns the least spacing that one asks for.
   double narrow(const RayCell& cell, const Members& members, Members& kept) const {
     double spacing = kInfinity;
-    kept.clear();
+    std::size_t count = 0;
+    kept.resize(members.size());
     for (const auto index : members)
-      if (shadows_[index].meets(cell.x, cell.y, cell.size / 2))
-        kept.push_back(index), spacing = std::min(spacing, shadows_[index].spacing);
+      kept[count] = index, count += shadows_[index].meets(cell.x, cell.y, cell.size / 2);
+    kept.resize(count);
+    for (const auto index : kept) spacing = std::min(spacing, shadows_[index].spacing);
     return spacing;
   }
 
@@ -230,7 +235,7 @@ RayCast cast_rays(const std::vector<FaceTriangle>& triangles,
   for (std::uint32_t k = 0; k < all.size(); ++k) {
     all[k] = k;
     if (shadows[k].spacing < kInfinity)
-      for (const Vec3 corner : shadows[k].corners) box.include(corner);
+      box.include(shadows[k].box.low), box.include(shadows[k].box.high);
   }
   if (box.low.x > box.high.x) return found;
   // The odd factor keeps the rays off the middle of a symmetric part.

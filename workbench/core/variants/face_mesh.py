@@ -1,4 +1,4 @@
-"""A closed mesh of a solid, whose triangles know their faces."""
+"""A mesh whose triangles know their faces, and the caps that close it."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from ...kernel.api import Array, Indices
 from ...packages import scipy
-from ..mesh import Mesh, area_vectors
+from ..mesh import Mesh, area_vectors, joined
 from ..vectors import dot, norm
 
 _WELD = 1e-6  # Vertices in one cell of so many mm are one.
@@ -50,31 +50,57 @@ class FaceMesh:
         return replace(self, mesh=self.mesh.moved(motion))
 
 
-def closed_mesh(mesh: Mesh, owners: Indices, deflections: Array) -> FaceMesh:
-    """Closes each loop of free edges by a fan, and turns the mesh if it is inside out.
+def closed(faces: FaceMesh) -> FaceMesh:
+    """Returns the mesh with caps on its gaps. If it has none and is inside out, it is turned."""
+    result = _with_caps(faces, _caps(faces.mesh))
+    if len(result.owners) == len(faces.owners) and result.volume < 0:
+        return replace(faces, mesh=_turned(faces.mesh))
+    return result
+
+
+def closed_together(old: FaceMesh, new: FaceMesh) -> FaceMesh:
+    """Returns the new mesh with the caps that close it together with the old one, turned.
+
+    Both lack the faces that are equal, so their borders cancel but for cracks.
+    """
+    return _with_caps(new, _caps(joined([_turned(old.mesh), new.mesh])))
+
+
+def _turned(mesh: Mesh) -> Mesh:
+    return Mesh(mesh.vertices, mesh.triangles[:, ::-1].copy(), mesh.error)
+
+
+def _with_caps(faces: FaceMesh, caps: Mesh) -> FaceMesh:
+    if not len(caps.triangles):
+        return faces
+    owners = np.append(faces.owners, np.full(len(caps.triangles), faces.cap))
+    return FaceMesh(joined([faces.mesh, caps]), owners, faces.deflections)
+
+
+def _caps(mesh: Mesh) -> Mesh:
+    """Returns a fan for each loop of free edges.
 
     A fan closes any loop as far as winding numbers go, and on a flat one it is exact.
     """
-    cells = np.floor((mesh.vertices - mesh.vertices[0]) / _WELD + 0.37).astype(np.int64)
+    cells = np.floor(mesh.vertices / _WELD + 0.37).astype(np.int64)
     _, firsts, numbers = np.unique(
         cells.view(np.uint64) @ _HASH, return_index=True, return_inverse=True
     )
-    vertices, triangles = mesh.vertices[firsts], numbers[mesh.triangles]
-    free = _free_edges(triangles, len(vertices))
-    if len(free):
-        links = scipy.sparse.coo_matrix((np.ones(len(free)), tuple(free.T)), (len(vertices),) * 2)
-        labels = scipy.sparse.csgraph.connected_components(links, directed=False)[1]
-        loops = np.unique(labels[free[:, 0]], return_inverse=True)[1]
-        sums = [np.bincount(loops, column) for column in vertices[free[:, 0]].T]
-        triangles = np.vstack((triangles, np.column_stack((free[:, ::-1], len(vertices) + loops))))
-        vertices = np.vstack((vertices, (sums / np.bincount(loops)).T))
-    owners = np.append(owners, np.full(len(free), len(deflections)))
-    closed = FaceMesh(
-        Mesh(vertices, triangles, mesh.error), owners, np.append(deflections, mesh.error)
+    free = _free_edges(numbers[mesh.triangles], len(firsts))
+    if not len(free):
+        return Mesh(np.empty((0, 3)), np.empty((0, 3), np.intp))
+    used, free = np.unique(free, return_inverse=True)
+    vertices, free = mesh.vertices[firsts[used]], free.reshape(-1, 2)
+    links = scipy.sparse.coo_matrix((np.ones(len(free)), tuple(free.T)), (len(used),) * 2)
+    loops = scipy.sparse.csgraph.connected_components(links, directed=False)[1][free[:, 0]]
+    # Weighted by length, two polygons of one curve have nearly the same centre.
+    ends = vertices[free]
+    lengths = norm(ends[:, 1] - ends[:, 0])
+    sums = [np.bincount(loops, lengths * column) for column in ends.mean(axis=1).T]
+    return Mesh(
+        np.vstack((vertices, (sums / np.bincount(loops, lengths)).T)),
+        np.column_stack((free[:, ::-1], len(used) + loops)),
     )
-    if closed.volume < 0 and not len(free):
-        return replace(closed, mesh=Mesh(vertices, triangles[:, ::-1].copy(), mesh.error))
-    return closed
 
 
 def _free_edges(triangles: Indices, count: int) -> Indices:

@@ -21,7 +21,7 @@ from ..boxes import around, diagonals, overlapping, widened
 from ..brep.topology import connected
 from .face_mesh import FaceMesh
 
-_RAYS = 150_000  # All changed faces share about so many, which take a tenth of a second.
+_RAYS = 100_000  # All changed faces share about so many.
 _SIGMAS = 3  # The error allows for so many standard deviations of the sampling.
 _MEAN_SAG = 2 / 3  # A chord's mean distance from its arc is this share of the largest.
 _SLIVER = 0.05  # A film on less of the smaller face may come from two polygons of one edge.

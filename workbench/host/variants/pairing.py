@@ -93,6 +93,8 @@ class Pairing:
         self._prototypes: list[Geometry] = []
         self._classes: dict[Geometry, tuple[Geometry, Array]] = {}
         self._models: dict[tuple[int, int], list[Geometry]] = {}
+        old_counts, new_counts = ({one.shape.countElement("Face") for one in side} for side in (old, new))
+        self._shared_counts = old_counts & new_counts
         self._old, self._new = (list(map(self._occurrence, side)) for side in (old, new))
 
     def pairs(self, motion: Array = IDENTITY, may_move: bool = True) -> list[Pair]:
@@ -129,7 +131,8 @@ class Pairing:
             shape, frame = shape.transformGeometry(matrix), IDENTITY
         if (number := self._index.add(shape)) == len(self._prototypes):
             # Two files often hold the same text for a part that has not changed.
-            text = shape.exportBrepToString()
+            may_repeat = shape.countElement("Face") in self._shared_counts
+            text = shape.exportBrepToString() if may_repeat else str(number)
             self._prototypes.append(self._by_text.setdefault(text, Geometry(shape)))
         return _Occurrence(component, self._prototypes[number], frame)
 

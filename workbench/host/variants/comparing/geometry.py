@@ -12,11 +12,13 @@ import Part
 from ....core.boxes import around, diagonals
 from ....core.brep.topology import Edge, Face, edges_of, open_edges, wires_of, without
 from ....core.caches import cached
-from ....core.variants.face_mesh import FaceMesh
+from ....core.variants.face_mesh import FaceMesh, closed
 from ....core.variants.motion import moved_points, moved_signatures
 from ....core.vectors import moved_moments
 from ....errors import InputError
-from ....kernel.api import Array, Indices
+from ....kernel.api import Array, Indices, Mask
+from ....text import tr
+from ...brep.conversion import without_names
 from ...brep.measures import box_of, edge_boxes
 from ...brep.shapes import compound_of, faces_of
 from ...failures import HostError
@@ -59,7 +61,7 @@ class Geometry:
 
     @cached_property
     def host_faces(self) -> list[Any]:
-        return list(self.shape.Faces)
+        return list(without_names(self.shape).Faces)
 
     @cached_property
     def box(self) -> Array:
@@ -74,7 +76,18 @@ class Geometry:
 
     @cached_property
     def mesh(self) -> FaceMesh:
-        return face_mesh(self.shape, self.faces, float(diagonals(self.box)))
+        """Returns the closed mesh of all its faces."""
+        found = self.mesh_of(np.ones(self.count, bool))
+        if not found.areas.any():
+            raise InputError(
+                tr("FreeCAD cannot mesh any face of a part. Look at it with Part's Check geometry.")
+            )
+        return closed(found)
+
+    def mesh_of(self, wanted: Mask) -> FaceMesh:
+        """Returns the open mesh of some of its faces."""
+        areas, size = self.integrals and self.integrals.areas, float(diagonals(self.box))
+        return face_mesh(self.host_faces, self.faces, areas, size, wanted)
 
     @cached_property
     def integrals(self) -> Integrals | None:
@@ -94,19 +107,6 @@ class Geometry:
     def centre(self) -> Array:
         return np.array(self.integrals.centre) if self.integrals else self.box.mean(axis=0)
 
-    @cached_property
-    def invalid_faces(self) -> list[int]:
-        """Returns the numbers of the faces that fail the host's check."""
-        with suppress(*UNREADABLE):
-            return [k for k, face in enumerate(self.host_faces) if not face.isValid()]
-        return []
-
-    @property
-    def capped_area(self) -> float:
-        """Returns the area that closes its mesh, or 0 if it has none or only hairline cracks."""
-        areas = self.mesh.areas if "mesh" in vars(self) else np.zeros(1)
-        return float(areas[-1]) if areas[-1] > 1e-4 * areas.sum() else 0
-
     def moved(self, motion: Array) -> Geometry:
         """Returns it after a rigid motion. What has been measured is not measured again."""
         return self if np.array_equal(motion, np.eye(4)) else _Moved(self, motion)
@@ -121,6 +121,10 @@ class _Moved(Geometry):
         shape = Part.Shape(self._source.shape)
         shape.Placement = placement_of(self._motion @ frame_of(shape.Placement))
         return shape
+
+    @cached_property
+    def count(self) -> int:
+        return self._source.count
 
     @cached_property
     def signatures(self) -> Array:

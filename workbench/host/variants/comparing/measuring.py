@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from functools import partial
 
 import FreeCAD
+import numpy as np
 
 from ....core.brep.topology import edges_of
+from ....core.variants.face_mesh import closed_together
 from ....core.variants.mesh_difference import MeasuredDifference, balanced, mesh_difference
 from ....core.variants.naming import NamedRegion, names_of
 from ....core.variants.walls import SAME_LENGTH, Contact
@@ -50,7 +52,12 @@ def part_difference(old: Geometry, new: Geometry, search: ExactSearch) -> PartDi
 
 def _from_meshes(old: Geometry, new: Geometry) -> MeasuredDifference:
     twins = twins_of(old, new).faces
-    found = mesh_difference(old.mesh, new.mesh, twins, partial(_are_apart, old, new))
+    if old.integrals and new.integrals and (twins >= 0).any():
+        before = old.mesh_of(~np.isin(np.arange(old.count), twins))
+        after = closed_together(before, new.mesh_of(twins < 0))
+    else:
+        before, after = old.mesh, new.mesh
+    found = mesh_difference(before, after, twins, partial(_are_apart, old, new))
     return balanced(found, new.volume - old.volume) if old.integrals and new.integrals else found
 
 

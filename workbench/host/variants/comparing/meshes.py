@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import Any
@@ -12,43 +13,51 @@ import Part
 
 from ....core.brep.surfaces import CylindricalSurface
 from ....core.brep.topology import Face, Faces
-from ....core.mesh import Mesh
-from ....core.variants.face_mesh import FaceMesh, closed_mesh
-from ....errors import InputError
-from ....text import tr
+from ....core.mesh import Mesh, area_vectors
+from ....core.variants.face_mesh import FaceMesh
+from ....core.vectors import norm
+from ....kernel.api import Array, Indices, Mask
 from ...arrays import to_array
 from ...brep.conversion import without_names
 from ...failures import HostError
 from ...meshing import meshed
 
-_DEFLECTION = 1.5e-4  # This is the share of the part's size.
+_DEFLECTION = 2.5e-4  # This is the share of the part's size.
 _TURN = 0.4  # The mesher takes half of so many radians as a step, so a circle has 32 sides.
 _ROUNDING = 1.25e-4  # A file may round a face by so many mm.
 WIDEST = 0.02  # Tolerances count up to so many mm.
+_WHOLE = 0.05  # A face's mesh may miss its area by this share.
+_RETRIES = 1, 0.7, 1.3, 0.45  # A face that fails is tried with its steps times these.
+
+_Facets = tuple[list[Any], list[Any]]  # These are a face's points and triangles.
 
 
-def face_mesh(shape: Part.Shape, faces: Faces, size: float) -> FaceMesh:
-    """Returns a closed mesh. `faces` are the shape's own, or none if they cannot be read."""
-    # Two revisions of about one size get one deflection, and so one mesh for their equal faces.
+def face_mesh(
+    host_faces: Sequence[Any], faces: Faces, areas: Array | None, size: float, wanted: Mask
+) -> FaceMesh:
+    """Returns the mesh of the wanted faces, with no caps.
+
+    `faces` and their true `areas` are those of the host's faces, if they are known.
+    """
+    # Two revisions of about one size get one deflection, and so one polygon for each equal edge.
     deflection = 2.0 ** math.floor(math.log2(max(size, 1e-3) * _DEFLECTION))
-    shape = without_names(shape)
-    with suppress(HostError, RuntimeError):
-        shape = meshed(shape, deflection, _TURN)
-    found = [_triangles(face, deflection) for face in shape.Faces]
-    counts = [len(triangles) for _, triangles in found]
-    if not sum(counts):
-        raise InputError(
-            tr("FreeCAD cannot mesh any face of a part. Look at it with Part's Check geometry.")
-        )
-    starts = np.cumsum([0, *(len(points) for points, _ in found[:-1])]).repeat(counts)
-    numbers = chain.from_iterable(chain.from_iterable(triangles for _, triangles in found))
-    mesh = Mesh(
-        to_array(chain.from_iterable(points for points, _ in found)),
-        np.fromiter(numbers, np.intp).reshape(-1, 3) + starts[:, None],
-        deflection,
-    )
-    sags = [_sag(face, deflection) for face in faces] or [deflection] * len(found)
-    return closed_mesh(mesh, np.arange(len(found)).repeat(counts), np.array(sags) + _ROUNDING)
+    numbers = np.flatnonzero(wanted)
+    found = _triangles([host_faces[k] for k in numbers], deflection)
+    sags = np.full(len(host_faces) + 1, deflection + _ROUNDING)
+    if faces:
+        sags[numbers] = [_sag(faces[k], deflection) + _ROUNDING for k in numbers]
+    mesh = _with_owners(found, numbers, sags, deflection)
+    # The mesher leaves out invalid faces, and at times a part of a cone that has its tip.
+    true = mesh.areas if areas is None else areas
+    misses = np.abs(mesh.areas[numbers] - true[numbers]) - _WHOLE * true[numbers]
+    failed = [
+        k
+        for k in np.flatnonzero(misses >= 0)
+        if not found[k][1] or misses[k] > deflection * host_faces[numbers[k]].Length
+    ]
+    for k in failed:
+        found[k] = _meshed_again(host_faces[numbers[k]], true[numbers[k]], deflection, found[k])
+    return _with_owners(found, numbers, sags, deflection) if failed else mesh
 
 
 def tolerance_of(face: Face) -> float:
@@ -57,17 +66,49 @@ def tolerance_of(face: Face) -> float:
     return min(max(own), WIDEST)
 
 
-def _triangles(face: Any, deflection: float) -> tuple[list[Any], list[Any]]:
-    """Returns the face's points and triangles. If it has none, a mended copy is meshed."""
+def _triangles(faces: Sequence[Any], deflection: float) -> list[_Facets]:
+    found: list[_Facets] = [([], [])] * len(faces)
     with suppress(HostError, RuntimeError):
-        if (found := face.tessellate(1e9))[1]:
-            return found[0], found[1]
+        shape = meshed(without_names(Part.Compound(faces)), deflection, _TURN)
+        for k, face in enumerate(without_names(shape).Faces):
+            with suppress(HostError, RuntimeError):
+                found[k] = face.tessellate(1e9)
+    return found
+
+
+def _with_owners(
+    found: Sequence[_Facets], numbers: Indices, sags: Array, deflection: float
+) -> FaceMesh:
+    counts = [len(triangles) for _, triangles in found]
+    starts = np.cumsum([0, *(len(points) for points, _ in found)])[:-1].repeat(counts)
+    corners = chain.from_iterable(chain.from_iterable(triangles for _, triangles in found))
+    mesh = Mesh(
+        to_array(chain.from_iterable(points for points, _ in found)),
+        np.fromiter(corners, np.intp).reshape(-1, 3) + starts[:, None],
+        deflection,
+    )
+    return FaceMesh(mesh, numbers.repeat(counts), sags)
+
+
+def _meshed_again(face: Any, area: float, deflection: float, best: _Facets) -> _Facets:
+    """Meshes a mended copy at other steps, and returns the mesh whose area is the truest.
+
+    An area of 0 stands for an unknown one, which any mesh satisfies.
+    """
+
+    def miss(facets: _Facets) -> float:
+        if not (facets[1] and area):
+            return 0 if facets[1] else math.inf
+        return abs(norm(area_vectors(to_array(facets[0])[np.array(facets[1])])).sum() / area - 1)
+
     with suppress(HostError, RuntimeError):
         mended = face.copy()
         mended.fix(1e-7, 1e-7, deflection)
-        found = meshed(mended, deflection, _TURN).tessellate(1e9)
-        return found[0], found[1]
-    return [], []
+        for factor in _RETRIES:
+            facets = meshed(mended, factor * deflection, factor * _TURN).tessellate(1e9)
+            if miss(best := min(best, facets, key=miss)) <= _WHOLE:
+                break
+    return best
 
 
 def _sag(face: Face, deflection: float) -> float:

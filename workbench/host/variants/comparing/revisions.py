@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from itertools import accumulate
 
@@ -24,7 +24,7 @@ from ..intake import MAX_FACES
 from ..pairing import Pair, Pairing
 from .alignment import STILL
 from .exact import ExactSearch
-from .geometry import Geometry
+from .geometry import UNREADABLE, Geometry
 from .measuring import PartDifference, part_difference
 
 MAX_PARTS = 10_000
@@ -182,13 +182,13 @@ def _point(point: Array) -> Point:
 
 
 def _faults(geometry: Geometry, name: str) -> list[str]:
-    """Returns what a user should know of a part that is invalid or open."""
-    notes = []
-    if faces := geometry.invalid_faces:
-        listed = ", ".join(f"Face{k + 1}" for k in faces[:_LISTED]) + ", …" * (len(faces) > _LISTED)
-        notes.append(tr("{name} has invalid faces: {faces}.", name=name, faces=listed))
-    if area := geometry.capped_area:
-        notes.append(
-            tr("{name} is open. It is measured with {area:.3g} mm² of caps.", name=name, area=area)
-        )
-    return notes
+    """Returns a sentence about a part that is open or invalid, or none."""
+    if not geometry.shape.countElement("Solid") and geometry.integrals is None:
+        return [tr("{name} is no solid. It is measured with its openings capped.", name=name)]
+    with suppress(*UNREADABLE):
+        if geometry.shape.isValid():
+            return []
+        if faces := [f"Face{k}" for k, f in enumerate(geometry.host_faces, 1) if not f.isValid()]:
+            listed = ", ".join(faces[:_LISTED]) + ", …" * (len(faces) > _LISTED)
+            return [tr("{name} fails FreeCAD's check at {faces}.", name=name, faces=listed)]
+    return [tr("{name} fails FreeCAD's check.", name=name)]
