@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...kernel.api import Array, Indices
+from ...kernel.api import Array, Indices, Mask
 from ...packages import scipy
 from ..mesh import Mesh, area_vectors, joined
 from ..vectors import dot, norm
@@ -45,6 +45,12 @@ class FaceMesh:
     @cached_property
     def volume(self) -> float:
         return float(dot(self.corners[:, 0] - self.mesh.vertices[0], self.area_vectors).sum() / 3)
+
+    def only(self, wanted: Mask) -> FaceMesh:
+        """Returns the triangles of the wanted faces, without any caps."""
+        kept = np.append(wanted, False)[self.owners]
+        mesh = Mesh(self.mesh.vertices, self.mesh.triangles[kept], self.mesh.error)
+        return FaceMesh(mesh, self.owners[kept], self.deflections)
 
     def moved(self, motion: Array) -> FaceMesh:
         return replace(self, mesh=self.mesh.moved(motion))

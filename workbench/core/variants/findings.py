@@ -72,7 +72,8 @@ class Findings:
     changed_faces: list[int] = field(default_factory=list)
     removed_faces: list[int] = field(default_factory=list)
     is_exact: bool = True  # No volume has come from meshes.
-    errors: Sequence[float] = 0, 0  # These are of the added and the removed volume, in mm³.
+    # These are the errors of the added and of the removed volume, in mm³.
+    errors: list[float] = field(default_factory=lambda: [0.0, 0.0])
     alignment: Sequence[Sequence[float]] = _STILL  # It lays the new revision on the old one.
     aligned_by: str = IN_PLACE
     travel: Sequence[float] = 0, 0  # The alignment moves the middle so far, in mm and degrees.

@@ -25,6 +25,7 @@ _RAYS = 100_000  # All changed faces share about so many.
 _SIGMAS = 3  # The error allows for so many standard deviations of the sampling.
 _MEAN_SAG = 2 / 3  # A chord's mean distance from its arc is this share of the largest.
 _SLIVER = 0.05  # A film on less of the smaller face may come from two polygons of one edge.
+_FEW, _REACH = 200, 12  # A crumb has the area of so many rays, and lies within so many of its lump.
 _SHARED = 0.002  # A face with less of its area on the other solid is new.
 _UNSHARED = 0.2  # A face with more of its area off the other solid has another outline.
 
@@ -90,7 +91,8 @@ def mesh_difference(
         is_cap = film.old == old.cap or film.new == len(areas) - 1
         is_thin = not is_cap and are_apart(film.old, film.new - first, film.thickest)
         (thin if is_thin else shared).append(film)
-    regions = _with_films(_thick_regions(rows, contacts), thin, areas)
+    spacings = _thick_regions(rows, contacts)
+    regions = _with_crumbs(_with_films(list(spacings), thin, areas), spacings)
 
     deflections = np.concatenate((old.deflections, new.deflections))
     errors = _SIGMAS * np.sqrt(variances) + sum(min(film.added, film.removed) for film in thin)
@@ -143,29 +145,38 @@ def _cast(
     )
 
 
-def _thick_regions(rows: Array, contacts: Array) -> list[Region]:
-    """Returns the regions that are more than noise, each with the crumbs that its rays cut off."""
+def _thick_regions(rows: Array, contacts: Array) -> dict[Region, float]:
+    """Returns the regions that are more than noise, each with the spacing of its rays."""
     regions = {
         k: Region(int(row[0]), row[2], row[4:7] / row[2], row[7:].reshape(2, 3), {})
         for k, row in zip(np.flatnonzero(rows[:, 1]).tolist(), rows[rows[:, 1] > 0], strict=True)
     }
     for number, face, area in contacts[rows[contacts[:, 0].astype(np.intp), 1] > 0].tolist():
         regions[int(number)].contacts[int(face)] = area
-    found, spacings = list(regions.values()), rows[list(regions), 3]
-    boxes = np.array([region.box for region in found]).reshape(-1, 2, 3)
-    # The tip of a wedge is narrower than the rays are apart, so it falls to pieces.
-    sizes = np.array([sum(region.contacts.values()) for region in found])
-    crumbs = np.flatnonzero(sizes < 200 * spacings**2)
+    return {region: rows[k, 3] for k, region in regions.items()}
+
+
+def _with_crumbs(regions: list[Region], spacings: dict[Region, float]) -> list[Region]:
+    """Joins each region of a few rays to a larger one beside it that has all its faces.
+
+    The tip of a wedge is narrower than the rays are apart, so it falls to pieces.
+    """
+    crumbs = [r for r in regions if sum(r.contacts.values()) < _FEW * spacings.get(r, 0) ** 2]
+    reach = widened(_boxes(crumbs), _REACH * np.array([spacings[crumb] for crumb in crumbs]))
     owners: dict[Region, Region] = {}
-    for i, j in overlapping(widened(boxes[crumbs], 12 * spacings[crumbs]), boxes):
-        crumb, other = found[crumbs[i]], found[j]
+    for i, j in overlapping(reach, _boxes(regions)):
+        crumb, other = crumbs[i], regions[j]
         if (
             crumb.sign == other.sign
             and other.volume > owners.get(crumb, crumb).volume
             and crumb.contacts.keys() <= other.contacts.keys()
         ):
             owners[crumb] = other
-    return list(map(_united, connected(found, owners.items())))
+    return list(map(_united, connected(regions, owners.items())))
+
+
+def _boxes(regions: Sequence[Region]) -> Array:
+    return np.array([region.box for region in regions]).reshape(-1, 2, 3)
 
 
 def _with_films(regions: list[Region], films: Sequence[_Film], areas: Array) -> list[Region]:
@@ -187,8 +198,7 @@ def _with_films(regions: list[Region], films: Sequence[_Film], areas: Array) -> 
         if len(links) == count and cover > _SLIVER:
             alone.append(_film_region(film, film.added - film.removed, 1))
     tapers = [taper for taper, _ in links]
-    boxes = np.array([region.box for region in alone]).reshape(-1, 2, 3)
-    boxes = widened(boxes, 0.03 * diagonals(boxes))
+    boxes = widened(_boxes(alone), 0.03 * diagonals(_boxes(alone)))
     pairs = ((alone[i], alone[j]) for i, j in overlapping(boxes, boxes))
     links += [(one, other) for one, other in pairs if one.sign == other.sign]
     return list(map(_united, connected([*regions, *tapers, *alone], links)))
@@ -210,7 +220,7 @@ def _united(regions: Sequence[Region]) -> Region:
         for face, area in region.contacts.items():
             contacts[face] += area
     centre = np.average([region.centre for region in regions], axis=0, weights=volumes + 1e-300)
-    box = around(np.array([region.box for region in regions]))
+    box = around(_boxes(regions))
     return Region(regions[0].sign, float(volumes.sum()), centre, box, contacts)
 
 

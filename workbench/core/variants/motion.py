@@ -12,22 +12,26 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...kernel import native
-from ...kernel.api import Array
+from ...kernel.api import Array, Mask
 from ..vectors import cross, norm
 
 _NEAR = 1e-4  # Signatures within so many mm are equal. That allows for a file's rounding.
 
 # These bound the search. Larger values would miss fewer motions, and slow each new version.
-_TRIES = 12  # So many triangles of edges are tried.
+_ROUNDS = 2
+_TRIES = 12  # So many triangles of edges are tried in each round.
 _CHOICES = 24  # So many edges are tried for a triangle's first corner.
 _PROBED = 200  # So many edges rank a motion.
 
 
 def fraction_in_place(old: Array, new: Array, motion: Array) -> float:
     """Returns the fraction of old edges that the (4, 4) motion takes onto a new one."""
+    return float(_are_in_place(old, new, motion).mean())
+
+
+def _are_in_place(old: Array, new: Array, motion: Array) -> Mask:
     moved = moved_signatures(old, motion)
-    found = native().match_rows(new, np.zeros(len(new)), moved, np.full(len(old), _NEAR))
-    return float((found >= 0).mean())
+    return native().match_rows(new, np.zeros(len(new)), moved, np.full(len(old), _NEAR)) >= 0
 
 
 def moved_points(points: Array, motion: Array) -> Array:
@@ -59,33 +63,53 @@ def shift_by(offset: Array) -> Array:
 
 
 def best_motion(old: Array, new: Array) -> Array:
-    """Returns the motion that takes the most old edges onto new ones, by a short search."""
+    """Returns the motion that takes the most old edges onto new ones, by a short search.
+
+    A part may be all but symmetric. So later rounds start from the edges that do not fit yet.
+    """
     few = old[:: 1 + len(old) // _PROBED]
-    best, most = np.eye(4), 0.0
-    for motion in _candidates(old, new):
-        fraction = fraction_in_place(few, new, motion)
-        # Among equally good motions, the one that turns least reads best in a message.
-        if (fraction, np.trace(motion)) > (most, np.trace(best) + 1e-9):
-            best, most = motion, fraction
-        if most > 0.9 and np.trace(best) > 4 - 1e-9:
+    best, most, sources = np.eye(4), 0.0, old
+    tried: set[bytes] = set()
+    for _ in range(_ROUNDS):
+        for motion in _candidates(old, sources, new):
+            if (key := (motion.round(5) + 0.0).tobytes()) in tried:
+                continue
+            tried.add(key)
+            fraction = fraction_in_place(few, new, motion)
+            if len(few) < len(old) and fraction > max(0.9 * most, 0.1):
+                fraction = fraction_in_place(old, new, motion)
+            # Among equally good motions, the one that turns least reads best in a message.
+            if (fraction, np.trace(motion)) > (most, np.trace(best) + 1e-9):
+                best, most = motion, fraction
+            if most == 1 and np.trace(best) > 4 - 1e-9:
+                return best
+        sources = old[~_are_in_place(old, new, best)]
+        if not len(sources):
             break
     return best
 
 
-def _candidates(old: Array, new: Array) -> Iterator[Array]:
+def _candidates(old: Array, sources: Array, new: Array) -> Iterator[Array]:
+    """Yields the motions of triangles of old edges, whose first corners are among the sources."""
     for corner in (np.min, np.max):
         yield shift_by(corner(new[:, :3], axis=0) - corner(old[:, :3], axis=0))
-    lengths = np.sort(new[:, 3])
-    candidates = np.diff(np.searchsorted(lengths, [old[:, 3] - _NEAR, old[:, 3] + _NEAR]), axis=0)[
-        0
-    ]
-    rare = old[candidates > 0][np.argsort(candidates[candidates > 0], kind="stable")][:_CHOICES]
-    for first in rare[:: 1 + len(rare) // _TRIES]:
-        second = rare[np.argmax(norm(rare[:, :3] - first[:3]))]
-        third = rare[np.argmax(norm(cross(rare[:, :3] - first[:3], second[:3] - first[:3])))]
+    firsts, others = (_rarest(own, new) for own in (sources, old))
+    for k, first in enumerate(firsts[:: 1 + len(firsts) // _TRIES]):
+        # Each try takes other corners, since any edge may be one that the revision has changed.
+        some = firsts if k % 2 else others
+        some = some[k % 3 :: 3] if k and len(some) >= 12 else some
+        second = some[np.argmax(norm(some[:, :3] - first[:3]))]
+        third = some[np.argmax(norm(cross(some[:, :3] - first[:3], second[:3] - first[:3])))]
         triangle = np.array([first, second, third])
         for found in _congruent(triangle, new, np.empty((0, 4))):
             yield _fitted(triangle[:, :3], found[:, :3])
+
+
+def _rarest(old: Array, new: Array) -> Array:
+    """Returns the old edges whose length the fewest new ones have, but not none."""
+    bounds = np.searchsorted(np.sort(new[:, 3]), [old[:, 3] - _NEAR, old[:, 3] + _NEAR])
+    counts = bounds[1] - bounds[0]
+    return np.asarray(old[counts > 0][np.argsort(counts[counts > 0], kind="stable")][:_CHOICES])
 
 
 def _congruent(wanted: Array, signatures: Array, found: Array) -> Iterator[Array]:

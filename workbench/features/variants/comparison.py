@@ -224,11 +224,8 @@ def _outcome(obj: ObjectOf[Comparison]) -> Outcome:
     if _are_of_one_network(obj) and not obj.Align:
         old, new = state_of(obj.First), state_of(obj.Second)
         if not (old.is_assembly or new.is_assembly):
-            found = compare_states(old.faces, new.faces, obj.TimeLimit)
-            found.notes = [
-                f"{one.Label}: {one.Note}" for one in (obj.First, obj.Second) if one.Note
-            ]
-            return found
+            notes = [f"{one.Label}: {one.Note}" for one in (obj.First, obj.Second) if one.Note]
+            return compare_states(old.faces, new.faces, notes, obj.TimeLimit)
     before, after = (_components(obj, side) for side in SIDES)
     names = [name_of(obj, side) for side in SIDES]
     found = compare_components(before, after, names, obj.Align, obj.TimeLimit)

@@ -93,7 +93,9 @@ class Pairing:
         self._prototypes: list[Geometry] = []
         self._classes: dict[Geometry, tuple[Geometry, Array]] = {}
         self._models: dict[tuple[int, int], list[Geometry]] = {}
-        old_counts, new_counts = ({one.shape.countElement("Face") for one in side} for side in (old, new))
+        old_counts, new_counts = (
+            {one.shape.countElement("Face") for one in side} for side in (old, new)
+        )
         self._shared_counts = old_counts & new_counts
         self._old, self._new = (list(map(self._occurrence, side)) for side in (old, new))
 
@@ -115,14 +117,19 @@ class Pairing:
         tried = [self._pair(old, new, True) for new, old in found[:_TRIED]]
         if not tried or any(pair.method == STILL.method for pair in tried):
             return STILL
-        old, new = (
-            np.array([(*one.geometry.centre, one.prototype.count) for one in side])
+        motions = [Alignment(pair.motion, pair.method) for pair in tried]
+        if len(self._old) == len(self._new) == 1:
+            return motions[0]
+        # A symmetric part does not tell how the assembly has turned, but the edges of all do.
+        before, after = (
+            np.concatenate([one.geometry.signatures for one in side])
             for side in (self._old, self._new)
         )
-        # A round part does not tell how far it has turned, but the centres of several do.
-        motions = [Alignment(pair.motion, pair.method) for pair in tried]
-        motions.append(Alignment(best_motion(old, new), BY_FACES))
-        return max(motions, key=lambda one: fraction_in_place(old, new, one.motion))
+        if not (len(before) and len(after)):
+            return motions[0]
+        others = [best_motion(before, after), *(_hint(old, new) for new, old in found[:_TRIED])]
+        motions += [Alignment(motion, BY_FACES) for motion in others]
+        return max(motions, key=lambda one: fraction_in_place(before, after, one.motion))
 
     def _occurrence(self, component: Component) -> _Occurrence:
         shape, frame = without_names(component.shape), frame_of(component.shape.Matrix)
@@ -214,8 +221,9 @@ class Pairing:
             if motion is IDENTITY or may_move:
                 method = STILL.method if motion is IDENTITY else BY_FACES
                 return Pair(*components, motion, True, geometries, method)
-        hint = new.frame @ np.linalg.inv(old.frame)
-        motion, method = aligned(old.geometry, new.geometry, [hint]) if may_move else STILL
+        motion, method = (
+            aligned(old.geometry, new.geometry, [_hint(old, new)]) if may_move else STILL
+        )
         is_congruent = are_equal(old.geometry.moved(motion), new.geometry)
         return Pair(*components, motion, is_congruent, geometries, method)
 
@@ -228,9 +236,14 @@ class Pairing:
         ):
             return shift
         if old.prototype is new.prototype:
-            return new.frame @ np.linalg.inv(old.frame)
+            return _hint(old, new)
         before, after = (one.frame @ self._class_of(one.prototype)[1] for one in (old, new))
         return after @ np.linalg.inv(before)
+
+
+def _hint(old: _Occurrence, new: _Occurrence) -> Array:
+    """Returns the motion between two parts' placements."""
+    return np.asarray(new.frame @ np.linalg.inv(old.frame))
 
 
 def _groups(

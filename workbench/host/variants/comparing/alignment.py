@@ -17,11 +17,12 @@ from ....core.variants.mesh_difference import rough_volumes
 from ....core.variants.motion import best_motion, fraction_in_place, is_still, shift_by
 from ....core.vectors import IDENTITY, norm
 from ....kernel.api import Array
-from .geometry import Geometry, are_equal, twins_of
+from .geometry import Geometry, are_equal, differing_meshes, twins_of
 
 _FEW = 0.1  # With a smaller share of equal faces in place, they may be so by chance.
 _SOME, _MOST = 0.15, 0.5  # A motion that fits such a share of the edges is tried, or is trusted.
 _GAIN = 0.6  # A motion must leave under this share of the material that is displaced in place.
+_TRUSTED = 0.8  # Another motion must leave under this share of what the best one does.
 _NOISE = 0.01  # Few rays give a volume to this share of the part's.
 
 
@@ -60,24 +61,26 @@ def aligned(old: Geometry, new: Geometry, hints: Sequence[Array] = ()) -> Alignm
     if twins:
         shifts = norm(new.box - old.box) / diagonals(old.box)
         return Alignment(motion, BY_FACES) if share > _MOST and shifts.min() > 1e-3 else STILL
-    if share == 1 and are_equal(old.moved(motion), new):
-        return Alignment(motion, BY_FACES)
+    if share > _MOST:  # This spares the meshes of the equal faces.
+        moved = old.moved(motion)
+        if are_equal(moved, new) or (
+            min(rough_volumes(*differing_meshes(moved, new))) < _NOISE / 5 * new.volume
+        ):
+            return Alignment(motion, BY_FACES)
 
     noise = _NOISE * min(old.volume, new.volume)
     in_place = _displaced(old, new, IDENTITY)
+    best, least = STILL, _GAIN * in_place - noise
     if share >= _SOME:
         left = _displaced(old, new, motion)
-        if share > _MOST and left < in_place + noise / 10:
-            return Alignment(motion, BY_FACES)
-        if left < _GAIN * in_place - noise and left < 0.25 * min(old.volume, new.volume):
-            return Alignment(motion, BY_FACES)
-    if in_place * _GAIN <= noise:
-        return STILL
+        if left < least or (share > _MOST and left < in_place + noise / 10):
+            best, least = Alignment(motion, BY_FACES), _TRUSTED * left - noise
+    if least <= 0:
+        return best
     # A later fit lays less of the surface on the other, so it must do clearly better by volume.
-    best, least = STILL, _GAIN * in_place - noise
     for fit in (*hints, *best_fits(old.mesh, new.mesh)):
         if (left := _displaced(old, new, fit)) < least:
-            best, least = Alignment(fit, BY_FIT), 0.8 * left - noise
+            best, least = Alignment(fit, BY_FIT), _TRUSTED * left - noise
     return best
 
 

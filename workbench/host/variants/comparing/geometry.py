@@ -12,7 +12,7 @@ import Part
 from ....core.boxes import around, diagonals
 from ....core.brep.topology import Edge, Face, edges_of, open_edges, wires_of, without
 from ....core.caches import cached
-from ....core.variants.face_mesh import FaceMesh, closed
+from ....core.variants.face_mesh import FaceMesh, closed, closed_together
 from ....core.variants.motion import moved_points, moved_signatures
 from ....core.vectors import moved_moments
 from ....errors import InputError
@@ -33,6 +33,8 @@ UNREADABLE = (InputError, HostError, LookupError, ValueError, RuntimeError)
 
 class Geometry:
     """A solid, or faces that enclose none. Its `faces` are in the order of its shape's."""
+
+    _meshed: tuple[Mask, FaceMesh] | None = None
 
     def __init__(self, shape: Part.Shape | None = None, faces: list[Face] | None = None) -> None:
         """Takes a shape, or the faces of a solid, which it then leaves shared with others."""
@@ -85,9 +87,11 @@ class Geometry:
         return closed(found)
 
     def mesh_of(self, wanted: Mask) -> FaceMesh:
-        """Returns the open mesh of some of its faces."""
-        areas, size = self.integrals and self.integrals.areas, float(diagonals(self.box))
-        return face_mesh(self.host_faces, self.faces, areas, size, wanted)
+        """Returns the open mesh of some of its faces. The last one is kept, for any part of it."""
+        if self._meshed is None or (wanted & ~self._meshed[0]).any():
+            areas, size = self.integrals and self.integrals.areas, float(diagonals(self.box))
+            self._meshed = wanted, face_mesh(self.host_faces, self.faces, areas, size, wanted)
+        return self._meshed[1].only(wanted)
 
     @cached_property
     def integrals(self) -> Integrals | None:
@@ -134,6 +138,9 @@ class _Moved(Geometry):
     def mesh(self) -> FaceMesh:
         return self._source.mesh.moved(self._motion)
 
+    def mesh_of(self, wanted: Mask) -> FaceMesh:
+        return self._source.mesh_of(wanted).moved(self._motion)
+
     @cached_property
     def integrals(self) -> Integrals | None:
         own = self._source.integrals
@@ -172,6 +179,15 @@ def twins_of(old: Geometry, new: Geometry) -> Twins:
             faces = [numbers.pop(found[face], -1) if face in found else -1 for face in new.faces]
             return Twins(np.array(faces), {*edges, *(match.edge for match in edges.values())})
     return Twins(np.full(new.count, -1), set())
+
+
+def differing_meshes(old: Geometry, new: Geometry) -> tuple[FaceMesh, FaceMesh]:
+    """Returns meshes that are closed together. Of sound solids, equal faces are left out."""
+    twins = twins_of(old, new).faces
+    if not (old.integrals and new.integrals and (twins >= 0).any()):
+        return old.mesh, new.mesh
+    before = old.mesh_of(~np.isin(np.arange(old.count), twins))
+    return before, closed_together(before, new.mesh_of(twins < 0))
 
 
 def are_equal(old: Geometry, new: Geometry) -> bool:

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import FreeCAD
-import numpy as np
 
-from ....core.brep.topology import edges_of
-from ....core.variants.face_mesh import closed_together
+from ....core.brep.topology import edges_of, neighbours
 from ....core.variants.mesh_difference import MeasuredDifference, balanced, mesh_difference
 from ....core.variants.naming import NamedRegion, names_of
 from ....core.variants.walls import SAME_LENGTH, Contact
@@ -19,7 +17,7 @@ from ....kernel.api import Array
 from ...brep.measures import edge_points
 from ..lumps import Lump
 from .exact import ExactSearch, face_at
-from .geometry import UNREADABLE, Geometry, are_equal, twins_of
+from .geometry import UNREADABLE, Geometry, are_equal, differing_meshes, twins_of
 from .meshes import WIDEST, tolerance_of
 
 _NAMED = 2000  # So many of the largest regions of a part are named.
@@ -35,11 +33,16 @@ class PartDifference:
     lumps: Sequence[Lump] | None = ()  # They are None if the meshes have given the volumes.
 
 
-def part_difference(old: Geometry, new: Geometry, search: ExactSearch) -> PartDifference:
-    """Returns exact lumps if the search finds them in time, and else what the meshes give."""
+def part_difference(
+    old: Geometry, new: Geometry, search: ExactSearch, are_valid: bool
+) -> PartDifference:
+    """Returns exact lumps if the search finds them in time, and else what the meshes give.
+
+    Unless both parts are valid, lumps count only if the meshes confirm them.
+    """
     if are_equal(old, new):
         return PartDifference(MeasuredDifference())
-    if exact := search.at_once(old, new):
+    if exact := are_valid and search.at_once(old, new):
         measured = exact.measured
     else:
         measured = _from_meshes(old, new)
@@ -52,12 +55,14 @@ def part_difference(old: Geometry, new: Geometry, search: ExactSearch) -> PartDi
 
 def _from_meshes(old: Geometry, new: Geometry) -> MeasuredDifference:
     twins = twins_of(old, new).faces
-    if old.integrals and new.integrals and (twins >= 0).any():
-        before = old.mesh_of(~np.isin(np.arange(old.count), twins))
-        after = closed_together(before, new.mesh_of(twins < 0))
-    else:
-        before, after = old.mesh, new.mesh
-    found = mesh_difference(before, after, twins, partial(_are_apart, old, new))
+    found = mesh_difference(*differing_meshes(old, new), twins, partial(_are_apart, old, new))
+    if new.faces and found.added:
+        # A face beside a new one has another outline, even if by less than the rays can see.
+        numbers, added = {face: k for k, face in enumerate(new.faces)}, set(found.added)
+        singles = [face for face, twin in zip(new.faces, twins, strict=True) if twin < 0]
+        pairs = [{numbers[one], numbers[other]} for one, other in neighbours(singles)]
+        beside = {k for pair in pairs if pair & added for k in pair} - added
+        found = replace(found, changed=sorted(beside.union(found.changed)))
     return balanced(found, new.volume - old.volume) if old.integrals and new.integrals else found
 
 

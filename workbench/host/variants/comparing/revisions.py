@@ -59,17 +59,20 @@ class Outcome(Findings):
         return self
 
 
-def compare_states(old: Faces, new: Faces, seconds: float) -> Outcome:
-    """Compares two solids of a network in place. The faces that they share cost little time."""
+def compare_states(old: Faces, new: Faces, notes: list[str], seconds: float) -> Outcome:
+    """Compares two solids of a network in place. The faces that they share cost little time.
+
+    `notes` say what is invalid in them.
+    """
     geometries = [
         Geometry(faces=[face for shell in shells_of(faces) for face in shell])
         for faces in (old, new)
     ]
     with closing(ExactSearch(seconds)) as search:
-        found = part_difference(*geometries, search)
+        found = part_difference(*geometries, search, not notes)
     state = states.SAME if found.measured.is_empty else states.CHANGED
     volumes = found.measured.volume(1), found.measured.volume(-1)
-    findings = Outcome([ComparedPart(state, "", "", 0, 0, *volumes)])
+    findings = Outcome([ComparedPart(state, "", "", 0, 0, *volumes)], notes=notes)
     findings.add(found)
     return findings.finished()
 
@@ -154,10 +157,11 @@ def _compare_pair(
         title = tr("Part moved {motion}", motion=motion_text(*moved))
         findings.changes.append(_whole(new, title, 0, label))
     if not pair.is_congruent:
-        found = part_difference(old.moved(pair.motion), new, search)
+        notes = _faults(old, tr("The old {part}", part=label or tr("revision")))
+        notes += _faults(new, tr("The new {part}", part=label or tr("revision")))
+        found = part_difference(old.moved(pair.motion), new, search, not notes)
         findings.add(found, label, starts)
-        findings.notes += _faults(old, tr("The old {part}", part=label or tr("solid")))
-        findings.notes += _faults(new, tr("The new {part}", part=label or tr("solid")))
+        findings.notes += notes
         if not found.measured.is_empty:
             state, volumes = states.CHANGED, (found.measured.volume(1), found.measured.volume(-1))
     motion = tuple(map(tuple, pair.motion.tolist()))
