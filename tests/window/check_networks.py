@@ -116,8 +116,8 @@ def test_the_history_leads_to_any_state(document, tmp_path):
 
 def test_a_comparison_is_in_colour(document):
     _, ours, theirs = add_branches()
-    run("Compare versions", theirs, ours)
-    assert driver.status().startswith("From A1,3 to A2,1.\nAdded: 2154.97 mm³")
+    run("Compare", theirs, ours)
+    assert driver.status().startswith("From A1,3 to A2,1.\nAdded 2154.97 mm³")
     driver.look_at_everything()
     colours = driver.screenshot("comparison")
     assert min(share(colours, is_blue), share(colours, is_red)) > 0.004

@@ -138,7 +138,7 @@ def _commonest(values: Array, weights: Array, count: int) -> tuple[Array, Array]
     _, firsts, numbers = np.unique(values.round(3), return_index=True, return_inverse=True)
     sums = np.bincount(numbers, weights)
     order = np.argsort(-sums, kind="stable")[:count]
-    return values[firsts[order]], sums[order]
+    return values[firsts[order]], sums[order].astype(float)
 
 
 def _principal_axes(mesh: FaceMesh) -> tuple[Array, Array]:

@@ -40,7 +40,7 @@ class FaceMesh:
     @cached_property
     def areas(self) -> Array:
         """Returns each face's area."""
-        return np.bincount(self.owners, norm(self.area_vectors), len(self.deflections))
+        return np.bincount(self.owners, norm(self.area_vectors), self.cap + 1).astype(float)
 
     @cached_property
     def volume(self) -> float:

@@ -84,7 +84,9 @@ def mesh_difference(
     matched = np.flatnonzero(twins >= 0)
     partners[first + matched], partners[twins[matched]] = twins[matched], first + matched
     rows, contacts, film_rows, variances = _cast(old, new, partners, _RAYS)
-    films = [_Film(int(r[0]), int(r[1]), *r[2:6], r[6:9], r[9:].reshape(2, 3)) for r in film_rows]
+    films = [
+        _Film._make((*map(int, r[:2]), *r[2:6], r[6:9], r[9:].reshape(2, 3))) for r in film_rows
+    ]
     thin: list[_Film] = []
     shared: list[_Film] = []
     for film in films:
@@ -157,7 +159,7 @@ def _thick_regions(rows: Array, contacts: Array) -> dict[Region, float]:
 
 
 def _with_crumbs(regions: list[Region], spacings: dict[Region, float]) -> list[Region]:
-    """Joins each region of a few rays to a larger one beside it that has all its faces.
+    """Joins each region of a few rays to a larger one beside it on one of its faces.
 
     The tip of a wedge is narrower than the rays are apart, so it falls to pieces.
     """
@@ -169,7 +171,7 @@ def _with_crumbs(regions: list[Region], spacings: dict[Region, float]) -> list[R
         if (
             crumb.sign == other.sign
             and other.volume > owners.get(crumb, crumb).volume
-            and crumb.contacts.keys() <= other.contacts.keys()
+            and not crumb.contacts.keys().isdisjoint(other.contacts)
         ):
             owners[crumb] = other
     return list(map(_united, connected(regions, owners.items())))

@@ -26,10 +26,11 @@ _PROBED = 200  # So many edges rank a motion.
 
 def fraction_in_place(old: Array, new: Array, motion: Array) -> float:
     """Returns the fraction of old edges that the (4, 4) motion takes onto a new one."""
-    return float(_are_in_place(old, new, motion).mean())
+    return float(are_in_place(old, new, motion).mean())
 
 
-def _are_in_place(old: Array, new: Array, motion: Array) -> Mask:
+def are_in_place(old: Array, new: Array, motion: Array) -> Mask:
+    """Tells for each old edge whether the motion takes it onto a new one."""
     moved = moved_signatures(old, motion)
     return native().match_rows(new, np.zeros(len(new)), moved, np.full(len(old), _NEAR)) >= 0
 
@@ -83,7 +84,7 @@ def best_motion(old: Array, new: Array) -> Array:
                 best, most = motion, fraction
             if most == 1 and np.trace(best) > 4 - 1e-9:
                 return best
-        sources = old[~_are_in_place(old, new, best)]
+        sources = old[~are_in_place(old, new, best)]
         if not len(sources):
             break
     return best

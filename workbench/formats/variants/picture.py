@@ -112,7 +112,8 @@ def _view(points: Array, direction: Array) -> Array:
 def _rendered(meshes: Mapping[str, Mesh], view: Array) -> Array:
     """Returns rows of red, green and blue. Lines stand where the depth or the normal jumps."""
     pixels = np.stack(np.meshgrid(np.arange(_WIDTH), np.arange(_HEIGHT)), -1).reshape(-1, 2)
-    depth, image = np.full(len(pixels), -np.inf), np.ones((len(pixels), 3))
+    depth = np.full(len(pixels), -np.inf)
+    image: Array = np.ones((len(pixels), 3))
     normals = np.zeros_like(image)
     for state, mesh in meshes.items():
         tree = mesh.moved(view).bvh
@@ -123,10 +124,10 @@ def _rendered(meshes: Mapping[str, Mesh], view: Array) -> Array:
         normals[seen] = found * np.sign(found[:, 2:])
     is_hit = np.isfinite(depth)
     image[is_hit] *= 0.55 + 0.45 * np.maximum(normals[is_hit] @ _LIGHT, 0)[:, None]
-    depth, normals = np.where(is_hit, depth, -1e6), normals.reshape(_HEIGHT, _WIDTH, 3)
-    points = np.column_stack((pixels, depth)).reshape(normals.shape)
+    points = np.column_stack((pixels, np.where(is_hit, depth, -1e6))).astype(float)
+    points, facing, image = (rows.reshape(_HEIGHT, _WIDTH, 3) for rows in (points, normals, image))
     is_line = np.zeros((_HEIGHT, _WIDTH), bool)
     for axis in (0, 1):
-        steps, turns = (np.roll(field, 1, axis) - field for field in (points, normals))
-        is_line |= (np.abs(dot(steps, normals)) > 1.5) | (dot(turns, turns) > 0.15)
-    return np.where(is_line[..., None], 0.35, 1) * image.reshape(normals.shape)
+        steps, turns = (np.roll(field, 1, axis) - field for field in (points, facing))
+        is_line |= (np.abs(dot(steps, facing)) > 1.5) | (dot(turns, turns) > 0.15)
+    return np.where(is_line[..., None], 0.35, 1) * image

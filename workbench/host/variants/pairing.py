@@ -12,13 +12,20 @@ import re
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import FreeCAD
 import numpy as np
 
 from ...core.boxes import box_corners, diagonals
 from ...core.variants.findings import BY_FACES
-from ...core.variants.motion import best_motion, fraction_in_place, moved_points, shift_by
+from ...core.variants.motion import (
+    are_in_place,
+    best_motion,
+    fraction_in_place,
+    moved_points,
+    shift_by,
+)
 from ...core.vectors import IDENTITY, norm
 from ...kernel import native
 from ...kernel.api import Array
@@ -129,11 +136,14 @@ class Pairing:
             return motions[0]
         others = [best_motion(before, after), *(_hint(old, new) for new, old in found[:_TRIED])]
         motions += [Alignment(motion, BY_FACES) for motion in others]
-        return max(motions, key=lambda one: fraction_in_place(before, after, one.motion))
+        counts = np.array([len(one.prototype.signatures) for one in self._old])
+        votes = (1 / np.maximum(counts, 1)).repeat(counts)  # Each part has one, however detailed.
+        return max(motions, key=lambda one: votes @ are_in_place(before, after, one.motion))
 
     def _occurrence(self, component: Component) -> _Occurrence:
-        shape, frame = without_names(component.shape), frame_of(component.shape.Matrix)
-        matrix, shape.Placement = shape.Matrix, FreeCAD.Placement()
+        shape: Any = without_names(component.shape)
+        matrix, frame = shape.Matrix, frame_of(shape.Matrix)
+        shape.Placement = FreeCAD.Placement()
         if not are_rigid(frame):  # A Link may scale or mirror its part.
             shape, frame = shape.transformGeometry(matrix), IDENTITY
         if (number := self._index.add(shape)) == len(self._prototypes):
@@ -211,8 +221,8 @@ class Pairing:
         return found
 
     def _pair(self, old: _Occurrence | None, new: _Occurrence | None, may_move: bool) -> Pair:
-        components = old and old.component, new and new.component
-        geometries = old and old.geometry, new and new.geometry
+        components = old.component if old else None, new.component if new else None
+        geometries = old.geometry if old else None, new.geometry if new else None
         if old is None or new is None:
             return Pair(*components, IDENTITY, False, geometries)
         is_single = len(self._old) == len(self._new) == 1

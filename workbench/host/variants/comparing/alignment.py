@@ -51,9 +51,9 @@ def congruence(old: Geometry, new: Geometry) -> Array | None:
 
 def aligned(old: Geometry, new: Geometry, hints: Sequence[Array] = ()) -> Alignment:
     """Returns where a revision stands. `hints` are motions that the files' placements suggest."""
-    twins, hints = twins_of(old, new).count, [hint for hint in hints if not is_still(hint)]
+    twins, hints = twins_of(old, new).total, [hint for hint in hints if not is_still(hint)]
     for hint in hints:
-        if twins_of(old.moved(hint), new).count > twins:
+        if twins_of(old.moved(hint), new).total > twins:
             return Alignment(hint, BY_FACES)
     if twins >= _FEW * min(old.count, new.count):
         return STILL

@@ -89,7 +89,8 @@ class Geometry:
     def mesh_of(self, wanted: Mask) -> FaceMesh:
         """Returns the open mesh of some of its faces. The last one is kept, for any part of it."""
         if self._meshed is None or (wanted & ~self._meshed[0]).any():
-            areas, size = self.integrals and self.integrals.areas, float(diagonals(self.box))
+            areas = self.integrals.areas if self.integrals else None
+            size = float(diagonals(self.box))
             self._meshed = wanted, face_mesh(self.host_faces, self.faces, areas, size, wanted)
         return self._meshed[1].only(wanted)
 
@@ -161,7 +162,8 @@ class Twins(NamedTuple):
     edges: set[Edge]  # These edges of either solid have an equal in the other.
 
     @property
-    def count(self) -> int:
+    def total(self) -> int:
+        """Returns the number of equal faces."""
         return int(np.count_nonzero(self.faces >= 0))
 
 
@@ -192,4 +194,4 @@ def differing_meshes(old: Geometry, new: Geometry) -> tuple[FaceMesh, FaceMesh]:
 
 def are_equal(old: Geometry, new: Geometry) -> bool:
     """Tells whether both have the same faces in the same places."""
-    return old is new or old.count == new.count == twins_of(old, new).count
+    return old is new or old.count == new.count == twins_of(old, new).total

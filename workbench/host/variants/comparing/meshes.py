@@ -42,10 +42,10 @@ def face_mesh(
     # Two revisions of about one size get one deflection, and so one polygon for each equal edge.
     deflection = 2.0 ** math.floor(math.log2(max(size, 1e-3) * _DEFLECTION))
     numbers = np.flatnonzero(wanted)
-    found = _triangles([host_faces[k] for k in numbers], deflection)
+    found = _triangles([host_faces[k] for k in numbers.tolist()], deflection)
     sags = np.full(len(host_faces) + 1, deflection + _ROUNDING)
     if faces:
-        sags[numbers] = [_sag(faces[k], deflection) + _ROUNDING for k in numbers]
+        sags[numbers] = [_sag(faces[k], deflection) + _ROUNDING for k in numbers.tolist()]
     mesh = _with_owners(found, numbers, sags, deflection)
     # The mesher leaves out invalid faces, and at times a part of a cone that has its tip.
     true = mesh.areas if areas is None else areas
@@ -99,7 +99,8 @@ def _meshed_again(face: Any, area: float, deflection: float, best: _Facets) -> _
     def miss(facets: _Facets) -> float:
         if not (facets[1] and area):
             return 0 if facets[1] else math.inf
-        return abs(norm(area_vectors(to_array(facets[0])[np.array(facets[1])])).sum() / area - 1)
+        corners = to_array(facets[0])[np.array(facets[1])]
+        return abs(float(norm(area_vectors(corners)).sum()) / area - 1)
 
     with suppress(HostError, RuntimeError):
         mended = face.copy()

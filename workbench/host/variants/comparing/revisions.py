@@ -64,12 +64,12 @@ def compare_states(old: Faces, new: Faces, notes: list[str], seconds: float) -> 
 
     `notes` say what is invalid in them.
     """
-    geometries = [
+    before, after = [
         Geometry(faces=[face for shell in shells_of(faces) for face in shell])
         for faces in (old, new)
     ]
     with closing(ExactSearch(seconds)) as search:
-        found = part_difference(*geometries, search, not notes)
+        found = part_difference(before, after, search, not notes)
     state = states.SAME if found.measured.is_empty else states.CHANGED
     volumes = found.measured.volume(1), found.measured.volume(-1)
     findings = Outcome([ComparedPart(state, "", "", 0, 0, *volumes)], notes=notes)
@@ -89,12 +89,14 @@ def compare_components(
     pairing, findings = Pairing(old, new), Outcome()
     is_single = len(old) == len(new) == 1
     motion, findings.aligned_by = pairing.alignment() if align else STILL
-    pairs = pairing.pairs(back := np.linalg.inv(motion), may_move=not is_single)
+    pairs = pairing.pairs(back := np.linalg.inv(motion).astype(float), may_move=not is_single)
     if not is_still(motion):
         boxes = np.array([pair.geometries[0].box for pair in pairs if pair.geometries[0]])
         findings.alignment = back.tolist()
         findings.travel = travel(motion, around(boxes).mean(axis=0))
-    numbers = [{component: k for k, component in enumerate(side)} for side in (old, new)]
+    numbers: list[dict[Component | None, int]] = [
+        {component: k for k, component in enumerate(side)} for side in (old, new)
+    ]
     starts = [[0, *accumulate(own)] for own in counts]
     with closing(ExactSearch(seconds)) as search:
         for done, pair in enumerate(pairs):
@@ -148,7 +150,7 @@ def _compare_pair(
             findings.is_exact = False
         findings.material.append((sign, whole.shape))
         state = states.ADDED if sign > 0 else states.REMOVED
-        volumes = (whole.volume, 0.0)[::sign]
+        volumes = (whole.volume, 0.0) if sign > 0 else (0.0, whole.volume)
         findings.parts.append(ComparedPart(state, name, old_name, *numbers, *volumes))
         return
     state, volumes, moved = states.SAME, (0.0, 0.0), (0.0, 0.0)
