@@ -119,7 +119,7 @@ def test_a_comparison_is_in_colour(document):
     run("Compare", theirs, ours)
     assert driver.status().startswith("From A1,3 to A2,1.\nAdded 2154.97 mm³")
     driver.look_at_everything()
-    colours = driver.screenshot("comparison")
+    colours = driver.screenshot("versions-compared")
     assert min(share(colours, is_blue), share(colours, is_red)) > 0.004
     driver.push("swap")
     driver.press("Ok")
