@@ -314,6 +314,44 @@ def test_a_new_body_goes_on_from_an_abandoned_state(document, body):
     assert volume(network, "A1,3") == pytest.approx(16000 + HOLE + BOSS)
 
 
+def test_a_solid_that_falls_in_two_is_followed_on(document, warnings):
+    bar, saw = (document.addObject("Part::Box", name) for name in ("Bar", "Saw"))
+    bar.Length, saw.Placement.Base, saw.Length = 40, V(10, 0, 5), 2
+    cut = document.addObject("Part::Cut", "Cut")
+    cut.Base, cut.Tool = bar, saw
+    network = keijo.follow_solid(cut)
+    edit(saw, Placement=FreeCAD.Placement(V(10, 0, 0), FreeCAD.Rotation()))
+    edit(bar, Length=50)
+    for name in ("A1,2", "A1,1"):
+        document.undo()
+        document.recompute()
+        assert keijo.present_state(cut) == name
+    document.redo()
+    document.redo()
+    points = (5, 5, 10), (30, 5, 10), (50, 5, 5)
+    assert [keijo.step_of_face(cut, face_at(cut, *p)) for p in points] == ["A1,1", "A1,1", "A1,3"]
+    edit(cut, Placement=FreeCAD.Placement(V(5, 6, 7), V(1, 2, 3), 40))
+    assert (notes(network), warnings) == (["Cut", "Edit: Saw", "Edit: Bar"], [])
+    solids = keijo.get_version(network, "A1,3").Shape.Solids
+    assert sorted(solid.Volume for solid in solids) == pytest.approx([1000, 3800])
+
+
+def test_a_member_of_a_compound_keeps_its_steps_when_it_moves(document, warnings):
+    box, pin = document.addObject("Part::Box", "Box"), document.addObject("Part::Cylinder", "Pin")
+    pin.Placement.Base = V(30, 0, 0)
+    both = document.addObject("Part::Compound", "Both")
+    both.Links = [box, pin]
+    network = keijo.follow_solid(both)
+    edit(pin, Radius=3)
+    edit(pin, Placement=FreeCAD.Placement(V(0, 30, 0), V(0, 0, 1), 30))
+    assert keijo.step_of_face(both, face_at(both, 0, 33, 5)) == "A1,2"
+    for name in ("A1,2", "A1,1"):
+        document.undo()
+        document.recompute()
+        assert keijo.present_state(both) == name
+    assert (network.StateCount, warnings) == (3, [])
+
+
 def test_a_fault_in_recording_is_one_warning_and_the_work_goes_on(document, monkeypatch, warnings):
     body = plate_body(document)
     network = keijo.follow_solid(body)

@@ -11,6 +11,8 @@ from ...core.variants.history import History
 from ...errors import InputError
 from ...formats.variants.store import Store
 from ...host.references import DocumentObject, elements_now, parse_element, split_name
+from ...host.variants.assemblies.intake import parts_of
+from ...host.variants.components import components_of_shape
 from ...host.variants.part_shapes import pose_of
 from ...host.variants.provenance import maker_of
 from ...host.variants.snapshots import snapshot
@@ -164,7 +166,7 @@ def _catch_up(follower: ObjectOf[Follower]) -> None:
 def _starting(solid: DocumentObject) -> ObjectOf[Follower]:
     document, letter = solid.Document, free_letter(solid.Document)
     with working_on(solid.Label):
-        parts = snapshot(own_shape(solid), solid.Label, None)
+        parts = parts_of(components_of_shape(own_shape(solid)), solid.Label)
     history = History(letter).grown_by([], parts, solid.Label)
     network = Network.make({"Label": tr("Network {letter}", letter=letter)}, document=document)
     try:
@@ -197,8 +199,8 @@ def _continuing(solid: DocumentObject, version: ObjectOf[Version]) -> ObjectOf[F
     frame = placement_of_version(version).inverse().multiply(global_placement(solid))
     shape = own_shape(solid)
     shape.Placement = frame
-    with working_on(solid.Label):
-        snapshot(shape, solid.Label, state)  # What it refuses is refused before anything changes.
+    with working_on(solid.Label):  # What it refuses is refused before anything changes.
+        snapshot(shape, solid.Label, history_of(network), state)
     return _tied(network, solid, state.name, frame)
 
 

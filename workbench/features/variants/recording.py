@@ -174,7 +174,9 @@ class Recorder:
         present = history.states.get(self.follower.StateName, history.newest)
         # An undo leaves the mark of a failure on a sound shape, so known ones are sought first.
         likely = islice(_likely(history, present, expected, shape), _SEARCHED * self._is_undone)
-        known = (one for one in likely if is_unchanged(snapshot(shape, solid.Label, one), one))
+        known = (
+            one for one in likely if is_unchanged(snapshot(shape, solid.Label, history, one), one)
+        )
         state = next(known, None)
         if state is None and has_failed(solid):
             return False
@@ -187,10 +189,11 @@ class Recorder:
         self, shape: Part.Shape, solid: DocumentObject, parent: HistoryState, note: str
     ) -> HistoryState:
         """Returns a new state with this shape, or the parent if that has it."""
-        parts = snapshot(shape, solid.Label, parent)
+        history = history_of(self._network)
+        parts = snapshot(shape, solid.Label, history, parent)
         if is_unchanged(parts, parent):
             return parent
-        history = history_of(self._network).grown_by([parent], parts, note or self._note(solid))
+        history = history.grown_by([parent], parts, note or self._note(solid))
         self._store(history)
         self._recorded.add(history.newest.name)
         return history.newest

@@ -91,8 +91,14 @@ def _forerunners(
     for parent in parents:
         if any(part.number == number and face in part.faces for part in parent.parts):
             yield parent, (number, face)
+    shape = compound_of([face]).Faces[0]
     for parent in parents:
-        if found := _overlapping(compound_of([face]).Faces[0], parent, number):
+        if found := _overlapping(shape, parent, number):
+            yield parent, found
+    # A step that cuts a solid in two, or joins two, gives faces to another part.
+    shape.Placement = placement_at(next(one.pose for one in state.parts if one.number == number))
+    for parent in (parent for parent in parents if parent.is_assembly or state.is_assembly):
+        if found := _overlapping(shape, parent, None):
             yield parent, found
 
 

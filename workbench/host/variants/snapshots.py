@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import zip_longest
@@ -9,22 +10,22 @@ from itertools import zip_longest
 import Part
 
 from ...core.variants.history import History, HistoryState
-from ...core.variants.parts import Parts, StoredPart
-from .intake import taken_in
-from .part_shapes import shape_of_parts
+from ...core.variants.parts import Parts
+from .assemblies.intake import parts_of
+from .components import components_of_shape
+from .part_shapes import components_of_parts
 
 
-def snapshot(shape: Part.Shape, name: str, parent: HistoryState | None) -> Parts:
+def snapshot(shape: Part.Shape, name: str, history: History, parent: HistoryState) -> Parts:
     """Returns the parts of a shape, made of the parent's faces where they agree."""
-    taken = taken_in(shape, name, parent.faces if parent else (), True)
-    is_suspect = not taken.is_valid or bool(parent and parent.parts[0].is_suspect)
-    return [StoredPart(tuple(taken.faces), is_suspect=is_suspect)]
+    return parts_of(components_of_shape(shape), name, parent.parts, True, history.free_number)
 
 
 def is_unchanged(parts: Parts, parent: HistoryState) -> bool:
     """Tells whether a snapshot has just the faces of its parent, in the same places."""
     own, theirs = (
-        {(part.pose, frozenset(part.faces)) for part in some} for some in (parts, parent.parts)
+        Counter((part.pose, frozenset(part.faces)) for part in some)
+        for some in (parts, parent.parts)
     )
     return own == theirs
 
@@ -44,7 +45,8 @@ def grafted(history: History, donor: History, names: Iterable[str]) -> History:
         if parent.parts == donor.states[parent.name].parts:
             states[state.name] = state
         else:  # The parent was edited or read anew, so the two must find their common faces again.
-            parts = snapshot(shape_of_parts(state.parts), state.name, parent)
+            free = max(replace(history, states=states).free_number, donor.free_number)
+            parts = parts_of(components_of_parts(state.parts), state.name, parent.parts, True, free)
             alone = donor.grown_by([parent], parts, state.note).newest  # This orders the faces.
             states[state.name] = replace(state, parts=alone.parts)
     steps = tuple(map(max, zip_longest(history.steps, donor.steps, fillvalue=0)))
