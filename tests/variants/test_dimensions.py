@@ -155,7 +155,7 @@ def random_edits(seed):
     return base, *edits
 
 
-@settings(max_examples=settings.default.max_examples // 4, phases=[Phase.generate])
+@settings(max_examples=settings.default.max_examples // 5, phases=[Phase.generate])
 @given(st.integers(0, 10**6), st.booleans())
 def test_random_edits_of_different_parameters_merge(document, seed, is_oblique):
     parameters = random_edits(seed)

@@ -14,6 +14,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 from ...core.boxes import touch_any
 from ...core.brep.topology import Face, Faces, without
@@ -32,6 +33,9 @@ from .soundness import FallsApart
 SIDES = ("first", "second")
 BOTH = "both"  # As a pick for a conflict, it combines the dimensions of the two sides there.
 PICKS = (*SIDES, BOTH)
+# If a side changes more faces than this, lumps take long to find, so dimensions are tried first.
+_MANY_FACES = 20
+_FAILURES = NotHealed, HostError, RuntimeError  # The host raises the last for undefined geometry.
 
 
 def merged(
@@ -46,30 +50,61 @@ def merged(
     `prefer` is one of PICKS for all conflicts, or one for each. Raises MergeConflict if one is
     left. Without `prefer`, changes of dimension are combined if that leaves no conflict.
     """
-    try:
+    if prefer:
         return _by_lumps(base, first, second, names, prefer)
-    except (MergeConflict, FitError) as error:
-        if prefer:
-            raise
-        refusal = error
-    conflicts = refusal.conflicts if isinstance(refusal, MergeConflict) else []
-    dimensions = None
+    attempt = _Attempt(base, first, second, names)
+    fewer, more = sorted(len(without(base, side)) for side in (first, second))
+    is_large = fewer and more > _MANY_FACES and set(first) != set(second)
+    if is_large and attempt.dimensions and attempt.dimensions.do_meet and attempt.faces:
+        return attempt.faces
     try:
-        dimensions = Dimensions(base, first, second)
-        if not (dimensions.disputed or any(conflict.dispute for conflict in conflicts)):
-            with suppress(MergeConflict, FitError):
-                return _by_dimensions(dimensions, names, ())
-    except (NotHealed, HostError):
-        if len(conflicts) == 1:
-            raise refusal from None
-    if not (dimensions and conflicts):
-        raise refusal
-    zones = dimensions.zones()
-    marked = [
-        replace(one, has_dimensions=bool(touch_any(zones, boxes_of(_lumps_of([one]))).any()))
-        for one in conflicts
-    ]
-    raise open_conflicts(marked, names)
+        return _by_lumps(base, first, second, names, ())
+    except FitError:
+        if attempt.faces:
+            return attempt.faces
+        raise
+    except MergeConflict as error:
+        conflicts = error.conflicts
+    if not any(conflict.dispute for conflict in conflicts) and attempt.faces:
+        return attempt.faces
+    raise open_conflicts(attempt.marked(conflicts), names)
+
+
+class _Attempt:
+    """A merge with the dimensions of both sides and no pick. It is made when it is first needed."""
+
+    def __init__(self, base: Faces, first: Faces, second: Faces, names: Sequence[str]) -> None:
+        self._solids, self._names = (base, first, second), names
+        self._is_unsound = False
+
+    @cached_property
+    def dimensions(self) -> Dimensions | None:
+        with suppress(*_FAILURES):
+            return Dimensions(*self._solids)
+        return None
+
+    @cached_property
+    def faces(self) -> list[Face] | None:
+        """Returns the merged solid, or None if a conflict remains."""
+        if self.dimensions and not self.dimensions.disputed:
+            try:
+                return _by_dimensions(self.dimensions, self._names, ())
+            except (FitError, *_FAILURES):
+                self._is_unsound = True
+            except MergeConflict:
+                pass
+        return None
+
+    def marked(self, conflicts: Sequence[Conflict]) -> Sequence[Conflict]:
+        """Returns the conflicts, with those marked for which "both" is worth trying."""
+        # With only one conflict, "both" would be this very attempt.
+        if not self.dimensions or (self._is_unsound and len(conflicts) == 1):
+            return conflicts
+        zones = self.dimensions.zones()
+        return [
+            replace(one, has_dimensions=bool(touch_any(zones, boxes_of(_lumps_of([one]))).any()))
+            for one in conflicts
+        ]
 
 
 def _by_lumps(
@@ -142,7 +177,7 @@ def _with_both(
         return _by_dimensions(Dimensions(base, first, second), names, rest)
     except MergeConflict as further:
         raise open_conflicts([*conflicts, *further.conflicts], names) from None
-    except (NotHealed, HostError, InconsistentBoolean, FallsApart):
+    except (InconsistentBoolean, FallsApart, *_FAILURES):
         raise FitError(
             tr(
                 "The dimensions of {first} and {second} cannot be combined: both change one face, "

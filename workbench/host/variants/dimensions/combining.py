@@ -35,6 +35,7 @@ from .displacements import (
 from .matching import Revision, revision_of
 from .regions import Region, regions_of
 from .tweaking import tweaked
+from .walls import wall_shifts, with_walls
 
 _TURNED = surfaces.CylindricalSurface, surfaces.ConicalSurface, surfaces.ToroidalSurface
 
@@ -63,6 +64,16 @@ class Dimensions:
     def is_empty(self) -> bool:
         """Tells whether there is no change of dimension that can be made."""
         return not len(self.zones())
+
+    @property
+    def do_meet(self) -> bool:
+        """Tells whether a side has moved a face to which the other has done anything."""
+        return any(
+            not present.issuperset(region.faces)
+            for side, other in (self._sides, self._sides[::-1])
+            for present in [set(other.faces)]
+            for region in (*side.moves, *side.tilted)
+        )
 
     def zones(self) -> Array:
         """Returns a box around each face of the base whose change is not disputed."""
@@ -115,6 +126,7 @@ class Dimensions:
                 apart = displacement(heirs[0][0].face, heirs[1][0].face)
                 if apart is None or not is_nil(apart):
                     contested.append(region)
+        contested = without(contested, self._carry_with_walls(contested))
         # A blend that both sides moved may only have followed its supports.
         lost = [r for r in self._base.regions if r not in first.heirs or r not in second.heirs]
         loose = without([*contested, *lost], first.tilted | second.tilted)
@@ -124,6 +136,19 @@ class Dimensions:
             self._merge_blends(system)
         self._spread_disputes()
         self._moves = {region: move for region, move in self._moves.items() if not is_nil(move)}
+
+    def _carry_with_walls(self, contested: Sequence[Region]) -> list[Region]:
+        """Merges the moves of those regions that only went along with walls, and returns them."""
+        moved = [one for one in contested if all(one in side.moves for side in self._sides)]
+        walls = [wall_shifts(side.moves, set(contested)) for side in self._sides if moved]
+        carried = {
+            region: move
+            for region in moved
+            if (move := with_walls(region, [s.moves[region] for s in self._sides], walls))
+            is not None
+        }
+        self._moves |= carried
+        return list(carried)
 
     def _merge_blends(self, system: BlendSystem) -> None:
         """Merges the size of each blend and its free motion, and lets it follow its supports."""
@@ -167,7 +192,7 @@ class Dimensions:
         try:
             again = tweaked(self._base.faces, _by_face(side.moves), _by_face(planes))
         except NotHealed:
-            return True
+            return False
         return add_up([], without(again, side.faces), without(side.faces, again))
 
     def _with_dimensions(self, solid: Revision, left: Set[Region] = frozenset()) -> list[Face]:

@@ -107,9 +107,20 @@ def _of_freeform(old: Face, new: Face) -> Array | None:
         shifts += [] if last is None else [last - first]
     for shift in shifts:
         if _lies_on(new, old, -shift) and _lies_on(old, new, shift):
-            is_extruded = isinstance(a, surfaces.ExtrudedSurface)
-            return np.array([*(across(shift, a.direction) if is_extruded else shift), 0, 0])
+            return of_shift(old, shift)
     return None
+
+
+def of_shift(face: Face, shift: Array) -> Array:
+    """Returns the displacement of a face that is shifted by a vector."""
+    surface = basis_of(face)
+    if isinstance(surface, surfaces.Plane):
+        shift = shift - across(shift, surface.axis)
+    elif isinstance(surface, surfaces.CylindricalSurface):
+        shift = across(shift, surface.axis)
+    elif isinstance(surface, surfaces.ExtrudedSurface):
+        shift = across(shift, surface.direction)
+    return np.array([*shift, 0, 0])
 
 
 def _first_point(record: Any) -> Array | None:
@@ -157,16 +168,16 @@ def displaced(face: Face, by: Array) -> Face:
 
 
 def translated(record: Record, shift: Array) -> Record:
-    """Returns a curve or a surface after a shift, with the same parameters."""
+    """Returns a curve, a pcurve or a surface after a shift, with the same parameters."""
     own: Any = record
     words = record.split()
 
     def move(start: int) -> None:
-        point = np.array(words[start : start + 3], float)
-        words[start : start + 3] = number_text(point + shift).split()
+        place = slice(start, start + len(shift))
+        words[place] = number_text(np.array(words[place], float) + shift).split()
 
     if isinstance(record, PolesRecord):
-        start, width = 1 + record._header_size, 3 + record.is_rational
+        start, width = 1 + record._header_size, len(shift) + record.is_rational
         for k in range(record.weights.size):
             move(start + k * width)
     elif record.is_analytic or isinstance(record, surfaces.RevolvedSurface):

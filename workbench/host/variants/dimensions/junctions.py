@@ -11,13 +11,14 @@ from ....core.brep.topology import Face
 from ....core.vectors import dot, norm
 from ....kernel.api import Array
 from ...solids.simplifying.carriers import NotHealed, outward_feet
-from .displacements import displacement, is_nil, modes, ruling
+from .displacements import displacement, is_nil, modes, of_shift, ruling
 from .regions import TANGENT
 
 _ITERATIONS = 20
 _RANK = 1e-6  # A direction that the equations hold more weakly than this stays at its guess.
 _WEAK = 1e-3  # A point's place round a curved face weighs so much, against 1 for lying on it.
 _LEVER = 0.1  # A difference of normals counts as the gap that it opens over so many mm.
+_EXACT = 2e-8  # Shifts that differ by less, in mm, use up no tolerance of the host.
 _PROBE = 1e-4  # Normals are differentiated over so many mm.
 
 
@@ -35,6 +36,10 @@ class Sliding:
             return outward_feet(self.new, points)
         normals = outward_feet(self.old, points)[1]
         return points + modes(self.old, points, normals) @ self.by, normals
+
+    def is_shifted_by(self, shift: Array) -> bool:
+        """Tells whether this shift takes the old surface to the new one."""
+        return self.by is not None and bool(norm(of_shift(self.old, shift) - self.by) < _EXACT)
 
     def is_on(self, other: Sliding) -> bool:
         """Tells whether both lay on one surface."""

@@ -83,25 +83,32 @@ def _link_staying(base: Sequence[Region], revision: Revision) -> None:
     present = set(revision.faces)
     old = [region for region in base if not present.issuperset(region.faces)]
     new = [r for r in revision.regions if any(face not in owners for face in r.faces)]
+    areas: dict[tuple[Region, Region], float] = {}
+    largest: dict[Region, float] = {}
     for i, j in overlapping(_boxes(old), _boxes(new)):
         found = displacement(old[i].face, new[j].face)
-        if found is not None and is_nil(found) and _overlap(old[i], new[j]):
-            revision.link(old[i], new[j])
+        if found is not None and is_nil(found):
+            areas[old[i], new[j]] = area = _common_area(old[i], new[j])
+            largest |= {one: max(area, largest.get(one, 0)) for one in (old[i], new[j])}
+    # In a row of faces that was shifted along itself, each reaches onto the place of the next.
+    for pair, area in areas.items():
+        if area > SAME_PLACE and any(area == largest[one] for one in pair):
+            revision.link(*pair)
 
 
 def _boxes(regions: Sequence[Region]) -> Array:
     return np.array([region.box for region in regions]).reshape(-1, 2, 3)
 
 
-def _overlap(first: Region, second: Region) -> bool:
-    """Tells whether two regions on one surface have area in common."""
+def _common_area(first: Region, second: Region) -> float:
+    """Returns the area that two regions on one surface share, or infinity if they plainly do."""
     own, other = ({c[:2] for face in r.faces for c in face.coedges()} for r in (first, second))
     if not own.isdisjoint(other) or not first.face.surface.is_analytic:
-        return True
+        return math.inf
     native().checkpoint(0)
     # Holes make the Boolean slow, and hardly ever decide.
     a, b = (compound_of([f.with_wires(f.wires[:1]) for f in r.faces]) for r in (first, second))
-    return bool(a.common(b).Area > SAME_PLACE)
+    return float(a.common(b).Area)
 
 
 def _link_moved(old: Sequence[Region], new: Sequence[Region], revision: Revision) -> None:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 import FreeCAD
@@ -16,7 +15,7 @@ import numpy as np
 
 from ....core.brep.curves import Circle, CurveRecord
 from ....core.brep.pcurves import NO_PCURVE, Line2d, PCurveRecord
-from ....core.brep.surfaces import BSplineSurface
+from ....core.brep.surfaces import BSplineSurface, CylindricalSurface, ExtrudedSurface
 from ....core.brep.topology import CoEdge, Edge, Face, Faces, Vertex, Wire
 from ....core.solids.simplifying.extrapolation import extrapolated
 from ....core.splines import steps
@@ -66,14 +65,6 @@ def _with_longer_splines(faces: Faces, slidings: Mapping[Face, Sliding]) -> dict
             new = Face(extrapolated(surface, length), face.flipped, face.wires)
             wider[face] = Sliding(face, new, own.by)
     return wider
-
-
-@dataclass(frozen=True)
-class _Course:
-    """An edge's new geometry."""
-
-    path: Path
-    shift: Array | None = None  # The old curve was only shifted by this, and has kept its span.
 
 
 class _Tweak:
@@ -143,6 +134,10 @@ class _Tweak:
             if gap_to([carrier_of(side.new.surface) for side in sides], place) > tolerance:
                 raise NotHealed
             return np.asarray(place[0])
+        guess = carried(point, sides)
+        # Where all faces are shifted alike, they meet as well or as badly as before.
+        if all(side.is_shifted_by(guess[0] - point[0]) for side in sides):
+            return np.asarray(guess[0])
         pairs = self._tangent_pairs(edges)
         seams = [edge for edge in edges if len(self._around([edge])) == 1]
         splits = [e for e in edges for a, b in self._tangent_pairs([e]) if a.is_on(b)]
@@ -150,7 +145,6 @@ class _Tweak:
         for held in [seams + splits, seams][: 1 + bool(splits)]:
             pins = [self._pin(edge, vertex) for edge in held]
             with suppress(NotHealed):
-                guess = carried(point, sides)
                 return np.asarray(settled(guess, point, sides, pairs, pins, tolerance)[0])
         raise NotHealed
 
@@ -166,15 +160,23 @@ class _Tweak:
         if not edge.curve:
             pole = Edge(edge.curve, edge.span, (start, end), edge.end_tolerances)
             return [one._replace(edge=pole) for _, one in uses]
+        ends = np.array([start.point, end.point])
+        shift, other = ends - [vertex.point for vertex in edge.ends]
+        if norm(shift - other) < 20 * _NOISE and all(
+            side.is_shifted_by(shift) for side in self._around([edge])
+        ):
+            new = Edge(translated(edge.curve, shift), edge.span, (start, end), edge.end_tolerances)
+            return [
+                one._replace(edge=new, pcurve=_shifted_pcurve(face, one.pcurve, shift))
+                for face, one in uses
+            ]
         had = max(one.tolerance for _, one in uses)
         allowed = max(_TOLERANCE, 2 * had, 2 * max(edge.end_tolerances))
-        ends = np.array([start.point, end.point])
-        course = self._course(edge, ends, allowed)
-        path = course.path
+        path = self._path(edge, ends, allowed)
         carriers = [carrier_of(side.new.surface) for side in self._around([edge])]
         worst, pcurves = gap_to(carriers, path.at(steps(*path.span, 22))), []
         for face, one in uses:
-            pcurve, error = _pcurve(self._sliding(face), one, course)
+            pcurve, error = _pcurve(self._sliding(face), one, path)
             pcurves.append(pcurve)
             worst = max(worst, error)
         misses = norm(path.at(np.array(path.span)) - ends)
@@ -188,7 +190,7 @@ class _Tweak:
             for (_, one), pcurve in zip(uses, pcurves, strict=True)
         ]
 
-    def _course(self, edge: Edge, ends: Array, tolerance: float) -> _Course:
+    def _path(self, edge: Edge, ends: Array, tolerance: float) -> Path:
         sides = self._around([edge])
         carriers = [carrier_of(side.new.surface) for side in sides]
         old = points_on(host_edges([edge])[0].Curve)(steps(*edge.span, SAMPLES))
@@ -198,21 +200,18 @@ class _Tweak:
             with suppress(NotHealed):  # The new edge may be shorter than the old.
                 guide = settled(guide, old, sides, self._tangent_pairs([edge]), [], tolerance)
         shifts = [(guide - old).mean(axis=0), (ends - old[[0, -1]]).mean(axis=0)]
-        tries: list[tuple[CurveRecord, Array | None]] = [
-            (translated(edge.curve, shift), shift) for shift in shifts
-        ]
+        curves = [translated(edge.curve, shift) for shift in shifts]
         if isinstance(edge.curve, Circle):
-            tries.insert(1, (_resized(edge.curve, old, guide), None))
-        for curve, shift in tries:
+            curves.insert(1, _resized(edge.curve, old, guide))
+        for curve in curves:
             path = _path_on(curve, edge, ends, tolerance)
             if path and gap_to(carriers, path.at(steps(*path.span, SAMPLES))) <= tolerance:
-                is_whole = np.abs(np.subtract(path.span, edge.span)).max() < _NOISE
-                return _Course(path, shift if is_whole else None)
+                return path
         if edge.ends[0] is not edge.ends[1] and (old[-1] - old[0]) @ (ends[1] - ends[0]) <= 0:
             raise NotHealed  # Its ends have passed each other.
         misses = ends - guide[[0, -1]]
         guide = guide + np.linspace(misses[0], misses[1], len(guide))
-        return _Course(traced(guide, carriers, tolerance))
+        return traced(guide, carriers, tolerance)
 
 
 def _resized(circle: Circle, old: Array, new: Array) -> Circle:
@@ -248,14 +247,21 @@ def _path_on(record: CurveRecord, edge: Edge, ends: Array, tolerance: float) -> 
     return Path(record, (span[0], span[1]), points_on(curve))
 
 
-def _pcurve(side: Sliding, old: CoEdge, course: _Course) -> tuple[PCurveRecord, float]:
+def _shifted_pcurve(face: Face, pcurve: PCurveRecord, shift: Array) -> PCurveRecord:
+    """Returns the pcurve of a shifted edge. A straight surface has not gone along its length."""
+    surface = basis_of(face)
+    if isinstance(surface, CylindricalSurface):
+        return translated(pcurve, np.array([0, shift @ surface.axis]))
+    if isinstance(surface, ExtrudedSurface):
+        return translated(pcurve, np.array([0, shift @ surface.direction]))
+    return pcurve
+
+
+def _pcurve(side: Sliding, old: CoEdge, path: Path) -> tuple[PCurveRecord, float]:
     """Returns a coedge's new pcurve, and how far it strays in mm."""
     if side.new.is_plane:
         return NO_PCURVE, 0
-    shift, by = course.shift, side.by
-    if shift is not None and by is not None and np.abs(by - (*shift, 0, 0)).max() < _NOISE:
-        return old.pcurve, 0
-    carrier, path, anchor = carrier_of(side.new.surface), course.path, pcurve_ends([old])[0, 0]
+    carrier, anchor = carrier_of(side.new.surface), pcurve_ends([old])[0, 0]
     # Most edges are straight in the parameters. Their ends are left out, as they may be poles.
     t = steps(*path.span, SAMPLES)
     near, next_ = carrier.parameters(path.at(t[1:3]))
