@@ -33,8 +33,8 @@ from .soundness import FallsApart
 SIDES = ("first", "second")
 BOTH = "both"  # As a pick for a conflict, it combines the dimensions of the two sides there.
 PICKS = (*SIDES, BOTH)
-# If a side changes more faces than this, lumps take long to find, so dimensions are tried first.
-_MANY_FACES = 20
+_MANY_FACES = 20  # If a side changes more faces, its lumps take long to find.
+_SMALL_SOLID = 300  # The dimensions of a solid with up to so many faces are quick to find.
 _FAILURES = NotHealed, HostError, RuntimeError  # The host raises the last for undefined geometry.
 
 
@@ -53,9 +53,7 @@ def merged(
     if prefer:
         return _by_lumps(base, first, second, names, prefer)
     attempt = _Attempt(base, first, second, names)
-    fewer, more = sorted(len(without(base, side)) for side in (first, second))
-    is_large = fewer and more > _MANY_FACES and set(first) != set(second)
-    if is_large and attempt.dimensions and attempt.dimensions.do_meet and attempt.faces:
+    if attempt.goes_first() and attempt.faces:
         return attempt.faces
     try:
         return _by_lumps(base, first, second, names, ())
@@ -82,6 +80,19 @@ class _Attempt:
         with suppress(*_FAILURES):
             return Dimensions(*self._solids)
         return None
+
+    def goes_first(self) -> bool:
+        """Tells whether lumps would only conflict. They can take far longer to show that."""
+        base, first, second = self._solids
+        lost = [without(base, side) for side in (first, second)]
+        is_large = max(map(len, lost)) > _MANY_FACES
+        if set(lost[0]).isdisjoint(lost[1]) or set(first) == set(second):
+            return False
+        if not (is_large or len(base) <= _SMALL_SOLID):
+            return False
+        found = self.dimensions
+        # Only lumps show that a whole feature was taken to two places.
+        return bool(found and found.do_meet and (is_large or not found.do_both_take_away))
 
     @cached_property
     def faces(self) -> list[Face] | None:

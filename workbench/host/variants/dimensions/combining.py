@@ -75,6 +75,12 @@ class Dimensions:
             for region in (*side.moves, *side.tilted)
         )
 
+    @property
+    def do_both_take_away(self) -> bool:
+        """Tells whether both sides take one flat face from its place, as a pocket's floor."""
+        first, second = self._sides
+        return any(region.face.is_plane for region in first.vacated & second.vacated)
+
     def zones(self) -> Array:
         """Returns a box around each face of the base whose change is not disputed."""
         changed = without([*self._moves, *self._planes], self.disputed)

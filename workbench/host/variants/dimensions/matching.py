@@ -39,6 +39,7 @@ class Revision:
     # These two hold only the regions of the base whose surface changed.
     moves: dict[Region, Array] = field(default_factory=dict)
     tilted: set[Region] = field(default_factory=set)
+    vacated: set[Region] = field(default_factory=set)  # It has no area on these of the base.
 
     def link(self, old: Region, new: Region) -> None:
         if new not in self.heirs.setdefault(old, []):
@@ -69,6 +70,7 @@ def revision_of(base: Sequence[Region], faces: Faces) -> Revision:
     _link_staying(base, revision)
     old = [region for region in base if region not in revision.heirs]
     new = [region for region in revision.regions if region not in revision.origins]
+    revision.vacated = set(old)
     if old and new and max(len(old), len(new)) <= MOST_MOVED:
         _link_moved(old, new, revision)
     return revision
