@@ -5,6 +5,8 @@ import math
 import FreeCAD
 import Part
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import keijo
 from keijo.features.variants.network import components_of_version, history_of
@@ -182,6 +184,43 @@ def test_loose_faces_are_a_part_of_their_own(document):
     assert (len(version.Shape.Solids), version.Note) == (2, "")
     with pytest.raises(keijo.MergeConflict, match="cannot be combined"):
         merged(rig(sheet=sheet(9)), rig(sheet=sheet(10)), rig(sheet=sheet(12)))
+
+
+edits = st.lists(
+    st.sampled_from(["", "", "remove", "move", "lift", "drill", "notch"]), min_size=3, max_size=3
+)
+
+
+@settings(max_examples=15)
+@given(edits, edits)
+def test_random_edits_merge_part_by_part(document, ours, theirs):
+    def part(k, words):
+        shape = Part.makeBox(10 + 3 * k, 12 + 4 * k, 5 + k)
+        shape = drilled(shape, 3, 3, 1) if "drill" in words else shape
+        shape = notched(shape, (2, 2, 2), (7, 7, 0)) if "notch" in words else shape
+        return at(
+            shape, 40 * k, 3 * ("move" in words), 2 * ("lift" in words), 20 * ("move" in words)
+        )
+
+    def assembly(*sides):
+        parts = [
+            part(k, own) for k, own in enumerate(zip(*sides, strict=True)) if "remove" not in own
+        ]
+        return Part.Compound([BALL, pin(), *parts])
+
+    def clash(a, b):
+        return a != b and "" not in (a, b) and ("remove" in (a, b) or {a, b} == {"move", "lift"})
+
+    _, first, second = branches(assembly([""] * 3), assembly(ours), assembly(theirs))
+    clashes = list(map(clash, ours, theirs))
+    if any(clashes):
+        with pytest.raises(keijo.MergeConflict) as caught:
+            keijo.merge_versions(first, second)
+        assert len(caught.value.conflicts) == sum(clashes)
+    kept = ["" if lost else word for word, lost in zip(theirs, clashes, strict=True)]
+    both = keijo.merge_versions(first, second, "first")
+    assert_holds(both, assembly(ours, kept))
+    assert_holds(keijo.revert_change(both, both), assembly(ours))
 
 
 def steps(*changes):

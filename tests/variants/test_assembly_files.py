@@ -5,11 +5,20 @@ from dataclasses import replace
 import FreeCAD
 import Part
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import keijo
 from keijo.core.caches import empty_caches
+from keijo.core.variants.history import History
+from keijo.core.variants.parts import PartLabels, StoredPart
 from keijo.features.variants.network import components_of_version
+from keijo.formats.variants.store import Store
+from keijo.host.brep.shapes import faces_of
+from keijo.host.variants.assemblies.intake import parts_of
+from keijo.host.variants.assemblies.merging import merged_parts
 from keijo.host.variants.components import Component, read_components, write_components
+from keijo.host.variants.part_shapes import components_of_parts
 from tests.shapes import SAMPLES, V, reopened
 from tests.variants.parts import (
     HOLE,
@@ -103,6 +112,35 @@ def test_a_single_solid_keeps_its_name_and_the_colours_of_its_faces(document, tm
     colours = zip(lid.shape.Faces, lid.face_colours, strict=True)
     levels = {(round(face.CenterOfMass.z, 6), own or lid.colour) for face, own in colours}
     assert (lid.name, levels) == ("Lid", {(0, GREEN), (5, RED), (10, BLUE)})
+
+
+@given(st.text(), st.lists(st.text(), max_size=3), st.floats(0, 1), st.floats(-1e9, 1e9))
+def test_any_labels_come_back_from_the_store(name, groups, red, x):
+    faces = tuple(faces_of(pin()))
+    labels = PartLabels(name, tuple(groups), tuple(range(len(groups) + 1)), body=name[::-1])
+    part = StoredPart(faces, 7, (x, 0, 1, 0, 0, 0, 1), labels, RED, {faces[1]: (red, 0, 0)})
+    texts = Store(History("A").grown_by([], [part], "")).texts()
+    (back,) = Store.read(*texts).history.newest.parts
+    assert back.face_colours == {back.faces[1]: (red, 0, 0)}
+    assert replace(back, faces=faces, face_colours=part.face_colours) == part
+
+
+def test_a_real_assembly_is_edited_on_both_sides(document, data):
+    base = read_components(data / "spacecraft" / "battery_module.step")[0]
+    k, j, gone = sorted(range(len(base)), key=lambda k: base[k].shape.countElement("Face"))[:3]
+    ours, theirs = list(base), list(base)
+    ours[k] = replace(base[k], shape=base[k].shape.translated(V(0, 0, 2)))
+    theirs[k], theirs[j] = replace(base[k], colour=BLUE), replace(base[j], name="Spare")
+    expected = [*theirs[:k], replace(ours[k], colour=BLUE), *theirs[k + 1 :]]
+    del ours[gone], expected[gone]
+    known = parts_of(base, "Base")
+    sides = [parts_of(side, "Side", known) for side in (ours, theirs)]
+    found = components_of_parts(merged_parts(known, *sides, ["Ours", "Theirs"]))
+    assert [(c.name, c.groups, c.colour) for c in found] == [
+        (c.name, c.groups, c.colour) for c in expected
+    ]
+    for one, right in zip(found, expected, strict=True):
+        assert (one.shape.CenterOfGravity - right.shape.CenterOfGravity).Length < 1e-4
 
 
 @pytest.mark.every_host

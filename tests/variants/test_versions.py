@@ -1,12 +1,16 @@
 """Adding and comparing versions."""
 
 import math
+import re
 
 import FreeCAD
 import Part
 import pytest
 
 import keijo
+from keijo.core.brep.surfaces import TrimmedSurface
+from keijo.host.brep.shapes import faces_of
+from keijo.host.variants.coincidence import have_one_record
 from tests.shapes import V, lobed_knob, polygon, show, spline
 from tests.variants.parts import (
     HOLE,
@@ -151,6 +155,18 @@ def test_what_is_shared_is_found_from_the_geometry(document, tmp_path, monkeypat
     assert summary(root, changed) == (HOLE / 2, 0, 2, 1, 0)
     assert (own_faces(unchanged), own_faces(changed)) == (0, 3)
     assert_solid(changed.Shape, base.Volume + HOLE / 2)
+
+
+def test_a_surface_that_has_lost_its_trim_is_the_same(document):
+    solid = wavy_prism([]).toNurbs()
+    text = solid.exportBrepToString()
+    head, start, rest = re.split(r"(\nSurfaces \d+\n)", text)
+    wall = solid.Faces[0].Surface.bounds()
+    trimmed = Part.Shape()
+    trimmed.importBrepFromString(f"{head}{start}10 {' '.join(map(str, wall))}\n{rest}")
+    old, new = (faces_of(shape)[0] for shape in (trimmed, solid))
+    assert (type(old.surface), have_one_record(old, new)) == (TrimmedSurface, True)
+    assert own_faces(branches(trimmed, solid)[1]) == 0
 
 
 def test_faces_that_a_revision_has_joined_stay_the_parents(document):

@@ -237,8 +237,11 @@ def make_version(
 def paint(obj: DocumentObject, parts: Parts) -> None:
     """Gives an object with the shape of these parts their colours, if there is a window."""
     if obj.ViewObject is not None and (colours := colours_of_faces(parts)):
-        plain = obj.ViewObject.ShapeColor[:3]
-        obj.ViewObject.DiffuseColor = [colour or plain for colour in colours]
+        view = obj.ViewObject
+        if len(set(colours)) == 1:
+            view.ShapeColor = colours[0]
+        else:
+            view.DiffuseColor = [colour or view.ShapeColor[:3] for colour in colours]
 
 
 def show_only(version: ObjectOf[Version]) -> None:

@@ -29,6 +29,7 @@ from .network import (
     add_state,
     history_of,
     network_of,
+    paint,
     placement_of_version,
     state_beside,
     state_of,
@@ -59,6 +60,8 @@ def edit_piece(
     with storing(network, Store(history)):
         for one in following:
             one.Proxy.update(one)
+            if (parts := state_of(one).parts)[0].face_colours:  # Its faces have other numbers now.
+                paint(one, parts)
     if users := [user for one in following for user in one.InListRecursive]:
         network.Document.recompute(list(dict.fromkeys(users)))
     return changed

@@ -12,7 +12,7 @@ import FreeCAD
 import numpy as np
 import Part
 
-from ...core.brep.surfaces import Plane
+from ...core.brep.surfaces import Plane, TrimmedSurface
 from ...core.brep.topology import Face
 from ...core.splines import grid
 from ...core.vectors import cross, dot, norm, unit
@@ -36,12 +36,18 @@ def on_one_surface(face: Face, other: Face) -> bool:
     """
     a, b = face.surface, other.surface
     if not (isinstance(a, Plane) and isinstance(b, Plane)):
-        return face.flipped == other.flipped and a.is_close(b)
+        return have_one_record(face, other)
     own = cross(a.x_axis, a.y_axis) * (1 - 2 * face.flipped)
     theirs = cross(b.x_axis, b.y_axis) * (1 - 2 * other.flipped)
     return bool(
         np.abs(own - theirs).max() < 1e-9 and abs((a.origin - b.origin) @ own) <= SAME_PLACE
     )
+
+
+def have_one_record(face: Face, other: Face) -> bool:
+    """Tells whether two faces have one surface, side and parameters. STEP drops a surface's trim."""
+    a, b = (s.basis if isinstance(s, TrimmedSurface) else s for s in (face.surface, other.surface))
+    return face.flipped == other.flipped and a.is_close(b)
 
 
 def lie_together(first: Part.Face, second: Part.Face, are_analytic: bool) -> bool:

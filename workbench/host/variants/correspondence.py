@@ -22,7 +22,7 @@ from ...kernel.api import Array, Indices
 from ..arrays import to_array
 from ..brep.measures import FRACTIONS, circle_frames, edge_points, host_edges, on_circles
 from ..brep.shapes import compound_of
-from .coincidence import SAME_PLACE, lie_together
+from .coincidence import SAME_PLACE, have_one_record, lie_together
 
 _WIDEST = 0.05  # Tolerances count up to so many mm, so that none hides a larger change.
 
@@ -168,4 +168,4 @@ def _plainly_same(face: Face, match: Face, loose: set[Edge]) -> bool:
         and not (loose and any(coedge.edge in loose for coedge in face.coedges()))
     ):
         return True
-    return face.flipped == match.flipped and face.surface.is_close(match.surface)
+    return have_one_record(face, match)

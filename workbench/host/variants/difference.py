@@ -100,6 +100,14 @@ def _check_same_volume(old: Faces, new: Faces) -> None:
         )
 
 
+def hold_same_material(old: Faces, new: Faces) -> bool:
+    """Tells whether no lump lies between two solids. In doubt, it says that one does."""
+    try:
+        return add_up((), without(old, new), without(new, old)) and not difference(old, new).lumps
+    except FitError:
+        return False
+
+
 def are_same(first: Lump, second: Lump) -> bool:
     """Tells whether two lumps add, or remove, the same material."""
     if first.sign != second.sign or not math.isclose(first.volume, second.volume, rel_tol=1e-2):

@@ -8,9 +8,7 @@ See docs/methods/version-merging.md.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Hashable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -25,8 +23,7 @@ from ....errors import FitError, MergeConflict
 from ....text import tr
 from ...brep.shapes import moved_faces
 from ...frames import placement_of
-from ...integrals import integrate_faces
-from ..difference import difference
+from ..difference import hold_same_material
 from ..merging import SIDES, merged
 from ..pairing import pair_components
 from ..part_shapes import components_of_parts, part_name, pose_of
@@ -36,8 +33,6 @@ from .bodies import BodyReader
 from .disputes import BodyMerge, Choice, Value, settle
 from .part_conflicts import ADDED, MOVED, REMOVED, about_part
 from .poses import are_alike, box_in_assembly, frame_at, has_moved, motion_between
-
-_SAME_VOLUME = 1e-6  # Bodies whose volumes differ by more than this share need no Boolean.
 
 _Outcome = Callable[[], StoredPart | None]  # It is called once the conflicts are settled.
 
@@ -135,6 +130,10 @@ class _Merge:
                 return _always(one.faces)
         key = base.faces, first.faces, second.faces
         if key not in self._bodies:
+            # An export often redraws a few faces. The other side's change then needs no Boolean.
+            for one, other in ((first, second), (second, first)):
+                if _have_one_shape(base, other):
+                    return _always(one.faces)
             self._bodies[key] = BodyMerge(base, (first, second), self._names)
             self.disputes.append(self._bodies[key])
         return lambda: self._bodies[key].value
@@ -160,14 +159,7 @@ def _have_one_shape(first: StoredPart, second: StoredPart) -> bool:
     """Tells whether two bodies hold the same material, however their faces are divided."""
     if set(first.faces) == set(second.faces):
         return True
-    if first.is_solid and second.is_solid:
-        volumes = (integrate_faces(part.faces).volume for part in (first, second))
-        with suppress(FitError):
-            return (
-                math.isclose(*volumes, rel_tol=_SAME_VOLUME)
-                and not difference(first.faces, second.faces).lumps
-            )
-    return False
+    return first.is_solid and second.is_solid and hold_same_material(first.faces, second.faces)
 
 
 def _in_frame_of(part: StoredPart, pose: Pose, base: StoredPart) -> StoredPart | None:
