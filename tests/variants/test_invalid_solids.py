@@ -58,6 +58,7 @@ def test_an_assembly_names_its_invalid_parts(document):
     both = keijo.merge_versions(*branches(*map(Part.Compound, sides))[1:])
     assert both.Note == "These parts fail FreeCAD's check: Part 1."
     assert both.Shape.Volume == pytest.approx(flawed(10, 30).Volume + drilled(other, 9, 9).Volume)
+    assert keijo.make_network([other, plate().reversed()]).Note.endswith("Part 2.")
 
 
 def test_a_real_solid_whose_voids_fail_the_check(document, data, monkeypatch):

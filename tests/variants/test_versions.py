@@ -244,6 +244,7 @@ def with_crossing_holes(more=0):
         (lambda: plate().reversed(), "inside out"),
         (lambda: spline([(0, 0, 0), (1, 1, 1)]), "no faces"),
         (Part.Shape, "no faces"),
+        (lambda: [plate(), Part.Shape()], "no faces"),
         (lambda: Part.Plane().toShape(), "no faces"),
         (lambda: "absent.step", "absent.step cannot be read"),
         (lambda: 7, "Give an object, a shape"),

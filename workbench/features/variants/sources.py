@@ -21,6 +21,7 @@ from ...host.variants.components import (
     read_components,
     write_components,
 )
+from ...host.variants.intake import no_faces
 from ...text import tr
 from ..objects import ObjectOf
 from .network import Version, components_of_version, is_version, placement_of_version
@@ -37,6 +38,8 @@ def given_components(
     """
     if isinstance(source, tuple | list) and source and not _is_reference(source):
         found = list(map(_of_one, source))
+        for name in (name for own, name in found if not own):
+            raise no_faces(name)
         components = _side_by_side([own for own, _ in found])
         names = list(dict.fromkeys(name for _, name in found))
         name = ", ".join(names[:_NAMED]) + ", …" * (len(names) > _NAMED)

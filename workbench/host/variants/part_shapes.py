@@ -106,7 +106,7 @@ def has_faults(part: StoredPart) -> bool:
 def _faults(faces: tuple[Face, ...], is_solid: bool) -> list[str] | None:
     """Returns the names of a body's invalid faces, or None if it is valid."""
     shape = _body(faces, is_solid)
-    if shape.isValid():
+    if shape.isValid() and not (is_solid and shape.Volume < 0):  # The check misses "inside out".
         return None
     return [f"Face{k}" for k, face in enumerate(shape.Faces, 1) if not face.isValid()]
 
