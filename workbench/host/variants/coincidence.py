@@ -45,7 +45,7 @@ def on_one_surface(face: Face, other: Face) -> bool:
 
 
 def have_one_record(face: Face, other: Face) -> bool:
-    """Tells whether two faces have one surface, side and parameters. STEP drops a surface's trim."""
+    """Tells whether two faces have one surface, side and parameters. STEP drops any trim."""
     a, b = (s.basis if isinstance(s, TrimmedSurface) else s for s in (face.surface, other.surface))
     return face.flipped == other.flipped and a.is_close(b)
 
