@@ -32,6 +32,8 @@ def merge(given: argparse.Namespace) -> Report:
         lines = [
             f"Conflict {k}: {c.describe(error.names)}" for k, c in enumerate(error.conflicts, 1)
         ]
+        if any(conflict.has_dimensions for conflict in error.conflicts):
+            lines.append("The pick 'both' combines the changes of dimension in a conflict.")
         return DIFFERENT, [*lines, "Nothing was written. Pick sides with --prefer ours or theirs."]
     target = given.output or given.ours
     write_components(components_of_parts(parts), target, None if given.output else kind, check=True)
