@@ -76,7 +76,7 @@ def test_every_command_says_what_to_select(document):
     bar = driver.widget(QtGui.QToolBar, "Keijo versions")
     actions = [action for action in bar.actions() if not action.isSeparator()]
     assert [action.icon().pixmap(32, 32).isNull() for action in actions] == [False] * 14
-    for action in actions[1:]:
+    for action in (one for one in actions[1:] if one.text() != "Compare"):  # It asks for files.
         assert [text[:7] for text in run(action.text())] == ["Select "]
     assert (document.UndoCount, bool(FreeCAD.getActiveTransaction())) == (0, False)
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...kernel import native
 from ...kernel.api import Array, Mask
+from ..boxes import box_corners
 from ..vectors import cross, norm
 
 _NEAR = 1e-4  # Signatures within so many mm are equal. That allows for a file's rounding.
@@ -41,6 +42,16 @@ def moved_points(points: Array, motion: Array) -> Array:
 
 def moved_signatures(signatures: Array, motion: Array) -> Array:
     return np.column_stack((moved_points(signatures[:, :3], motion), signatures[:, 3]))
+
+
+def moved_box(box: Array, motion: Array) -> Array:
+    """Returns the box around a moved one."""
+    corners = moved_points(box_corners(box[None])[0], motion)
+    return np.array([corners.min(axis=0), corners.max(axis=0)])
+
+
+def inverse(motion: Array) -> Array:
+    return np.asarray(np.linalg.inv(motion), float)
 
 
 def is_still(motion: Array) -> bool:

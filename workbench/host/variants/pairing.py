@@ -17,12 +17,16 @@ from typing import Any
 import FreeCAD
 import numpy as np
 
-from ...core.boxes import box_corners, diagonals
+from ...core.boxes import diagonals
+from ...core.brep.topology import without
 from ...core.variants.findings import BY_FACES
 from ...core.variants.motion import (
     are_in_place,
     best_motion,
     fraction_in_place,
+    inverse,
+    is_still,
+    moved_box,
     moved_points,
     shift_by,
 )
@@ -54,7 +58,9 @@ class Pair:
     # The rigid (4, 4) motion takes the old part to where the new one stands.
     motion: Array
     is_congruent: bool  # After that motion, both are equal face by face.
-    geometries: tuple[Geometry | None, Geometry | None]  # Each stands where its part does.
+    # These lie on each other in the part's own frame, since moving a shape's faces takes time.
+    geometries: tuple[Geometry | None, Geometry | None]
+    frame: Array  # It takes them to where the new part stands, or else the old one.
     method: str = STILL.method  # It says how the motion was found.
 
 
@@ -81,8 +87,7 @@ class _Occurrence:
 
     @cached_property
     def box(self) -> Array:
-        corners = moved_points(box_corners(self.prototype.box[None])[0], self.frame)
-        return np.array([corners.min(axis=0), corners.max(axis=0)])
+        return moved_box(self.prototype.box, self.frame)
 
     @cached_property
     def lengths(self) -> set[float]:
@@ -99,6 +104,7 @@ class Pairing:
         self._index, self._by_text = ShapeIndex(), dict[str, Geometry]()
         self._prototypes: list[Geometry] = []
         self._classes: dict[Geometry, tuple[Geometry, Array]] = {}
+        self._alignments: dict[tuple[Geometry, Geometry], Alignment] = {}
         self._models: dict[tuple[int, int], list[Geometry]] = {}
         old_counts, new_counts = (
             {one.shape.countElement("Face") for one in side} for side in (old, new)
@@ -107,12 +113,19 @@ class Pairing:
         self._old, self._new = (list(map(self._occurrence, side)) for side in (old, new))
 
     def pairs(self, motion: Array = IDENTITY, may_move: bool = True) -> list[Pair]:
-        """Returns the pairs after a motion of all new parts. Without `may_move`, all stay."""
+        """Returns the pairs after a motion of all new parts. `may_move` aligns changed ones."""
         new = [_Occurrence(one.component, one.prototype, motion @ one.frame) for one in self._new]
         found = self._matched(self._old, new)
-        pairs = [self._pair(found.get(one), one, may_move) for one in new]
-        taken = set(found.values())
-        return pairs + [self._pair(one, None, False) for one in self._old if one not in taken]
+        pairs = [
+            self._pair(found[one], one, may_move)
+            if one in found
+            else Pair(None, one.component, IDENTITY, False, (None, one.prototype), one.frame)
+            for one in new
+        ]
+        return pairs + [
+            Pair(one.component, None, IDENTITY, False, (one.prototype, None), one.frame)
+            for one in without(self._old, found.values())
+        ]
 
     def alignment(self) -> Alignment:
         """Returns the motion of the whole assembly, which is none if any part has stayed."""
@@ -121,10 +134,13 @@ class Pairing:
         equal = [(new, old) for new, old in found if self._are_congruent(old, new)]
         if any(self._is_in_place(old, new) for new, old in equal):
             return STILL
-        tried = [self._pair(old, new, True) for new, old in found[:_TRIED]]
-        if not tried or any(pair.method == STILL.method for pair in tried):
+        motions = []
+        for new, old in found[:_TRIED]:
+            if (pair := self._pair(old, new, True)).method == STILL.method:
+                return STILL
+            motions.append(Alignment(pair.motion, pair.method))
+        if not motions:
             return STILL
-        motions = [Alignment(pair.motion, pair.method) for pair in tried]
         if len(self._old) == len(self._new) == 1:
             return motions[0]
         # A symmetric part does not tell how the assembly has turned, but the edges of all do.
@@ -196,6 +212,8 @@ class Pairing:
             return one.prototype, (one.frame.round(9) + 0.0).tobytes()
 
         def shape(one: _Occurrence) -> Hashable:
+            if one.prototype.count not in self._shared_counts:
+                return one.prototype
             return self._class_of(one.prototype)[0]
 
         def name(one: _Occurrence) -> Hashable:
@@ -220,22 +238,26 @@ class Pairing:
                 found |= _most_similar(olds, news, least)
         return found
 
-    def _pair(self, old: _Occurrence | None, new: _Occurrence | None, may_move: bool) -> Pair:
-        components = old.component if old else None, new.component if new else None
-        geometries = old.geometry if old else None, new.geometry if new else None
-        if old is None or new is None:
-            return Pair(*components, IDENTITY, False, geometries)
-        is_single = len(self._old) == len(self._new) == 1
-        if not is_single and self._are_congruent(old, new):
+    def _pair(self, old: _Occurrence, new: _Occurrence, may_move: bool) -> Pair:
+        frame, is_single = old.frame, len(self._old) == len(self._new) == 1
+        if is_congruent := not is_single and self._are_congruent(old, new):
             motion = self._motion(old, new)
-            if motion is IDENTITY or may_move:
-                method = STILL.method if motion is IDENTITY else BY_FACES
-                return Pair(*components, motion, True, geometries, method)
-        motion, method = (
-            aligned(old.geometry, new.geometry, [_hint(old, new)]) if may_move else STILL
+            method = STILL.method if motion is IDENTITY else BY_FACES
+        elif may_move:
+            relative = inverse(frame) @ new.frame
+            key = old.prototype, new.prototype.moved(relative)
+            if key not in self._alignments:
+                self._alignments[key] = aligned(*key, [relative])
+            own, method = self._alignments[key]
+            motion = IDENTITY if is_still(own) else frame @ own @ inverse(frame)
+        else:
+            motion, method = STILL
+        laid = new.prototype.moved(inverse(motion @ frame) @ new.frame)
+        is_congruent = is_congruent or are_equal(old.prototype, laid)
+        geometries = old.prototype, laid
+        return Pair(
+            old.component, new.component, motion, is_congruent, geometries, motion @ frame, method
         )
-        is_congruent = are_equal(old.geometry.moved(motion), new.geometry)
-        return Pair(*components, motion, is_congruent, geometries, method)
 
     def _motion(self, old: _Occurrence, new: _Occurrence) -> Array:
         """Returns the motion between congruent parts. A symmetric one turns only if it must."""
@@ -248,12 +270,12 @@ class Pairing:
         if old.prototype is new.prototype:
             return _hint(old, new)
         before, after = (one.frame @ self._class_of(one.prototype)[1] for one in (old, new))
-        return after @ np.linalg.inv(before)
+        return after @ inverse(before)
 
 
 def _hint(old: _Occurrence, new: _Occurrence) -> Array:
     """Returns the motion between two parts' placements."""
-    return np.asarray(new.frame @ np.linalg.inv(old.frame))
+    return new.frame @ inverse(old.frame)
 
 
 def _groups(

@@ -14,7 +14,7 @@ from ....core.boxes import diagonals
 from ....core.variants.best_fit import best_fits
 from ....core.variants.findings import BY_FACES, BY_FIT, IN_PLACE
 from ....core.variants.mesh_difference import rough_volumes
-from ....core.variants.motion import best_motion, fraction_in_place, is_still, shift_by
+from ....core.variants.motion import best_motion, fraction_in_place, inverse, is_still, shift_by
 from ....core.vectors import IDENTITY, norm
 from ....kernel.api import Array
 from .geometry import Geometry, are_equal, differing_meshes, twins_of
@@ -53,7 +53,7 @@ def aligned(old: Geometry, new: Geometry, hints: Sequence[Array] = ()) -> Alignm
     """Returns where a revision stands. `hints` are motions that the files' placements suggest."""
     twins, hints = twins_of(old, new).total, [hint for hint in hints if not is_still(hint)]
     for hint in hints:
-        if twins_of(old.moved(hint), new).total > twins:
+        if twins_of(old, new.moved(inverse(hint))).total > twins:
             return Alignment(hint, BY_FACES)
     if twins >= _FEW * min(old.count, new.count):
         return STILL
@@ -62,9 +62,9 @@ def aligned(old: Geometry, new: Geometry, hints: Sequence[Array] = ()) -> Alignm
         shifts = norm(new.box - old.box) / diagonals(old.box)
         return Alignment(motion, BY_FACES) if share > _MOST and shifts.min() > 1e-3 else STILL
     if share > _MOST:  # This spares the meshes of the equal faces.
-        moved = old.moved(motion)
-        if are_equal(moved, new) or (
-            min(rough_volumes(*differing_meshes(moved, new))) < _NOISE / 5 * new.volume
+        laid = new.moved(inverse(motion))
+        if are_equal(old, laid) or (
+            min(rough_volumes(*differing_meshes(old, laid))) < _NOISE / 5 * new.volume
         ):
             return Alignment(motion, BY_FACES)
 

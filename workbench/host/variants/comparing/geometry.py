@@ -13,7 +13,7 @@ from ....core.boxes import around, diagonals
 from ....core.brep.topology import Edge, Face, edges_of, open_edges, wires_of, without
 from ....core.caches import cached
 from ....core.variants.face_mesh import FaceMesh, closed, closed_together
-from ....core.variants.motion import moved_points, moved_signatures
+from ....core.variants.motion import is_still, moved_points, moved_signatures
 from ....core.vectors import moved_moments
 from ....errors import InputError
 from ....kernel.api import Array, Indices, Mask
@@ -38,6 +38,7 @@ class Geometry:
 
     def __init__(self, shape: Part.Shape | None = None, faces: list[Face] | None = None) -> None:
         """Takes a shape, or the faces of a solid, which it then leaves shared with others."""
+        self._copies: dict[bytes, Geometry] = {}
         if shape is not None:
             self.shape = shape
         if faces is not None:
@@ -114,7 +115,9 @@ class Geometry:
 
     def moved(self, motion: Array) -> Geometry:
         """Returns it after a rigid motion. What has been measured is not measured again."""
-        return self if np.array_equal(motion, np.eye(4)) else _Moved(self, motion)
+        if is_still(motion):
+            return self
+        return self._copies.setdefault((motion.round(9) + 0.0).tobytes(), _Moved(self, motion))
 
 
 class _Moved(Geometry):

@@ -14,11 +14,14 @@ from ....core.boxes import around
 from ....core.brep.topology import Faces, shells_of
 from ....core.variants import findings as states
 from ....core.variants.findings import Change, ComparedPart, Findings, Point, motion_text
-from ....core.variants.motion import is_still, travel
+from ....core.variants.mesh_difference import Region
+from ....core.variants.motion import inverse, is_still, moved_box, moved_points, travel
+from ....core.vectors import IDENTITY
 from ....errors import InputError
 from ....kernel import native
 from ....kernel.api import Array
 from ....text import tr
+from ...frames import matrix_of
 from ..components import Component
 from ..intake import MAX_FACES
 from ..pairing import Pair, Pairing
@@ -38,18 +41,23 @@ class Outcome(Findings):
     # Each solid has its sign. There are none once the meshes have given a volume.
     material: list[tuple[int, Part.Shape]] = field(default_factory=list)
 
-    def add(self, found: PartDifference, part: str = "", starts: Sequence[int] = (0, 0)) -> None:
-        """Adds what differs in one part, whose faces are numbered from `starts`."""
+    def add(
+        self,
+        found: PartDifference,
+        part: str = "",
+        starts: Sequence[int] = (0, 0),
+        frame: Array = IDENTITY,
+    ) -> None:
+        """Adds what differs in one part. Its faces count from `starts`, and `frame` places it."""
         measured = found.measured
         for region, name in zip(measured.regions, found.names, strict=True):
-            place = _point(region.centre), (_point(region.box[0]), _point(region.box[1]))
-            self.changes.append(Change(name, region.sign, float(region.volume), *place, part))
+            self.changes.append(_change(name, region.sign, region, frame, part))
         self.removed_faces += [starts[0] + k for k in measured.removed]
         self.added_faces += [starts[1] + k for k in measured.added]
         self.changed_faces += [starts[1] + k for k in measured.changed]
         self.errors = [a + b for a, b in zip(self.errors, measured.errors, strict=True)]
         self.is_exact &= found.lumps is not None
-        self.material += [(lump.sign, lump.shape) for lump in found.lumps or ()]
+        self.material += [(lump.sign, _placed(lump.shape, frame)) for lump in found.lumps or ()]
 
     def finished(self) -> Outcome:
         # Rounding keeps the order of equal changes free of noise.
@@ -89,9 +97,11 @@ def compare_components(
     pairing, findings = Pairing(old, new), Outcome()
     is_single = len(old) == len(new) == 1
     motion, findings.aligned_by = pairing.alignment() if align else STILL
-    pairs = pairing.pairs(back := np.linalg.inv(motion).astype(float), may_move=not is_single)
+    pairs = pairing.pairs(back := inverse(motion), may_move=not is_single)
     if not is_still(motion):
-        boxes = np.array([pair.geometries[0].box for pair in pairs if pair.geometries[0]])
+        boxes = np.array(
+            [moved_box(own.box, pair.frame) for pair in pairs if (own := pair.geometries[0])]
+        )
         findings.alignment = back.tolist()
         findings.travel = travel(motion, around(boxes).mean(axis=0))
     numbers: list[dict[Component | None, int]] = [
@@ -142,27 +152,30 @@ def _compare_pair(
         whole, sign = (new, 1) if old is None else (old, -1)
         assert whole
         title = tr("Part added") if sign > 0 else tr("Part removed")
-        findings.changes.append(_whole(whole, title, sign, label))
+        findings.changes.append(_change(title, sign, whole, pair.frame, label))
         faces = findings.added_faces if sign > 0 else findings.removed_faces
         faces += range(starts[sign > 0], starts[sign > 0] + whole.count)
         if whole.integrals is None:
             findings.errors[int(sign < 0)] += float(whole.mesh.areas @ whole.mesh.deflections)
             findings.is_exact = False
-        findings.material.append((sign, whole.shape))
+        findings.material.append((sign, _placed(whole.shape, pair.frame)))
         state = states.ADDED if sign > 0 else states.REMOVED
         volumes = (whole.volume, 0.0) if sign > 0 else (0.0, whole.volume)
         findings.parts.append(ComparedPart(state, name, old_name, *numbers, *volumes))
         return
     state, volumes, moved = states.SAME, (0.0, 0.0), (0.0, 0.0)
     if not is_still(pair.motion):
-        state, moved = states.MOVED, travel(pair.motion, old.centre)
+        state, moved = (
+            states.MOVED,
+            travel(inverse(pair.motion), moved_points(old.centre, pair.frame)),
+        )
         title = tr("Part moved {motion}", motion=motion_text(*moved))
-        findings.changes.append(_whole(new, title, 0, label))
+        findings.changes.append(_change(title, 0, old, pair.frame, label))
     if not pair.is_congruent:
         notes = _faults(old, tr("The old {part}", part=label or tr("revision")))
         notes += _faults(new, tr("The new {part}", part=label or tr("revision")))
-        found = part_difference(old.moved(pair.motion), new, search, not notes)
-        findings.add(found, label, starts)
+        found = part_difference(old, new, search, not notes)
+        findings.add(found, label, starts, pair.frame)
         findings.notes += notes
         if not found.measured.is_empty:
             state, volumes = states.CHANGED, (found.measured.volume(1), found.measured.volume(-1))
@@ -177,9 +190,14 @@ def _name(component: Component | None, number: int | None) -> str:
     return "/".join(names) or tr("Part {number}", number=number + 1)
 
 
-def _whole(geometry: Geometry, title: str, sign: int, part: str) -> Change:
-    low, high = map(_point, geometry.box)
-    return Change(title, sign, geometry.volume, _point(geometry.centre), (low, high), part)
+def _change(name: str, sign: int, extent: Region | Geometry, frame: Array, part: str) -> Change:
+    low, high = map(_point, moved_box(extent.box, frame))
+    centre = _point(moved_points(extent.centre, frame))
+    return Change(name, sign, float(extent.volume), centre, (low, high), part)
+
+
+def _placed(shape: Part.Shape, frame: Array) -> Part.Shape:
+    return shape if is_still(frame) else shape.transformed(matrix_of(frame))
 
 
 def _point(point: Array) -> Point:
