@@ -17,6 +17,7 @@ import numpy as np
 import Part
 
 import keijo
+from keijo.host.arrays import to_array
 from keijo.host.variants.components import read_components
 
 from .timing import heading, judged, medians_and_results, row, significant, verdict
@@ -34,7 +35,7 @@ def corners_of(shape: Any) -> Any:
         Shape=shape.copy(), LinearDeflection=size / 4e4, AngularDeflection=0.15, Relative=False
     )
     points, triangles = mesh.Topology
-    return np.array([tuple(SKEW.multVec(point)) for point in points])[np.array(triangles)]
+    return to_array(map(SKEW.multVec, points))[np.array(triangles)]
 
 
 def spread(starts: Any, ends: Any) -> tuple[Any, Any]:
@@ -83,6 +84,8 @@ def miss_of(found: Any, paths: tuple[Path, Path]) -> float:
     old, new = (read_components(path, colours=False)[0] for path in paths)
     worst = 0.0
     for part in keijo.compared_parts(found):
+        if part.old is None or part.new is None:
+            continue
         if part.state == "Changed" or len(old) == len(new) == 1:
             before = old[part.old].shape.transformed(FreeCAD.Matrix(*np.ravel(part.motion)))
             right = by_rays(before, new[part.new].shape.transformed(found.Alignment.toMatrix()))
@@ -118,7 +121,7 @@ def run() -> bool:
     totals, met = np.zeros(2), []
     for old in olds:
         paths = old, old.with_name(old.name.replace("-old.", "-new."))
-        jobs = [partial(read, paths), partial(keijo.compare_shapes, *paths)]
+        jobs: list[Any] = [partial(read, paths), partial(keijo.compare_shapes, *paths)]
         try:
             (reading, ours), (_, found) = medians_and_results(jobs, 1 if other else 3)
         except keijo.KeijoError as error:
