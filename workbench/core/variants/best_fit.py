@@ -22,6 +22,7 @@ from .motion import moved_points, shift_by
 _SAMPLES = 320  # So many points of the old mesh are fitted.
 _RANKING = 5  # Each so many-th of them ranks a start.
 _REFINED = 3  # So many starts are refined.
+_RIVAL = 0.7  # A fit with a smaller share of the best score is dropped.
 _SCALES = np.geomspace(0.3, 3e-5, 22)  # Farther points do not count. These are shares of the size.
 _NEAR = 0.01  # At this share of the size, a point counts half.
 _SIGNED = [
@@ -52,7 +53,7 @@ def best_fits(old: FaceMesh, new: FaceMesh) -> list[Array]:
         fits.append(max((fitter.score(shifted) + 0.01, 1, shifted), (fitter.score(free), 0, free)))
     # Among fits that are as good, the one that turns least is the likeliest.
     fits.sort(key=lambda fit: -fit[0] - 0.002 * np.trace(fit[2]))
-    return [fit[2] for fit in fits]
+    return [fit[2] for fit in fits if fit[0] >= _RIVAL * fits[0][0]]
 
 
 class _Fitter:

@@ -141,9 +141,8 @@ def _shared(faces: list[Face], reference: Faces) -> list[Face]:
 
 def _singles(old: Geometry, new: Geometry) -> list[int]:
     """Returns the faces that have no twin. The new solid's are numbered after the old one's cap."""
-    twins = twins_of(old, new).faces
-    lost = np.setdiff1d(np.arange(old.count), twins)
-    return [*lost.tolist(), *(old.count + 1 + np.flatnonzero(twins < 0)).tolist()]
+    lost, gained = twins_of(old, new).singles(old.count)
+    return list(np.flatnonzero(np.concatenate((lost, [False], gained))).tolist())
 
 
 def face_at(old: Geometry, new: Geometry, number: int) -> Face | None:

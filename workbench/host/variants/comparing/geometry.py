@@ -164,6 +164,10 @@ class Twins(NamedTuple):
     faces: Indices  # Each new face has the number of its equal among the old ones, or -1.
     edges: set[Edge]  # These edges of either solid have an equal in the other.
 
+    def singles(self, old_count: int) -> tuple[Mask, Mask]:
+        """Tells for each old face and for each new one whether it has no equal."""
+        return ~np.isin(np.arange(old_count), self.faces), self.faces < 0
+
     @property
     def total(self) -> int:
         """Returns the number of equal faces."""
@@ -188,11 +192,12 @@ def twins_of(old: Geometry, new: Geometry) -> Twins:
 
 def differing_meshes(old: Geometry, new: Geometry) -> tuple[FaceMesh, FaceMesh]:
     """Returns meshes that are closed together. Of sound solids, equal faces are left out."""
-    twins = twins_of(old, new).faces
-    if not (old.integrals and new.integrals and (twins >= 0).any()):
+    twins = twins_of(old, new)
+    if not (old.integrals and new.integrals and twins.total):
         return old.mesh, new.mesh
-    before = old.mesh_of(~np.isin(np.arange(old.count), twins))
-    return before, closed_together(before, new.mesh_of(twins < 0))
+    lost, gained = twins.singles(old.count)
+    before = old.mesh_of(lost)
+    return before, closed_together(before, new.mesh_of(gained))
 
 
 def are_equal(old: Geometry, new: Geometry) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, compress
 
 import numpy as np
 import Part
@@ -19,7 +19,7 @@ from ....core.variants.motion import inverse, is_still, moved_box, moved_points,
 from ....core.vectors import IDENTITY
 from ....errors import InputError
 from ....kernel import native
-from ....kernel.api import Array
+from ....kernel.api import Array, Mask
 from ....text import tr
 from ...frames import matrix_of
 from ..components import Component
@@ -27,7 +27,7 @@ from ..intake import MAX_FACES
 from ..pairing import Pair, Pairing
 from .alignment import STILL
 from .exact import ExactSearch
-from .geometry import UNREADABLE, Geometry
+from .geometry import UNREADABLE, Geometry, twins_of
 from .measuring import PartDifference, part_difference
 
 MAX_PARTS = 10_000
@@ -172,8 +172,9 @@ def _compare_pair(
         title = tr("Part moved {motion}", motion=motion_text(*moved))
         findings.changes.append(_change(title, 0, old, pair.frame, label))
     if not pair.is_congruent:
-        notes = _faults(old, tr("The old {part}", part=label or tr("revision")))
-        notes += _faults(new, tr("The new {part}", part=label or tr("revision")))
+        lost, gained = twins_of(old, new).singles(old.count)
+        notes = _faults(old, lost, tr("The old {part}", part=label or tr("revision")))
+        notes += _faults(new, gained, tr("The new {part}", part=label or tr("revision")))
         found = part_difference(old, new, search, not notes)
         findings.add(found, label, starts, pair.frame)
         findings.notes += notes
@@ -205,14 +206,20 @@ def _point(point: Array) -> Point:
     return x, y, z
 
 
-def _faults(geometry: Geometry, name: str) -> list[str]:
-    """Returns a sentence about a part that is open or invalid, or none."""
-    if not geometry.shape.countElement("Solid") and geometry.integrals is None:
+def _faults(geometry: Geometry, differing: Mask, name: str) -> list[str]:
+    """Returns a sentence about a part that is open, or invalid where it differs, or none."""
+    shape = geometry.shape
+    if not shape.countElement("Solid") and geometry.integrals is None:
         return [tr("{name} is no solid. It is measured with its openings capped.", name=name)]
     with suppress(*UNREADABLE):
-        if geometry.shape.isValid():
+        # The whole check is slow, and one closed shell has no faults but those of its faces.
+        is_plain = geometry.integrals is not None and shape.countElement("Shell") == 1
+        if not is_plain and shape.isValid():
             return []
-        if faces := [f"Face{k}" for k, f in enumerate(geometry.host_faces, 1) if not f.isValid()]:
+        numbered = compress(enumerate(geometry.host_faces, 1), differing)
+        if faces := [f"Face{k}" for k, face in numbered if not face.isValid()]:
             listed = ", ".join(faces[:_LISTED]) + ", …" * (len(faces) > _LISTED)
             return [tr("{name} fails FreeCAD's check at {faces}.", name=name, faces=listed)]
+        if is_plain:
+            return []
     return [tr("{name} fails FreeCAD's check.", name=name)]
