@@ -9,7 +9,7 @@ from examples.hood import add_outlines
 from keijo.features.layout.primitives import PRIMITIVES
 from tests.shapes import SAMPLES, SKEW, V, arc, line, polygon, show
 
-SAMPLE = SAMPLES / "format-1-everything-3.FCStd"
+SAMPLE = SAMPLES / "format-1-everything-4.FCStd"
 PROGRAM = """START
 BEGIN CV1
   CR/O(0,0)/8LR
@@ -69,6 +69,7 @@ def add_versions():
     plate = keijo.make_network(Part.makeBox(40, 40, 10, V(0, 100, 0)))
     hole = keijo.add_version(plate, plate.Shape.cut(Part.makeCylinder(3, 10, V(10, 110, 0))))
     keijo.compare_versions(plate, hole)
+    keijo.compare_shapes(plate.Shape, hole.Shape.translated(V(50, 0, 0)))
     keijo.assemble_version(hole)
     keijo.follow_solid(keijo.melt_version(hole))
 

@@ -27,6 +27,7 @@ RESULTS = {
     "features.layout.arranging.layout": ["Slack"],
     "features.thermal.results": ["UnitTemperatures", "CaseTemperatures"],
     "features.cooling.results": ["ChannelResult", "CavityResult", "CoolingResults"],
+    "core.variants.findings": ["Change", "ComparedPart"],
     "features.variants.pieces": ["Arc", "Piece"],
     "host.solids.dividing": ["Loop", "Piece"],
     "host.variants.conflicts": ["Conflict"],

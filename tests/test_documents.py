@@ -107,10 +107,10 @@ def test_the_sample_of_each_format_opens_whole(document, version):
     sample = FreeCAD.openDocument(str(SAMPLES / f"format-{version}.FCStd"))
     surfaces = [obj for obj in sample.Objects if getattr(obj, "Kind", "") == "CoonsSurface"]
     assert [obj.MethodUsed for obj in surfaces] == ["Coons", "Trimmed", "Brown", "Loft", "Plane"]
-    for obj in surfaces:
+    # The first recompute also renews any other object that opening has touched.
+    for obj, area, method in [(obj, obj.Shape.Area, obj.MethodUsed) for obj in surfaces]:
         assert isinstance(obj.Proxy, CoonsSurface)
         assert set(CoonsSurface.properties) <= set(obj.PropertiesList)
-        area, method = obj.Shape.Area, obj.MethodUsed
         obj.touch()
         sample.recompute()
         assert obj.isValid(), obj.getStatusString()
