@@ -30,7 +30,6 @@ from ...core.brep.topology import (
     connected,
     edges_of,
     in_order,
-    neighbours,
     open_edges,
     wires_of,
     without,
@@ -42,6 +41,7 @@ from ..arrays import to_array
 from ..brep.measures import edge_points, host_edges, wire_boxes
 from ..brep.shapes import compound_of
 from .coincidence import SAME_PLACE, lie_together, on_one_surface
+from .dimensions.regions import groups_on_one_surface
 from .sharing import with_vertices
 
 _ROUGHLY = 2e-3  # The host's lengths, areas and centroids of splines err by less than this share.
@@ -111,16 +111,7 @@ def with_parents_faces(faces: Faces, parent: Faces) -> list[Face] | None:
 
 def _regions(faces: Faces, shared: set[Edge]) -> list[_Region]:
     """Groups the faces, and gives each region its runs."""
-    alike = [(a, b) for a, b in dict.fromkeys(neighbours(faces)) if _may_continue(a, b)]
-    curved = list({face: None for pair in alike for face in pair if not face.is_plane})
-    made = dict(zip(curved, compound_of(curved).Faces, strict=True))
-    links = [
-        (a, b)
-        for a, b in alike
-        if on_one_surface(a, b)
-        or (a in made and a.surface.is_analytic and lie_together(made[a], made[b], True))
-    ]
-    regions = [_Region(group) for group in connected(faces, links)]
+    regions = [_Region(group) for group in groups_on_one_surface(faces)]
     sides: dict[Edge, list[_Region]] = {}
     for region in regions:
         for coedge in region.boundary:
@@ -134,10 +125,6 @@ def _regions(faces: Faces, shared: set[Edge]) -> list[_Region]:
         for region in run.regions:
             region.runs.append(run)
     return regions
-
-
-def _may_continue(face: Face, other: Face) -> bool:
-    return type(face.surface) is type(other.surface)
 
 
 def _runs_of(regions: Sequence[_Region]) -> list[_Run]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....core.boxes import around
 from ....core.brep.surfaces import CylindricalSurface, SphericalSurface
-from ....core.brep.topology import Edge, Face, Faces, connected
+from ....core.brep.topology import Edge, Face, Faces, connected, neighbours
 from ....core.vectors import cross, norm
 from ....kernel.api import Array
 from ...brep.measures import edge_points, face_boxes
@@ -96,11 +96,15 @@ def faces_by_edge(faces: Faces) -> dict[Edge, list[Face]]:
     return found
 
 
+def groups_on_one_surface(faces: Faces) -> list[list[Face]]:
+    """Groups the faces that hang together and lie on one surface. They need not be closed."""
+    return connected(faces, [pair for pair in dict.fromkeys(neighbours(faces)) if _continue(*pair)])
+
+
 def regions_of(faces: Faces) -> list[Region]:
     """Returns the regions of a solid, each with its borders."""
     pairs = {e: (own[0], own[1]) for e, own in faces_by_edge(faces).items() if len(own) == 2}
-    joined = [(a, b) for a, b in pairs.values() if a is not b and _continue(a, b)]
-    regions = [Region(group) for group in connected(faces, joined)]
+    regions = [Region(group) for group in groups_on_one_surface(faces)]
     owners = {face: region for region in regions for face in region.faces}
     for edge, (a, b) in pairs.items():
         if (first := owners[a]) is not (second := owners[b]):
