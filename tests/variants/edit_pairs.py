@@ -233,6 +233,26 @@ MERGING = {
     "cam thicker, reshaped": (cam, {}, THICKER, {"bulge": 9}),
     "cam of splines thicker, longer": (cam, {"as_splines": True}, THICKER, {"left": -8}),
     "cam of splines deeper, hole": (cam, {"as_splines": True}, DEEPER, {"hole": 3}),
+    "bracket stouter, gusset on the bend": (bracket, {"inner": 3}, {"sole": 6}, {"gusset": 18}),
+    "bracket with a gusset: sole, back": (
+        bracket,
+        {"inner": 3, "gusset": 18},
+        {"sole": 6},
+        {"back": 6},
+    ),
+    "box: stouter walls, longer": (plate, {"wall": 2}, {"wall": 3}, LONGER),
+    "rounded box: thinner walls, larger": (
+        plate,
+        {"wall": 2, "corners": 5},
+        {"wall": 1.5},
+        LONGER | NARROWER | DEEPER,
+    ),
+    "rounded box: stouter walls, corners": (
+        plate,
+        {"wall": 2, "corners": 5},
+        {"wall": 3},
+        {"corners": 7},
+    ),
 }
 
 CONFLICTING = {
@@ -362,7 +382,13 @@ CONFLICTING = {
     "void is left outside": (plate, {}, {"right": 25}, {"void": (30, 10, 4)}),
     "void is opened": (plate, {}, {"right": 31}, {"void": (30, 10, 4)}),
     "draft, longer": (plate, {}, {"draft": 5}, LONGER),
-    "box: stouter walls, longer": (plate, {"wall": 2}, {"wall": 3}, LONGER),
+    "box: two thicknesses, longer": (plate, {"wall": 2}, {"wall": 3}, LONGER | {"wall": 4}),
+    "pocket longer, and with its wall": (
+        plate,
+        {"pocket": POCKET},
+        LONGER | {"pocket": (8, 30, 8, 22, 5)},
+        {"pocket": (8, 23, 8, 22, 5)},
+    ),
     "bore outgrows the shaft": (shaft, {"bore": 2}, {"radius": 4}, {"bore": 5}),
     "bolts leave the flange": (shaft, {}, {"flange": 9}, {"bolts": 1.5}),
     "two shapes of a cam": (cam, {}, {"bulge": 9, "top": 14}, {"bulge": 4}),

@@ -22,7 +22,7 @@ from tests.variants.edit_pairs import (
     WIDER,
     together,
 )
-from tests.variants.models import plate
+from tests.variants.models import bracket, plate, prism
 from tests.variants.parts import assert_equal, assert_solid, branches, everything, through_step
 
 
@@ -75,6 +75,23 @@ def test_a_preferred_side_wins_whole(document):
     assert_equal(keijo.merge_versions(*sides, "first").Shape, plate(**LONGER))
     assert_equal(keijo.merge_versions(*sides, ["second"]).Shape, plate(**WIDER))
     assert_solid(keijo.merge_versions(*sides, "both").Shape, 18_000)
+
+
+def test_in_an_assembly_a_preferred_side_wins_only_the_parts_that_conflict(document):
+    rows = ({}, {}), (LONGER, LONGER), (WIDER, {"right": 55})
+    _, *sides = branches(*([plate(**a), plate(**b).translated(V(0, 0, 50))] for a, b in rows))
+    solids = keijo.merge_versions(*sides, "second").Shape.Solids
+    assert [solid.Volume for solid in solids] == pytest.approx([50 * 36 * 10, 55 * 30 * 10])
+
+
+def test_a_gusset_stays_while_the_chamfer_under_it_follows(document):
+    def made(sole=4, gusset=0):
+        wedge = prism([(1, 0, 1), (6 + sole, 0, 1), (1, 0, 6 + sole)], (0, 20, 0))
+        solid = bracket(sole=sole, back=4, width=20, gusset=gusset).fuse(wedge)
+        return solid.removeSplitter().Solids[0]
+
+    sides = versions(made, {}, {"sole": 6}, {"gusset": 18})
+    assert_same(keijo.merge_versions(*sides).Shape, made(6, 18))
 
 
 def test_dimensions_are_combined_beside_a_true_conflict(document):

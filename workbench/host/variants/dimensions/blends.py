@@ -13,11 +13,12 @@ from itertools import combinations
 import numpy as np
 
 from ....core.brep import surfaces
-from ....core.brep.topology import Face, connected
+from ....core.brep.topology import Face, connected, without
 from ....core.caches import cached
 from ....core.vectors import dot, norm
 from ....kernel.api import Array
 from ...solids.simplifying.carriers import outward_feet
+from ..coincidence import SAME_PLACE
 from .displacements import OFFSET, SHIFT, STILL, basis_of, modes, sense_of
 from .regions import Region
 
@@ -102,9 +103,29 @@ def _candidate(region: Region) -> tuple[tuple[float, float], tuple[Region, ...]]
             first, second = (outward_feet(one.face, point)[1][0] for one in pair)
             if first @ second > _SHARPEST and _between(region, pair):
                 area = max(one.area for one in pair)
-                if region.area < _LARGEST * area:
+                if region.area < _LARGEST * area and not _stands_on_blend(region, pair):
                     found.append(((round(abs(first @ second), 3), -area), pair))
     return min(found, key=lambda one: one[0], default=((np.inf, 0), ()))
+
+
+def _stands_on_blend(region: Region, pair: Sequence[Region]) -> bool:
+    """Tells whether a narrower fillet or chamfer of the pair goes on beside it, as by a gusset."""
+    sides = without(region.borders, pair)
+    return any(
+        all(one in other.borders for one in pair)
+        and (set(pair) <= set(other.tangent) or _between(other, pair))
+        and _width(other, pair) < _width(region, pair) - SAME_PLACE
+        for other in {far for side in sides for far in side.borders} - {region}
+    )
+
+
+def _width(blend: Region, pair: Sequence[Region]) -> float:
+    """Returns how far from the one support the blend meets the other, summed over both."""
+    return sum(
+        float(norm(outward_feet(other.face, points)[0] - points).min())
+        for one, other in (pair, pair[::-1])
+        for points in [blend.border_points(one)]
+    )
 
 
 def _chamfer_supports(region: Region) -> Sequence[Region]:

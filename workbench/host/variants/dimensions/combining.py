@@ -35,7 +35,7 @@ from .displacements import (
 from .matching import Revision, revision_of
 from .regions import Region, regions_of
 from .tweaking import tweaked
-from .walls import wall_shifts, with_walls
+from .walls import wall_shifts, with_thickness, with_walls
 
 _TURNED = surfaces.CylindricalSurface, surfaces.ConicalSurface, surfaces.ToroidalSurface
 
@@ -147,12 +147,11 @@ class Dimensions:
         """Merges the moves of those regions that only went along with walls, and returns them."""
         moved = [one for one in contested if all(one in side.moves for side in self._sides)]
         walls = [wall_shifts(side.moves, set(contested)) for side in self._sides if moved]
-        carried = {
-            region: move
-            for region in moved
-            if (move := with_walls(region, [s.moves[region] for s in self._sides], walls))
-            is not None
-        }
+        carried = {}
+        for region in moved:
+            move = with_walls(region, [side.moves[region] for side in self._sides], walls)
+            if move is not None or (move := with_thickness(region, self._sides)) is not None:
+                carried[region] = move
         self._moves |= carried
         return list(carried)
 

@@ -1,6 +1,7 @@
 """Merges the moves of a face that each revision took along with a wall, as a corner hole is.
 
-Such a face has no change of its own, so it can go with the walls of both.
+Such a face has no change of its own, so it can go with the walls of both. Likewise, the inside of a
+shell goes with its outside, and can take the thickness that the other revision gave to the shell.
 """
 
 from __future__ import annotations
@@ -10,12 +11,16 @@ from itertools import combinations
 
 import numpy as np
 
-from ....core.vectors import unit
+from ....core.brep.topology import Face
+from ....core.vectors import cross, unit
 from ....kernel.api import Array
-from .displacements import SHIFT, is_nil, of_shift
+from .displacements import OFFSET, SHIFT, displacement, is_nil, of_shift, plane_normal
+from .matching import Revision
 from .regions import Region
 
 _MOST_WALLS = 8  # So many different shifts of a revision's planes count, those of the largest.
+_LEAST_WALLS = 2  # A shell's new thickness shows on at least so many walls across the one at hand.
+_FROM_BEHIND = np.array([1, 1, 1, 1, -1])  # Where one face of a wall grows, the other shrinks.
 
 
 def wall_shifts(moves: Mapping[Region, Array], contested: Set[Region]) -> list[list[Array]]:
@@ -38,6 +43,51 @@ def with_walls(
         shifts += own
     shifts = _distinct(shifts)
     return _under(region, shifts) if _are_square(shifts) else None
+
+
+def with_thickness(region: Region, sides: Sequence[Revision]) -> Array | None:
+    """Returns the sum of both moves, if one side moved a whole wall and the other thickened it."""
+    for mover, other in (sides, sides[::-1]):
+        if _is_thickened(region, other.moves) and any(
+            is_nil(move * _FROM_BEHIND - mover.moves[region])
+            and back in other.heirs
+            and not other.has_changed(back)
+            and _is_behind(back.face, region.face)
+            for back, move in mover.moves.items()
+        ):
+            return mover.moves[region] + other.moves[region]
+    return None
+
+
+def _is_thickened(region: Region, moves: Mapping[Region, Array]) -> bool:
+    """Tells whether the region is offset, and by as much as walls that face other ways."""
+    growth = _growth(region.face, moves[region])
+    walls = [
+        wall
+        for wall, move in moves.items()
+        if wall.face.is_plane
+        and is_nil(np.asarray(_growth(wall.face, move) - growth))
+        and not (region.face.is_plane and _are_parallel(wall.face, region.face))
+    ]
+    return len(walls) >= _LEAST_WALLS
+
+
+def _growth(face: Face, move: Array) -> float:
+    """Returns how far a displacement offsets a face out of the solid, or 0 if it is no offset."""
+    if face.is_plane:
+        return float(move[SHIFT] @ plane_normal(face))
+    return float(move[OFFSET]) if is_nil(move[:OFFSET]) else 0
+
+
+def _is_behind(back: Face, face: Face) -> bool:
+    """Tells whether the two are the faces of a wall of even thickness."""
+    turned = Face(face.surface, not face.flipped, face.wires)
+    across = displacement(turned, back) if face.surface.is_analytic else None
+    return across is not None and _growth(turned, across) > 0
+
+
+def _are_parallel(first: Face, second: Face) -> bool:
+    return is_nil(cross(plane_normal(first), plane_normal(second)))
 
 
 def _under(region: Region, shifts: Sequence[Array]) -> Array:
