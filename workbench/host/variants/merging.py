@@ -20,6 +20,7 @@ from ...core.boxes import touch_any
 from ...core.brep.topology import Face, Faces, without
 from ...errors import FitError, InputError, MergeConflict
 from ...text import tr
+from ..brep.shapes import compound_of
 from ..failures import HostError
 from ..solids.simplifying.carriers import NotHealed
 from .applying import applied
@@ -125,7 +126,14 @@ def _by_lumps(
         if set(other) in (set(base), set(one)):
             check_all_used(prefer, ())
             return list(one)
-    changes = difference(base, first), difference(base, second)
+    try:
+        changes = difference(base, first), difference(base, second)
+    except FitError:
+        faces = merged_if_clear(base, first, second) or merged_if_clear(base, second, first)
+        if not faces:
+            raise
+        check_all_used(prefer, ())
+        return faces
     common = common_lumps(*(change.lumps for change in changes))
     ours, theirs = (without(change.lumps, [*common, *common.values()]) for change in changes)
     conflicts = conflicts_of_merge(changes, common, ours, theirs)
@@ -149,6 +157,23 @@ def _by_lumps(
             conflicts.append(cut)
         except InconsistentBoolean:
             raise _unmergeable(names) from None
+
+
+def merged_if_clear(base: Faces, large: Faces, small: Faces) -> list[Face] | None:
+    """Returns `large` with the lumps of `small`, if those touch no face that it has changed.
+
+    The lumps of `large` are then not needed, so it does not matter that the host cannot find them.
+    """
+    lost, opened = without(base, large), without(base, small)
+    if not opened or not set(lost).isdisjoint(opened) or set(large) == set(base):
+        return None
+    changed, reached = compound_of(lost + without(large, base)), compound_of(opened)
+    with suppress(FitError, FallsApart, InconsistentBoolean, HostError):
+        lumps = difference(base, small).lumps
+        # A lump that reaches no face is a void, which may lie in what `large` has removed.
+        if all(k.contact(changed) is None and k.contact(reached) is not None for k in lumps):
+            return applied(large, lumps, (base, small))
+    return None
 
 
 def _by_dimensions(

@@ -14,8 +14,9 @@ from ....core.brep.topology import Face
 from ....core.variants.history import History, HistoryState
 from ....core.variants.part_trees import MergedTree
 from ....core.variants.parts import AT_ORIGIN, StoredPart, combined
-from ....errors import InputError
+from ....errors import FitError, InputError
 from ....text import tr
+from ..merging import merged_if_clear
 from ..part_shapes import part_name
 from ..reverting import RevertedStep, path_from_step, steps_along, undone
 from .poses import has_moved
@@ -73,8 +74,8 @@ class Reversal:
         old, life = self._parts[0][number], self._life(number)
         made, now = life[0][1], life[-1][1]
         key = old.faces, *(part.faces for _, part in life)
+        steps = self._steps_of(old, life)
         if key not in self._bodies:
-            steps = self._steps_of(old, life)
             untouched = now.faces if _is_kept(old, made) else old.faces
             self._bodies[key] = undone(now.faces, steps) if steps else untouched
         part = combined(made, now, old, self._bodies[key])
@@ -101,7 +102,13 @@ class Reversal:
                 HistoryState(name, (), (replace(part, pose=AT_ORIGIN),), "")
                 for name, part in [(self._path[0].name, old), *life]
             ]
-            self._steps[key] = steps_along(states)
+            try:
+                self._steps[key] = steps_along(states)
+            except FitError:
+                # The step's lumps are not needed if all later ones stay clear of its faces.
+                if not (faces := merged_if_clear(made.faces, old.faces, life[-1][1].faces)):
+                    raise
+                self._steps[key], self._bodies[key] = [], faces
         return self._steps[key]
 
 
