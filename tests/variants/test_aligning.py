@@ -74,6 +74,23 @@ def test_a_free_form_revision_is_aligned_by_best_fit():
     assert found.RemovedVolume == pytest.approx(true.RemovedVolume, rel=0.05)
 
 
+@pytest.mark.parametrize(
+    ("make", "names"),
+    [
+        (lambda grown: Part.makeCylinder(5 + grown / 4, 40), ["Diameter from 10 to 10.5 mm"]),
+        (
+            lambda grown: Part.makeCylinder(10, 60 + 2 * grown).fuse(
+                Part.makeCylinder(6, 90 + 3 * grown)
+            ),
+            ["Face moved out by 2 mm", "Face moved out by 3 mm"],
+        ),
+    ],
+)
+def test_a_turned_part_keeps_its_axis(make, names):
+    found = keijo.compare_shapes(make(0), exported(make(1)))
+    assert [change.name for change in keijo.compared_changes(found)] == names
+
+
 def grid(shift, thickness):
     holes = [
         Part.makeCylinder(1, 20, V(8 * i + shift, 8 * j + 4)) for i in range(4) for j in range(4)

@@ -38,6 +38,32 @@ def fillet(radius):
     return rounded(solid, radius, upright(solid, 0, 0))
 
 
+def chamfer(width):
+    solid = plate()
+    return solid.makeChamfer(width, upright(solid, 0, 0))
+
+
+def countersunk():
+    return hole(6).cut(Part.makeCone(3, 4, 1, V(10, 10, 9)))
+
+
+def counterbored():
+    return hole(6).cut(Part.makeCylinder(5, 4, V(10, 10, 6)))
+
+
+def slotted():
+    ends = drilled(drilled(plate(), 10, 10), 25, 10)
+    return notched(ends, (15, 6, 10), (10, 7, 0)).removeSplitter()
+
+
+def shaft(end):
+    return Part.makeCylinder(10, 40).fuse(Part.makeCylinder(end / 2, 60)).removeSplitter()
+
+
+def flattened():
+    return notched(shaft(20), (9, 20, 20), (-17, -10, 40))
+
+
 def names(found):
     return [change.name for change in keijo.compared_changes(found)]
 
@@ -65,7 +91,14 @@ EDITS = {
     "New pocket, 3 mm deep": lambda: (plate(), notched(plate(), (8, 9, 3), (5, 5, 7)), 0, 216),
     "New pad, 2 mm high": lambda: (plate(), with_block(plate(), (8, 9, 2), (5, 5, 10)), 144, 0),
     "New fillet of 3 mm": lambda: (plate(), fillet(3), 0, 9 * CORNER),
-    "Fillet from 3 to 5 mm": lambda: (fillet(3), fillet(5), 0, 16 * CORNER),
+    "Fillet from 1 to 5 mm": lambda: (fillet(1), fillet(5), 0, 24 * CORNER),
+    "New chamfer of 2 mm": lambda: (plate(), chamfer(2), 0, 20),
+    "New chamfer of 1 mm": lambda: (hole(6), countersunk(), 0, 10 / 3 * math.pi),
+    "New counterbore of 10 mm": lambda: (hole(6), counterbored(), 0, 64 * math.pi),
+    "New slot, 6 mm wide": lambda: (plate(), slotted(), 0, HOLE + 900),
+    "Diameter from 20 to 12 mm": lambda: (shaft(20), shaft(12), 0, 1280 * math.pi),
+    # A flat is as much a step from the end as one from the side.
+    "": lambda: (shaft(20), flattened(), 0, 20 * (100 * math.acos(0.8) - 48)),
 }
 
 
@@ -95,6 +128,39 @@ def test_a_pinhole_in_a_large_plate_is_measured_as_well_as_a_large_change():
     old = Part.makeBox(2000, 1000, 10)
     found = keijo.compare_shapes(old, with_boss(drilled(old, 700, 300, 0.2), 99, 99), TimeLimit=0)
     assert_volumes(found, HOLE / 2, 0.4 * math.pi)
+
+
+@pytest.mark.parametrize("limit", [0, 99])
+def test_a_fine_free_form_pin_on_a_large_plate(limit):
+    old = Part.makeBox(1000, 600, 50)
+    pin = Part.Face(Part.Wire(Part.Ellipse(V(300, 200, 50), 0.4, 0.2).toShape())).extrude(
+        V(0, 0, 50)
+    )
+    found = keijo.compare_shapes(old.toNurbs(), old.fuse(pin).toNurbs(), TimeLimit=limit)
+    assert found.AddedVolume == pytest.approx(4 * math.pi, rel=1e-3)
+    (change,) = keijo.compared_changes(found)
+    assert np.ptp(change.box, axis=0) == pytest.approx((0.8, 0.4, 50), abs=0.1)
+
+
+def test_a_bore_that_moves_by_less_than_the_sag_of_its_mesh_is_meshed_again():
+    def drum(x):
+        return Part.makeCylinder(1000, 3000).cut(Part.makeCylinder(999.5, 3000, V(x, 0, 0)))
+
+    assert_volumes(keijo.compare_shapes(drum(0), drum(0.1), TimeLimit=0), 599_700, 599_700)
+
+
+def test_a_hole_that_has_moved_a_little_is_not_called_filled():
+    thicker = drilled(Part.makeBox(40, 40, 10.1), 10.5, 10)
+    assert "filled" not in "".join(names(keijo.compare_shapes(hole(6), thicker)))
+
+
+def test_a_part_that_is_sawn_in_two_loses_only_the_cut():
+    sawn = notched(plate(), (2, 40, 10), (15, 0, 0))
+    for pair, volumes in (((plate(), sawn), (0, 800)), ((sawn, plate()), (800, 0))):
+        found = keijo.compare_shapes(*pair)
+        assert_volumes(found, *volumes)
+        assert [part.state for part in keijo.compared_parts(found)] == ["Changed"] * 2
+    assert found.Notes == ["The number of solids in Part 1 goes from 2 to 1."]
 
 
 @settings(max_examples=6)

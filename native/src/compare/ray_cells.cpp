@@ -11,6 +11,7 @@ const Vec3 kAcross = unit(cross(kAlong, {0.2917, -0.8389, 0.1302})), kUp = cross
 constexpr int kTileLevel = 4;    // The cells of this level are the tasks of the threads.
 constexpr int kMostLevels = 24;  // The smallest cell is 6e-8 of the largest.
 constexpr double kFewestAcross = 5, kMostAcross = 160;  // So many rays cross a square face's side.
+constexpr double kRoundedUp = 1.4;  // Cells halve, so one may be this much larger than is asked.
 constexpr double kSlenderest = 20;  // A longer strip gets no more rays along it than this one.
 // The mesher exceeds its deflection at times. Twins are known to be equal, so they get more room.
 constexpr double kFilm = 2, kFilmOfTwins = 20;
@@ -90,7 +91,7 @@ std::vector<Shadow> shadows_of(const std::vector<FaceTriangle>& triangles,
 }
 
 using Members = std::vector<std::uint32_t>;
-using Depths = std::array<double, 2>;  // These are the mean lengths of added and removed spans.
+using Depths = std::array<double, 2>;  // These are the lengths of added and removed spans.
 
 struct Tile {
   RayCell* cell;
@@ -113,26 +114,28 @@ class Caster {
         plan(child, members_[level], level + 1, tiles);
   }
 
-  Depths fill(RayCell& cell, const Members& members, double spacing, int level, Tile& tile) {
-    if (cell.size <= spacing * 1.4 || level == kMostLevels) return cast(cell, members, tile);
-    Depths depths[4] = {}, mean{};
-    bool is_leaf[4] = {}, is_empty = true;
-    auto& children = split(cell);
-    for (int k = 0; k < 4; ++k) {
-      const double wanted = narrow(children[k], members, members_[level]);
-      if (wanted == kInfinity) continue;  // Only twins are there.
-      is_leaf[k] = children[k].size <= wanted * 1.4;
-      depths[k] = fill(children[k], members_[level], wanted, level + 1, tile);
-      is_empty &= children[k].is_empty();
-      for (int side : {0, 1}) mean[side] += depths[k][side] / 4;
+  void fill(RayCell& cell, const Members& members, int level, Tile& tile) {
+    Depths sum{}, squares{};
+    double leaves = 0;
+    bool is_empty = true;
+    for (RayCell& child : split(cell)) {
+      const double spacing = narrow(child, members, members_[level]);
+      if (spacing == kInfinity) continue;  // Only twins are there.
+      if (child.size > kRoundedUp * spacing && level + 1 < kMostLevels) {
+        fill(child, members_[level], level + 1, tile);
+      } else {
+        const Depths depths = cast(child, members_[level], tile);
+        for (int side : {0, 1})
+          sum[side] += depths[side], squares[side] += depths[side] * depths[side];
+        ++leaves;
+      }
+      is_empty &= child.is_empty();
     }
-    // As in stratified sampling, the scatter among four neighbours gives their variance.
-    for (int k = 0; k < 4; ++k)
-      for (int side = 0; is_leaf[k] && side < 2; ++side)
-        tile.variance[side] +=
-            std::pow((depths[k][side] - mean[side]) * cell.size * cell.size / 4, 2) * 4 / 3;
+    // As in stratified sampling, the scatter among neighbouring rays gives their variance.
+    for (int side = 0; leaves > 1 && side < 2; ++side)
+      tile.variance[side] += std::max(leaves * squares[side] - sum[side] * sum[side], 0.0) /
+                             (leaves - 1) * std::pow(cell.size / 2, 4);
     if (is_empty) cell.children.reset();
-    return mean;
   }
 
  private:
@@ -245,8 +248,8 @@ RayCast cast_rays(const std::vector<FaceTriangle>& triangles,
   std::vector<Tile> tiles;
   Caster(shadows, faces).plan(found.root, all, 0, tiles);
   parallel_for(tiles.size(), 1, [&](std::size_t begin, std::size_t end) {
-    for (auto k = begin; k < end; ++k)  // A tile is always split, so that it has a variance.
-      Caster(shadows, faces).fill(*tiles[k].cell, tiles[k].members, 0, kTileLevel, tiles[k]);
+    for (auto k = begin; k < end; ++k)
+      Caster(shadows, faces).fill(*tiles[k].cell, tiles[k].members, kTileLevel, tiles[k]);
   });
   for (const Tile& tile : tiles) {
     for (const auto& [pair, film] : tile.films) add(found.films[pair], film);

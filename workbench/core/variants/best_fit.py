@@ -60,13 +60,7 @@ class _Fitter:
     def __init__(self, old: FaceMesh, new: FaceMesh) -> None:
         self._old, self._new, self._size = old, new, max(old.mesh.size, new.mesh.size)
         self._tight = 2 * (old.mesh.error + new.mesh.error)
-        # The points are spread evenly by area, and within their triangles by two irrational steps.
-        steps, totals = np.arange(_SAMPLES) + 0.5, np.cumsum(norm(old.area_vectors))
-        picked = np.searchsorted(totals, steps / _SAMPLES * totals[-1])
-        root, share = np.sqrt(steps * 0.7548777 % 1), steps * 0.5698403 % 1
-        weights = np.column_stack((1 - root, root * share, root * (1 - share)))
-        self._points = np.einsum("ij,ijk->ik", weights, old.corners[picked])
-        self._normals = unit(old.area_vectors[picked])
+        self._points, self._normals = old.samples(_SAMPLES)
 
     def _feet(self, motion: Array, step: int = 1) -> tuple[Array, Array, Array, Array]:
         """Returns the moved points, their offsets to the new mesh, its normals, and the cosines."""

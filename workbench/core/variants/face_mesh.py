@@ -10,7 +10,7 @@ import numpy as np
 from ...kernel.api import Array, Indices, Mask
 from ...packages import scipy
 from ..mesh import Mesh, area_vectors, joined
-from ..vectors import dot, norm
+from ..vectors import angle_between, dot, norm, unit
 
 _WELD = 1e-6  # Vertices in one cell of so many mm are one.
 _HASH = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], np.uint64)
@@ -45,6 +45,34 @@ class FaceMesh:
     @cached_property
     def volume(self) -> float:
         return float(dot(self.corners[:, 0] - self.mesh.vertices[0], self.area_vectors).sum() / 3)
+
+    def samples(self, count: int) -> tuple[Array, Array]:
+        """Returns points that are spread evenly by area, and the normals there."""
+        steps, totals = np.arange(count) + 0.5, np.cumsum(norm(self.area_vectors))
+        picked = np.searchsorted(totals, steps / count * totals[-1])
+        # Two irrational steps place them within their triangles.
+        root, share = np.sqrt(steps * 0.7548777 % 1), steps * 0.5698403 % 1
+        weights = np.column_stack((1 - root, root * share, root * (1 - share)))
+        points = np.einsum("ij,ijk->ik", weights, self.corners[picked])
+        return points, unit(self.area_vectors[picked])
+
+    def sags(self) -> Array:
+        """Estimates each face's sag from the bends between its triangles, or gives 0 without any.
+
+        A chord of the length h that turns by the angle a lies a h / 8 off its arc.
+        """
+        triangles, vertices = self.mesh.triangles, self.mesh.vertices
+        starts, ends = triangles.ravel(), triangles[:, [1, 2, 0]].ravel()
+        keys = np.minimum(starts, ends) * len(vertices) + np.maximum(starts, ends)
+        order = np.argsort(keys)
+        shared = np.flatnonzero(np.diff(keys[order]) == 0)
+        edges, others = order[shared], order[shared + 1]
+        first, second = self.area_vectors[edges // 3], self.area_vectors[others // 3]
+        lengths = norm(vertices[starts[edges]] - vertices[ends[edges]]) + 1e-300
+        heights = 2 * np.maximum(norm(first), norm(second)) / lengths
+        bends, sags = angle_between(first, second), np.zeros(self.cap + 1)
+        np.maximum.at(sags, self.owners[edges // 3], bends * heights / 8 * (bends > 1e-3))
+        return sags
 
     def only(self, wanted: Mask) -> FaceMesh:
         """Returns the triangles of the wanted faces, without any caps."""

@@ -26,6 +26,8 @@ _SIGMAS = 3  # The error allows for so many standard deviations of the sampling.
 _MEAN_SAG = 2 / 3  # A chord's mean distance from its arc is this share of the largest.
 _SLIVER = 0.05  # A film on less of the smaller face may come from two polygons of one edge.
 _FEW, _REACH = 200, 12  # A crumb has the area of so many rays, and lies within so many of its lump.
+_MUCH = 0.2  # A thin region on more of a new face is real.
+_NOTHING = 1e-5  # A region that is thinner, in mm, is none.
 _SHARED = 0.002  # A face with less of its area on the other solid is new.
 _UNSHARED = 0.2  # A face with more of its area off the other solid has another outline.
 
@@ -51,6 +53,7 @@ class MeasuredDifference:
     changed: Sequence[int] = ()  # These faces of the new solid have another outline on the old one.
     removed: Sequence[int] = ()  # These faces of the old solid have no area on the new one.
     errors: tuple[float, float] = (0, 0)  # These are of the added and the removed volume, in mm³.
+    blur: float = 0  # So many mm³ of those errors lie between faces that their meshes cannot part.
 
     @property
     def is_empty(self) -> bool:
@@ -93,21 +96,29 @@ def mesh_difference(
         is_cap = film.old == old.cap or film.new == len(areas) - 1
         is_thin = not is_cap and are_apart(film.old, film.new - first, film.thickest)
         (thin if is_thin else shared).append(film)
-    spacings = _thick_regions(rows, contacts)
+    common = np.zeros(len(areas))
+    for film in shared:
+        common[film.old] += film.old_area
+        common[film.new] += film.new_area
+    is_single = (partners < 0) & (areas > 0)
+    is_new = is_single & (common <= _SHARED * areas)
+    is_new[[old.cap, -1]] = False
+    deflections = np.concatenate((old.deflections, new.deflections))
+    spacings = _real_regions(rows, contacts, areas, is_new, deflections)
     regions = _with_crumbs(_with_films(list(spacings), thin, areas), spacings)
 
-    deflections = np.concatenate((old.deflections, new.deflections))
     errors = _SIGMAS * np.sqrt(variances) + sum(min(film.added, film.removed) for film in thin)
     for region in regions:
         sag = sum(area * deflections[face] for face, area in region.contacts.items())
         errors[int(region.sign < 0)] += _MEAN_SAG * sag
-    is_new, is_changed = _classified(regions, shared, areas, partners)
+    is_changed = is_single & ~is_new & _touched(regions, shared, common < (1 - _UNSHARED) * areas)
     return MeasuredDifference(
         regions,
         np.flatnonzero(is_new[first:-1]).tolist(),
         np.flatnonzero(is_changed[first:-1]).tolist(),
         np.flatnonzero(is_new[: old.cap]).tolist(),
         (float(errors[0]), float(errors[1])),
+        sum(film.old_area * (deflections[film.old] + deflections[film.new]) for film in thin),
     )
 
 
@@ -147,13 +158,26 @@ def _cast(
     )
 
 
-def _thick_regions(rows: Array, contacts: Array) -> dict[Region, float]:
-    """Returns the regions that are more than noise, each with the spacing of its rays."""
+def _real_regions(
+    rows: Array, contacts: Array, areas: Array, is_own: Mask, deflections: Array
+) -> dict[Region, float]:
+    """Returns the regions that are more than noise, each with the spacing of its rays.
+
+    A thin one is real if it takes up much of a face that only one solid has, as a fine pin does.
+    A thick one without any such face is real only if a flaw of its faces' meshes would be smaller.
+    """
+    numbers, faces = contacts[:, :2].T.astype(np.intp)
+    flaws = np.bincount(numbers, (areas * deflections)[faces] / 3, len(rows))
+    has_own = np.bincount(numbers, is_own[faces], len(rows)) > 0
+    is_real = (rows[:, 1] > 0) & (has_own | (rows[:, 2] > flaws))
+    is_real[numbers[is_own[faces] & (contacts[:, 2] > _MUCH * areas[faces])]] = True
+    # Two solids of one part that touch have a region of no volume between them.
+    is_real &= rows[:, 2] > _NOTHING * np.bincount(numbers, contacts[:, 2], len(rows))
     regions = {
         k: Region(int(row[0]), row[2], row[4:7] / row[2], row[7:].reshape(2, 3), {})
-        for k, row in zip(np.flatnonzero(rows[:, 1]).tolist(), rows[rows[:, 1] > 0], strict=True)
+        for k, row in zip(np.flatnonzero(is_real).tolist(), rows[is_real], strict=True)
     }
-    for number, face, area in contacts[rows[contacts[:, 0].astype(np.intp), 1] > 0].tolist():
+    for number, face, area in contacts[is_real[numbers]].tolist():
         regions[int(number)].contacts[int(face)] = area
     return {region: rows[k, 3] for k, region in regions.items()}
 
@@ -226,20 +250,12 @@ def _united(regions: Sequence[Region]) -> Region:
     return Region(regions[0].sign, float(volumes.sum()), centre, box, contacts)
 
 
-def _classified(
-    regions: Sequence[Region], shared: Sequence[_Film], areas: Array, partners: Indices
-) -> tuple[Mask, Mask]:
-    """Tells for each face whether only its own solid has it, and whether its outline differs."""
-    common, bounds = np.zeros(len(areas)), np.zeros(len(areas), bool)
-    for film in shared:
-        common[film.old] += film.old_area
-        common[film.new] += film.new_area
+def _touched(regions: Sequence[Region], shared: Sequence[_Film], are_bare: Mask) -> Mask:
+    """Tells for each face whether it, or the old face under it, is bare or bounds a region."""
+    differs = are_bare.copy()
     for region in regions:
-        bounds[list(region.contacts)] = True
-    is_single = (partners < 0) & (areas > 0)
-    is_new = is_single & (common <= _SHARED * areas)
-    differs = bounds | (common < (1 - _UNSHARED) * areas)
+        differs[list(region.contacts)] = True
     touched = differs.copy()
     for film in shared:
         touched[film.new] |= differs[film.old]
-    return is_new, is_single & ~is_new & touched
+    return touched

@@ -8,6 +8,7 @@ gives a motion by Kabsch's method, and the motion that fits the most edges wins.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -106,10 +107,10 @@ def _candidates(old: Array, sources: Array, new: Array) -> Iterator[Array]:
     for corner in (np.min, np.max):
         yield shift_by(corner(new[:, :3], axis=0) - corner(old[:, :3], axis=0))
     firsts, others = (_rarest(own, new) for own in (sources, old))
-    for k, first in enumerate(firsts[:: 1 + len(firsts) // _TRIES]):
+    tries = enumerate(firsts[:: 1 + len(firsts) // _TRIES])
+    for (k, first), pool in product(tries, [others] if sources is old else [others, firsts]):
         # Each try takes other corners, since any edge may be one that the revision has changed.
-        some = firsts if k % 2 else others
-        some = some[k % 3 :: 3] if k and len(some) >= 12 else some
+        some = pool[k % 3 :: 3] if k and len(pool) >= 12 else pool
         second = some[np.argmax(norm(some[:, :3] - first[:3]))]
         third = some[np.argmax(norm(cross(some[:, :3] - first[:3], second[:3] - first[:3])))]
         triangle = np.array([first, second, third])

@@ -1,4 +1,4 @@
-"""Groups the faces around a region of change by the plane, cylinder or torus that they lie on."""
+"""Groups the faces around a region of change by their planes, cylinders, cones and tori."""
 
 from __future__ import annotations
 
@@ -11,7 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernel.api import Array
-from ..brep.surfaces import AnalyticSurface, CylindricalSurface, Plane, ToroidalSurface
+from ..brep.surfaces import (
+    AnalyticSurface,
+    ConicalSurface,
+    CylindricalSurface,
+    Plane,
+    ToroidalSurface,
+)
 from ..brep.topology import Face
 from ..vectors import cross, norm
 
@@ -24,8 +30,9 @@ _CLOSED, _FILLET = 125, 215  # The largest opening of a hole and the least of a 
 class Contact(NamedTuple):
     """A face, as far as it bounds a region."""
 
-    face: Face
+    face: Face | None  # It is None unless it is analytic.
     area: float  # mm²
+    whole_area: float  # This is that of the whole face.
     points: Array  # These lie on its edges.
     is_new: bool  # It belongs to the new solid.
     is_own: bool  # None of it lies on the other solid.
@@ -33,7 +40,7 @@ class Contact(NamedTuple):
 
 @dataclass(eq=False)
 class Wall:
-    """The contacts of one solid on one plane, cylinder or torus."""
+    """The contacts of one solid on one plane, cylinder, cone or torus."""
 
     surface: AnalyticSurface
     facing: int  # It is 1 if the solid's outside is along a plane's axis, or off a round's centre.
@@ -52,16 +59,36 @@ class Wall:
     def radius(self) -> float:
         return float(self.surface.numbers[-1])
 
+    @property
+    def whole_area(self) -> float:
+        return sum(contact.whole_area for contact in self.contacts)
+
+    @property
+    def points(self) -> Array:
+        return np.concatenate([contact.points for contact in self.contacts])
+
+    @cached_property
+    def opening(self) -> float:
+        """Returns the angle in degrees that a cylinder leaves open. A torus counts as a quarter."""
+        if not isinstance(self.surface, CylindricalSurface):
+            return 270
+        arms = self.points - self.surface.origin
+        angles = np.sort(np.arctan2(arms @ self.surface.y_axis, arms @ self.surface.x_axis))
+        return math.degrees(np.diff(angles, append=angles[0] + 2 * math.pi).max())
+
     @cached_property
     def kind(self) -> str:
-        if not isinstance(self.surface, CylindricalSurface):
-            return "plane" if isinstance(self.surface, Plane) else "fillet"
-        arms = np.concatenate([contact.points for contact in self.contacts]) - self.surface.origin
-        angles = np.sort(np.arctan2(arms @ self.surface.y_axis, arms @ self.surface.x_axis))
-        opening = math.degrees(np.diff(angles, append=angles[0] + 2 * math.pi).max())
-        if opening <= _CLOSED:
+        if isinstance(self.surface, Plane | ConicalSurface):
+            return "plane" if isinstance(self.surface, Plane) else "cone"
+        if self.opening <= _CLOSED:
             return "boss" if self.facing > 0 else "hole"
-        return "fillet" if opening >= _FILLET else "arc"
+        return "fillet" if self.opening >= _FILLET else "arc"
+
+    @property
+    def corner_volume(self) -> float:
+        """Returns the volume between a fillet and the sharp edge that it stands for."""
+        angle = math.radians(360 - self.opening)
+        return self.area * self.radius * (math.tan(angle / 2) / max(angle, 1e-9) - 0.5)
 
     @property
     def size(self) -> float:
@@ -77,7 +104,7 @@ class Wall:
             is_alike = self.facing * other.facing * (a.axis @ b.axis) > 0
             return abs(float((b.origin - a.origin) @ a.axis)) if is_alike else None
         gap = b.origin - a.origin
-        distance = norm(gap if isinstance(a, ToroidalSurface) else cross(gap, a.axis))
+        distance = norm(cross(gap, a.axis) if isinstance(a, CylindricalSurface) else gap)
         return float(distance) if self.facing == other.facing else None
 
     def coincides_with(self, other: Wall) -> bool:
@@ -92,7 +119,7 @@ def walls_of(contacts: Sequence[Contact]) -> list[Wall]:
     """Groups the largest contacts by their surfaces, since exporters split holes in halves."""
     walls: list[Wall] = []
     for contact in sorted(contacts, key=lambda contact: -contact.area)[:_MOST_FACES]:
-        if wall := _wall(contact.face, contact.is_new):
+        if contact.face and (wall := _wall(contact.face, contact.is_new)):
             known = (w for w in walls if w.is_new == wall.is_new and w.coincides_with(wall))
             if (owner := next(known, wall)) is wall:
                 walls.append(wall)
@@ -111,7 +138,7 @@ def on_one_wall(face: Face, other: Face, is_turned: bool) -> bool:
 
 def _wall(face: Face, is_new: bool = False) -> Wall | None:
     surface = face.surface
-    if not isinstance(surface, Plane | CylindricalSurface | ToroidalSurface):
+    if not isinstance(surface, Plane | CylindricalSurface | ConicalSurface | ToroidalSurface):
         return None
     is_right_handed = cross(surface.x_axis, surface.y_axis) @ surface.axis > 0
     return Wall(surface, 1 if is_right_handed != face.flipped else -1, is_new, [])

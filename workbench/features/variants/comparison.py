@@ -41,6 +41,7 @@ from .network import (
 )
 
 SIDES = "First", "Second"
+_SHAPES = {"First": later("First shape"), "Second": later("Second shape")}
 
 
 def compare_shapes(
@@ -149,7 +150,7 @@ def set_side(obj: ObjectOf[Comparison], side: str, source: Any) -> None:
         if isinstance(source, str | os.PathLike):
             components, name = read_components(source, "", False, notes)[0], Path(source).name
         elif isinstance(source, Part.Shape):
-            components, name = components_of_shape(source), tr("a shape")
+            components, name = components_of_shape(source), tr(_SHAPES[side])
         else:
             owner = source[0] if isinstance(source, tuple | list) and source else source
             if not isinstance(owner, FreeCAD.DocumentObject):
@@ -256,7 +257,7 @@ def _copy_of(obj: ObjectOf[Comparison], side: str) -> tuple[str, list[Component]
     text, shape = getattr(obj, f"{side}Names"), getattr(obj, f"{side}Shape")
     if not text:
         raise InputError(
-            tr("{name} is empty. Choose a version, a solid or an assembly.", name=side)
+            tr("{name} is empty. Set it in the property editor, or compare again.", name=side)
         )
     try:
         title, names, notes = json.loads(text)

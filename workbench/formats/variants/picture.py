@@ -57,7 +57,7 @@ def write_picture(
             axes = figure.add_axes((0.5 * column, 0.585 - 0.385 * row, 0.5, 0.383))
             axes.imshow(_rendered(side, view), origin="lower")
             axes.set_axis_off()
-            for number, change in enumerate(listed, 1):
+            for number, change in reversed(list(enumerate(listed, 1))):
                 if change.sign in (0, 2 * column - 1):
                     x, y, _ = (view @ (*change.centre, 1))[:3]
                     _mark(axes, number, x, y)
@@ -81,9 +81,11 @@ def _mark(axes: Any, number: int, x: float, y: float) -> None:
     axes.annotate(
         str(number),
         (x, y),
-        (16, 16),
+        (30 * np.cos(2.4 * number), 30 * np.sin(2.4 * number)),  # The golden angle spreads them.
         textcoords="offset points",
         size=9,
+        ha="center",
+        va="center",
         bbox={"boxstyle": "circle,pad=0.2", "facecolor": "white", "linewidth": 0.6},
         arrowprops={"arrowstyle": "-", "linewidth": 0.6},
     )

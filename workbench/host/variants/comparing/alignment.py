@@ -15,6 +15,7 @@ from ....core.variants.best_fit import best_fits
 from ....core.variants.findings import BY_FACES, BY_FIT, IN_PLACE
 from ....core.variants.mesh_difference import rough_volumes
 from ....core.variants.motion import best_motion, fraction_in_place, inverse, is_still, shift_by
+from ....core.variants.snapping import snapped
 from ....core.vectors import IDENTITY, norm
 from ....kernel.api import Array
 from .geometry import Geometry, are_equal, differing_meshes, twins_of
@@ -78,7 +79,9 @@ def aligned(old: Geometry, new: Geometry, hints: Sequence[Array] = ()) -> Alignm
     if least <= 0:
         return best
     # A later fit lays less of the surface on the other, so it must do clearly better by volume.
-    for fit in (*hints, *best_fits(old.mesh, new.mesh)):
+    areas, box = (old.mesh.areas, new.mesh.areas), new.mesh.mesh.bounds
+    fits = (snapped(fit, old.faces, new.faces, areas, box) for fit in best_fits(old.mesh, new.mesh))
+    for fit in (*hints, *fits):
         if (left := _displaced(old, new, fit)) < least:
             best, least = Alignment(fit, BY_FIT), _TRUSTED * left - noise
     return best

@@ -25,7 +25,7 @@ from ....kernel import native
 from ....kernel.loader import user_folder
 from ....paths import ADDON
 from ...brep.conversion import shape_from_text
-from ...brep.measures import face_boxes
+from ...brep.measures import face_boxes, tight_box
 from ...brep.shapes import faces_of
 from ...integrals import integrate_faces
 from ...second_process import NoAnswer, SecondProcess
@@ -188,4 +188,7 @@ def _region(lump: Lump, numbers: Sequence[int], candidates: Faces, last_old: int
     contacts: dict[int, float] = {}
     for i, number in owners.items():
         contacts[number] = contacts.get(number, 0) + float(integrals.areas[i])
-    return Region(lump.sign, lump.volume, np.array(integrals.centre), lump.box, contacts)
+    # The quick box of a free-form face is that of its whole surface.
+    is_plain = all(face.surface.is_analytic for face in lump.faces)
+    box = lump.box if is_plain else tight_box(lump.shape)
+    return Region(lump.sign, lump.volume, np.array(integrals.centre), box, contacts)

@@ -87,13 +87,15 @@ class Geometry:
             )
         return closed(found)
 
-    def mesh_of(self, wanted: Mask) -> FaceMesh:
+    def mesh_of(self, wanted: Mask, fineness: int = 1) -> FaceMesh:
         """Returns the open mesh of some of its faces. The last one is kept, for any part of it."""
-        if self._meshed is None or (wanted & ~self._meshed[0]).any():
-            areas = self.integrals.areas if self.integrals else None
-            size = float(diagonals(self.box))
-            self._meshed = wanted, face_mesh(self.host_faces, self.faces, areas, size, wanted)
-        return self._meshed[1].only(wanted)
+        if fineness == 1 and self._meshed and not (wanted & ~self._meshed[0]).any():
+            return self._meshed[1].only(wanted)
+        areas, size = self.integrals.areas if self.integrals else None, float(diagonals(self.box))
+        found = face_mesh(self.host_faces, self.faces, areas, size, wanted, fineness)
+        if fineness == 1:
+            self._meshed = wanted, found
+        return found
 
     @cached_property
     def integrals(self) -> Integrals | None:
@@ -142,8 +144,8 @@ class _Moved(Geometry):
     def mesh(self) -> FaceMesh:
         return self._source.mesh.moved(self._motion)
 
-    def mesh_of(self, wanted: Mask) -> FaceMesh:
-        return self._source.mesh_of(wanted).moved(self._motion)
+    def mesh_of(self, wanted: Mask, fineness: int = 1) -> FaceMesh:
+        return self._source.mesh_of(wanted, fineness).moved(self._motion)
 
     @cached_property
     def integrals(self) -> Integrals | None:
@@ -190,14 +192,14 @@ def twins_of(old: Geometry, new: Geometry) -> Twins:
     return Twins(np.full(new.count, -1), set())
 
 
-def differing_meshes(old: Geometry, new: Geometry) -> tuple[FaceMesh, FaceMesh]:
+def differing_meshes(old: Geometry, new: Geometry, fineness: int = 1) -> tuple[FaceMesh, FaceMesh]:
     """Returns meshes that are closed together. Of sound solids, equal faces are left out."""
     twins = twins_of(old, new)
-    if not (old.integrals and new.integrals and twins.total):
+    if not (old.integrals and new.integrals and (twins.total or fineness > 1)):
         return old.mesh, new.mesh
     lost, gained = twins.singles(old.count)
-    before = old.mesh_of(lost)
-    return before, closed_together(before, new.mesh_of(gained))
+    before = old.mesh_of(lost, fineness)
+    return before, closed_together(before, new.mesh_of(gained, fineness))
 
 
 def are_equal(old: Geometry, new: Geometry) -> bool:

@@ -6,20 +6,25 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import starmap
 
 import FreeCAD
+import numpy as np
 
 from ....core.brep.topology import edges_of, neighbours
-from ....core.variants.mesh_difference import MeasuredDifference, balanced, mesh_difference
+from ....core.variants.mesh_difference import MeasuredDifference, Region, balanced, mesh_difference
 from ....core.variants.naming import NamedRegion, names_of
 from ....core.variants.walls import SAME_LENGTH, Contact
 from ....kernel.api import Array
 from ...brep.measures import edge_points
+from ...integrals import integrate_faces
 from ..lumps import Lump
 from .exact import ExactSearch, face_at
 from .geometry import UNREADABLE, Geometry, are_equal, differing_meshes, twins_of
 from .meshes import WIDEST, tolerance_of
 
+_FAINT = 1e-3  # A volume of over this share of the part is not left in doubt.
+_TRIANGLES, _FINEST = 200_000, 256  # These bound the meshes of a second measurement.
 _NAMED = 2000  # So many of the largest regions of a part are named.
 _SAME_FREE_FORM = 2e-3  # Two exports of one free-form surface may differ by so many mm.
 
@@ -47,15 +52,22 @@ def part_difference(
     else:
         measured = _from_meshes(old, new)
         if measured.is_empty:
-            return PartDifference(measured)
+            return PartDifference(MeasuredDifference())
         if exact := search.in_time(old, new, measured):
             measured = exact.measured
     return PartDifference(measured, _names(old, new, measured), exact.lumps if exact else None)
 
 
 def _from_meshes(old: Geometry, new: Geometry) -> MeasuredDifference:
-    twins = twins_of(old, new).faces
-    found = mesh_difference(*differing_meshes(old, new), twins, partial(_are_apart, old, new))
+    twins, are_apart = twins_of(old, new).faces, partial(_are_apart, old, new)
+    meshes = differing_meshes(old, new)
+    found = mesh_difference(*meshes, twins, are_apart)
+    # A mesh has about as many times the triangles as it is finer, or fewer.
+    fineness = min(_TRIANGLES // sum(1 + len(mesh.owners) for mesh in meshes), _FINEST)
+    if fineness >= 4 and found.blur > max(found.volume(1) + found.volume(-1), _FAINT * new.volume):
+        found = mesh_difference(*differing_meshes(old, new, fineness), twins, are_apart)
+    if old.integrals and new.integrals and not found.regions:
+        return _without_regions(found, old, new)
     if new.faces and found.added:
         # A face beside a new one has another outline, even if by less than the rays can see.
         numbers, added = {face: k for k, face in enumerate(new.faces)}, set(found.added)
@@ -64,6 +76,15 @@ def _from_meshes(old: Geometry, new: Geometry) -> MeasuredDifference:
         beside = {k for pair in pairs if pair & added for k in pair} - added
         found = replace(found, changed=sorted(beside.union(found.changed)))
     return balanced(found, new.volume - old.volume) if old.integrals and new.integrals else found
+
+
+def _without_regions(found: MeasuredDifference, old: Geometry, new: Geometry) -> MeasuredDifference:
+    """Lets the volumes of two closed solids decide. Their faces may differ by a mere sliver."""
+    net = new.volume - old.volume
+    if abs(net) <= _FAINT * new.volume:
+        return MeasuredDifference()
+    region = Region(1 if net > 0 else -1, abs(net), new.centre, new.box, {})
+    return replace(found, regions=[region], errors=(abs(net), abs(net)))
 
 
 def _are_apart(old: Geometry, new: Geometry, first: int, second: int, point: Array) -> bool:
@@ -87,14 +108,24 @@ def _are_apart(old: Geometry, new: Geometry, first: int, second: int, point: Arr
 def _names(old: Geometry, new: Geometry, measured: MeasuredDifference) -> list[str]:
     own = {*measured.removed, *(old.count + 1 + k for k in measured.added)}
     largest = sorted(measured.regions, key=lambda region: -region.volume)[:_NAMED]
-    named = []
-    for region in largest:
-        contacts = [
-            Contact(face, area, edge_points(edges).reshape(-1, 3), k > old.count, k in own)
-            for k, area in region.contacts.items()
-            if (face := face_at(old, new, k))
-            for edges in [[] if face.is_plane else edges_of(face.wires)]
-        ]
-        named.append(NamedRegion(region.sign, region.volume, region.centre, contacts))
+    numbers = {k for region in largest for k in region.contacts}
+    faces = {
+        k: face for k in numbers if (face := face_at(old, new, k)) and face.surface.is_analytic
+    }
+    # The large plane faces that both solids have would only cost time.
+    sampled = [k for k, face in faces.items() if k in own or not face.is_plane]
+    points = {k: edge_points(edges_of(faces[k].wires)).reshape(-1, 3) for k in sampled}
+    areas: dict[int, float] = {}
+    with suppress(*UNREADABLE):
+        areas.update(zip(sampled, integrate_faces([faces[k] for k in sampled]).areas, strict=True))
+
+    def contact(k: int, area: float) -> Contact:
+        where = points.get(k, np.empty((0, 3)))
+        return Contact(faces.get(k), area, areas.get(k, np.inf), where, k > old.count, k in own)
+
+    named = [
+        NamedRegion(one.sign, one.volume, one.centre, list(starmap(contact, one.contacts.items())))
+        for one in largest
+    ]
     names = dict(zip(largest, names_of(named), strict=True))
     return [names.get(region, "") for region in measured.regions]

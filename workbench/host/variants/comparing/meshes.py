@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import chain
+from dataclasses import replace
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
 import Part
 
-from ....core.brep.surfaces import CylindricalSurface
 from ....core.brep.topology import Face, Faces
 from ....core.mesh import Mesh, area_vectors
 from ....core.variants.face_mesh import FaceMesh
@@ -24,6 +24,7 @@ from ...meshing import meshed
 
 _DEFLECTION = 2.5e-4  # This is the share of the part's size.
 _TURN = 0.4  # The mesher takes half of so many radians as a step, so a circle has 32 sides.
+_CAUTION = 2  # A sag that is estimated from the mesh is multiplied by this.
 _ROUNDING = 1.25e-4  # A file may round a face by so many mm.
 WIDEST = 0.02  # Tolerances count up to so many mm.
 _WHOLE = 0.05  # A face's mesh may miss its area by this share.
@@ -33,20 +34,22 @@ _Facets = tuple[list[Any], list[Any]]  # These are a face's points and triangles
 
 
 def face_mesh(
-    host_faces: Sequence[Any], faces: Faces, areas: Array | None, size: float, wanted: Mask
+    host_faces: Sequence[Any],
+    faces: Faces,
+    areas: Array | None,
+    size: float,
+    wanted: Mask,
+    fineness: int = 1,
 ) -> FaceMesh:
-    """Returns the mesh of the wanted faces, with no caps.
+    """Returns the mesh of the wanted faces, with no caps. `fineness` divides its deflection.
 
     `faces` and their true `areas` are those of the host's faces, if they are known.
     """
     # Two revisions of about one size get one deflection, and so one polygon for each equal edge.
-    deflection = 2.0 ** math.floor(math.log2(max(size, 1e-3) * _DEFLECTION))
-    numbers = np.flatnonzero(wanted)
-    found = _triangles([host_faces[k] for k in numbers.tolist()], deflection)
-    sags = np.full(len(host_faces) + 1, deflection + _ROUNDING)
-    if faces:
-        sags[numbers] = [_sag(faces[k], deflection) + _ROUNDING for k in numbers.tolist()]
-    mesh = _with_owners(found, numbers, sags, deflection)
+    deflection = 2.0 ** math.floor(math.log2(max(size, 1e-3) * _DEFLECTION)) / fineness
+    turn, numbers = _TURN / math.sqrt(fineness), np.flatnonzero(wanted)
+    found = _triangles([host_faces[k] for k in numbers.tolist()], deflection, turn)
+    mesh = _with_owners(found, numbers, len(host_faces), deflection)
     # The mesher leaves out invalid faces, and at times a part of a cone that has its tip.
     true = mesh.areas if areas is None else areas
     misses = np.abs(mesh.areas[numbers] - true[numbers]) - _WHOLE * true[numbers]
@@ -57,7 +60,14 @@ def face_mesh(
     ]
     for k in failed:
         found[k] = _meshed_again(host_faces[numbers[k]], true[numbers[k]], deflection, found[k])
-    return _with_owners(found, numbers, sags, deflection) if failed else mesh
+    if failed:
+        mesh = _with_owners(found, numbers, len(host_faces), deflection)
+    # A small face is meshed by its angles, and so far more finely than the deflection asks.
+    sags = _CAUTION * mesh.sags()
+    sags = np.where(sags > 0, np.minimum(sags, deflection), deflection)
+    for number, face in compress(enumerate(faces), wanted):
+        sags[number] = tolerance_of(face) + (0 if face.is_plane else sags[number])
+    return replace(mesh, deflections=sags + _ROUNDING)
 
 
 def tolerance_of(face: Face) -> float:
@@ -66,10 +76,10 @@ def tolerance_of(face: Face) -> float:
     return min(max(own), WIDEST)
 
 
-def _triangles(faces: Sequence[Any], deflection: float) -> list[_Facets]:
+def _triangles(faces: Sequence[Any], deflection: float, turn: float) -> list[_Facets]:
     found: list[_Facets] = [([], [])] * len(faces)
     with suppress(HostError, RuntimeError):
-        shape = meshed(without_names(Part.Compound(faces)), deflection, _TURN)
+        shape = meshed(without_names(Part.Compound(faces)), deflection, turn)
         for k, face in enumerate(without_names(shape).Faces):
             with suppress(HostError, RuntimeError):
                 found[k] = face.tessellate(1e9)
@@ -77,7 +87,7 @@ def _triangles(faces: Sequence[Any], deflection: float) -> list[_Facets]:
 
 
 def _with_owners(
-    found: Sequence[_Facets], numbers: Indices, sags: Array, deflection: float
+    found: Sequence[_Facets], numbers: Indices, count: int, deflection: float
 ) -> FaceMesh:
     counts = [len(triangles) for _, triangles in found]
     starts = np.cumsum([0, *(len(points) for points, _ in found)])[:-1].repeat(counts)
@@ -87,7 +97,7 @@ def _with_owners(
         np.fromiter(corners, np.intp).reshape(-1, 3) + starts[:, None],
         deflection,
     )
-    return FaceMesh(mesh, numbers.repeat(counts), sags)
+    return FaceMesh(mesh, numbers.repeat(counts), np.full(count + 1, deflection))
 
 
 def _meshed_again(face: Any, area: float, deflection: float, best: _Facets) -> _Facets:
@@ -110,9 +120,3 @@ def _meshed_again(face: Any, area: float, deflection: float, best: _Facets) -> _
             if miss(best := min(best, facets, key=miss)) <= _WHOLE:
                 break
     return best
-
-
-def _sag(face: Face, deflection: float) -> float:
-    if isinstance(face.surface, CylindricalSurface):
-        deflection = min(deflection, face.surface.radius * _TURN**2 / 24)
-    return tolerance_of(face) + (0 if face.is_plane else deflection)

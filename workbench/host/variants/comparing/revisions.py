@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from itertools import accumulate, compress
+from typing import NamedTuple
 
 import numpy as np
 import Part
@@ -24,10 +25,11 @@ from ....text import tr
 from ...frames import matrix_of
 from ..components import Component
 from ..intake import MAX_FACES
-from ..pairing import Pair, Pairing
+from ..pairing import Pairing
 from .alignment import STILL
 from .exact import ExactSearch
 from .geometry import UNREADABLE, Geometry, twins_of
+from .matches import Match, matches_of
 from .measuring import PartDifference, part_difference
 
 MAX_PARTS = 10_000
@@ -45,16 +47,16 @@ class Outcome(Findings):
         self,
         found: PartDifference,
         part: str = "",
-        starts: Sequence[int] = (0, 0),
+        faces: Sequence[Sequence[int]] = (range(MAX_FACES),) * 2,
         frame: Array = IDENTITY,
     ) -> None:
-        """Adds what differs in one part. Its faces count from `starts`, and `frame` places it."""
+        """Adds what differs in a part. `faces` has its faces' numbers, and `frame` places it."""
         measured = found.measured
         for region, name in zip(measured.regions, found.names, strict=True):
             self.changes.append(_change(name, region.sign, region, frame, part))
-        self.removed_faces += [starts[0] + k for k in measured.removed]
-        self.added_faces += [starts[1] + k for k in measured.added]
-        self.changed_faces += [starts[1] + k for k in measured.changed]
+        self.removed_faces += [faces[0][k] for k in measured.removed]
+        self.added_faces += [faces[1][k] for k in measured.added]
+        self.changed_faces += [faces[1][k] for k in measured.changed]
         self.errors = [a + b for a, b in zip(self.errors, measured.errors, strict=True)]
         self.is_exact &= found.lumps is not None
         self.material += [(lump.sign, _placed(lump.shape, frame)) for lump in found.lumps or ()]
@@ -65,6 +67,19 @@ class Outcome(Findings):
         self.material = self.material if self.is_exact else []
         self.notes = list(dict.fromkeys(self.notes))
         return self
+
+
+class _Side(NamedTuple):
+    components: Sequence[Component]
+    starts: Sequence[int]  # Each part's faces count from here.
+
+    def name(self, number: int) -> str:
+        one = self.components[number]
+        names = dict.fromkeys(filter(None, (one.name, one.body)))
+        return "/".join(names) or tr("Part {number}", number=number + 1)
+
+    def faces(self, numbers: Sequence[int]) -> list[int]:
+        return [face for k in numbers for face in range(self.starts[k], self.starts[k + 1])]
 
 
 def compare_states(old: Faces, new: Faces, notes: list[str], seconds: float) -> Outcome:
@@ -104,16 +119,19 @@ def compare_components(
         )
         findings.alignment = back.tolist()
         findings.travel = travel(motion, around(boxes).mean(axis=0))
-    numbers: list[dict[Component | None, int]] = [
-        {component: k for k, component in enumerate(side)} for side in (old, new)
+    sides = [
+        _Side(own, [0, *accumulate(count)]) for own, count in zip((old, new), counts, strict=True)
     ]
-    starts = [[0, *accumulate(own)] for own in counts]
+    matches = matches_of(pairs, old, new)
     with closing(ExactSearch(seconds)) as search:
-        for done, pair in enumerate(pairs):
-            native().checkpoint(done / len(pairs))
-            i, j = (own.get(one) for own, one in zip(numbers, (pair.old, pair.new), strict=True))
-            first_faces = starts[0][i or 0], starts[1][j or 0]
-            _compare_pair(findings, pair, (i, j), first_faces, is_single, search)
+        for done, match in enumerate(matches):
+            native().checkpoint(done / len(matches))
+            label = "" if is_single else sides[bool(match.new)].name((match.new or match.old)[0])
+            if match.old and match.new:
+                _compare_match(findings, match, sides, label, search)
+            else:
+                _add_whole(findings, match, sides, label)
+    findings.parts.sort(key=lambda part: (part.new is None, part.new or 0, part.old or 0))
     return findings.finished()
 
 
@@ -136,59 +154,61 @@ def _face_counts(components: Sequence[Component], name: str) -> list[int]:
     return counts
 
 
-def _compare_pair(
-    findings: Outcome,
-    pair: Pair,
-    numbers: tuple[int | None, int | None],
-    starts: tuple[int, int],
-    is_single: bool,
-    search: ExactSearch,
+def _add_whole(findings: Outcome, match: Match, sides: Sequence[_Side], label: str) -> None:
+    """Adds a part that only one revision has."""
+    whole, frame = match.pair.geometries[bool(match.new)], match.pair.frame
+    assert whole
+    if match.new:
+        findings.added_faces += sides[1].faces(match.new)
+        findings.parts.append(
+            ComparedPart(states.ADDED, label, "", None, match.new[0], whole.volume)
+        )
+    else:
+        findings.removed_faces += sides[0].faces(match.old)
+        findings.parts.append(
+            ComparedPart(states.REMOVED, label, label, match.old[0], None, 0, whole.volume)
+        )
+    title, sign = (tr("Part added"), 1) if match.new else (tr("Part removed"), -1)
+    findings.changes.append(_change(title, sign, whole, frame, label))
+    findings.material.append((sign, _placed(whole.shape, frame)))
+    if whole.integrals is None:
+        findings.errors[sign < 0] += float(whole.mesh.areas @ whole.mesh.deflections)
+        findings.is_exact = False
+
+
+def _compare_match(
+    findings: Outcome, match: Match, sides: Sequence[_Side], label: str, search: ExactSearch
 ) -> None:
-    old, new = pair.geometries
-    old_name, name = (_name(one, k) for one, k in zip((pair.old, pair.new), numbers, strict=True))
-    name = name or old_name
-    label = "" if is_single else name
-    if old is None or new is None:
-        whole, sign = (new, 1) if old is None else (old, -1)
-        assert whole
-        title = tr("Part added") if sign > 0 else tr("Part removed")
-        findings.changes.append(_change(title, sign, whole, pair.frame, label))
-        faces = findings.added_faces if sign > 0 else findings.removed_faces
-        faces += range(starts[sign > 0], starts[sign > 0] + whole.count)
-        if whole.integrals is None:
-            findings.errors[int(sign < 0)] += float(whole.mesh.areas @ whole.mesh.deflections)
-            findings.is_exact = False
-        findings.material.append((sign, _placed(whole.shape, pair.frame)))
-        state = states.ADDED if sign > 0 else states.REMOVED
-        volumes = (whole.volume, 0.0) if sign > 0 else (0.0, whole.volume)
-        findings.parts.append(ComparedPart(state, name, old_name, *numbers, *volumes))
-        return
+    pair, (old, new) = match.pair, match.pair.geometries
+    assert old and new
     state, volumes, moved = states.SAME, (0.0, 0.0), (0.0, 0.0)
     if not is_still(pair.motion):
-        state, moved = (
-            states.MOVED,
-            travel(inverse(pair.motion), moved_points(old.centre, pair.frame)),
-        )
+        state = states.MOVED
+        moved = travel(inverse(pair.motion), moved_points(old.centre, pair.frame))
         title = tr("Part moved {motion}", motion=motion_text(*moved))
         findings.changes.append(_change(title, 0, old, pair.frame, label))
+    is_whole = len(match.old) == len(match.new) == 1
     if not pair.is_congruent:
         lost, gained = twins_of(old, new).singles(old.count)
         notes = _faults(old, lost, tr("The old {part}", part=label or tr("revision")))
         notes += _faults(new, gained, tr("The new {part}", part=label or tr("revision")))
+        if not is_whole:
+            counts = {"old": len(match.old), "new": len(match.new)}
+            notes.append(
+                tr("The number of solids in {part} goes from {old} to {new}.", part=label, **counts)
+            )
         found = part_difference(old, new, search, not notes)
-        findings.add(found, label, starts, pair.frame)
+        findings.add(
+            found, label, (sides[0].faces(match.old), sides[1].faces(match.new)), pair.frame
+        )
         findings.notes += notes
-        if not found.measured.is_empty:
+        if not (found.measured.is_empty and is_whole):
             state, volumes = states.CHANGED, (found.measured.volume(1), found.measured.volume(-1))
     motion = tuple(map(tuple, pair.motion.tolist()))
-    findings.parts.append(ComparedPart(state, name, old_name, *numbers, *volumes, *moved, motion))
-
-
-def _name(component: Component | None, number: int | None) -> str:
-    if component is None or number is None:
-        return ""
-    names = dict.fromkeys(filter(None, (component.name, component.body)))
-    return "/".join(names) or tr("Part {number}", number=number + 1)
+    for k in range(max(len(match.old), len(match.new))):  # The first piece has the volumes of all.
+        i, j = (own[min(k, len(own) - 1)] for own in (match.old, match.new))
+        names, own = (sides[1].name(j), sides[0].name(i)), (0.0, 0.0) if k else volumes
+        findings.parts.append(ComparedPart(state, *names, i, j, *own, *moved, motion))
 
 
 def _change(name: str, sign: int, extent: Region | Geometry, frame: Array, part: str) -> Change:
