@@ -1,7 +1,7 @@
 """Times comparing and merging small changes, beside the same by Booleans of whole solids.
 
-Keijo is timed twice: from the plain solids that the Booleans get, with reading them into a new
-network, and on versions that are in a network already.
+Keijo is timed twice: from the plain solids that the Booleans get, which a merge first reads
+into a new network, and on versions that are in a network already.
 """
 
 from __future__ import annotations
@@ -62,8 +62,7 @@ class Case:
         forget_differences()
         first, second = job.pair(self.solids)
         if job is Job.COMPARE:
-            root = keijo.make_network(first)
-            return keijo.compare_versions(root, keijo.add_version(root, second))
+            return keijo.compare_shapes(first, second)
         root = keijo.make_network(self.base)
         return keijo.merge_versions(keijo.add_version(root, first), keijo.add_version(root, second))
 

@@ -134,7 +134,13 @@ def run() -> bool:
         met += [miss <= 1, is_quick]
         volumes = (f"{x:.5g}" for x in (found.AddedVolume, found.RemovedVolume))
         times = significant(reading), judged(significant(ours), is_quick), significant(cutting)
-        row(old.stem[:-4], *times, *volumes, f"{found.Error:.2g}", judged(f"{miss:.2f}", miss <= 1))
+        row(
+            old.stem[:-4],
+            *times,
+            *volumes,
+            significant(found.Error),
+            judged(f"{miss:.2f}", miss <= 1),
+        )
     FreeCAD.closeDocument(document.Name)
     if not other:
         met.append(totals[1] >= TARGET * totals[0])

@@ -245,10 +245,13 @@ def paint(obj: DocumentObject, parts: Parts) -> None:
 
 
 def show_only(version: ObjectOf[Version]) -> None:
-    """Shows the version, and hides the others of its network."""
+    """Shows the version, and hides the others of its network and their comparisons."""
     for other in versions_of(version.Network):
         if other.Visibility != (other is version):
             other.Visibility = other is version
+        for user in other.InList:
+            if getattr(user, "Kind", "") == "Comparison" and user.Visibility:
+                user.Visibility = False
 
 
 def placement_of_version(version: ObjectOf[Version], seen_from: DocumentObject = None) -> Any:

@@ -25,10 +25,12 @@ from ...failures import HostError
 from ...frames import frame_of, placement_of
 from ...integrals import Integrals, integrate_faces
 from ..correspondence import edge_signatures, match_edges, match_faces
+from ..soundness import invalid_faces
 from .meshes import face_mesh
 
 # A damaged face fails in one of these ways. Its solid is then compared by its mesh alone.
 UNREADABLE = (InputError, HostError, LookupError, ValueError, RuntimeError)
+_MANY_HOLES = 60  # The host's check of a face grows with their square, so more go in batches.
 
 
 class Geometry:
@@ -114,6 +116,11 @@ class Geometry:
     @cached_property
     def centre(self) -> Array:
         return np.array(self.integrals.centre) if self.integrals else self.box.mean(axis=0)
+
+    def is_valid_face(self, number: int) -> bool:
+        if self.faces and len(self.faces[number].wires) > _MANY_HOLES:
+            return not invalid_faces([self.faces[number]])
+        return bool(self.host_faces[number].isValid())
 
     def moved(self, motion: Array) -> Geometry:
         """Returns it after a rigid motion. What has been measured is not measured again."""

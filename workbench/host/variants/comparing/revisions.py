@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
-from itertools import accumulate, compress
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -236,8 +236,8 @@ def _faults(geometry: Geometry, differing: Mask, name: str) -> list[str]:
         is_plain = geometry.integrals is not None and shape.countElement("Shell") == 1
         if not is_plain and shape.isValid():
             return []
-        numbered = compress(enumerate(geometry.host_faces, 1), differing)
-        if faces := [f"Face{k}" for k, face in numbered if not face.isValid()]:
+        numbers = np.flatnonzero(differing).tolist()
+        if faces := [f"Face{k + 1}" for k in numbers if not geometry.is_valid_face(k)]:
             listed = ", ".join(faces[:_LISTED]) + ", …" * (len(faces) > _LISTED)
             return [tr("{name} fails FreeCAD's check at {faces}.", name=name, faces=listed)]
         if is_plain:
