@@ -12,13 +12,14 @@ import re
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import FreeCAD
 import numpy as np
 
-from ...core.boxes import diagonals
 from ...core.brep.topology import without
+from ...core.variants.assignment import Outline, likest_pairs, nearest_pairs, similarities
 from ...core.variants.findings import BY_FACES
 from ...core.variants.motion import (
     are_in_place,
@@ -26,14 +27,12 @@ from ...core.variants.motion import (
     fraction_in_place,
     inverse,
     is_still,
-    moved_box,
     moved_points,
     shift_by,
 )
 from ...core.vectors import IDENTITY, norm
 from ...kernel import native
 from ...kernel.api import Array
-from ...packages import scipy
 from ..brep.conversion import without_names
 from ..frames import are_rigid, frame_of
 from ..shape_index import ShapeIndex
@@ -85,14 +84,6 @@ class _Occurrence:
         stem = _COUNTERS.sub("", self.component.name[:200].strip().casefold())
         return "" if _MEANINGLESS.fullmatch(stem) else stem
 
-    @cached_property
-    def box(self) -> Array:
-        return moved_box(self.prototype.box, self.frame)
-
-    @cached_property
-    def lengths(self) -> set[float]:
-        return set((self.prototype.signatures[:, 3] + 3.7e-4).round(3).tolist())
-
 
 _Key = Callable[[_Occurrence], Hashable]
 
@@ -105,7 +96,7 @@ class Pairing:
         self._prototypes: list[Geometry] = []
         self._classes: dict[Geometry, tuple[Geometry, Array]] = {}
         self._alignments: dict[tuple[Geometry, Geometry], Alignment] = {}
-        self._models: dict[tuple[int, int], list[Geometry]] = {}
+        self._models: dict[tuple[int, int, int], list[Geometry]] = {}
         old_counts, new_counts = (
             {one.shape.countElement("Face") for one in side} for side in (old, new)
         )
@@ -173,8 +164,13 @@ class Pairing:
         """Returns the first part that is congruent with this one, and its motion onto it."""
         if prototype not in self._classes:
             lengths = np.sort(prototype.signatures[:, 3])
-            models = self._models.setdefault((prototype.count, len(lengths)), [])
-            for model in models:
+            # A part is filed by its longest edge, and sought in the next files too.
+            file = round(lengths.max(initial=0) / _NEAR)
+            models, *others = (
+                self._models.setdefault((prototype.count, len(lengths), file + k), [])
+                for k in (0, -1, 1)
+            )
+            for model in chain(models, *others):
                 if (
                     np.abs(np.sort(model.signatures[:, 3]) - lengths).max(initial=0) < _NEAR
                     and (motion := congruence(model, prototype)) is not None
@@ -226,7 +222,10 @@ class Pairing:
             (shape, self._is_in_place),
             (lambda one: (shape(one), name(one), one.component.groups), None),
             (lambda one: one.stem and (shape(one), one.stem), None),
-            (lambda one: one.stem and name(one), lambda a, b: _similarity(a, b) > _ALIKE),
+            (
+                lambda one: one.stem and name(one),
+                lambda a, b: _similarities([a], [b]).item() > _ALIKE,
+            ),
             (shape, None),
         ]
         for key, test in tiers:
@@ -235,7 +234,9 @@ class Pairing:
                 found |= {b: a for b, a in pairs if test is None or test(a, b)}
         for key, least in ((lambda one: one.stem, 0.0), (lambda one: True, _ALIKE)):
             for olds, news in _groups(old, new, found, key):
-                found |= _most_similar(olds, news, least)
+                values = _similarities(olds, news)
+                likest = likest_pairs(values, least, _centres(olds), _centres(news))
+                found |= {news[j]: olds[i] for i, j in likest}
         return found
 
     def _pair(self, old: _Occurrence, new: _Occurrence, may_move: bool) -> Pair:
@@ -292,39 +293,18 @@ def _groups(
     return [group for own, group in groups.items() if own and all(group)]
 
 
+def _centres(parts: Sequence[_Occurrence]) -> Array:
+    return np.array([one.geometry.centre for one in parts])
+
+
 def _nearest(old: list[_Occurrence], new: list[_Occurrence]) -> dict[_Occurrence, _Occurrence]:
-    if len(old) == len(new) == 1:
-        return {new[0]: old[0]}
-    before, after = ([one.geometry.centre for one in side] for side in (old, new))
-    # The root makes it cheaper for one part to go far than for a row of them to move up.
-    costs = np.sqrt(scipy.spatial.distance.cdist(before, after))
-    return {
-        new[j]: old[i] for i, j in zip(*scipy.optimize.linear_sum_assignment(costs), strict=True)
-    }
+    pairs = [(0, 0)] if len(old) == len(new) == 1 else nearest_pairs(_centres(old), _centres(new))
+    return {new[j]: old[i] for i, j in pairs}
 
 
-def _most_similar(
-    old: list[_Occurrence], new: list[_Occurrence], least: float
-) -> dict[_Occurrence, _Occurrence]:
-    before, after = ([one.geometry.centre for one in side] for side in (old, new))
-    distances = scipy.spatial.distance.cdist(before, after)
-    values = np.array([[_similarity(a, b) for b in new] for a in old])
-    gains = np.where(values >= least, 1 + values - 0.1 * distances / (distances.max() + _NEAR), 0)
-    pairs = zip(*scipy.optimize.linear_sum_assignment(gains, maximize=True), strict=True)
-    return {new[j]: old[i] for i, j in pairs if gains[i, j]}
-
-
-def _similarity(old: _Occurrence, new: _Occurrence) -> float:
-    """Returns from 0 to 1 how much two parts have of the same edges, or of the same space."""
-    common = len(old.lengths & new.lengths)
-    # One or two lengths in common say little: any two plates may be as thick.
-    by_edges = common / max(min(len(old.lengths), len(new.lengths)), 3)
-    sizes = sorted(float(diagonals(one.prototype.box)) for one in (old, new))
-    by_edges *= min(1, 1.5 * sizes[0] / sizes[1])
-    return max(by_edges, _overlap(old.box, new.box))
-
-
-def _overlap(a: Array, b: Array) -> float:
-    """Returns the volume that two boxes share, over that of the larger, or 0."""
-    shared = np.maximum(np.minimum(a[1], b[1]) - np.maximum(a[0], b[0]), 0).prod()
-    return float(shared / max(np.ptp(a, axis=0).prod(), np.ptp(b, axis=0).prod()))
+def _similarities(old: Sequence[_Occurrence], new: Sequence[_Occurrence]) -> Array:
+    before, after = (
+        [Outline(one.prototype.signatures[:, 3], one.prototype.box, one.frame) for one in side]
+        for side in (old, new)
+    )
+    return similarities(before, after)
