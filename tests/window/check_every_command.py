@@ -152,10 +152,11 @@ def test_every_kind_can_be_edited_and_cancel_puts_it_back(document):
 def test_every_kind_can_be_deleted_and_undo_brings_it_back(document):
     sample = opened_sample()
     before, expressions = state_of(sample), [obj.ExpressionEngine for obj in sample.Objects]
-    for name in {obj.Kind: obj.Name for obj in keijo_objects(sample)}.values():
+    names = {obj.Kind: obj.Name for obj in keijo_objects(sample)}.values()
+    for name in dict.fromkeys([*names, "Network"]):  # One network has versions, and one follows.
         obj = sample.getObject(name)
         owned = [item.Name for item in getattr(obj, "Items", ())]
-        owned += ["Version"] * (obj.Kind == "Network")
+        owned += [one.Name for one in obj.InList if getattr(one, "Network", None) is obj]
         FreeCADGui.Selection.clearSelection()
         driver.select(obj)
         with driver.answering(lambda box: box.button(QtGui.QMessageBox.Yes).click()):

@@ -231,6 +231,9 @@ def make_version(
     paint(version, state.parts)
     if version.Visibility:
         show_only(version)
+        for user in (user for other in versions_of(network) for user in other.InList):
+            if getattr(user, "Kind", "") == "Comparison" and user.Visibility:
+                user.Visibility = False  # It would cover the new version.
     return version
 
 
@@ -245,13 +248,10 @@ def paint(obj: DocumentObject, parts: Parts) -> None:
 
 
 def show_only(version: ObjectOf[Version]) -> None:
-    """Shows the version, and hides the others of its network and their comparisons."""
+    """Shows the version, and hides the others of its network."""
     for other in versions_of(version.Network):
         if other.Visibility != (other is version):
             other.Visibility = other is version
-        for user in other.InList:
-            if getattr(user, "Kind", "") == "Comparison" and user.Visibility:
-                user.Visibility = False
 
 
 def placement_of_version(version: ObjectOf[Version], seen_from: DocumentObject = None) -> Any:
