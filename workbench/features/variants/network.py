@@ -90,6 +90,9 @@ class Version(ShapeFeature):
         try:
             self.compute(obj)  # Unlike execute, this needs no kernel.
             obj.purgeTouched()
+            # FreeCAD 0.20 shows no colours of faces that it has restored before their shape.
+            if len(colours := getattr(obj.ViewObject, "DiffuseColor", ())) > 1:
+                obj.ViewObject.DiffuseColor = colours
         except KeijoError as error:
             FreeCAD.Console.PrintError(f"{error}\n")
             obj.touch()
