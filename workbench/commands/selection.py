@@ -5,6 +5,7 @@ from __future__ import annotations
 import FreeCAD
 import FreeCADGui
 
+from ..host.containers import whole_solid
 from ..host.references import DocumentObject, Link, split_name
 
 _UNRESOLVED = 0  # A resolved selection would lose the placement of a Link.
@@ -32,12 +33,7 @@ def selected_links(document: FreeCAD.Document) -> list[Link]:
 
 def whole_objects(links: list[Link]) -> list[DocumentObject]:
     """Returns each selected object once. A step of a Body stands for the Body."""
-
-    def whole(obj: DocumentObject) -> DocumentObject:
-        holder = obj.getParentGeoFeatureGroup()
-        return holder if holder is not None and holder.isDerivedFrom("Part::Feature") else obj
-
-    return list(dict.fromkeys(whole(obj) for obj, _ in links))
+    return list(dict.fromkeys(whole_solid(obj) for obj, _ in links))
 
 
 def clicked_point(document: FreeCAD.Document) -> FreeCAD.Vector | None:

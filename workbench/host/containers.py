@@ -81,3 +81,9 @@ def watch(is_feature: Callable[[DocumentObject], bool]) -> None:
     if not _watchers:
         _watchers.append(_ContainerObserver(is_feature))
         FreeCAD.addDocumentObserver(_watchers[0])
+
+
+def whole_solid(obj: DocumentObject) -> DocumentObject:
+    """Returns the Body that the object is in, or else the object."""
+    holder = obj.getParentGeoFeatureGroup()
+    return holder if holder is not None and holder.isDerivedFrom("Part::Feature") else obj

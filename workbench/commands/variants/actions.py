@@ -31,7 +31,7 @@ def add(document: FreeCAD.Document, links: list[Link]) -> None:
         raise InputError(
             tr("Select solids or an assembly, and the version that they revise, if any.")
         )
-    solid = picked.solids or _chosen_file()
+    solid = picked.solids or chosen_file(tr("No solid is selected: choose a file with one"))
     if not solid:
         return
     if not picked.versions:
@@ -48,10 +48,10 @@ def _show_note(version: DocumentObject) -> None:
         FreeCAD.Console.PrintWarning(f"{version.Label}: {version.Note}\n")
 
 
-def _chosen_file() -> str:
+def chosen_file(title: str) -> str:
+    """Asks for a file of solids, and returns its path, or nothing if the user gives up."""
     kinds = tr("Solids (*.step *.stp *.brep *.brp *.FCStd *.STEP *.STP);;All files (*)")
-    window, title = FreeCADGui.getMainWindow(), tr("No solid is selected: choose a file with one")
-    return str(QtGui.QFileDialog.getOpenFileName(window, title, "", kinds)[0])
+    return str(QtGui.QFileDialog.getOpenFileName(FreeCADGui.getMainWindow(), title, "", kinds)[0])
 
 
 def _also_if_moved(call: Callable[..., Any], *arguments: object) -> Any:

@@ -27,6 +27,7 @@ from ...views.scene import Overlay, beside_the_model, lines, zoom_to
 from ..preview_panel import PreviewPanel
 from ..selection import whole_objects
 from ..widgets import button, fit_columns, path_to_save, side_by_side
+from .actions import chosen_file
 from .object_panels import hide_all
 from .version_selection import VersionSelection
 
@@ -57,7 +58,7 @@ class ComparisonPanel(PreviewPanel):
             is_network = len(sources) == 2
         titles = tr("Choose the old revision"), tr("Choose the new revision")
         for title in titles[len(sources) :]:
-            if not (path := _chosen_file(title)):
+            if not (path := chosen_file(title)):
                 return None
             sources.append(path)
         obj: ObjectOf[Comparison] = Comparison.add_to(document)
@@ -138,8 +139,3 @@ class ComparisonPanel(PreviewPanel):
                 comparison.write_comparison(self.obj, path)
         except KeijoError as error:
             self.status.say(str(error), is_error=True)
-
-
-def _chosen_file(title: str) -> str:
-    kinds = tr("Solids (*.step *.stp *.brep *.brp *.FCStd *.STEP *.STP);;All files (*)")
-    return str(QtGui.QFileDialog.getOpenFileName(FreeCADGui.getMainWindow(), title, "", kinds)[0])

@@ -152,6 +152,15 @@ def connected(items: Sequence[Item], pairs: Iterable[tuple[Item, Item]]) -> list
     return list(ordered.values())
 
 
+def faces_by_edge(faces: Iterable[Face]) -> dict[Edge, list[Face]]:
+    """Returns the face of each coedge of each edge, so a seam has one face twice."""
+    found: dict[Edge, list[Face]] = {}
+    for face in faces:
+        for coedge in face.coedges():
+            found.setdefault(coedge.edge, []).append(face)
+    return found
+
+
 def neighbours(faces: Faces) -> list[tuple[Face, Face]]:
     """Returns a pair of faces for each edge that two of them share."""
     owner_of = dict[Edge, Face]().setdefault

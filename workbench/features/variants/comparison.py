@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +38,7 @@ from .network import (
     state_beside,
     state_of,
 )
+from .sources import components_at
 
 SIDES = "First", "Second"
 _SHAPES = {"First": later("First shape"), "Second": later("Second shape")}
@@ -247,9 +247,7 @@ def _components_of(reference: Any) -> list[Component]:
     """Returns an object's parts in the global frame. Those of a version have their own names."""
     if not is_version(reference):
         return components_of_object(reference)
-    matrix = placement_of_version(reference).toMatrix()
-    own = components_of_version(reference)
-    return [replace(one, shape=one.shape.transformed(matrix)) for one in own]
+    return components_at(reference, placement_of_version(reference))
 
 
 def _copy_of(obj: ObjectOf[Comparison], side: str) -> tuple[str, list[Component], list[str]]:

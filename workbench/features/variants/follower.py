@@ -8,7 +8,7 @@ from functools import cache
 import FreeCAD
 
 from ...errors import KeijoError
-from ...host.containers import frame_change
+from ...host.containers import frame_change, whole_solid
 from ...host.failures import reason_of
 from ...host.references import DocumentObject
 from ...host.variants.part_shapes import placement_at
@@ -68,12 +68,6 @@ def network_at(obj: DocumentObject) -> ObjectOf[Network] | None:
         return network_of(obj)
     follower = obj if _is_follower(obj) else follower_at(obj)
     return None if follower is None or follower.Network is None else network_of(follower.Network)
-
-
-def whole_solid(obj: DocumentObject) -> DocumentObject:
-    """Returns the Body that the object is in, or else the object."""
-    holder = obj.getParentGeoFeatureGroup()
-    return holder if holder is not None and holder.isDerivedFrom("Part::Feature") else obj
 
 
 def global_placement(obj: DocumentObject) -> FreeCAD.Placement:

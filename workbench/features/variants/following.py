@@ -10,6 +10,7 @@ import FreeCAD
 from ...core.variants.history import History
 from ...errors import InputError
 from ...formats.variants.store import Store
+from ...host.containers import whole_solid
 from ...host.references import DocumentObject, elements_now, parse_element, split_name
 from ...host.variants.assemblies.intake import parts_of
 from ...host.variants.components import components_of_shape
@@ -27,7 +28,6 @@ from .follower import (
     network_at,
     network_placement,
     recorder_of,
-    whole_solid,
 )
 from .network import (
     Network,

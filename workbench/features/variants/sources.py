@@ -104,11 +104,12 @@ def _of_object(reference: Any, obj: DocumentObject) -> tuple[list[Component], st
         if picked:
             return [Component(picked[0], label)], label
     if is_version(obj):
-        return _as_shown(obj, placement_of_version(obj)), label
+        return components_at(obj, placement_of_version(obj)), label
     return components_of_object((obj, [owner.path])), label
 
 
-def _as_shown(version: ObjectOf[Version], place: FreeCAD.Placement) -> list[Component]:
+def components_at(version: ObjectOf[Version], place: FreeCAD.Placement) -> list[Component]:
+    """Returns the parts of a version whose network stands at this place."""
     return [moved_component(component, place) for component in components_of_version(version)]
 
 
@@ -122,6 +123,6 @@ def write_shape(
     host's STEP export spoils some solids without a word.
     """
     if is_version(shape):
-        write_components(_as_shown(shape, shape.Placement), path, kind, check)
+        write_components(components_at(shape, shape.Placement), path, kind, check)
     else:
         shape_files.write_shape(shape, path, kind, check)

@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
 from ....core.boxes import diagonals
 from ....core.brep.curves import Line
-from ....core.brep.topology import CoEdge, Edge, Face, Vertex, Wire, connected, edges_of, wires_of
+from ....core.brep.topology import (
+    CoEdge,
+    Edge,
+    Face,
+    Vertex,
+    Wire,
+    connected,
+    edges_of,
+    faces_by_edge,
+    wires_of,
+)
 from ....core.vectors import norm
 from ...brep.measures import edge_points, wire_boxes
 from .carriers import outward_feet
@@ -25,7 +35,7 @@ def merged(changed: Mapping[Face, Face]) -> dict[Face, Face]:
     faces = list(changed.values())
     parted = {
         edge: (pair[0], pair[1])
-        for edge, pair in _faces_by_edge(faces).items()
+        for edge, pair in faces_by_edge(faces).items()
         if len(pair) == 2 and vertices.isdisjoint(edge.ends) and _are_coplanar(*pair)
     }
     heirs = {
@@ -37,14 +47,6 @@ def merged(changed: Mapping[Face, Face]) -> dict[Face, Face]:
     result = {face: heirs[new] or new for face, new in changed.items()}
     straightened = _without_splits(list(dict.fromkeys(result.values())), vertices)
     return {face: straightened[new] for face, new in result.items()}
-
-
-def _faces_by_edge(faces: Iterable[Face]) -> dict[Edge, list[Face]]:
-    found: dict[Edge, list[Face]] = {}
-    for face in faces:
-        for coedge in face.coedges():
-            found.setdefault(coedge.edge, []).append(face)
-    return found
 
 
 def _are_coplanar(first: Face, second: Face) -> bool:
@@ -74,7 +76,7 @@ def _joined(group: list[Face], parted: Mapping[Edge, object]) -> Face | None:
 
 def _without_splits(faces: list[Face], old: set[Vertex]) -> dict[Face, Face]:
     """Joins two straight edges between two planes, where they alone meet in a new vertex."""
-    beside = _faces_by_edge(faces)
+    beside = faces_by_edge(faces)
     meeting: dict[Vertex, list[Edge]] = {}
     for edge in beside:
         for vertex in (one for one in edge.ends if one not in old):

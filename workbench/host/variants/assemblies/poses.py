@@ -10,6 +10,7 @@ import numpy as np
 
 from ....core.boxes import around
 from ....core.brep.topology import Faces
+from ....core.variants.motion import moved_box
 from ....core.variants.parts import Pose, StoredPart
 from ....core.vectors import norm
 from ....kernel.api import Array
@@ -45,8 +46,7 @@ def centre_of(part: StoredPart) -> Array:
 
 
 def box_in_assembly(part: StoredPart) -> Array:
-    corners = _corners(part.faces) @ frame_at(part.pose)[:3].T
-    return np.array([corners.min(axis=0), corners.max(axis=0)])
+    return moved_box(around(face_boxes(part.faces)), frame_at(part.pose))
 
 
 def _corners(faces: Faces) -> Array:

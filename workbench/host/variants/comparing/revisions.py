@@ -23,6 +23,7 @@ from ....kernel import native
 from ....kernel.api import Array, Mask
 from ....text import tr
 from ...frames import matrix_of
+from ..assemblies.intake import MAX_PARTS
 from ..components import Component
 from ..intake import MAX_FACES
 from ..pairing import Pairing
@@ -32,7 +33,6 @@ from .geometry import UNREADABLE, Geometry, twins_of
 from .matches import Match, matches_of
 from .measuring import PartDifference, part_difference
 
-MAX_PARTS = 10_000
 _LISTED = 5  # A note names so many faces or parts.
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....core.boxes import around
 from ....core.brep.surfaces import CylindricalSurface, SphericalSurface
-from ....core.brep.topology import Edge, Face, Faces, connected, neighbours
+from ....core.brep.topology import Edge, Face, Faces, connected, faces_by_edge, neighbours
 from ....core.vectors import cross, norm
 from ....kernel.api import Array
 from ...brep.measures import edge_points, face_boxes
@@ -85,15 +85,6 @@ def are_tangent(first: Face, second: Face, points: Array) -> bool:
     """Tells whether two faces have the same normals at these points of both."""
     own, other = (outward_feet(face, points)[1] for face in (first, second))
     return bool(norm(own - other).max() < TANGENT)
-
-
-def faces_by_edge(faces: Faces) -> dict[Edge, list[Face]]:
-    """Returns the face of each coedge of each edge, so a seam has one face twice."""
-    found: dict[Edge, list[Face]] = {}
-    for face in faces:
-        for coedge in face.coedges():
-            found.setdefault(coedge.edge, []).append(face)
-    return found
 
 
 def groups_on_one_surface(faces: Faces) -> list[list[Face]]:

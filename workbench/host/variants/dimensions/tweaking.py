@@ -16,7 +16,7 @@ import numpy as np
 from ....core.brep.curves import Circle, CurveRecord
 from ....core.brep.pcurves import NO_PCURVE, Line2d, PCurveRecord
 from ....core.brep.surfaces import BSplineSurface, CylindricalSurface, ExtrudedSurface
-from ....core.brep.topology import CoEdge, Edge, Face, Faces, Vertex, Wire
+from ....core.brep.topology import CoEdge, Edge, Face, Faces, Vertex, Wire, faces_by_edge
 from ....core.solids.simplifying.extrapolation import extrapolated
 from ....core.splines import steps
 from ....core.vectors import cross, dot, norm, unit
@@ -28,7 +28,7 @@ from ...solids.simplifying.carriers import NotHealed, carrier_of, pcurve_ends
 from ...solids.simplifying.tracing import SAMPLES, Path, gap_to, pcurve_on, points_on, traced
 from .displacements import STILL, basis_of, displaced, translated
 from .junctions import Sliding, carried, settled
-from .regions import are_tangent, faces_by_edge
+from .regions import are_tangent
 
 _TOLERANCE = 1e-5  # New vertices and edges may miss by this, in mm, or by twice their tolerance.
 _NOISE = 1e-9  # A vertex that moves by less, in mm, stays.
